@@ -1,0 +1,1 @@
+//! The range of validity that every Takt formula states and enforces.

@@ -1,0 +1,1 @@
+//! Takt's commands.

@@ -1,0 +1,1 @@
+//! Takt's files as validated, typed values, with diagnostics.

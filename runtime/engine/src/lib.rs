@@ -1,0 +1,1 @@
+//! Takt's scan, in real and virtual time.

@@ -1,0 +1,1 @@
+//! Takt's operator interfaces: one tag table and one command queue.

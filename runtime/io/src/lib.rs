@@ -1,0 +1,1 @@
+//! Takt's field drivers, and the device side that a twin serves.

@@ -1,0 +1,3 @@
+//! The `takt` daemon with the bundled machines.
+
+fn main() {}
