@@ -1,1 +1,56 @@
-//! What a Takt program's author sees: signals, setpoints, checks, timers, PackML and part tracking.
+//! What the author of a Takt program sees.
+//!
+//! A program declares its signals, setpoints, alarms and steps with the macros of [`declare`],
+//! and implements [`Program`]: its checks, its cycle budget, its sequence and its interlocks. The
+//! runtime owns PackML, alarm latching, part records and the journal. A [`Plant`] gives the
+//! program a twin to run against. Nothing here does I/O or reads a clock.
+//!
+//! [`runtime`] holds what the engine needs to drive a program; an author can ignore it.
+
+mod alarm;
+pub mod blocks;
+mod blueprint;
+mod bound;
+mod check;
+mod context;
+pub mod declare;
+mod event;
+mod field;
+mod logic;
+mod packml;
+mod part;
+mod plant;
+mod program;
+mod scalar;
+mod setup;
+mod signal;
+mod step;
+mod tracking;
+pub mod units;
+
+pub use alarm::{Alarm, Reaction, RuntimeAlarm};
+pub use blueprint::Blueprint;
+pub use check::{Check, CheckStatus, Checks, Figure, Rule};
+pub use field::{Field, Kind, Label, ValueError};
+pub use packml::{Command, Mode, State};
+pub use part::{Counts, Measurement, RuntimeReason, Verdict};
+pub use plant::{Plant, Tally, World};
+pub use program::{Activity, Program, Scan};
+pub use scalar::Scalar;
+pub use setup::{Draft, Report, Setup};
+pub use signal::{Input, Quality, Sample};
+pub use step::CycleBudget;
+pub use tracking::{Part, Route};
+pub use uom;
+
+/// What the engine, the journal and the HMI need to drive a program.
+pub mod runtime {
+    pub use crate::alarm::{AlarmBits, Alarms};
+    pub use crate::blueprint::{MAX_FIELD_NUMBER, MAX_LABEL_NUMBER};
+    pub use crate::context::{Context, Memory};
+    pub use crate::event::{AlarmChange, Event, Origin, Outbox, Refusal, Request};
+    pub use crate::logic::Logic;
+    pub use crate::part::PartRecord;
+    pub use crate::plant::Simulation;
+    pub use crate::step::Steps;
+}

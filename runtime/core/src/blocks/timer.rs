@@ -1,0 +1,66 @@
+//! Timers.
+
+use std::time::Duration;
+
+/// TON: on once the input has been on for the delay.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct OnDelay {
+    on_since: Option<Duration>,
+}
+
+impl OnDelay {
+    /// Gives the output at `now`.
+    pub fn update(&mut self, input: bool, delay: Duration, now: Duration) -> bool {
+        self.on_since = input.then(|| self.on_since.unwrap_or(now));
+        self.on_since.is_some_and(|since| now.saturating_sub(since) >= delay)
+    }
+}
+
+/// TOF: on with the input, and for the delay after it.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct OffDelay {
+    off: OnDelay,
+    output: bool,
+}
+
+impl OffDelay {
+    /// Gives the output at `now`.
+    pub fn update(&mut self, input: bool, delay: Duration, now: Duration) -> bool {
+        let expired = self.off.update(!input, delay, now);
+        self.output = input || (self.output && !expired);
+        self.output
+    }
+}
+
+/// TP: on for a fixed time from a rising edge. Edges during the pulse are ignored.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Pulse {
+    edge: super::Edge,
+    started: Option<Duration>,
+}
+
+impl Pulse {
+    /// Gives the output at `now`.
+    pub fn update(&mut self, input: bool, length: Duration, now: Duration) -> bool {
+        let started = self.started.or(self.edge.rose(input).then_some(now));
+        self.started = started.filter(|&start| now.saturating_sub(start) < length);
+        self.started.is_some()
+    }
+}
+
+/// Follows the input once it has stayed the same for a time. Starts off.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Debounce {
+    differs: OnDelay,
+    output: bool,
+}
+
+impl Debounce {
+    /// Gives the output at `now`.
+    pub fn update(&mut self, input: bool, settle: Duration, now: Duration) -> bool {
+        if self.differs.update(input != self.output, settle, now) {
+            *self = Self { differs: OnDelay::default(), output: input };
+        }
+        self.output
+    }
+}

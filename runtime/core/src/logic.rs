@@ -1,0 +1,93 @@
+//! A running program, as the engine drives it without knowing its types.
+
+use std::sync::Arc;
+
+use crate::context::{Context, Memory};
+use crate::declare::{InputSet, ValueSet};
+use crate::event::Event;
+use crate::packml::Mode;
+use crate::program::{Activity, Program, Scan};
+use crate::setup::Setup;
+use crate::signal::Sample;
+
+/// One machine's program with its state.
+pub trait Logic: Send {
+    /// The state shared with the engine.
+    fn context(&self) -> &Context;
+    /// The state shared with the engine, to change.
+    fn context_mut(&mut self) -> &mut Context;
+    /// The retained values, in SI units.
+    fn retained(&self) -> &[f64];
+    /// Puts a setup into effect.
+    fn apply(&mut self, setup: Arc<Setup>);
+    /// Runs one scan. `outputs` holds the jogged outputs before, and the program's after.
+    fn scan(&mut self, inputs: &[Sample], outputs: &mut [f64]) -> Activity;
+}
+
+struct Running<P: Program> {
+    program: P,
+    scan: Scan<P>,
+    retained: Vec<f64>,
+    journalled: Vec<f64>,
+}
+
+pub(crate) fn start<P: Program>(setup: Arc<Setup>, memory: &Memory) -> Box<dyn Logic> {
+    let retained: Vec<f64> = (setup.blueprint().retained.iter())
+        .map(|field| {
+            let stored = memory.retained.iter().find(|(name, _)| *name == field.name);
+            stored.map(|&(_, value)| value).or(field.default).unwrap_or_default()
+        })
+        .collect();
+    let scan = Scan::<P> {
+        inputs: InputSet::load(&[], Default::default()),
+        outputs: ValueSet::load(&[]),
+        retained: ValueSet::load(&retained),
+        machine: ValueSet::load(&setup.draft().machine),
+        recipe: ValueSet::load(&setup.draft().setpoints),
+        context: Context::new(setup, memory),
+    };
+    Box::new(Running { program: P::default(), scan, journalled: retained.clone(), retained })
+}
+
+impl<P: Program> Logic for Running<P> {
+    fn context(&self) -> &Context {
+        &self.scan.context
+    }
+
+    fn context_mut(&mut self) -> &mut Context {
+        &mut self.scan.context
+    }
+
+    fn retained(&self) -> &[f64] {
+        &self.retained
+    }
+
+    fn apply(&mut self, setup: Arc<Setup>) {
+        self.scan.machine = ValueSet::load(&setup.draft().machine);
+        self.scan.recipe = ValueSet::load(&setup.draft().setpoints);
+        self.scan.context.setup = setup;
+    }
+
+    fn scan(&mut self, inputs: &[Sample], outputs: &mut [f64]) -> Activity {
+        let scan = &mut self.scan;
+        scan.inputs = InputSet::load(inputs, scan.now());
+        scan.outputs = ValueSet::load(outputs);
+        let activity = match scan.mode() {
+            Mode::Manual => Activity::Done,
+            _ => self.program.sequence(scan),
+        };
+        self.program.supervise(scan);
+        scan.outputs.store(outputs);
+
+        scan.retained.store(&mut self.retained);
+        let outbox = &mut scan.context.outbox;
+        for (index, (&value, known)) in self.retained.iter().zip(&mut self.journalled).enumerate() {
+            // A change that finds no room stays a change, and is sent when there is some.
+            if value.to_bits() != known.to_bits() && !outbox.is_backed_up() {
+                *known = value;
+                outbox.push(Event::Retained { index, value });
+            }
+        }
+        activity
+    }
+}

@@ -1,0 +1,135 @@
+//! A machine's physical model, for its twin.
+
+use std::time::Duration;
+
+use crate::declare::{InputSet, ValueSet};
+use crate::program::Program;
+use crate::setup::Setup;
+use crate::signal::Sample;
+
+/// What really happened, as only the plant knows it.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
+#[non_exhaustive]
+pub struct Tally {
+    /// Parts that ended on the OK side.
+    pub ok_rack: u64,
+    /// Parts that ended on the NOK side.
+    pub nok_rack: u64,
+    /// Bad parts that ended on either side.
+    pub bad_parts: u64,
+    /// Bad or untested parts that ended on the OK side.
+    pub escapes: u64,
+    /// Good parts that ended on the NOK side.
+    pub false_rejects: u64,
+    /// Times that the machine or a good part was abused.
+    pub damage: u64,
+    /// The latest abuse, in words.
+    pub last_damage: Option<&'static str>,
+}
+
+impl Tally {
+    /// A part has ended on the OK side.
+    pub fn sorted_ok(&mut self, good: bool, tested: bool) {
+        self.ok_rack += 1;
+        self.bad_parts += u64::from(!good);
+        self.escapes += u64::from(!good || !tested);
+    }
+
+    /// A part has ended on the NOK side.
+    pub fn sorted_nok(&mut self, good: bool) {
+        self.nok_rack += 1;
+        self.bad_parts += u64::from(!good);
+        self.false_rejects += u64::from(good);
+    }
+
+    /// The machine or a part has been abused.
+    pub fn damaged(&mut self, how: &'static str) {
+        self.damage += 1;
+        self.last_damage = Some(how);
+    }
+}
+
+/// What a plant reads and writes in one step.
+#[non_exhaustive]
+pub struct World<T: Plant> {
+    /// What was built.
+    pub machine: <T::Program as Program>::Machine,
+    /// The recipe, which tells what parts arrive.
+    pub recipe: <T::Program as Program>::Recipe,
+    /// What the controller commands.
+    pub outputs: <T::Program as Program>::Outputs,
+    /// What the sensors show.
+    pub inputs: <T::Program as Program>::Inputs,
+    /// The plant's settings and faults. The plant resets a fault that happens only once.
+    pub conditions: T::Conditions,
+    /// The truth about parts and damage.
+    pub tally: Tally,
+}
+
+/// The physics of one kind of machine. It shares signals with the program, but no logic.
+pub trait Plant: Sized + Send + 'static {
+    /// The program whose signals it has.
+    type Program: Program;
+    /// Its settings and injectable faults, from [`values!`](crate::values), each with a default.
+    type Conditions: ValueSet;
+
+    /// An empty machine at rest. All chance must come from `seed`.
+    fn new(seed: u64) -> Self;
+
+    /// Lets `elapsed` pass.
+    fn step(&mut self, elapsed: Duration, world: &mut World<Self>);
+}
+
+/// A running plant, as a twin drives it without knowing its types.
+pub trait Simulation: Send {
+    /// Lets `elapsed` pass under `outputs`, and fills `inputs` with readings taken at `now`.
+    fn step(&mut self, now: Duration, elapsed: Duration, outputs: &[f64], inputs: &mut [Sample]);
+    /// Changes the parts that arrive to those of `setup`.
+    fn change_over(&mut self, setup: &Setup);
+    /// Sets the condition with this index to an SI value.
+    fn inject(&mut self, condition: usize, value: f64);
+    /// The truth so far.
+    fn tally(&self) -> Tally;
+}
+
+struct Running<T: Plant> {
+    plant: T,
+    world: World<T>,
+    conditions: Vec<f64>,
+}
+
+pub(crate) fn start<T: Plant>(setup: &Setup, conditions: &[f64], seed: u64) -> Box<dyn Simulation> {
+    let world = World::<T> {
+        machine: ValueSet::load(&setup.draft().machine),
+        recipe: ValueSet::load(&setup.draft().setpoints),
+        outputs: ValueSet::load(&[]),
+        inputs: InputSet::load(&[], Duration::ZERO),
+        conditions: ValueSet::load(conditions),
+        tally: Tally::default(),
+    };
+    Box::new(Running { plant: T::new(seed), world, conditions: conditions.to_vec() })
+}
+
+impl<T: Plant> Simulation for Running<T> {
+    fn step(&mut self, now: Duration, elapsed: Duration, outputs: &[f64], inputs: &mut [Sample]) {
+        self.world.outputs = ValueSet::load(outputs);
+        self.plant.step(elapsed, &mut self.world);
+        self.world.inputs.store(inputs, now);
+    }
+
+    fn change_over(&mut self, setup: &Setup) {
+        self.world.recipe = ValueSet::load(&setup.draft().setpoints);
+    }
+
+    fn inject(&mut self, condition: usize, value: f64) {
+        self.world.conditions.store(&mut self.conditions);
+        if let Some(slot) = self.conditions.get_mut(condition) {
+            *slot = value;
+        }
+        self.world.conditions = ValueSet::load(&self.conditions);
+    }
+
+    fn tally(&self) -> Tally {
+        self.world.tally
+    }
+}

@@ -1,0 +1,221 @@
+//! A machine's program, and what it sees in a scan.
+
+use std::time::Duration;
+
+use crate::check::Checks;
+use crate::context::Context;
+use crate::declare::{AlarmSet, Choice, InputSet, MeasurementSet, ValueSet};
+use crate::event::Event;
+use crate::packml::{Command, Mode, State};
+use crate::part::Verdict;
+use crate::step::CycleBudget;
+use crate::tracking::{Part, Route};
+
+/// Whether a sequence still has work in hand.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Activity {
+    /// It has: an acting state such as Resetting or Holding goes on.
+    Busy,
+    /// It has not: an acting state is complete.
+    Done,
+}
+
+/// What is particular to one kind of machine. A set that a program does not need is `()`.
+///
+/// [`sequence`](Self::sequence) and [`supervise`](Self::supervise) run in the scan, so they must
+/// not allocate, lock, format, block or read a clock.
+pub trait Program: Default + Send + 'static {
+    /// What a machine file gives as `program`.
+    const NAME: &str;
+
+    /// From [`inputs!`](crate::inputs).
+    type Inputs: InputSet;
+    /// From [`outputs!`](crate::outputs).
+    type Outputs: ValueSet;
+    /// What was built, from [`values!`](crate::values): the machine file's `machine` section.
+    type Machine: ValueSet;
+    /// The setpoints, from [`values!`](crate::values).
+    type Recipe: ValueSet;
+    /// What survives a restart, from [`values!`](crate::values).
+    type Retained: ValueSet;
+    /// From [`measurements!`](crate::measurements).
+    type Measurements: MeasurementSet;
+    /// From [`alarms!`](crate::alarms).
+    type Alarm: AlarmSet;
+    /// The steps of the sequence, from [`choice!`](crate::choice).
+    type Step: Choice;
+    /// Where parts can be, in the order that they pass, from [`choice!`](crate::choice).
+    type Station: Choice;
+    /// Why a part can be NOK, from [`choice!`](crate::choice).
+    type Reason: Choice;
+    /// What an operator can press beside the PackML commands, from [`choice!`](crate::choice).
+    type Button: Choice;
+
+    /// Holds a recipe against what the machine can bear.
+    fn check(machine: &Self::Machine, recipe: &Self::Recipe, checks: &mut Checks);
+
+    /// Says what each step may take. The sum is checked against the takt.
+    fn budget(machine: &Self::Machine, recipe: &Self::Recipe, cycle: &mut CycleBudget<Self::Step>);
+
+    /// Advances the sequence. Runs in every state, in Production and Maintenance modes.
+    fn sequence(&mut self, scan: &mut Scan<Self>) -> Activity;
+
+    /// Raises alarms and enforces interlocks. Runs last, in every mode, so it overrules both the
+    /// sequence and a jog.
+    fn supervise(&mut self, scan: &mut Scan<Self>);
+}
+
+/// What a program reads and writes in one scan.
+pub struct Scan<P: Program> {
+    /// The input image.
+    pub inputs: P::Inputs,
+    /// Off and zero at the start of every scan: an output is on only while a step drives it.
+    pub outputs: P::Outputs,
+    /// Values that survive a restart. Each change is written to disk.
+    pub retained: P::Retained,
+    pub(crate) machine: P::Machine,
+    pub(crate) recipe: P::Recipe,
+    pub(crate) context: Context,
+}
+
+impl<P: Program> Scan<P> {
+    /// What was built.
+    pub fn machine(&self) -> &P::Machine {
+        &self.machine
+    }
+
+    /// The setpoints in effect.
+    pub fn recipe(&self) -> &P::Recipe {
+        &self.recipe
+    }
+
+    /// Monotonic machine time.
+    pub fn now(&self) -> Duration {
+        self.context.now()
+    }
+
+    /// The time since the scan before.
+    pub fn elapsed(&self) -> Duration {
+        self.context.elapsed()
+    }
+
+    /// The PackML state.
+    pub fn state(&self) -> State {
+        self.context.state
+    }
+
+    /// The PackML mode.
+    pub fn mode(&self) -> Mode {
+        self.context.mode
+    }
+
+    /// Gives a PackML command at the end of this scan, such as Complete when a job is done.
+    pub fn command(&mut self, command: Command) {
+        self.context.command = Some(command);
+    }
+
+    /// Whether an operator pressed `button` for this scan.
+    pub fn pressed(&self, button: P::Button) -> bool {
+        self.context.pressed == Some(button.number())
+    }
+
+    /// Makes `alarm` active for this scan; the runtime latches it.
+    pub fn raise(&mut self, alarm: P::Alarm) {
+        self.context.alarms.raise(alarm);
+    }
+
+    /// Raises `alarm` if `cause` holds.
+    pub fn raise_if(&mut self, alarm: P::Alarm, cause: bool) {
+        if cause {
+            self.raise(alarm);
+        }
+    }
+
+    /// Writes a line to the journal.
+    pub fn note(&mut self, text: &'static str) {
+        self.context.outbox.push(Event::Note { text, serial: None });
+    }
+
+    /// Marks `step` as active in this scan, and gives the time that it has been so.
+    pub fn step(&mut self, step: P::Step) -> Duration {
+        self.context.steps.run(step.number(), self.context.now())
+    }
+
+    /// Marks `step` as active, and tells whether it has taken more than twice its budget.
+    pub fn overdue(&mut self, step: P::Step) -> bool {
+        let time = self.step(step);
+        self.context.setup.step_budget(step.number()).is_some_and(|budget| time / 2 > budget)
+    }
+
+    /// Ends a machine cycle. A waiting setup takes effect here, once every part has its verdict.
+    pub fn end_cycle(&mut self) {
+        self.context.steps.end_cycle();
+    }
+
+    /// Whether a new setup waits. Take no new part, so that those in the machine can finish.
+    pub fn changeover_pending(&self) -> bool {
+        self.context.pending_setup.is_some()
+    }
+
+    /// A number that changes whenever the batch or the recipe's name does.
+    pub fn batch_key(&self) -> u64 {
+        self.context.setup.batch_key()
+    }
+
+    /// The part at `station`.
+    pub fn part(&self, station: P::Station) -> Option<&Part> {
+        self.context.part(station)
+    }
+
+    /// The verdict of the latest part record.
+    pub fn last_verdict(&self) -> Option<Verdict> {
+        self.context.last_verdict()
+    }
+
+    /// Starts tracking a new part, and gives it a serial. One that was there leaves.
+    pub fn enter(&mut self, station: P::Station, part_id: Option<u32>) {
+        self.context.enter(station, part_id);
+    }
+
+    /// Moves every part on by one station. The last one leaves.
+    pub fn shift(&mut self) {
+        self.context.shift();
+    }
+
+    /// Moves one part. One that was at `to` leaves.
+    pub fn transfer(&mut self, from: P::Station, to: P::Station) {
+        self.context.transfer(from, to);
+    }
+
+    /// Adds measurements to the record of the part at `station`. Call it before the verdict.
+    pub fn measure(&mut self, station: P::Station, measurements: &P::Measurements) {
+        if let Some(record) = self.context.record_mut(station) {
+            measurements.store(&mut record.measurements);
+        }
+    }
+
+    /// Judges a part good, unless it is NOK already or a measurement is outside its limits.
+    pub fn accept(&mut self, station: P::Station) {
+        self.context.accept(station);
+    }
+
+    /// Judges a part NOK, for good. The first reason stands.
+    pub fn reject(&mut self, station: P::Station, reason: P::Reason) {
+        self.context.reject(station, reason.number());
+    }
+
+    /// Judges every part in the machine NOK.
+    pub fn reject_all(&mut self, reason: P::Reason) {
+        self.context.reject_all(reason);
+    }
+
+    /// Makes a part's verdict final, and says where it must go. Ask in every scan until it has gone.
+    pub fn route(&mut self, station: P::Station) -> Route {
+        self.context.route(station)
+    }
+
+    /// Stops tracking a part. One that was never routed is recorded NOK.
+    pub fn leave(&mut self, station: P::Station) {
+        self.context.leave(station);
+    }
+}

@@ -1,0 +1,151 @@
+//! The cycle budget: what each step may take, and what it does take.
+
+use std::marker::PhantomData;
+use std::time::Duration;
+
+use crate::alarm::{Alarms, RuntimeAlarm};
+use crate::declare::Choice;
+use crate::event::{Event, Outbox};
+
+/// A program's cycle as stages that follow each other, each of one or more parallel branches.
+#[derive(Debug)]
+pub struct CycleBudget<Step> {
+    steps: Vec<(u16, Duration)>,
+    earlier_stages: Duration,
+    stage: Duration,
+    step: PhantomData<Step>,
+}
+
+impl<Step: Choice> CycleBudget<Step> {
+    pub(crate) fn new() -> Self {
+        let zero = Duration::ZERO;
+        Self { steps: Vec::new(), earlier_stages: zero, stage: zero, step: PhantomData }
+    }
+
+    /// Starts a stage with steps that run one after another.
+    pub fn then(&mut self, steps: &[(Step, Duration)]) -> &mut Self {
+        self.earlier_stages = self.total();
+        self.stage = Duration::ZERO;
+        self.alongside(steps)
+    }
+
+    /// Adds a branch that runs at the same time as the rest of this stage.
+    pub fn alongside(&mut self, steps: &[(Step, Duration)]) -> &mut Self {
+        let branch = steps.iter().fold(Duration::ZERO, |sum, (_, time)| sum.saturating_add(*time));
+        self.stage = self.stage.max(branch);
+        self.steps.extend(steps.iter().map(|&(step, time)| (step.number(), time)));
+        self
+    }
+
+    pub(crate) fn total(&self) -> Duration {
+        self.earlier_stages.saturating_add(self.stage)
+    }
+
+    pub(crate) fn into_steps(self) -> Vec<(u16, Duration)> {
+        self.steps
+    }
+}
+
+#[derive(Debug, Clone, Copy, Default)]
+struct Running {
+    number: u16,
+    since: Duration,
+    ran_this_scan: bool,
+    overran: bool,
+}
+
+/// The steps that are active in one machine, and its cycle time.
+#[derive(Debug)]
+pub struct Steps {
+    running: Vec<Running>,
+    this_cycle: Duration,
+    last_cycle: Option<Duration>,
+    this_cycle_worked: Duration,
+    cycle_ended: bool,
+}
+
+impl Steps {
+    pub(crate) fn new(declared: usize) -> Self {
+        Self {
+            running: Vec::with_capacity(declared),
+            this_cycle: Duration::ZERO,
+            last_cycle: None,
+            this_cycle_worked: Duration::ZERO,
+            cycle_ended: false,
+        }
+    }
+
+    /// The numbers of the active steps, from the longest active.
+    pub fn active(&self) -> impl Iterator<Item = u16> {
+        self.running.iter().map(|step| step.number)
+    }
+
+    /// The time that steps were active in the latest whole cycle, or so far in the first.
+    pub fn cycle_time(&self) -> Duration {
+        self.last_cycle.unwrap_or(self.this_cycle)
+    }
+
+    /// Whether the program ended a cycle in this scan.
+    pub fn cycle_ended(&self) -> bool {
+        self.cycle_ended
+    }
+
+    pub(crate) fn run(&mut self, number: u16, now: Duration) -> Duration {
+        if let Some(step) = self.running.iter_mut().find(|step| step.number == number) {
+            step.ran_this_scan = true;
+            return now.saturating_sub(step.since);
+        }
+        self.running.push(Running { number, since: now, ran_this_scan: true, overran: false });
+        Duration::ZERO
+    }
+
+    pub(crate) fn end_cycle(&mut self) {
+        self.cycle_ended = true;
+    }
+
+    pub(crate) fn begin_scan(&mut self) {
+        self.cycle_ended = false;
+        self.running.iter_mut().for_each(|step| step.ran_this_scan = false);
+    }
+
+    /// Holds the steps to their budgets and the cycle to the takt. A step with no budget waits
+    /// for something outside the machine, so its time does not count against the takt.
+    pub(crate) fn end_scan(
+        &mut self,
+        (now, elapsed): (Duration, Duration),
+        setup: &crate::Setup,
+        alarms: &mut Alarms,
+        outbox: &mut Outbox,
+    ) {
+        self.running.retain(|step| step.ran_this_scan);
+        let mut working = false;
+        for step in &mut self.running {
+            let Some(budget) = setup.step_budget(step.number) else { continue };
+            working = true;
+            if now.saturating_sub(step.since) > budget {
+                alarms.raise(RuntimeAlarm::StepBudget);
+                if !std::mem::replace(&mut step.overran, true) {
+                    outbox.push(Event::StepOverrun { step: step.number, budget });
+                }
+            }
+        }
+        if !self.running.is_empty() {
+            self.this_cycle += elapsed;
+        }
+        if working {
+            self.this_cycle_worked += elapsed;
+            if setup.takt().is_some_and(|takt| self.this_cycle_worked > takt) {
+                alarms.raise(RuntimeAlarm::CycleBudget);
+            }
+        }
+        if self.cycle_ended {
+            self.last_cycle = Some(self.this_cycle);
+            self.restart_cycle();
+        }
+    }
+
+    /// Forgets a cycle that was broken off.
+    pub fn restart_cycle(&mut self) {
+        (self.this_cycle, self.this_cycle_worked) = (Duration::ZERO, Duration::ZERO);
+    }
+}

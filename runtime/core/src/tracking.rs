@@ -1,0 +1,230 @@
+//! Parts on their way through a machine's stations.
+//!
+//! Each part gets exactly one record. A NOK is final, and recorded at once. An OK is recorded
+//! only when the part is about to leave, so that whatever happens before can still make it NOK;
+//! and the part is routed to OK only when that record is on disk.
+
+use crate::context::Context;
+use crate::declare::Choice;
+use crate::event::Event;
+use crate::part::{Counts, PartRecord, RuntimeReason, Verdict};
+
+/// Where a part must go.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Route {
+    /// It is good, and its record is on disk.
+    Ok,
+    /// It is bad, unknown, or not there.
+    Nok,
+    /// It is good, but its record is not on disk yet.
+    Wait,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Progress {
+    Unjudged,
+    Accepted,
+    /// Recorded as the machine's nth OK part.
+    RecordedOk(u64),
+    Rejected,
+}
+
+/// A part at a station.
+#[derive(Debug, Clone)]
+pub struct Part {
+    record: PartRecord,
+    progress: Progress,
+}
+
+impl Part {
+    /// Its serial number.
+    pub fn serial(&self) -> u64 {
+        self.record.serial
+    }
+
+    /// Its verdict so far.
+    pub fn verdict(&self) -> Option<Verdict> {
+        (self.progress != Progress::Unjudged).then_some(self.record.verdict)
+    }
+}
+
+/// The stations of one machine, in the order that parts pass them.
+#[derive(Debug)]
+pub(crate) struct Stations {
+    numbers: Vec<u16>,
+    parts: Vec<Option<Part>>,
+    next_serial: u64,
+    recorded: Counts,
+    last_verdict: Option<Verdict>,
+}
+
+impl Stations {
+    pub(crate) fn new(numbers: Vec<u16>, next_serial: u64, recorded: Counts) -> Self {
+        Self {
+            parts: vec![None; numbers.len()],
+            numbers,
+            next_serial,
+            recorded,
+            last_verdict: None,
+        }
+    }
+
+    fn index(&self, station: impl Choice) -> Option<usize> {
+        self.numbers.iter().position(|&number| number == station.number())
+    }
+}
+
+impl Context {
+    /// What is at each station.
+    pub fn parts(&self) -> &[Option<Part>] {
+        &self.stations.parts
+    }
+
+    /// The counts of all records made, on disk or not.
+    pub fn recorded(&self) -> Counts {
+        self.stations.recorded
+    }
+
+    /// The verdict of the latest record.
+    pub fn last_verdict(&self) -> Option<Verdict> {
+        self.stations.last_verdict
+    }
+
+    /// Whether any part still waits for its verdict.
+    pub fn has_unjudged_parts(&self) -> bool {
+        self.parts().iter().flatten().any(|part| part.verdict().is_none())
+    }
+
+    /// Makes every part in the machine NOK.
+    pub fn reject_all(&mut self, reason: impl Choice) {
+        (0..self.parts().len()).for_each(|index| self.reject_at(index, reason.number()));
+    }
+
+    /// Makes NOK every part that has no verdict yet.
+    pub fn reject_unjudged(&mut self, reason: impl Choice) {
+        for index in 0..self.parts().len() {
+            if self.progress(index) == Some(Progress::Unjudged) {
+                self.reject_at(index, reason.number());
+            }
+        }
+    }
+
+    pub(crate) fn part(&self, station: impl Choice) -> Option<&Part> {
+        self.parts()[self.stations.index(station)?].as_ref()
+    }
+
+    pub(crate) fn record_mut(&mut self, station: impl Choice) -> Option<&mut PartRecord> {
+        let index = self.stations.index(station)?;
+        self.stations.parts[index].as_mut().map(|part| &mut part.record)
+    }
+
+    pub(crate) fn enter(&mut self, station: impl Choice, part_id: Option<u32>) {
+        let Some(index) = self.stations.index(station) else { return };
+        self.vacate(index);
+        let serial = self.stations.next_serial;
+        self.stations.next_serial += 1;
+        let mut record = PartRecord::new(serial, self.setup.clone(), Verdict::Ok);
+        (record.part_id, record.mode) = (part_id, self.mode);
+        self.stations.parts[index] = Some(Part { record, progress: Progress::Unjudged });
+        self.outbox.push(Event::PartEntered { serial, setup: self.setup.clone() });
+    }
+
+    pub(crate) fn accept(&mut self, station: impl Choice) {
+        let Some(index) = self.stations.index(station) else { return };
+        if let Some(part) = &mut self.stations.parts[index]
+            && part.progress == Progress::Unjudged
+        {
+            part.progress = Progress::Accepted;
+            self.hold_to_limits(index);
+        }
+    }
+
+    pub(crate) fn reject(&mut self, station: impl Choice, reason: u16) {
+        if let Some(index) = self.stations.index(station) {
+            self.reject_at(index, reason);
+        }
+    }
+
+    pub(crate) fn route(&mut self, station: impl Choice) -> Route {
+        let Some(index) = self.stations.index(station) else { return Route::Nok };
+        match self.progress(index) {
+            Some(Progress::Accepted) if self.hold_to_limits(index) => {
+                self.record(index, Verdict::Ok);
+                Route::Wait
+            }
+            Some(Progress::RecordedOk(nth)) if self.stored.ok >= nth => Route::Ok,
+            Some(Progress::RecordedOk(_)) => Route::Wait,
+            _ => {
+                self.reject_at(index, RuntimeReason::NoVerdict.number());
+                Route::Nok
+            }
+        }
+    }
+
+    pub(crate) fn leave(&mut self, station: impl Choice) {
+        if let Some(index) = self.stations.index(station) {
+            self.vacate(index);
+        }
+    }
+
+    pub(crate) fn transfer(&mut self, from: impl Choice, to: impl Choice) {
+        if let (Some(from), Some(to)) = (self.stations.index(from), self.stations.index(to))
+            && from != to
+        {
+            self.vacate(to);
+            self.stations.parts.swap(from, to);
+        }
+    }
+
+    pub(crate) fn shift(&mut self) {
+        if let Some(last) = self.parts().len().checked_sub(1) {
+            self.vacate(last);
+            self.stations.parts.rotate_right(1);
+        }
+    }
+
+    fn progress(&self, index: usize) -> Option<Progress> {
+        self.parts()[index].as_ref().map(|part| part.progress)
+    }
+
+    fn hold_to_limits(&mut self, index: usize) -> bool {
+        let measurements = self.parts()[index].iter().flat_map(|part| &part.record.measurements);
+        let within = measurements.flatten().all(|measurement| measurement.is_within_limits());
+        if !within {
+            self.reject_at(index, RuntimeReason::OutOfLimits.number());
+        }
+        within
+    }
+
+    fn vacate(&mut self, index: usize) {
+        if matches!(self.progress(index), Some(Progress::Unjudged | Progress::Accepted)) {
+            self.reject_at(index, RuntimeReason::NoVerdict.number());
+        }
+        self.stations.parts[index] = None;
+    }
+
+    fn reject_at(&mut self, index: usize, reason: u16) {
+        let Some(part) = &mut self.stations.parts[index] else { return };
+        match part.progress {
+            Progress::Unjudged | Progress::Accepted => self.record(index, Verdict::Nok(reason)),
+            Progress::RecordedOk(_) => {
+                (part.progress, part.record.verdict) = (Progress::Rejected, Verdict::Nok(reason));
+                let text = "a part recorded as OK may not have reached the OK side";
+                self.outbox.push(Event::Note { text, serial: Some(part.record.serial) });
+            }
+            Progress::Rejected => {}
+        }
+    }
+
+    fn record(&mut self, index: usize, verdict: Verdict) {
+        let Some(part) = &mut self.stations.parts[index] else { return };
+        self.stations.recorded.add(verdict);
+        self.stations.last_verdict = Some(verdict);
+        part.progress = match verdict {
+            Verdict::Ok => Progress::RecordedOk(self.stations.recorded.ok),
+            Verdict::Nok(_) => Progress::Rejected,
+        };
+        (part.record.verdict, part.record.cycle) = (verdict, self.steps.cycle_time());
+        self.outbox.push(Event::Part(part.record.clone()));
+    }
+}
