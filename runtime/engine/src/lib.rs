@@ -1,1 +1,23 @@
 //! Takt's scan, in real and virtual time.
+//!
+//! A [`Controller`] is one scan as a pure function. A [`Machine`] runs it on a thread, against
+//! drivers behind an [`Image`]; a [`Bench`] runs it against a plant, as fast as it can compute.
+
+mod bench;
+mod clock;
+mod controller;
+mod image;
+mod machine;
+mod realtime;
+mod scan;
+mod status;
+mod timing;
+
+pub use bench::Bench;
+pub use clock::Clock;
+pub use controller::{Controller, JOG_LEASE, Supervision, Tick};
+pub use image::{DevicePort, Image};
+pub use machine::{EventFeed, Machine, Schedule, StartError, Ticket};
+pub use realtime::{Realtime, monotonic};
+pub use status::Status;
+pub use timing::{Percentiles, Timing};

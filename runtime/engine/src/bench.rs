@@ -1,0 +1,163 @@
+//! A controller and its plant in virtual time, with an ideal link and journal between them.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use takt_core::runtime::{Event, Memory, Origin, Refusal, Request, Simulation};
+use takt_core::{Command, Quality, RuntimeReason, Sample, Setup, State, Verdict};
+
+use crate::controller::{Controller, Supervision, Tick};
+
+/// A machine on the test bench.
+pub struct Bench {
+    /// The controller under test.
+    pub controller: Controller,
+    /// Its plant.
+    pub plant: Box<dyn Simulation>,
+    /// While false, no input reaches the controller and the devices fall to their safe values.
+    pub link_up: bool,
+    /// While false, no event reaches the journal.
+    pub journal_running: bool,
+    supervision: Supervision,
+    period: Duration,
+    now: Duration,
+    started: Duration,
+    readings: Vec<Sample>,
+    memory: Memory,
+    open_serials: Vec<u64>,
+    last_verdict: Option<Verdict>,
+}
+
+impl Bench {
+    /// A stopped machine at time zero.
+    pub fn new(
+        setup: &Arc<Setup>,
+        plant: Box<dyn Simulation>,
+        supervision: Supervision,
+        period: Duration,
+    ) -> Self {
+        let memory = Memory::default();
+        Self {
+            controller: Controller::new(setup, &memory, supervision.clone()),
+            plant,
+            link_up: true,
+            journal_running: true,
+            readings: vec![Sample::default(); supervision.lost_after.len()],
+            supervision,
+            period,
+            now: Duration::ZERO,
+            started: Duration::ZERO,
+            memory,
+            open_serials: Vec::new(),
+            last_verdict: None,
+        }
+    }
+
+    /// The virtual time.
+    pub fn now(&self) -> Duration {
+        self.now
+    }
+
+    /// What the journal holds.
+    pub fn memory(&self) -> &Memory {
+        &self.memory
+    }
+
+    /// The verdict of the journal's latest record.
+    pub fn last_verdict(&self) -> Option<Verdict> {
+        self.last_verdict
+    }
+
+    /// Runs one scan.
+    pub fn scan(&mut self) {
+        self.scan_with(None);
+    }
+
+    /// Runs one scan that serves `request`.
+    pub fn request(&mut self, request: Request) -> Result<(), Refusal> {
+        self.scan_with(Some((request, Origin::new("bench")))).unwrap_or(Err(Refusal::Busy))
+    }
+
+    /// Scans until `reached` holds, and tells whether it did within `limit`.
+    pub fn run_until(&mut self, limit: Duration, mut reached: impl FnMut(&Self) -> bool) -> bool {
+        let end = self.now.saturating_add(limit);
+        while !reached(self) {
+            if self.now >= end {
+                return false;
+            }
+            self.scan();
+        }
+        true
+    }
+
+    /// Resets and starts a stopped machine, and tells whether it reached Execute.
+    pub fn start_production(&mut self) -> bool {
+        [(Command::Reset, State::Idle), (Command::Start, State::Execute)].iter().all(
+            |&(command, state)| {
+                self.request(Request::Command(command)).is_ok()
+                    && self.run_until(Duration::from_secs(600), |it| {
+                        it.controller.context().state == state
+                    })
+            },
+        )
+    }
+
+    /// Kills the controller and starts a new one on what the journal holds.
+    pub fn restart(&mut self) {
+        for _ in self.open_serials.drain(..) {
+            let verdict = Verdict::Nok(RuntimeReason::UnknownAfterRestart as u16);
+            self.memory.counts.add(verdict);
+            self.last_verdict = Some(verdict);
+        }
+        self.memory.crashed = true;
+        let context = self.controller.context();
+        let setup = context.pending_setup.as_ref().unwrap_or(&context.setup).clone();
+        self.plant.change_over(&setup);
+        self.controller = Controller::new(&setup, &self.memory, self.supervision.clone());
+        self.started = self.now;
+    }
+
+    fn scan_with(&mut self, request: Option<(Request, Origin)>) -> Option<Result<(), Refusal>> {
+        self.now += self.period;
+        let now = self.now - self.started;
+        let outputs = if self.link_up { self.controller.outputs() } else { &self.supervision.safe };
+        self.plant.step(now, self.period, outputs, &mut self.readings);
+        let mapped = self.readings.iter().zip(&self.supervision.lost_after);
+        for (input, (reading, mapped)) in self.controller.inputs_mut().iter_mut().zip(mapped) {
+            if self.link_up && mapped.is_some() {
+                *input = *reading;
+            } else if input.quality != Quality::Unknown {
+                input.quality = Quality::Stale;
+            }
+        }
+        let tick = Tick { now, stored: self.memory.counts, ..Tick::default() };
+        let outcome = self.controller.scan(tick, request);
+        while self.journal_running
+            && let Some(event) = self.controller.next_event()
+        {
+            self.journal(event);
+        }
+        outcome
+    }
+
+    fn journal(&mut self, event: Event) {
+        match event {
+            Event::PartEntered { serial, .. } => {
+                self.memory.last_serial = serial;
+                self.open_serials.push(serial);
+            }
+            Event::Part(record) => {
+                self.open_serials.retain(|&serial| serial != record.serial);
+                self.memory.counts.add(record.verdict);
+                self.last_verdict = Some(record.verdict);
+            }
+            Event::Retained { index, value } => {
+                let name = &self.controller.context().setup.blueprint().retained[index].name;
+                self.memory.retained.retain(|(known, _)| known != name);
+                self.memory.retained.push((name.clone(), value));
+            }
+            Event::SetupApplied(setup) => self.plant.change_over(&setup),
+            _ => {}
+        }
+    }
+}

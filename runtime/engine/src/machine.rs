@@ -1,0 +1,285 @@
+//! A machine that runs in real time, and the handles that other threads have on it.
+//!
+//! Each machine has a scan thread and a watchdog thread. If no scan has ended within the watchdog
+//! time of its deadline, the watchdog puts the outputs safe; a scan that comes back finds itself
+//! aborted. After a panic the outputs stay safe and the machine stays Aborted.
+
+use std::collections::VecDeque;
+use std::sync::atomic::Ordering::SeqCst;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak, mpsc};
+use std::thread;
+use std::time::{Duration, Instant};
+
+use takt_core::runtime::{Event, Origin, Refusal, Request};
+use takt_core::{Counts, Setup, State};
+
+use crate::clock::Clock;
+use crate::controller::{Controller, JOG_LEASE};
+use crate::image::{Image, SafeSwitch};
+use crate::realtime::{self, Realtime, monotonic};
+use crate::scan::{Flags, ScanLoop};
+use crate::status::Status;
+use crate::timing::{Distribution, ScanTime, Timing};
+
+const QUEUED_REQUESTS: usize = 32;
+const WATCHDOG_POLL: Duration = Duration::from_millis(20);
+
+/// How a machine's scan is scheduled.
+#[derive(Debug, Clone)]
+pub struct Schedule {
+    /// The scan period, in machine time.
+    pub period: Duration,
+    /// How late a scan may be before the watchdog puts the outputs safe.
+    pub watchdog: Duration,
+    /// The SCHED_FIFO priority to ask for; 0 for ordinary scheduling.
+    pub priority: u8,
+    /// The CPU to pin the scan to.
+    pub cpu: Option<usize>,
+    /// Refuse to run without all that was asked for.
+    pub require_realtime: bool,
+}
+
+/// Why a machine did not start.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum StartError {
+    /// Real time was required and refused.
+    #[error("real time is required, but the system refused {}", .0.join("; "))]
+    NoRealtime(Vec<String>),
+    /// A thread could not be made.
+    #[error("cannot start a thread: {0}")]
+    Thread(#[from] std::io::Error),
+}
+
+/// Stands for a request until its outcome is known.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Ticket(u64);
+
+struct Queue {
+    requests: rtrb::Producer<(u64, Request, Origin)>,
+    outcomes: rtrb::Consumer<(u64, Result<(), Refusal>)>,
+    unclaimed: VecDeque<(u64, Result<(), Refusal>)>,
+    tickets: u64,
+    /// Held here so that the scan never drops the last reference, which would free memory.
+    setups: Vec<Arc<Setup>>,
+}
+
+impl Queue {
+    fn collect_outcomes(&mut self) {
+        self.unclaimed.extend(std::iter::from_fn(|| self.outcomes.pop().ok()));
+        self.unclaimed.drain(..self.unclaimed.len().saturating_sub(8 * QUEUED_REQUESTS));
+    }
+}
+
+struct Shared {
+    name: String,
+    realtime: Realtime,
+    flags: Arc<Flags>,
+    safe_switch: SafeSwitch,
+    queue: Mutex<Queue>,
+    status: Mutex<triple_buffer::Output<Status>>,
+    wake_and_execution: Mutex<(Distribution, Distribution)>,
+}
+
+impl Drop for Shared {
+    fn drop(&mut self) {
+        self.flags.shut_down.store(true, SeqCst);
+    }
+}
+
+/// A running machine. The scan takes none of the locks behind this handle.
+#[derive(Clone)]
+pub struct Machine(Arc<Shared>);
+
+/// The journal's end of a machine.
+pub struct EventFeed {
+    events: rtrb::Consumer<Event>,
+    flags: Arc<Flags>,
+}
+
+impl EventFeed {
+    /// Takes the oldest event.
+    pub fn next_event(&mut self) -> Option<Event> {
+        self.events.pop().ok()
+    }
+
+    /// Tells the scan what is on disk. Only then does it route those parts to OK.
+    pub fn stored(&self, counts: Counts) {
+        self.flags.stored_ok.store(counts.ok, SeqCst);
+        self.flags.stored_nok.store(counts.nok, SeqCst);
+    }
+
+    /// Tells the scan whether the journal can write. While it cannot, the machine is held.
+    pub fn set_failing(&self, failing: bool) {
+        self.flags.journal_failing.store(failing, SeqCst);
+    }
+}
+
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+impl Machine {
+    /// Starts scanning.
+    pub fn start(
+        name: &str,
+        mut controller: Controller,
+        image: Image,
+        clock: Clock,
+        schedule: Schedule,
+    ) -> Result<(Self, EventFeed), StartError> {
+        controller.jog_lease = JOG_LEASE.mul_f64(clock.speed().unwrap_or(1.0));
+        let flags = Arc::new(Flags::default());
+        let (request_writer, requests) = rtrb::RingBuffer::new(QUEUED_REQUESTS);
+        let (outcomes, outcome_reader) = rtrb::RingBuffer::new(2 * QUEUED_REQUESTS);
+        let (events, event_reader) = rtrb::RingBuffer::new(256);
+        let (times, time_reader) = rtrb::RingBuffer::new(4096);
+        let (mut status, status_reader) = triple_buffer::triple_buffer(&Status::new(&controller));
+        status.input_buffer_mut().update(&controller, 0);
+        status.publish();
+        let feed = EventFeed { events: event_reader, flags: flags.clone() };
+        feed.stored(controller.context().stored);
+        let queue = Queue {
+            requests: request_writer,
+            outcomes: outcome_reader,
+            unclaimed: VecDeque::new(),
+            tickets: 0,
+            setups: vec![controller.context().setup.clone()],
+        };
+        let safe_switch = image.safe_switch.clone();
+        flags.next_scan_nanos.store(monotonic().as_nanos() as u64, SeqCst);
+        let scan = ScanLoop {
+            controller,
+            image,
+            clock,
+            period: schedule.period,
+            flags: flags.clone(),
+            requests,
+            outcomes,
+            events,
+            times,
+            status,
+            scans: 0,
+        };
+
+        let (tell, told) = mpsc::channel();
+        thread::Builder::new().name("takt-scan".into()).spawn(move || {
+            let got = Realtime::acquire(schedule.priority, schedule.cpu);
+            let may_run = !schedule.require_realtime || got.refused.is_empty();
+            if tell.send((got, may_run)).is_ok() && may_run {
+                scan.run();
+            }
+        })?;
+        let (realtime, may_run) = told.recv().map_err(std::io::Error::other)?;
+        if !may_run {
+            return Err(StartError::NoRealtime(realtime.refused));
+        }
+        let watchdog_priority = realtime.priority.map(|priority| (priority + 1).min(99));
+        let shared = Arc::new(Shared {
+            name: name.into(),
+            realtime,
+            flags,
+            safe_switch,
+            queue: Mutex::new(queue),
+            status: Mutex::new(status_reader),
+            wake_and_execution: Mutex::new((Distribution::new(), Distribution::new())),
+        });
+        let watched = Arc::downgrade(&shared);
+        thread::Builder::new().name("takt-watchdog".into()).spawn(move || {
+            // Above the scan, so that a program in an endless loop cannot keep it from running.
+            let _ = watchdog_priority.map(realtime::set_fifo);
+            watch(&watched, schedule.watchdog, time_reader);
+        })?;
+        Ok((Self(shared), feed))
+    }
+
+    /// The machine's name.
+    pub fn name(&self) -> &str {
+        &self.0.name
+    }
+
+    /// What its scan thread got from the system.
+    pub fn realtime(&self) -> &Realtime {
+        &self.0.realtime
+    }
+
+    /// When the next scan is due, in the time of [`monotonic`].
+    pub fn next_scan(&self) -> Duration {
+        Duration::from_nanos(self.0.flags.next_scan_nanos.load(SeqCst))
+    }
+
+    /// The latest scan's snapshot. A machine whose scan hangs shows as Aborted.
+    pub fn status(&self) -> Status {
+        let mut status = lock(&self.0.status).read().clone();
+        if self.0.flags.watchdog_fired.load(SeqCst) {
+            status.state = State::Aborted;
+            status.first_out = Some(takt_core::RuntimeAlarm::Watchdog as u16);
+        }
+        status
+    }
+
+    /// Its timing since the start.
+    pub fn timing(&self) -> Timing {
+        let (wake, execution) = &*lock(&self.0.wake_and_execution);
+        let overruns = self.0.flags.overruns.load(SeqCst);
+        Timing { overruns, wake: wake.percentiles(), execution: execution.percentiles() }
+    }
+
+    /// Queues a request. Each scan serves one, in order.
+    pub fn request(&self, request: Request, origin: Origin) -> Result<Ticket, Refusal> {
+        if self.0.flags.ended.load(SeqCst) || self.0.flags.watchdog_fired.load(SeqCst) {
+            return Err(Refusal::Busy);
+        }
+        let mut queue = lock(&self.0.queue);
+        queue.collect_outcomes();
+        if let Request::Setup(setup) = &request {
+            queue.setups.retain(|kept| Arc::strong_count(kept) > 1 && !Arc::ptr_eq(kept, setup));
+            queue.setups.push(setup.clone());
+        }
+        queue.tickets += 1;
+        let ticket = queue.tickets;
+        queue.requests.push((ticket, request, origin)).map_err(|_| Refusal::Busy)?;
+        Ok(Ticket(ticket))
+    }
+
+    /// A request's outcome, once: `None` until a scan has served it. By then
+    /// [`status`](Self::status) shows its effect.
+    pub fn outcome(&self, ticket: Ticket) -> Option<Result<(), Refusal>> {
+        let mut queue = lock(&self.0.queue);
+        queue.collect_outcomes();
+        let position = queue.unclaimed.iter().position(|&(number, _)| number == ticket.0)?;
+        queue.unclaimed.remove(position).map(|(_, outcome)| outcome)
+    }
+
+    /// Puts the outputs safe and ends the scan. Tells whether the scan ended within `patience`.
+    pub fn shut_down(&self, patience: Duration) -> bool {
+        self.0.flags.shut_down.store(true, SeqCst);
+        self.0.safe_switch.set(true);
+        let start = Instant::now();
+        while !self.0.flags.ended.load(SeqCst) && start.elapsed() < patience {
+            thread::sleep(Duration::from_millis(1));
+        }
+        self.0.flags.ended.load(SeqCst)
+    }
+}
+
+fn watch(machine: &Weak<Shared>, patience: Duration, mut times: rtrb::Consumer<ScanTime>) {
+    while let Some(machine) = machine.upgrade().filter(|it| !it.flags.ended.load(SeqCst)) {
+        let now = monotonic();
+        let due = Duration::from_nanos(machine.flags.next_scan_nanos.load(SeqCst));
+        if now.saturating_sub(due) > patience && !machine.flags.watchdog_fired.load(SeqCst) {
+            machine.safe_switch.set(true);
+            machine.flags.watchdog_fired.store(true, SeqCst);
+            tracing::error!(machine = machine.name, "the scan hangs; outputs are safe");
+        }
+        // Never waits for a reader of the histograms: the samples keep until the next round.
+        if let Ok(mut histograms) = machine.wake_and_execution.try_lock() {
+            while let Ok(time) = times.pop() {
+                histograms.0.record(time.wake);
+                histograms.1.record(time.execution);
+            }
+        }
+        drop(machine);
+        thread::sleep(WATCHDOG_POLL);
+    }
+}

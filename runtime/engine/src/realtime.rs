@@ -1,0 +1,82 @@
+//! What the operating system grants a scan thread.
+
+use std::time::Duration;
+
+use rustix::mm::{MlockAllFlags, mlockall};
+use rustix::process::{Resource, geteuid, getrlimit};
+use rustix::thread::{
+    CpuSet, clock_nanosleep_absolute, sched_setaffinity, set_current_timer_slack,
+};
+use rustix::time::{ClockId, clock_gettime};
+
+/// What a scan thread really got.
+#[derive(Debug, Clone, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Realtime {
+    /// Its SCHED_FIFO priority, or `None` under ordinary scheduling.
+    pub priority: Option<u8>,
+    /// Whether the process's memory is locked.
+    pub memory_locked: bool,
+    /// The CPU that it is pinned to.
+    pub cpu: Option<usize>,
+    /// What it asked for and was refused, with the cause.
+    pub refused: Vec<String>,
+}
+
+impl Realtime {
+    /// Asks for the calling thread. Priority 0 asks for neither SCHED_FIFO nor locked memory.
+    pub(crate) fn acquire(priority: u8, cpu: Option<usize>) -> Self {
+        let mut got = Self::default();
+        // Ordinary threads otherwise wake up to 50 µs late by design; failing that is harmless.
+        let _ = set_current_timer_slack(std::num::NonZeroU64::new(1));
+        if priority > 0 {
+            got.priority = got.granted("SCHED_FIFO", set_fifo(priority)).then_some(priority);
+            got.memory_locked = got.granted("locked memory", lock_memory());
+        }
+        got.cpu = cpu.filter(|&cpu| got.granted(&format!("CPU {cpu}"), pin(cpu)));
+        got
+    }
+
+    fn granted(&mut self, what: &str, result: std::io::Result<()>) -> bool {
+        result.map_err(|cause| self.refused.push(format!("{what}: {cause}"))).is_ok()
+    }
+}
+
+#[expect(unsafe_code, reason = "rustix has no call that sets the scheduling policy")]
+pub(crate) fn set_fifo(priority: u8) -> std::io::Result<()> {
+    // SAFETY: `sched_param` is plain integers, for which zero is valid; the call only reads it,
+    // and names the calling thread.
+    let error = unsafe {
+        let mut parameters: libc::sched_param = std::mem::zeroed();
+        parameters.sched_priority = priority.into();
+        libc::pthread_setschedparam(libc::pthread_self(), libc::SCHED_FIFO, &parameters)
+    };
+    if error == 0 { Ok(()) } else { Err(std::io::Error::from_raw_os_error(error)) }
+}
+
+fn lock_memory() -> std::io::Result<()> {
+    // Under a finite limit, locking future mappings would make some later allocation fail.
+    if getrlimit(Resource::Memlock).current.is_some() && !geteuid().is_root() {
+        return Err(std::io::Error::other("RLIMIT_MEMLOCK is not unlimited"));
+    }
+    Ok(mlockall(MlockAllFlags::CURRENT | MlockAllFlags::FUTURE | MlockAllFlags::ONFAULT)?)
+}
+
+fn pin(cpu: usize) -> std::io::Result<()> {
+    if cpu >= CpuSet::MAX_CPU {
+        return Err(std::io::ErrorKind::InvalidInput.into());
+    }
+    let mut set = CpuSet::new();
+    set.set(cpu);
+    Ok(sched_setaffinity(None, &set)?)
+}
+
+/// CLOCK_MONOTONIC, the time base of [`Machine::next_scan`](crate::Machine::next_scan).
+pub fn monotonic() -> Duration {
+    clock_gettime(ClockId::Monotonic).try_into().unwrap_or_default()
+}
+
+pub(crate) fn sleep_until(deadline: Duration) {
+    let Ok(deadline) = deadline.try_into() else { return };
+    while clock_nanosleep_absolute(ClockId::Monotonic, &deadline) == Err(rustix::io::Errno::INTR) {}
+}

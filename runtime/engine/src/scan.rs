@@ -1,0 +1,133 @@
+//! The scan thread's loop.
+
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::SeqCst};
+use std::time::Duration;
+
+use takt_core::runtime::{Event, Origin, Refusal, Request};
+use takt_core::{Counts, Quality};
+
+use crate::clock::Clock;
+use crate::controller::{Controller, Tick};
+use crate::image::Image;
+use crate::realtime::{monotonic, sleep_until};
+use crate::status::Status;
+use crate::timing::ScanTime;
+
+/// A sped-up clock gets at most this many periods ahead of the oldest good input.
+const MOST_PERIODS_AHEAD: u32 = 3;
+
+/// What the scan thread shares with the threads around it.
+#[derive(Debug, Default)]
+pub(crate) struct Flags {
+    pub(crate) next_scan_nanos: AtomicU64,
+    pub(crate) overruns: AtomicU64,
+    pub(crate) watchdog_fired: AtomicBool,
+    pub(crate) ended: AtomicBool,
+    pub(crate) shut_down: AtomicBool,
+    pub(crate) stored_ok: AtomicU64,
+    pub(crate) stored_nok: AtomicU64,
+    pub(crate) journal_failing: AtomicBool,
+}
+
+pub(crate) struct ScanLoop {
+    pub(crate) controller: Controller,
+    pub(crate) image: Image,
+    pub(crate) clock: Clock,
+    pub(crate) period: Duration,
+    pub(crate) flags: Arc<Flags>,
+    pub(crate) requests: rtrb::Consumer<(u64, Request, Origin)>,
+    pub(crate) outcomes: rtrb::Producer<(u64, Result<(), Refusal>)>,
+    pub(crate) events: rtrb::Producer<Event>,
+    pub(crate) times: rtrb::Producer<ScanTime>,
+    pub(crate) status: triple_buffer::Input<Status>,
+    pub(crate) scans: u64,
+}
+
+impl ScanLoop {
+    pub(crate) fn run(mut self) {
+        if catch_unwind(AssertUnwindSafe(|| self.scan_until_shut_down())).is_err() {
+            self.image.safe_switch.set(true);
+            self.controller.abort_after_panic();
+        }
+        self.image.safe_switch.set(true);
+        self.report();
+        self.flags.ended.store(true, SeqCst);
+    }
+
+    fn scan_until_shut_down(&mut self) {
+        let period = self.clock.real_time(self.period);
+        let mut deadline = monotonic();
+        let mut last_execution = Duration::ZERO;
+        while !self.flags.shut_down.load(SeqCst) {
+            self.flags.next_scan_nanos.store(deadline.as_nanos() as u64, SeqCst);
+            sleep_until(deadline);
+            let woke = monotonic();
+            self.image.read_inputs(self.controller.inputs_mut());
+            if self.clock.speed().is_none() || self.drivers_have_kept_up() {
+                self.clock.advance(self.period);
+                last_execution = self.scan(woke, last_execution);
+                let wake = woke.saturating_sub(deadline);
+                let _ = self.times.push(ScanTime { wake, execution: last_execution });
+                self.report();
+            }
+            // Ticks that have passed are skipped, never made up for.
+            let missed = monotonic().saturating_sub(deadline).as_nanos() / period.as_nanos();
+            self.flags.overruns.fetch_add(missed as u64, SeqCst);
+            deadline += period * u32::try_from(missed + 1).unwrap_or(u32::MAX);
+        }
+    }
+
+    fn drivers_have_kept_up(&self) -> bool {
+        let oldest_allowed = self.clock.now().saturating_sub(self.period * MOST_PERIODS_AHEAD);
+        self.controller.inputs().iter().all(|input| match input.quality {
+            Quality::Good => input.at >= oldest_allowed,
+            _ => true,
+        })
+    }
+
+    /// Gives the time from waking to published outputs.
+    fn scan(&mut self, woke: Duration, last_execution: Duration) -> Duration {
+        let flags = &self.flags;
+        let tick = Tick {
+            now: self.clock.now(),
+            stored: Counts { ok: flags.stored_ok.load(SeqCst), nok: flags.stored_nok.load(SeqCst) },
+            journal_failing: flags.journal_failing.load(SeqCst),
+            last_execution,
+            watchdog_fired: flags.watchdog_fired.load(SeqCst),
+        };
+        let (ticket, request) = match self.requests.pop() {
+            Ok((ticket, request, origin)) => (ticket, Some((request, origin))),
+            Err(_) => (0, None),
+        };
+        let outcome = self.controller.scan(tick, request);
+        self.image.publish_outputs(self.controller.outputs());
+        let execution = monotonic().saturating_sub(woke);
+        self.scans += 1;
+
+        if tick.watchdog_fired {
+            // This scan has aborted and published safe values, so it may have the outputs back.
+            self.image.safe_switch.set(false);
+            flags.watchdog_fired.store(false, SeqCst);
+        }
+        self.status.input_buffer_mut().update(&self.controller, self.scans);
+        self.status.publish();
+        if let Some(outcome) = outcome {
+            let _ = self.outcomes.push((ticket, outcome));
+        }
+        execution
+    }
+
+    fn report(&mut self) {
+        while !self.events.is_full()
+            && let Some(event) = self.controller.next_event()
+        {
+            let _ = self.events.push(event);
+        }
+        if self.flags.shut_down.load(SeqCst) || self.controller.context().state.is_aborted() {
+            self.status.input_buffer_mut().update(&self.controller, self.scans);
+            self.status.publish();
+        }
+    }
+}

@@ -1,0 +1,98 @@
+//! A machine as one scan left it.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use takt_core::runtime::AlarmBits;
+use takt_core::{Counts, Mode, Sample, Setup, State, Verdict};
+
+use crate::controller::Controller;
+
+/// A snapshot of one scan.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Status {
+    /// The number of scans so far.
+    pub scans: u64,
+    /// The machine time of the scan.
+    pub now: Duration,
+    /// The PackML state.
+    pub state: State,
+    /// The PackML mode.
+    pub mode: Mode,
+    /// Whether every mapped input has been read since the start.
+    pub connected: bool,
+    /// The counts of the records on disk.
+    pub counts: Counts,
+    /// The latest record's verdict.
+    pub last_verdict: Option<Verdict>,
+    /// The latest whole cycle.
+    pub cycle_time: Duration,
+    /// The numbers of the active steps, from the longest active.
+    pub steps: Vec<u16>,
+    /// The alarms whose cause is present.
+    pub active_alarms: AlarmBits,
+    /// The alarms that are active or unacknowledged.
+    pub latched_alarms: AlarmBits,
+    /// The alarm that halted the machine first.
+    pub first_out: Option<u16>,
+    /// The setup in effect.
+    pub setup: Arc<Setup>,
+    /// An accepted setup that waits for the gap between parts.
+    pub pending_setup: Option<Arc<Setup>>,
+    /// The input image.
+    pub inputs: Vec<Sample>,
+    /// The output image.
+    pub outputs: Vec<f64>,
+    /// The program's retained values.
+    pub retained: Vec<f64>,
+    /// Events that found no room on their way to the journal.
+    pub dropped_events: u64,
+}
+
+impl Status {
+    pub(crate) fn new(controller: &Controller) -> Self {
+        let context = controller.context();
+        Self {
+            scans: 0,
+            now: Duration::ZERO,
+            state: context.state,
+            mode: context.mode,
+            connected: false,
+            counts: context.stored,
+            last_verdict: None,
+            cycle_time: Duration::ZERO,
+            // Full, so that every clone has the room that a scan may need.
+            steps: vec![0; context.setup.blueprint().steps.len()],
+            active_alarms: AlarmBits::default(),
+            latched_alarms: AlarmBits::default(),
+            first_out: None,
+            setup: context.setup.clone(),
+            pending_setup: None,
+            inputs: controller.inputs().to_vec(),
+            outputs: controller.outputs().to_vec(),
+            retained: controller.retained().to_vec(),
+            dropped_events: 0,
+        }
+    }
+
+    pub(crate) fn update(&mut self, controller: &Controller, scans: u64) {
+        let context = controller.context();
+        (self.scans, self.now) = (scans, context.now());
+        (self.state, self.mode) = (context.state, context.mode);
+        self.connected = controller.is_connected();
+        (self.counts, self.last_verdict) = (context.stored, context.last_verdict());
+        self.cycle_time = context.steps.cycle_time();
+        self.steps.clear();
+        self.steps.extend(context.steps.active());
+        self.active_alarms = context.alarms.active();
+        self.latched_alarms = context.alarms.latched();
+        self.first_out = context.alarms.first_out();
+        self.setup = context.setup.clone();
+        self.pending_setup = context.pending_setup.clone();
+        self.inputs.copy_from_slice(controller.inputs());
+        self.outputs.copy_from_slice(controller.outputs());
+        self.retained.copy_from_slice(controller.retained());
+        self.dropped_events = context.outbox.dropped();
+    }
+}
