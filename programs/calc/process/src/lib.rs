@@ -1,0 +1,8 @@
+//! Process formulas: weld-nut proof torque and throughput.
+//!
+//! Every quantity must be finite and above zero; anything else gives an [`OutOfRange`].
+
+pub mod throughput;
+pub mod weld_nut;
+
+pub use takt_calc_validity::OutOfRange;
