@@ -5,7 +5,7 @@
 
 use std::time::Duration;
 
-use crate::check::{Check, CheckStatus};
+use crate::check::{Check, Checks};
 use crate::field::{Field, Kind};
 use crate::scalar::Scalar;
 use crate::setup::Draft;
@@ -17,8 +17,9 @@ pub(crate) fn help(draft: &Draft, check: &Check) -> Option<String> {
     let passes = |change: &dyn Fn(&mut Draft)| {
         let mut trial = draft.clone();
         change(&mut trial);
-        let (checks, _) = trial.evaluate();
-        checks.iter().all(|each| each.id != check.id || each.status == CheckStatus::Pass)
+        let mut checks = Checks::trial_of(&check.id);
+        trial.evaluate(&mut checks);
+        checks.trial.is_some_and(|(_, passed)| passed)
     };
     let blueprint = &draft.blueprint;
     if let Some(index) = blamed(&blueprint.setpoints) {

@@ -89,9 +89,15 @@ impl<T: Scalar, E: Display> Figure<T> for Result<T, E> {
 pub struct Checks {
     pub(crate) results: Vec<Check>,
     pace: Option<String>,
+    /// While searching for a bound: the one check of interest, and whether it has passed.
+    pub(crate) trial: Option<(String, bool)>,
 }
 
 impl Checks {
+    pub(crate) fn trial_of(id: &str) -> Self {
+        Self { trial: Some((id.into(), true)), ..Self::default() }
+    }
+
     /// Starts a check that refuses. If it fails, the message is `blames` followed by `failure`.
     pub fn refuse<'a>(&'a mut self, id: &'a str, blames: &'a str, failure: &'a str) -> Rule<'a> {
         Rule { checks: self, id, blames, failure, status: CheckStatus::Refuse }
@@ -158,6 +164,12 @@ impl Rule<'_> {
         unit: &str,
         describe: impl FnOnce(String, String) -> String,
     ) {
+        let (demand, limit) = (demand.and_then(finite), limit.and_then(finite));
+        let passes = matches!((&demand, &limit), (Ok(demand), Ok(limit)) if *demand <= limit + TOLERANCE * limit.abs());
+        if let Some((id, passed)) = &mut self.checks.trial {
+            *passed &= passes || id != self.id;
+            return;
+        }
         let mut check = Check {
             id: self.id.into(),
             status: CheckStatus::Refuse,
@@ -174,9 +186,8 @@ impl Rule<'_> {
             _ => Dimension::Ratio,
         };
         let unit = Unit::parse_as(unit, dimension).map_err(|error| error.to_string());
-        match (demand.and_then(finite), limit.and_then(finite), unit) {
+        match (demand, limit, unit) {
             (Ok(demand), Ok(limit), Ok(unit)) => {
-                let passes = demand <= limit + TOLERANCE * limit.abs();
                 check.status = if passes { CheckStatus::Pass } else { self.status };
                 (check.demand, check.limit) = (unit.express(demand), unit.express(limit));
                 check.failure = format!("{} {}", self.blames, self.failure);
@@ -196,5 +207,7 @@ impl Rule<'_> {
 }
 
 fn finite(value: impl Scalar) -> Result<f64, String> {
-    Some(value.to_si()).filter(|value| value.is_finite()).ok_or("the result is not finite".into())
+    Some(value.to_si())
+        .filter(|value| value.is_finite())
+        .ok_or_else(|| "the result is not finite".into())
 }

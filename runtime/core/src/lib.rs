@@ -36,7 +36,7 @@ pub use packml::{Command, Mode, State};
 pub use part::{Counts, Measurement, RuntimeReason, Verdict};
 pub use plant::{Plant, Tally, World};
 pub use program::{Activity, Program, Scan};
-pub use scalar::Scalar;
+pub use scalar::{Scalar, SecondMomentOfArea};
 pub use setup::{Draft, Report, Setup};
 pub use signal::{Input, Quality, Sample};
 pub use step::CycleBudget;

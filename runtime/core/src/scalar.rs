@@ -2,7 +2,8 @@
 
 use std::time::Duration;
 
-use uom::si::f64 as si;
+use uom::si::f64::*;
+use uom::typenum::{P4, Z0};
 
 use crate::field::Kind;
 use crate::units::Dimension;
@@ -46,10 +47,14 @@ scalar!(
     value.as_secs_f64()
 );
 
+/// Length to the fourth power, for which `uom` has no name.
+pub type SecondMomentOfArea =
+    uom::si::Quantity<uom::si::ISQ<P4, Z0, Z0, Z0, Z0, Z0, Z0>, uom::si::SI<f64>, f64>;
+
 macro_rules! quantities {
     ($($type:ident: $dimension:ident),*) => {$(
         scalar!(
-            si::$type,
+            $type,
             Kind::Quantity(Dimension::$dimension),
             |value| Self { dimension: Default::default(), units: Default::default(), value },
             value.value
@@ -63,5 +68,6 @@ quantities!(
     Time: Time, Frequency: Frequency, Velocity: Velocity, Acceleration: Acceleration,
     Angle: Angle, AngularVelocity: AngularVelocity, Force: Force, Torque: Torque, Energy: Energy,
     Power: Power, Pressure: Pressure, VolumeRate: VolumeRate, ElectricCurrent: Current,
-    ElectricPotential: Voltage, ThermodynamicTemperature: Temperature
+    ElectricPotential: Voltage, ThermodynamicTemperature: Temperature,
+    SecondMomentOfArea: SecondMomentOfArea
 );

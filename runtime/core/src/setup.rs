@@ -69,7 +69,9 @@ impl Draft {
 
     /// Runs every check, and finds for each failure what would pass.
     pub fn check(&self) -> Report {
-        let (mut checks, _) = self.evaluate();
+        let mut checks = Checks::default();
+        self.evaluate(&mut checks);
+        let mut checks = checks.results;
         for check in checks.iter_mut().filter(|check| check.status != CheckStatus::Pass) {
             check.help = bound::help(self, check);
         }
@@ -78,8 +80,9 @@ impl Draft {
 
     /// Turns the draft into a setup, if no check refuses it.
     pub fn accept(self) -> Result<Arc<Setup>, Report> {
-        let (checks, step_budgets) = self.evaluate();
-        if !(Report { checks }).accepted() {
+        let mut checks = Checks::default();
+        let step_budgets = self.evaluate(&mut checks);
+        if !(Report { checks: checks.results }).accepted() {
             return Err(self.check());
         }
         // A value left at its default is left out, so that an upgrade which adds one keeps the hash.
@@ -93,12 +96,11 @@ impl Draft {
         Ok(Arc::new(Setup { draft: self, hash, batch_key, step_budgets }))
     }
 
-    pub(crate) fn evaluate(&self) -> (Vec<Check>, Vec<(u16, Duration)>) {
-        let mut checks = Checks::default();
-        check_kinds(&self.blueprint.machine, &self.machine, &mut checks);
-        check_kinds(&self.blueprint.setpoints, &self.setpoints, &mut checks);
-        let step_budgets = (self.blueprint.evaluate)(self, &mut checks);
-        (checks.results, step_budgets)
+    /// Runs the checks, and gives the steps' budgets.
+    pub(crate) fn evaluate(&self, checks: &mut Checks) -> Vec<(u16, Duration)> {
+        check_kinds(&self.blueprint.machine, &self.machine, checks);
+        check_kinds(&self.blueprint.setpoints, &self.setpoints, checks);
+        (self.blueprint.evaluate)(self, checks)
     }
 }
 

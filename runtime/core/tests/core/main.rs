@@ -1,0 +1,5 @@
+//! The parts of the author's API that need no scan.
+
+mod blocks;
+mod packml;
+mod units;

@@ -1,0 +1,77 @@
+//! A press whose `order` input makes it hang, panic, raise alarms or judge parts.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use takt_core::runtime::Memory;
+use takt_core::{
+    Activity, Blueprint, Checks, CycleBudget, Draft, Measurement, Program, Route, Scan, State,
+};
+use takt_engine::{Controller, Supervision};
+
+takt_core::choice! {
+    pub enum Order { Work = 1, Hang = 2, Panic = 3, Jam = 4, JamAndHeat = 5, GoodPart = 6, LongPart = 7, Route = 8, }
+}
+takt_core::inputs! { pub struct Inputs { order: Order, } }
+takt_core::outputs! { pub struct Outputs { ram: bool [jog], to_ok: bool, } }
+takt_core::measurements! { pub struct Measurements { length: f64, } }
+takt_core::alarms! { pub enum Alarm { Heat = 1 => Hold, Jam = 2 => Stop, } }
+takt_core::choice! { pub enum Station { Die = 1, } }
+
+pub const SAFE: [f64; 2] = [0.0, 0.0];
+
+#[derive(Default)]
+struct Press;
+
+impl Program for Press {
+    const NAME: &str = "press";
+    type Inputs = Inputs;
+    type Outputs = Outputs;
+    type Machine = ();
+    type Recipe = ();
+    type Retained = ();
+    type Measurements = Measurements;
+    type Alarm = Alarm;
+    type Step = ();
+    type Station = Station;
+    type Reason = ();
+    type Button = ();
+
+    fn check(_: &(), _: &(), _: &mut Checks) {}
+
+    fn budget(_: &(), _: &(), _: &mut CycleBudget<()>) {}
+
+    fn sequence(&mut self, scan: &mut Scan<Self>) -> Activity {
+        scan.outputs.ram = scan.state() == State::Execute;
+        match scan.inputs.order.get() {
+            Some(Order::Hang) if scan.outputs.ram => std::thread::sleep(Duration::from_secs(5)),
+            Some(Order::Panic) => panic!("as ordered"),
+            Some(order @ (Order::GoodPart | Order::LongPart)) => {
+                let length = Measurement::new(if order == Order::GoodPart { 1.0 } else { 3.0 });
+                scan.enter(Station::Die, None);
+                scan.measure(Station::Die, &Measurements { length: Some(length.at_most(2.0)) });
+                scan.accept(Station::Die);
+            }
+            Some(Order::Route) => scan.outputs.to_ok = scan.route(Station::Die) == Route::Ok,
+            _ => {}
+        }
+        Activity::Done
+    }
+
+    fn supervise(&mut self, scan: &mut Scan<Self>) {
+        let order = scan.inputs.order;
+        scan.raise_if(Alarm::Jam, order.is(|it| it == Order::Jam || it == Order::JamAndHeat));
+        scan.raise_if(Alarm::Heat, order.is(|it| it == Order::JamAndHeat));
+    }
+}
+
+pub fn controller(memory: &Memory, scan_budget: Duration) -> Controller {
+    let blueprint = Arc::new(Blueprint::of::<Press>().expect("declarations"));
+    let setup = Draft::new(blueprint, vec![], "only", vec![]).accept().expect("accepted");
+    let lost_after = vec![Some(Duration::from_secs(3600))];
+    Controller::new(
+        &setup,
+        memory,
+        Supervision { lost_after, safe: SAFE.into(), scan_budget, overruns_to_fault: 3 },
+    )
+}

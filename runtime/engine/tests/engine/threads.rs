@@ -1,0 +1,92 @@
+use std::time::{Duration, Instant};
+
+use takt_core::runtime::{Memory, Origin, Request};
+use takt_core::{Command, RuntimeAlarm, Sample, Scalar, State};
+use takt_engine::{Clock, DevicePort, Image, Machine, Schedule, StartError};
+
+use crate::press::{self, Order, SAFE};
+
+fn start(cpu: Option<usize>) -> Result<(Machine, DevicePort), StartError> {
+    let mut image = Image::new(SAFE.into());
+    let port = image.connect(vec![0], vec![0, 1]).expect("a port");
+    let (period, watchdog) = (Duration::from_millis(1), Duration::from_secs(2));
+    let schedule = Schedule { period, watchdog, priority: 0, cpu, require_realtime: true };
+    let controller = press::controller(&Memory::default(), Duration::MAX);
+    Machine::start("press", controller, image, Clock::real(), schedule).map(|(it, _)| (it, port))
+}
+
+fn wait_until(mut reached: impl FnMut() -> bool) {
+    let deadline = Instant::now() + Duration::from_secs(60);
+    while !reached() {
+        assert!(Instant::now() < deadline, "not reached");
+        std::thread::sleep(Duration::from_millis(1));
+    }
+}
+
+fn order(port: &mut DevicePort, order: Order) {
+    port.publish(&[Sample::read(order.to_si(), Duration::ZERO)]);
+}
+
+fn run(machine: &Machine, port: &mut DevicePort, commands: &[Command]) {
+    order(port, Order::Work);
+    wait_until(|| machine.status().connected);
+    for &command in commands {
+        let mut ticket = None;
+        wait_until(|| {
+            ticket = ticket
+                .or_else(|| machine.request(Request::Command(command), Origin::new("test")).ok());
+            ticket
+                .and_then(|ticket| machine.outcome(ticket))
+                .inspect(|it| assert_eq!(*it, Ok(())))
+                .is_some()
+        });
+    }
+    wait_until(|| port.outputs()[0] == 1.0);
+}
+
+fn pressing() -> (Machine, DevicePort) {
+    let (machine, mut port) = start(None).expect("a machine");
+    run(&machine, &mut port, &[Command::Reset, Command::Start]);
+    (machine, port)
+}
+
+#[test]
+fn a_hung_program_has_its_outputs_made_safe_and_comes_back_aborted() {
+    let (machine, mut port) = pressing();
+    order(&mut port, Order::Hang);
+    wait_until(|| port.outputs() == SAFE);
+    let scans = machine.status().scans;
+    order(&mut port, Order::Work);
+    wait_until(|| {
+        assert_eq!(port.outputs(), SAFE);
+        machine.status().scans > scans + 10
+    });
+    let status = machine.status();
+    assert_eq!(
+        (status.state, status.first_out),
+        (State::Aborted, Some(RuntimeAlarm::Watchdog as u16))
+    );
+    assert!(machine.timing().overruns >= 4000, "the missed ticks are skipped and counted");
+    run(&machine, &mut port, &[Command::Clear, Command::Reset, Command::Start]);
+}
+
+#[test]
+fn a_panic_leaves_the_outputs_safe_and_the_machine_aborted() {
+    let (machine, mut port) = pressing();
+    order(&mut port, Order::Panic);
+    wait_until(|| machine.status().latched_alarms.contains(RuntimeAlarm::Panic as u16));
+    assert_eq!((machine.status().state, port.outputs()), (State::Aborted, &SAFE[..]));
+}
+
+#[test]
+fn shutting_down_makes_the_outputs_safe() {
+    let (machine, mut port) = pressing();
+    assert!(machine.shut_down(Duration::from_secs(60)));
+    assert_eq!(port.outputs(), SAFE);
+}
+
+#[test]
+fn a_machine_that_requires_real_time_refuses_to_run_without_it() {
+    let error = start(Some(1023)).err().expect("no such CPU");
+    assert!(error.to_string().contains("refused CPU 1023"), "{error}");
+}
