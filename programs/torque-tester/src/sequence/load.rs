@@ -1,0 +1,112 @@
+//! The load station: takes a part from the welder, or the master part from the operator.
+
+use statig::prelude::*;
+use takt_core::State as PackMl;
+
+use super::{Progress, chain_is_loaded, producing};
+use crate::Scan;
+use crate::data::Master;
+use crate::names::{Alarm, Station, Step};
+
+#[derive(Default)]
+pub struct Load;
+
+#[state_machine(initial = "State::ready()", context_identifier = "scan")]
+impl Load {
+    #[state]
+    fn ready(scan: &mut Scan) -> Outcome<State> {
+        let Some(occupied) = scan.inputs.part_at_load.get().filter(|_| producing(scan)) else {
+            return Handled;
+        };
+        match scan.retained.master {
+            _ if occupied || scan.part(Station::Load).is_some() || !wants_parts(scan) => {
+                Transition(State::done())
+            }
+            Master::Passed => Transition(State::await_part()),
+            Master::Due => Transition(State::await_master(false)),
+            Master::AtLoad => Transition(State::done()),
+            Master::AtTest => Handled,
+        }
+    }
+
+    #[state]
+    fn await_part(scan: &mut Scan) -> Outcome<State> {
+        let starved = waited_too_long(Step::AwaitPart, scan);
+        if scan.inputs.part_placed.is_on() {
+            return take(scan);
+        }
+        if starved || !wants_parts(scan) || scan.retained.master != Master::Passed {
+            return Transition(State::withdraw(starved));
+        }
+        scan.outputs.ready_for_part = true;
+        Handled
+    }
+
+    #[state]
+    fn withdraw(starved: &mut bool, scan: &mut Scan) -> Outcome<State> {
+        if scan.inputs.part_placed.is_on() {
+            take(scan)
+        } else if scan.step(Step::Withdraw) < scan.machine().placing_time {
+            Handled
+        } else {
+            Transition(if *starved { State::done() } else { State::ready() })
+        }
+    }
+
+    #[state]
+    fn take_part(scan: &mut Scan) -> Outcome<State> {
+        if scan.inputs.part_placed.is_off() && scan.inputs.part_at_load.is_on() {
+            return Transition(State::done());
+        }
+        if scan.overdue(Step::TakePart) {
+            scan.raise(Alarm::WelderHandshake);
+            return Transition(State::ready());
+        }
+        Handled
+    }
+
+    /// The button must be seen off first, so that a stuck one cannot confirm a master part.
+    #[state]
+    fn await_master(button_was_off: &mut bool, scan: &mut Scan) -> Outcome<State> {
+        *button_was_off |= scan.inputs.master_placed.is_off();
+        if *button_was_off && scan.inputs.master_placed.is_on() && scan.inputs.part_at_load.is_on()
+        {
+            scan.retained.master = Master::AtLoad;
+            return Transition(State::done());
+        }
+        if waited_too_long(Step::AwaitMaster, scan) && scan.inputs.part_at_load.is_off() {
+            return Transition(State::done());
+        }
+        scan.outputs.master_wanted = true;
+        if wants_parts(scan) { Handled } else { Transition(State::ready()) }
+    }
+
+    #[state]
+    fn done() -> Outcome<State> {
+        Handled
+    }
+}
+
+impl State {
+    pub(super) fn progress(&self) -> Progress {
+        match self {
+            Self::Ready {} => Progress::Ready,
+            Self::Done {} => Progress::Done,
+            _ => Progress::Busy,
+        }
+    }
+}
+
+fn wants_parts(scan: &Scan) -> bool {
+    scan.state() == PackMl::Execute && !scan.changeover_pending()
+}
+
+fn waited_too_long(step: Step, scan: &mut Scan) -> bool {
+    scan.step(step) > scan.machine().run_out_delay && chain_is_loaded(scan)
+}
+
+fn take(scan: &mut Scan) -> Outcome<State> {
+    let part_id = scan.inputs.part_id.get().filter(|&id| id != 0);
+    scan.enter(Station::Load, part_id);
+    Transition(State::take_part())
+}

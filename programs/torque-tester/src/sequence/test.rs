@@ -1,0 +1,228 @@
+//! The test station: lift, run the tool to the proof torque, read the result, release, lower.
+//!
+//! A result counts only if it is this run's: the tool was seen to start and to finish, and its
+//! result id changed exactly once in between.
+
+use std::time::Duration;
+
+use statig::prelude::*;
+
+use super::{Progress, halting, producing};
+use crate::Scan;
+use crate::data::Master;
+use crate::names::{Alarm, Station, Step};
+use crate::verdict::{self, Reason};
+
+#[derive(Default)]
+pub struct Test {
+    last_id: Option<u32>,
+    results_this_run: u32,
+    /// An earlier run has given no result yet, so the next to come may be that one.
+    result_owed: bool,
+}
+
+#[state_machine(initial = "State::ready()", context_identifier = "scan")]
+impl Test {
+    #[state]
+    fn ready(scan: &mut Scan) -> Outcome<State> {
+        let Some(present) = scan.inputs.part_at_test.get().filter(|_| producing(scan)) else {
+            return Handled;
+        };
+        let untested = scan.part(Station::Test).is_some_and(|part| part.verdict().is_none());
+        if !untested && scan.retained.master != Master::AtTest {
+            return Transition(State::done());
+        }
+        if !present {
+            scan.raise(Alarm::PartLost);
+            conclude(Err(Reason::LostTrack), scan);
+            scan.leave(Station::Test);
+            return Transition(State::done());
+        }
+        Transition(State::lift())
+    }
+
+    #[state]
+    fn lift(&mut self, scan: &mut Scan) -> Outcome<State> {
+        if scan.overdue(Step::Lift) {
+            scan.raise(Alarm::LiftTimeout);
+        }
+        if !producing(scan) {
+            return Transition(State::lower());
+        }
+        scan.outputs.lift = true;
+        if !scan.inputs.lift_up.is_on() || scan.inputs.result_id.get().is_none() {
+            return Handled;
+        }
+        self.count_results(scan);
+        self.results_this_run = 0;
+        if !scan.inputs.tool_busy.is_off() {
+            return finish(Err(Reason::ToolError), scan);
+        }
+        Transition(State::start_tool())
+    }
+
+    #[state(superstate = "testing")]
+    fn start_tool(scan: &mut Scan) -> Outcome<State> {
+        if scan.overdue(Step::StartTool) {
+            return finish(Err(Reason::ToolError), scan);
+        }
+        if scan.inputs.tool_busy.is_on() { go_on(State::prove(), scan) } else { Super }
+    }
+
+    #[state(superstate = "testing")]
+    fn prove(&mut self, scan: &mut Scan) -> Outcome<State> {
+        if scan.overdue(Step::Prove) {
+            self.result_owed = true;
+            return finish(Err(Reason::NoResult), scan);
+        }
+        if scan.inputs.tool_busy.is_off() { go_on(State::read_result(), scan) } else { Super }
+    }
+
+    #[state(superstate = "testing")]
+    fn read_result(&mut self, scan: &mut Scan) -> Outcome<State> {
+        let time = scan.step(Step::ReadResult);
+        if self.results_this_run > 0 {
+            return go_on(State::judge(scan.now()), scan);
+        }
+        if time > RESULT_WAIT {
+            self.result_owed = true;
+            return finish(Err(Reason::NoResult), scan);
+        }
+        Super
+    }
+
+    /// The result's registers may be read in separate requests: take only those read after its id.
+    #[state(superstate = "testing")]
+    fn judge(&mut self, id_seen: &mut Duration, scan: &mut Scan) -> Outcome<State> {
+        let inputs = scan.inputs;
+        let oldest = inputs.peak_torque.age().max(inputs.angle.age()).max(inputs.tool_error.age());
+        if scan.overdue(Step::ReadResult) {
+            return finish(Err(Reason::NoResult), scan);
+        }
+        let (Some(peak), Some(angle), Some(error), true) = (
+            inputs.peak_torque.get(),
+            inputs.angle.get(),
+            inputs.tool_error.get(),
+            oldest < scan.now() - *id_seen,
+        ) else {
+            return Super;
+        };
+        if self.results_this_run != 1 {
+            return finish(Err(Reason::StaleResult), scan);
+        }
+        scan.measure(Station::Test, &verdict::measurements(scan.recipe(), peak, angle));
+        let verdict =
+            if error { Err(Reason::ToolError) } else { verdict::judge(scan.recipe(), peak, angle) };
+        finish(verdict, scan)
+    }
+
+    #[superstate]
+    fn testing(&mut self, scan: &mut Scan) -> Outcome<State> {
+        self.count_results(scan);
+        if halting(scan) || !scan.inputs.lift_up.is_on() {
+            return finish(Err(Reason::InterruptedTest), scan);
+        }
+        run_tool(scan);
+        Handled
+    }
+
+    #[state]
+    fn release(scan: &mut Scan) -> Outcome<State> {
+        scan.outputs.lift = true;
+        if scan.overdue(Step::Release) {
+            scan.raise(Alarm::ToolTimeout);
+        }
+        if scan.inputs.tool_busy.is_off() { Transition(State::lower()) } else { Handled }
+    }
+
+    #[state]
+    fn lower(scan: &mut Scan) -> Outcome<State> {
+        let stuck = scan.overdue(Step::Lower);
+        scan.raise_if(Alarm::LiftTimeout, stuck);
+        if stuck || scan.inputs.lift_down.is_on() { Transition(State::ready()) } else { Handled }
+    }
+
+    #[state]
+    fn done() -> Outcome<State> {
+        Handled
+    }
+}
+
+/// How long after its run the tool may take to give the result.
+pub const RESULT_WAIT: Duration = Duration::from_millis(500);
+
+impl Test {
+    pub(super) fn for_next_part(&self) -> Self {
+        Self { results_this_run: 0, ..*self }
+    }
+
+    fn count_results(&mut self, scan: &Scan) {
+        let Some(id) = scan.inputs.result_id.get() else { return };
+        let is_new = self.last_id.replace(id).is_some_and(|last| last != id);
+        if is_new && !std::mem::take(&mut self.result_owed) {
+            self.results_this_run += 1;
+        } else if is_new {
+            // It may be the earlier run's or this one's, so this run cannot be trusted.
+            self.results_this_run += 2;
+        }
+    }
+}
+
+impl State {
+    pub(super) fn progress(&self) -> Progress {
+        match self {
+            Self::Ready {} => Progress::Ready,
+            Self::Done {} => Progress::Done,
+            _ => Progress::Busy,
+        }
+    }
+}
+
+fn run_tool(scan: &mut Scan) {
+    scan.outputs.lift = true;
+    scan.outputs.tool_run = true;
+}
+
+/// A scan that leaves a step skips its superstate, and the tool must not stop for it.
+fn go_on(next: State, scan: &mut Scan) -> Outcome<State> {
+    run_tool(scan);
+    Transition(next)
+}
+
+fn finish(verdict: Result<(), Reason>, scan: &mut Scan) -> Outcome<State> {
+    conclude(verdict, scan);
+    scan.outputs.lift = true;
+    Transition(State::release())
+}
+
+fn conclude(verdict: Result<(), Reason>, scan: &mut Scan) {
+    if scan.retained.master == Master::AtTest {
+        return conclude_master(verdict, scan);
+    }
+    let Err(reason) = verdict else {
+        scan.retained.nok_streak = 0;
+        return scan.accept(Station::Test);
+    };
+    scan.reject(Station::Test, reason);
+    scan.retained.nok_streak += u32::from(reason != Reason::InterruptedTest);
+    if scan.retained.nok_streak >= scan.recipe().nok_streak_limit {
+        scan.retained.nok_streak = 0;
+        scan.raise(Alarm::CheckWelder);
+    }
+}
+
+/// Only a weld that gives way proves the test; any other end asks for the master part again.
+fn conclude_master(verdict: Result<(), Reason>, scan: &mut Scan) {
+    scan.retained.master = Master::Due;
+    match verdict {
+        Err(Reason::Turned | Reason::ToreOff) => {
+            scan.retained.master = Master::Passed;
+            scan.note("the master part was rejected, as it must be");
+        }
+        Err(_) => scan.note("the master part's test gave no usable result"),
+        Ok(()) => {
+            scan.retained.ok_rack_suspect = true;
+            scan.raise(Alarm::MasterPassed);
+        }
+    }
+}

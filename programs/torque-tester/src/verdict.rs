@@ -1,0 +1,62 @@
+//! What a nutrunner's result says about a weld.
+
+use takt_core::Measurement;
+use uom::si::f64::{Angle, Torque};
+
+use crate::data::Recipe;
+
+/// Under this share of the proof torque the socket has met nothing.
+const FREE_RUNNING: f64 = 0.1;
+
+takt_core::choice! {
+    /// Why a part is NOK.
+    pub enum Reason {
+        /// The nut took the torque, but turned.
+        Turned = 1,
+        /// The weld gave way under the proof torque.
+        ToreOff = 2,
+        /// The socket ran free.
+        NoNut = 3,
+        /// The tool reached the damage limit.
+        OverTorque = 4,
+        /// The tool gave no result in time.
+        NoResult = 5,
+        /// The result may belong to another part.
+        StaleResult = 6,
+        /// The tool reported an error, or stopped short.
+        ToolError = 7,
+        /// The machine stopped during the test.
+        InterruptedTest = 8,
+        /// The part left its fixture, or the chain may have moved unseen.
+        LostTrack = 9,
+    }
+}
+
+takt_core::measurements! {
+    /// What a part's record holds.
+    pub struct Measurements {
+        /// The highest torque of the run.
+        peak_torque: Torque in "N·m",
+        /// The turn after the snug torque.
+        angle: Angle in "°",
+    }
+}
+
+pub fn measurements(recipe: &Recipe, peak: Torque, angle: Angle) -> Measurements {
+    let peak = Measurement::new(peak).at_least(recipe.proof_torque).at_most(recipe.damage_limit());
+    Measurements {
+        peak_torque: Some(peak),
+        angle: Some(Measurement::new(angle).at_most(recipe.angle_limit)),
+    }
+}
+
+pub fn judge(recipe: &Recipe, peak: Torque, angle: Angle) -> Result<(), Reason> {
+    match (peak >= recipe.proof_torque, angle < recipe.angle_limit) {
+        _ if peak < recipe.proof_torque * FREE_RUNNING => Err(Reason::NoNut),
+        _ if peak >= recipe.damage_limit() => Err(Reason::OverTorque),
+        (true, true) => Ok(()),
+        (true, false) => Err(Reason::Turned),
+        (false, false) => Err(Reason::ToreOff),
+        (false, true) => Err(Reason::ToolError),
+    }
+}

@@ -1,0 +1,6 @@
+//! The torque tester against its plant. Its scenarios cover the faults one by one.
+
+mod checks;
+mod no_allocation;
+mod production;
+mod reference;

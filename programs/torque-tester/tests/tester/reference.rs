@@ -1,0 +1,45 @@
+//! The reference machine, built without files.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use takt_core::{Blueprint, Draft, Field};
+use takt_engine::Supervision;
+use takt_torque_tester::TorqueTesterPlant;
+
+const REQUIRED: [(&str, &str); 7] = [
+    ("stop_pin_diameter", "6 mm"),
+    ("standard", "GMW16215"),
+    ("nut", "M8"),
+    ("proof_torque", "4 kgf·m"),
+    ("stop_pin_distance", "51.48 mm"),
+    ("index_speed", "0.1 m/s"),
+    ("air_pressure", "4 kgf/cm²"),
+];
+
+pub fn values(fields: &[Field], changes: &[(&str, &str)]) -> Vec<f64> {
+    let value = |field: &Field| match changes.iter().chain(&REQUIRED).find(|it| it.0 == field.name)
+    {
+        Some((_, text)) => field.parse(text).expect("a valid value"),
+        None => field.default.expect("a default"),
+    };
+    fields.iter().map(value).collect()
+}
+
+pub fn draft(changes: &[(&str, &str)]) -> Draft {
+    let blueprint = Arc::new(Blueprint::with_plant::<TorqueTesterPlant>().expect("declarations"));
+    let (machine, setpoints) =
+        (values(&blueprint.machine, changes), values(&blueprint.setpoints, changes));
+    let mut draft = Draft::new(blueprint, machine, "bracket-m8", setpoints);
+    draft.takt = Some(Duration::from_millis(14_400));
+    draft
+}
+
+pub fn supervision(blueprint: &Blueprint) -> Supervision {
+    Supervision {
+        lost_after: vec![Some(Duration::from_millis(500)); blueprint.inputs.len()],
+        safe: vec![0.0; blueprint.outputs.len()],
+        scan_budget: Duration::MAX,
+        overruns_to_fault: 5,
+    }
+}
