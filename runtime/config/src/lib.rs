@@ -1,1 +1,18 @@
-//! Takt's files as validated, typed values, with diagnostics.
+//! Takt's files as validated, typed values.
+//!
+//! Every loader reads a whole file, and reports all that is wrong with it at once, each fault with
+//! its file, line and cause.
+
+mod diagnostic;
+mod files;
+pub mod io_map;
+mod machine;
+mod reader;
+pub mod scenario;
+mod site;
+mod yaml;
+
+pub use diagnostic::{Diagnostic, Diagnostics, Place, suggest};
+pub use files::Files;
+pub use machine::{MachineFile, ScanSettings};
+pub use site::{FeedSettings, ModbusSettings, Site};

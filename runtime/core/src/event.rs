@@ -70,6 +70,18 @@ pub enum Refusal {
     Busy,
 }
 
+impl Refusal {
+    /// In words for an operator, with an alarm's name and text in place of its number.
+    pub fn explain(self, blueprint: &crate::Blueprint) -> String {
+        match self {
+            Self::Alarm(number) if let Some(alarm) = blueprint.alarm(number) => {
+                format!("{} is active: {}", alarm.label.name, alarm.label.doc)
+            }
+            other => other.to_string(),
+        }
+    }
+}
+
 /// A step in the life of an alarm.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum AlarmChange {

@@ -49,6 +49,17 @@ impl Report {
     }
 }
 
+/// Each refusal in a sentence, with its figures and what would pass.
+impl std::fmt::Display for Report {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let sentences = self.refusals().map(|check| {
+            let help = check.help.as_ref().map(|help| format!("; {help}")).unwrap_or_default();
+            format!("{}: {}{help}.", check.failure, check.detail)
+        });
+        f.write_str(&sentences.collect::<Vec<_>>().join(" "))
+    }
+}
+
 impl Draft {
     /// A draft with no takt and no batch.
     pub fn new(

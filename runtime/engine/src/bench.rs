@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use takt_config::{Diagnostic, MachineFile};
 use takt_core::runtime::{Event, Memory, Origin, Refusal, Request, Simulation};
 use takt_core::{Command, Quality, RuntimeReason, Sample, Setup, State, Verdict};
 
@@ -51,6 +52,19 @@ impl Bench {
             open_serials: Vec::new(),
             last_verdict: None,
         }
+    }
+
+    /// The machine of a file, on `setup`, against its program's plant.
+    pub fn of(
+        machine: &MachineFile,
+        setup: &Arc<Setup>,
+        conditions: &[f64],
+        seed: u64,
+    ) -> Result<Self, Diagnostic> {
+        let plant = setup
+            .start_plant(conditions, seed)
+            .ok_or_else(|| Diagnostic::new("the program has no plant"))?;
+        Ok(Self::new(setup, plant, Supervision::of(machine), machine.scan.period))
     }
 
     /// The virtual time.

@@ -16,6 +16,7 @@ pub const JOG_LEASE: Duration = Duration::from_millis(500);
 #[derive(Debug, Clone)]
 pub struct Supervision {
     /// For each input, the silence after which it is lost; `None` if it is not mapped.
+    /// Entries past the program's inputs watch a link, and the program does not see them.
     pub lost_after: Vec<Option<Duration>>,
     /// For each output, its safe value in SI units.
     pub safe: Vec<f64>,
@@ -23,6 +24,18 @@ pub struct Supervision {
     pub scan_budget: Duration,
     /// So many scans in a row over budget abort the machine.
     pub overruns_to_fault: u32,
+}
+
+impl Supervision {
+    /// As a machine file and its I/O map ask.
+    pub fn of(machine: &takt_config::MachineFile) -> Self {
+        Self {
+            lost_after: machine.wiring.lost_after.clone(),
+            safe: machine.wiring.safe.clone(),
+            scan_budget: machine.scan.budget,
+            overruns_to_fault: machine.scan.overruns_to_fault,
+        }
+    }
 }
 
 /// What the world outside tells a scan, beside inputs and requests.

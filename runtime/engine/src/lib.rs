@@ -10,6 +10,8 @@ mod image;
 mod machine;
 mod realtime;
 mod scan;
+mod scenario;
+mod soak;
 mod status;
 mod timing;
 
@@ -19,5 +21,6 @@ pub use controller::{Controller, JOG_LEASE, Supervision, Tick};
 pub use image::{DevicePort, Image};
 pub use machine::{EventFeed, Machine, Schedule, StartError, Ticket};
 pub use realtime::{Realtime, monotonic};
+pub use scenario::run_scenario;
 pub use status::Status;
 pub use timing::{Percentiles, Timing};

@@ -1,0 +1,69 @@
+//! Where files come from, and the one place that turns their bytes into text.
+
+use std::io::Read;
+use std::path::{Component, Path, PathBuf};
+
+use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use unicode_normalization::UnicodeNormalization;
+
+const MAX_BYTES: u64 = 2 << 20;
+
+/// A source of files.
+#[derive(Debug, Clone, Copy)]
+pub enum Files {
+    /// The file system.
+    Disk,
+    /// Paths and texts built into the binary.
+    Bundled(&'static [(&'static str, &'static str)]),
+}
+
+impl Files {
+    pub(crate) fn read(self, path: &Path) -> Result<String, String> {
+        let Self::Bundled(files) = self else {
+            return read_bytes(path).map_err(|cause| cause.to_string()).and_then(|it| decode(&it));
+        };
+        let found = files.iter().find(|(name, _)| Path::new(name) == without_dots(path));
+        found.map(|(_, text)| (*text).into()).ok_or_else(|| "it is not built in".into())
+    }
+}
+
+/// The path that `written` means in the file `referrer`.
+pub(crate) fn beside(referrer: &Path, written: &str) -> PathBuf {
+    referrer.parent().unwrap_or(referrer).join(written.replace('\\', "/"))
+}
+
+fn without_dots(path: &Path) -> PathBuf {
+    let mut plain = PathBuf::new();
+    for component in path.components() {
+        if component != Component::ParentDir || !plain.pop() {
+            plain.push(component);
+        }
+    }
+    plain
+}
+
+fn read_bytes(path: &Path) -> std::io::Result<Vec<u8>> {
+    // Opening a pipe would wait for a writer.
+    if !path.metadata()?.is_file() {
+        return Err(std::io::Error::other("it is not a regular file"));
+    }
+    let mut bytes = Vec::new();
+    if std::fs::File::open(path)?.take(MAX_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_BYTES {
+        return Err(std::io::Error::other("it is larger than the limit of 2 MiB"));
+    }
+    Ok(bytes)
+}
+
+fn decode(bytes: &[u8]) -> Result<String, String> {
+    let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| match bytes {
+        [1..=255, 0, ..] => (UTF_16LE, 0),
+        [0, 1..=255, ..] => (UTF_16BE, 0),
+        _ if std::str::from_utf8(bytes).is_ok() => (UTF_8, 0),
+        _ => (WINDOWS_1252, 0),
+    });
+    let text = encoding
+        .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
+        .ok_or_else(|| format!("it is marked as {}, but is not", encoding.name()))?;
+    let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
+    Ok(text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " ").nfc().collect())
+}

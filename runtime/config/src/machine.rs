@@ -1,0 +1,253 @@
+//! The machine file: program, I/O map, scan, takt, machine data and recipes.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use takt_core::units::{self, Dimension};
+use takt_core::{Blueprint, CheckStatus, Draft, Field, Report, Scalar, Setup};
+
+use crate::diagnostic::{Diagnostic, Diagnostics, Place, suggest};
+use crate::files::{self, Files};
+use crate::io_map::Wiring;
+use crate::reader::{Document, Item, Section};
+
+const MAX_RECIPES: usize = 1000;
+
+/// The `scan` section.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct ScanSettings {
+    /// The time from one scan to the next.
+    pub period: Duration,
+    /// The time that computing one scan may take.
+    pub budget: Duration,
+    /// So many scans in a row over budget abort the machine.
+    pub overruns_to_fault: u32,
+    /// How late a scan may be before the outputs are made safe.
+    pub watchdog: Duration,
+    /// The SCHED_FIFO priority; 0 for ordinary scheduling.
+    pub priority: u8,
+    /// The CPU to pin the scan to.
+    pub cpu: Option<usize>,
+    /// Refuse to run without the priority, locked memory and the CPU.
+    pub require_realtime: bool,
+}
+
+impl ScanSettings {
+    /// The periods that a scan can have.
+    pub const PERIODS: std::ops::RangeInclusive<Duration> =
+        Duration::from_micros(250)..=Duration::from_secs(1);
+
+    fn read(scan: &Section<'_>) -> Option<Self> {
+        let period = scan.required("period").and_then(|it| it.duration(Self::PERIODS));
+        let longest = period.unwrap_or(*Self::PERIODS.end());
+        let budget =
+            scan.get("budget").and_then(|it| it.duration(Duration::from_micros(1)..=longest));
+        let watchdog =
+            scan.get("watchdog").and_then(|it| it.duration(2 * longest..=Duration::from_secs(60)));
+        let settings = Self {
+            period: longest,
+            budget: budget.unwrap_or(longest / 2),
+            overruns_to_fault: scan
+                .get("overruns_to_fault")
+                .and_then(|it| it.integer(1..=10_000))
+                .unwrap_or(5),
+            watchdog: watchdog.unwrap_or((5 * longest).max(Duration::from_secs(1))),
+            priority: scan.get("priority").and_then(|it| it.integer(0..=98)).unwrap_or(50),
+            cpu: scan.get("cpu").and_then(|it| it.integer(0..=1023)),
+            require_realtime: scan.get("require_realtime").and_then(Item::flag).unwrap_or(false),
+        };
+        period.map(|_| settings)
+    }
+}
+
+#[derive(Debug, Clone)]
+struct Recipe {
+    draft: Draft,
+    place: Place,
+    /// Where each value that a check can blame was given. The last for a name counts.
+    places: Vec<(String, Place)>,
+}
+
+/// A machine file with its I/O map, read but not yet checked.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct MachineFile {
+    /// The machine's name.
+    pub name: String,
+    /// Where the file is.
+    pub path: std::path::PathBuf,
+    /// Its program.
+    pub blueprint: Arc<Blueprint>,
+    /// How it is scanned.
+    pub scan: ScanSettings,
+    /// Its I/O map, bound to the program's signals.
+    pub wiring: Wiring,
+    /// The plant's conditions, in SI units.
+    pub conditions: Vec<f64>,
+    recipes: Vec<Recipe>,
+}
+
+impl MachineFile {
+    pub(crate) fn read(
+        top: Section<'_>,
+        files: Files,
+        programs: &[Arc<Blueprint>],
+    ) -> Option<Self> {
+        let document = top.item.document;
+        let name = top.required("name").and_then(|it| it.parse(machine_name));
+        let scan = top.required("scan").and_then(|it| ScanSettings::read(&it.section()));
+        let takt_item = top.get("takt");
+        let takt = takt_item.and_then(|it| it.duration(Duration::from_millis(1)..=Duration::MAX));
+        let program = top
+            .required("program")
+            .and_then(|it| it.one_of(programs.iter().map(|it| (&it.name, it))));
+        let Some(blueprint) = program.cloned() else {
+            top.abandon();
+            return None;
+        };
+        let wiring = top.required("io_map").and_then(|item| {
+            let path = files::beside(&document.path, item.text()?);
+            let period = scan.as_ref().map_or(Duration::ZERO, |scan| scan.period);
+            let map = Document::open(files, &path, Some(item.place()));
+            let wiring = map.and_then(|map| Wiring::read(map, &blueprint, period));
+            wiring.map_err(|faults| faults.0.into_iter().for_each(|it| document.report(it))).ok()
+        });
+        let (conditions, _) = complete(top.get("plant"), top.item, &blueprint.conditions);
+        let (machine, mut shared) = complete(top.get("machine"), top.item, &blueprint.machine);
+        shared.extend(takt_item.map(|it| ("takt".into(), it.place())));
+
+        let entries = top.required("recipes").and_then(|recipes| match recipes.entries() {
+            entries if (1..=MAX_RECIPES).contains(&entries.len()) => Some(entries),
+            _ => recipes.fail(format!("expected from 1 to {MAX_RECIPES} recipes")),
+        });
+        let recipes = entries?.into_iter().map(|item| {
+            let (setpoints, places) = complete(Some(item), item, &blueprint.setpoints);
+            let mut draft = Draft::new(blueprint.clone(), machine.clone(), item.key, setpoints);
+            draft.takt = takt;
+            Recipe { draft, place: item.place(), places: [shared.clone(), places].concat() }
+        });
+        let (recipes, path) = (recipes.collect(), document.path.clone());
+        Some(Self {
+            name: name?,
+            path,
+            blueprint,
+            scan: scan?,
+            wiring: wiring?,
+            conditions,
+            recipes,
+        })
+    }
+
+    /// Scans at another period, and moves the times that cannot be met at that period.
+    pub fn set_period(&mut self, period: Duration) {
+        self.scan.period = period;
+        self.scan.budget = self.scan.budget.min(period);
+        self.scan.watchdog = self.scan.watchdog.max(5 * period);
+        let wiring = &mut self.wiring;
+        let devices = wiring.devices.iter_mut().map(|device| &mut device.lost_after);
+        devices
+            .chain(wiring.lost_after.iter_mut().flatten())
+            .for_each(|it| *it = (*it).max(3 * period));
+    }
+
+    /// The recipes, the default first.
+    pub fn recipes(&self) -> impl Iterator<Item = &Draft> {
+        self.recipes.iter().map(|recipe| &recipe.draft)
+    }
+
+    /// Keeps only the recipe with this name, or else the default.
+    pub fn keep_recipe(&mut self, name: Option<&str>) -> Result<(), Diagnostic> {
+        let name = name.map_or_else(|| self.recipes[0].draft.recipe.clone(), String::from);
+        if !self.recipes().any(|draft| draft.recipe == name) {
+            let known = suggest(&name, self.recipes().map(|draft| &draft.recipe));
+            return Err(Diagnostic::new(format!("unknown recipe `{name}`")).help(known));
+        }
+        self.recipes.retain(|recipe| recipe.draft.recipe == name);
+        Ok(())
+    }
+
+    /// Gives a setpoint, a machine datum or `takt` another value, in every recipe.
+    pub fn set(&mut self, name: &str, text: &str) -> Result<(), Diagnostic> {
+        let place = Place::new("--set".into(), &format!("{name}={text}"));
+        for recipe in &mut self.recipes {
+            assign(&mut recipe.draft, name, text).map_err(|fault| fault.at(place.clone()))?;
+            recipe.places.push((name.into(), place.clone()));
+        }
+        Ok(())
+    }
+
+    /// Checks every recipe. Gives their reports, and a diagnostic for each check that fails.
+    pub fn check(&self) -> (Vec<Report>, Diagnostics) {
+        let (mut reports, mut faults) = (Vec::new(), Vec::new());
+        for recipe in &self.recipes {
+            let report = recipe.draft.check();
+            for check in report.checks.iter().filter(|check| check.status != CheckStatus::Pass) {
+                let given = recipe.places.iter().rfind(|(name, _)| *name == check.blames);
+                let fault = Diagnostic {
+                    is_warning: check.status == CheckStatus::Warn,
+                    message: check.failure.clone(),
+                    place: Some(given.map_or(&recipe.place, |(_, place)| place).clone()),
+                    detail: Some(check.detail.clone()),
+                    help: check.help.clone(),
+                };
+                if !faults.contains(&fault) {
+                    faults.push(fault);
+                }
+            }
+            reports.push(report);
+        }
+        (reports, Diagnostics(faults))
+    }
+
+    /// The default recipe as a setup, if every recipe passes its checks.
+    pub fn accept(&self) -> Result<Arc<Setup>, Diagnostics> {
+        let mut setups = self.recipes().map(|draft| draft.clone().accept().ok());
+        let default = setups.next().flatten();
+        default.filter(|_| setups.all(|setup| setup.is_some())).ok_or_else(|| self.check().1)
+    }
+}
+
+/// Gives the setpoint, machine datum or takt called `name` the value written as `text`.
+pub(crate) fn assign(draft: &mut Draft, name: &str, text: &str) -> Result<(), Diagnostic> {
+    let wrong = |cause: &dyn std::fmt::Display| Diagnostic::new(format!("{name}: {cause}"));
+    if name == "takt" {
+        let (seconds, _) = units::parse_quantity(text, Dimension::Time).map_err(|it| wrong(&it))?;
+        draft.takt = Some(Duration::from_si(seconds));
+        return Ok(());
+    }
+    let fields = || draft.blueprint.setpoints.iter().chain(&draft.blueprint.machine);
+    let values = draft.setpoints.iter_mut().chain(&mut draft.machine);
+    let Some((field, value)) = fields().zip(values).find(|(field, _)| field.name == name) else {
+        let known = suggest(name, fields().map(|field| &field.name));
+        return Err(Diagnostic::new(format!("unknown setpoint `{name}`")).help(known));
+    };
+    *value = field.parse(text).map_err(|it| wrong(&it))?;
+    Ok(())
+}
+
+/// All values of `fields`, with defaults for those left out, and the places of those given.
+fn complete(
+    section: Option<Item<'_>>,
+    parent: Item<'_>,
+    fields: &[Field],
+) -> (Vec<f64>, Vec<(String, Place)>) {
+    let given = section.map(|it| it.values(fields)).unwrap_or_default();
+    let values = fields.iter().enumerate().map(|(index, field)| {
+        let value = given.iter().find(|it| it.0 == index).map(|it| it.1).or(field.default);
+        let missing = || {
+            section.unwrap_or(parent).fail(format!("`{}` is missing. {}", field.name, field.doc))
+        };
+        value.or_else(missing).unwrap_or(f64::NAN)
+    });
+    (values.collect(), given.iter().map(|(_, _, item)| (item.key.into(), item.place())).collect())
+}
+
+/// The name becomes part of file names.
+fn machine_name(text: &str) -> Result<String, &'static str> {
+    let fits = (1..=100).contains(&text.len()) && !text.starts_with('.');
+    match fits && !text.contains(|c: char| c.is_control() || c == '/' || c == '\\') {
+        true => Ok(text.into()),
+        false => Err("expected up to 100 bytes, with no slash and no leading dot"),
+    }
+}

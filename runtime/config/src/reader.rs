@@ -1,0 +1,236 @@
+//! Walks a file's tree, and collects what is wrong on the way.
+
+use std::cell::RefCell;
+use std::fmt::Display;
+use std::ops::RangeInclusive;
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use takt_core::units::{self, Dimension};
+use takt_core::{Field, Scalar};
+
+use crate::diagnostic::{Diagnostic, Diagnostics, Place, suggest};
+use crate::files::Files;
+use crate::yaml::{self, Node, Value};
+
+/// The version of every file format.
+const VERSION: &str = "1";
+
+pub(crate) struct Document {
+    pub(crate) path: PathBuf,
+    lines: Vec<String>,
+    root: Node,
+    faults: RefCell<Vec<Diagnostic>>,
+}
+
+impl Document {
+    pub(crate) fn open(
+        files: Files,
+        path: &Path,
+        named_at: Option<Place>,
+    ) -> Result<Self, Diagnostics> {
+        let text = files.read(path).map_err(|cause| Diagnostic {
+            place: named_at,
+            ..Diagnostic::new(format!("cannot read {}: {cause}", path.display()))
+        })?;
+        let mut document = Self {
+            path: path.into(),
+            lines: text.lines().map(String::from).collect(),
+            root: Node { line: 1, value: Value::Empty },
+            faults: RefCell::default(),
+        };
+        let (root, duplicates) = yaml::parse(&text)
+            .map_err(|(line, cause)| Diagnostic::new(cause).at(document.place(line)))?;
+        if !matches!(root.value, Value::Map(_)) {
+            let cause = Diagnostic::new("expected lines of `key: value`, the first `version: 1`");
+            return Err(cause.at(document.place(1)).into());
+        }
+        document.root = root;
+        duplicates.into_iter().for_each(|(line, cause)| {
+            document.report(Diagnostic::new(cause).at(document.place(line)))
+        });
+        Ok(document)
+    }
+
+    pub(crate) fn has_key(&self, key: &str) -> bool {
+        matches!(&self.root.value, Value::Map(entries) if entries.iter().any(|(name, _)| name == key))
+    }
+
+    /// The top level, with its version checked.
+    pub(crate) fn top(&self) -> Section<'_> {
+        let top = Item { document: self, key: "the file", node: &self.root }.section();
+        if let Some(version) = top.required("version") {
+            let cause = |text| format!("this Takt reads version {VERSION}, not {text}");
+            version.parse(|text| if text == VERSION { Ok(()) } else { Err(cause(text)) });
+        }
+        top
+    }
+
+    pub(crate) fn report(&self, fault: Diagnostic) {
+        self.faults.borrow_mut().push(fault);
+    }
+
+    /// `value`, if nothing was reported. A missing value has always been.
+    pub(crate) fn finish<T>(self, value: Option<T>) -> Result<T, Diagnostics> {
+        let faults = Diagnostics(self.faults.into_inner());
+        value.filter(|_| faults.0.is_empty()).ok_or(faults)
+    }
+
+    fn place(&self, line: usize) -> Place {
+        let quote = self.lines.get(line.wrapping_sub(1)).map_or("", String::as_str);
+        Place::new(
+            format!("{}:{line}", self.path.display()),
+            &quote[..quote.floor_char_boundary(400)],
+        )
+    }
+}
+
+/// A value with its key.
+#[derive(Clone, Copy)]
+pub(crate) struct Item<'a> {
+    pub(crate) document: &'a Document,
+    pub(crate) key: &'a str,
+    node: &'a Node,
+}
+
+impl<'a> Item<'a> {
+    pub(crate) fn place(self) -> Place {
+        self.document.place(self.node.line)
+    }
+
+    pub(crate) fn fail<T>(self, cause: impl Display) -> Option<T> {
+        self.document.report(Diagnostic::new(format!("{}: {cause}", self.key)).at(self.place()));
+        None
+    }
+
+    pub(crate) fn is_map(self) -> bool {
+        matches!(self.node.value, Value::Map(_))
+    }
+
+    pub(crate) fn text(self) -> Option<&'a str> {
+        match &self.node.value {
+            Value::Text(text) => Some(text.trim()),
+            Value::Empty => self.fail("the value is missing"),
+            _ => self.fail("expected a single value"),
+        }
+    }
+
+    pub(crate) fn parse<T, E: Display>(
+        self,
+        parse: impl FnOnce(&'a str) -> Result<T, E>,
+    ) -> Option<T> {
+        parse(self.text()?).map_or_else(|cause| self.fail(cause), Some)
+    }
+
+    pub(crate) fn flag(self) -> Option<bool> {
+        self.parse(|text| Field::new("", "", bool::kind(), None)?.parse(text)).map(bool::from_si)
+    }
+
+    pub(crate) fn number(self) -> Option<f64> {
+        self.parse(|text| units::parse_quantity(text, Dimension::Ratio)).map(|(number, _)| number)
+    }
+
+    pub(crate) fn integer<T: TryFrom<u64>>(self, range: RangeInclusive<u64>) -> Option<T> {
+        let number = self.number()?;
+        let whole =
+            Some(number as u64).filter(|whole| *whole as f64 == number && range.contains(whole));
+        let cause = || format!("expected a whole number from {} to {}", range.start(), range.end());
+        whole.and_then(|whole| whole.try_into().ok()).or_else(|| self.fail(cause()))
+    }
+
+    pub(crate) fn duration(self, range: RangeInclusive<Duration>) -> Option<Duration> {
+        let (seconds, _) = self.parse(|text| units::parse_quantity(text, Dimension::Time))?;
+        let time =
+            Some(Duration::from_si(seconds)).filter(|time| seconds >= 0.0 && range.contains(time));
+        time.or_else(|| {
+            self.fail(format!("expected a time from {:?} to {:?}", range.start(), range.end()))
+        })
+    }
+
+    /// What the value names among `options`, whatever its case.
+    pub(crate) fn one_of<S: AsRef<str>, T>(
+        self,
+        options: impl IntoIterator<Item = (S, T)>,
+    ) -> Option<T> {
+        let text = self.text()?;
+        let (names, mut values): (Vec<S>, Vec<T>) = options.into_iter().unzip();
+        let exact = names.iter().position(|name| name.as_ref() == text);
+        let found = exact
+            .or_else(|| names.iter().position(|name| name.as_ref().eq_ignore_ascii_case(text)));
+        if found.is_none() {
+            let cause = Diagnostic::new(format!("unknown {} `{text}`", self.key));
+            self.document.report(cause.at(self.place()).help(suggest(text, &names)));
+        }
+        found.map(|index| values.swap_remove(index))
+    }
+
+    /// A list's items. A single value is a list of one.
+    pub(crate) fn list(self) -> Vec<Self> {
+        match &self.node.value {
+            Value::List(nodes) => nodes.iter().map(|node| Self { node, ..self }).collect(),
+            Value::Empty => Vec::new(),
+            _ => vec![self],
+        }
+    }
+
+    /// A map's entries, for keys that the user chooses.
+    pub(crate) fn entries(self) -> Vec<Self> {
+        match &self.node.value {
+            Value::Map(entries) => {
+                entries.iter().map(|(key, node)| Self { key, node, ..self }).collect()
+            }
+            Value::Empty => Vec::new(),
+            _ => self.fail("expected `key: value` entries").unwrap_or_default(),
+        }
+    }
+
+    pub(crate) fn section(self) -> Section<'a> {
+        Section { item: self, entries: self.entries(), asked: RefCell::default() }
+    }
+
+    /// The entries as values of `fields`: index, SI value and item.
+    pub(crate) fn values(self, fields: &[Field]) -> Vec<(usize, f64, Self)> {
+        let section = self.section();
+        let given = fields.iter().enumerate().filter_map(|(index, field)| {
+            let item = section.get(&field.name)?;
+            Some((index, item.parse(|text| field.parse(text)).unwrap_or(f64::NAN), item))
+        });
+        given.collect()
+    }
+}
+
+/// A map with fixed keys. When it is dropped, the keys that nobody asked for are reported.
+pub(crate) struct Section<'a> {
+    pub(crate) item: Item<'a>,
+    entries: Vec<Item<'a>>,
+    asked: RefCell<Vec<String>>,
+}
+
+impl<'a> Section<'a> {
+    pub(crate) fn get(&self, key: &str) -> Option<Item<'a>> {
+        self.asked.borrow_mut().push(key.into());
+        self.entries.iter().copied().find(|entry| entry.key == key)
+    }
+
+    pub(crate) fn required(&self, key: &str) -> Option<Item<'a>> {
+        self.get(key).or_else(|| self.item.fail(format!("`{key}` is missing")))
+    }
+
+    /// For a section whose other keys cannot be judged after a fault.
+    pub(crate) fn abandon(mut self) {
+        self.entries.clear();
+    }
+}
+
+impl Drop for Section<'_> {
+    fn drop(&mut self) {
+        let asked = self.asked.borrow();
+        for entry in
+            self.entries.iter().filter(|entry| !asked.iter().any(|key| key == entry.key)).take(100)
+        {
+            let cause =
+                Diagnostic::new(format!("unknown key `{}` in {}", entry.key, self.item.key));
+            entry.document.report(cause.at(entry.place()).help(suggest(entry.key, asked.iter())));
+        }
+    }
+}

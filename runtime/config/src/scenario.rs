@@ -1,0 +1,314 @@
+//! Scenarios: at this time do or inject that, and expect this within so long.
+
+use std::path::{Path, PathBuf};
+use std::time::Duration;
+
+use takt_core::runtime::Request;
+use takt_core::{Command, Draft, Field, Label, Mode, State};
+
+use crate::diagnostic::{Diagnostic, Diagnostics, Place};
+use crate::files::Files;
+use crate::machine::{MachineFile, assign};
+use crate::reader::{Document, Item};
+
+const TIMES: std::ops::RangeInclusive<Duration> = Duration::ZERO..=Duration::from_secs(7 * 86_400);
+
+/// A scenario, with every name resolved.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Scenario {
+    /// What it shows.
+    pub name: String,
+    /// The plant's seed.
+    pub seed: u64,
+    /// The setup that it starts on.
+    pub draft: Draft,
+    /// The plant's conditions at the start.
+    pub conditions: Vec<f64>,
+    /// Its steps.
+    pub steps: Vec<Step>,
+}
+
+/// One step. Its parts take effect in the order of these fields.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Step {
+    /// Where it is written.
+    pub place: Place,
+    /// The time since the start to wait for.
+    pub at: Duration,
+    /// A further time to wait.
+    pub after: Duration,
+    /// Conditions of the plant to set, by index.
+    pub inject: Vec<(usize, f64)>,
+    /// What is done.
+    pub actions: Vec<Action>,
+    /// The actions must be refused.
+    pub refused: bool,
+    /// What must then be true together.
+    pub expect: Vec<Expectation>,
+    /// How soon.
+    pub within: Duration,
+    /// For how long.
+    pub hold_for: Duration,
+}
+
+/// What a step can do.
+#[derive(Debug)]
+pub enum Action {
+    /// Asks the machine. A jog is renewed until it is released.
+    Request(Request),
+    /// Picks a recipe.
+    Recipe(Draft),
+    /// Sets the batch.
+    Batch(String),
+    /// Changes setpoints, by index.
+    Set(Vec<(usize, f64)>),
+    /// Brings the I/O link up or down.
+    Link(bool),
+    /// Lets the journal run or stall.
+    Journal(bool),
+    /// Kills the controller and starts it again.
+    Restart,
+}
+
+/// What can be looked at. An index is into the program's declaration.
+#[derive(Debug)]
+#[expect(missing_docs, reason = "each is the key of the same name in a scenario")]
+pub enum Subject {
+    State,
+    Mode,
+    Recipe(String),
+    Step(u16),
+    Alarm(u16),
+    AlarmCount,
+    FirstOut,
+    LastReason,
+    CountOk,
+    CountNok,
+    Input(usize),
+    Output(usize),
+    Retained(usize),
+    Setpoint(usize),
+    Plant(fn(&takt_core::Tally) -> u64),
+}
+
+/// A subject and the values that it may have. One that names a thing is 1 while that is there.
+#[derive(Debug)]
+#[non_exhaustive]
+pub struct Expectation {
+    /// As it was written.
+    pub wording: String,
+    /// What is looked at.
+    pub subject: Subject,
+    /// The SI values that meet it.
+    pub range: std::ops::RangeInclusive<f64>,
+}
+
+impl Scenario {
+    /// The files in the `scenarios` folder beside a machine file, by name.
+    pub fn paths(machine: &MachineFile) -> Result<Vec<PathBuf>, Diagnostic> {
+        let folder = crate::files::beside(&machine.path, "scenarios");
+        let unreadable =
+            |cause| Diagnostic::new(format!("cannot read {}: {cause}", folder.display()));
+        let entries = folder.read_dir().and_then(|it| it.map(|entry| Ok(entry?.path())).collect());
+        let mut paths: Vec<PathBuf> = entries.map_err(unreadable)?;
+        paths.retain(|path| {
+            path.extension()
+                .is_some_and(|it| it.eq_ignore_ascii_case("yaml") || it.eq_ignore_ascii_case("yml"))
+        });
+        paths.sort();
+        Ok(paths)
+    }
+
+    /// Reads one scenario of `machine`.
+    pub fn load(path: &Path, machine: &MachineFile) -> Result<Self, Diagnostics> {
+        let document = Document::open(Files::Disk, path, None)?;
+        let top = document.top();
+        let name = top.required("name").and_then(Item::text).unwrap_or_default().into();
+        let seed = top.get("seed").and_then(|it| it.integer(0..=u32::MAX.into())).unwrap_or(1);
+        let mut draft = top
+            .get("recipe")
+            .map_or_else(|| machine.recipes().next().cloned(), |it| recipe(it, machine));
+        for item in top.get("set").into_iter().flat_map(Item::entries) {
+            if let Some(Err(fault)) =
+                draft.as_mut().zip(item.text()).map(|(draft, text)| assign(draft, item.key, text))
+            {
+                document.report(fault.at(item.place()));
+            }
+        }
+        let mut conditions = machine.conditions.clone();
+        for (index, value) in indexed(top.get("plant"), &machine.blueprint.conditions) {
+            conditions[index] = value;
+        }
+        let steps: Vec<_> = top
+            .required("steps")
+            .into_iter()
+            .flat_map(Item::list)
+            .map(|it| step(it, machine))
+            .collect();
+        if steps.iter().all(|step| step.expect.is_empty() && !step.refused) {
+            top.item.fail::<()>("the scenario expects nothing");
+        }
+        drop(top);
+        document.finish(draft.map(|draft| Self { name, seed, draft, conditions, steps }))
+    }
+}
+
+fn recipe(item: Item<'_>, machine: &MachineFile) -> Option<Draft> {
+    item.one_of(machine.recipes().map(|draft| (&draft.recipe, draft))).cloned()
+}
+
+fn indexed(item: Option<Item<'_>>, fields: &[Field]) -> Vec<(usize, f64)> {
+    item.into_iter()
+        .flat_map(|it| it.values(fields))
+        .map(|(index, value, _)| (index, value))
+        .collect()
+}
+
+fn numbered<'a>(item: Item<'_>, labels: impl IntoIterator<Item = &'a Label>) -> Option<u16> {
+    item.one_of(labels.into_iter().map(|label| (&label.name, label.number)))
+}
+
+fn step(item: Item<'_>, machine: &MachineFile) -> Step {
+    let section = item.section();
+    let time = |key| section.get(key).and_then(|it| it.duration(TIMES)).unwrap_or_default();
+    let actions = section.get("do").into_iter().flat_map(Item::list);
+    Step {
+        place: item.place(),
+        at: time("at"),
+        after: time("after"),
+        inject: indexed(section.get("inject"), &machine.blueprint.conditions),
+        actions: actions.flat_map(|it| actions_of(it, machine)).collect(),
+        refused: section.get("refused").and_then(Item::flag).unwrap_or(false),
+        expect: section.get("expect").map(|it| expectations(it, machine)).unwrap_or_default(),
+        within: time("within"),
+        hold_for: time("for"),
+    }
+}
+
+fn actions_of(item: Item<'_>, machine: &MachineFile) -> Vec<Action> {
+    let blueprint = &machine.blueprint;
+    if !item.is_map() {
+        let commands =
+            Command::ALL.iter().map(|&it| (it.name(), Action::Request(Request::Command(it))));
+        let others =
+            [("acknowledge", Action::Request(Request::Acknowledge)), ("restart", Action::Restart)];
+        return item.one_of(commands.chain(others)).into_iter().collect();
+    }
+    let section = item.section();
+    let jog = |key, on| {
+        let outputs = blueprint.outputs.iter().enumerate().map(|(index, it)| (&it.name, index));
+        Some(Request::Jog { output: section.get(key)?.one_of(outputs)?, on })
+    };
+    let requests = [
+        section
+            .get("mode")
+            .and_then(|it| it.one_of(Mode::ALL.iter().map(|&it| (it.name(), it))))
+            .map(Request::Mode),
+        section.get("press").and_then(|it| numbered(it, &blueprint.buttons)).map(Request::Press),
+        jog("jog", true),
+        jog("release", false),
+    ];
+    let others = [
+        section.get("recipe").and_then(|it| recipe(it, machine)).map(Action::Recipe),
+        section.get("batch").and_then(Item::text).map(|it| Action::Batch(it.into())),
+        section.get("set").map(|it| Action::Set(indexed(Some(it), &blueprint.setpoints))),
+        section
+            .get("link")
+            .and_then(|it| it.one_of([("up", true), ("down", false)]))
+            .map(Action::Link),
+        section
+            .get("journal")
+            .and_then(|it| it.one_of([("running", true), ("stalled", false)]))
+            .map(Action::Journal),
+    ];
+    requests.into_iter().map(|it| it.map(Action::Request)).chain(others).flatten().collect()
+}
+
+fn expectations(item: Item<'_>, machine: &MachineFile) -> Vec<Expectation> {
+    let (section, blueprint) = (item.section(), &machine.blueprint);
+    let alarms = || blueprint.alarms.iter().map(|alarm| &alarm.label);
+    let mut all = Vec::new();
+    let mut named = |key, read: &dyn Fn(Item<'_>) -> Option<(Subject, u16)>| {
+        for item in section.get(key).into_iter().flat_map(Item::list) {
+            all.extend(read(item).and_then(|(subject, value)| {
+                expectation(item, subject, value.into()..=value.into())
+            }));
+        }
+    };
+    named("state", &|it| {
+        Some((Subject::State, it.one_of(State::ALL.iter().map(|it| (it.name(), it.number())))?))
+    });
+    named("mode", &|it| {
+        Some((Subject::Mode, it.one_of(Mode::ALL.iter().map(|it| (it.name(), it.number())))?))
+    });
+    named("recipe", &|it| Some((Subject::Recipe(recipe(it, machine)?.recipe), 1)));
+    named("step", &|it| Some((Subject::Step(numbered(it, &blueprint.steps)?), 1)));
+    named("first_out", &|it| Some((Subject::FirstOut, numbered(it, alarms())?)));
+    named("last_reason", &|it| Some((Subject::LastReason, numbered(it, &blueprint.reasons)?)));
+    named("alarm", &|it| match it.text()? {
+        "none" => Some((Subject::AlarmCount, 0)),
+        _ => Some((Subject::Alarm(numbered(it, alarms())?), 1)),
+    });
+
+    let mut count = |item: Option<Item<'_>>, subject| {
+        all.extend(
+            item.and_then(|it| compared(it, subject, |text| text.parse::<u32>().map(f64::from))),
+        );
+    };
+    count(section.get("count_ok"), Subject::CountOk);
+    count(section.get("count_nok"), Subject::CountNok);
+    if let Some(plant) = section.get("plant").map(Item::section) {
+        count(plant.get("ok_rack"), Subject::Plant(|tally| tally.ok_rack));
+        count(plant.get("nok_rack"), Subject::Plant(|tally| tally.nok_rack));
+        count(plant.get("bad_parts"), Subject::Plant(|tally| tally.bad_parts));
+        count(plant.get("escapes"), Subject::Plant(|tally| tally.escapes));
+        count(plant.get("false_rejects"), Subject::Plant(|tally| tally.false_rejects));
+        count(plant.get("damage"), Subject::Plant(|tally| tally.damage));
+    }
+
+    let mut values = |key, fields: &[Field], subject: fn(usize) -> Subject| {
+        let Some(given) = section.get(key).map(Item::section) else { return };
+        for (index, field) in fields.iter().enumerate() {
+            all.extend(
+                given
+                    .get(&field.name)
+                    .and_then(|it| compared(it, subject(index), |text| field.parse(text))),
+            );
+        }
+    };
+    values("inputs", &blueprint.inputs, Subject::Input);
+    values("outputs", &blueprint.outputs, Subject::Output);
+    values("retained", &blueprint.retained, Subject::Retained);
+    values("setpoints", &blueprint.setpoints, Subject::Setpoint);
+    all
+}
+
+fn compared<E: std::fmt::Display>(
+    item: Item<'_>,
+    subject: Subject,
+    parse: impl Fn(&str) -> Result<f64, E>,
+) -> Option<Expectation> {
+    let range = item.parse(|text| {
+        let number = text.trim_start_matches(['<', '>', '=']);
+        let value = parse(number.trim())?;
+        let slack = value.abs() * 1e-9;
+        Ok::<_, E>(match &text[..text.len() - number.len()] {
+            ">=" => value..=f64::MAX,
+            ">" => value.next_up()..=f64::MAX,
+            "<=" => f64::MIN..=value,
+            "<" => f64::MIN..=value.next_down(),
+            _ => value - slack..=value + slack,
+        })
+    })?;
+    expectation(item, subject, range)
+}
+
+fn expectation(
+    item: Item<'_>,
+    subject: Subject,
+    range: std::ops::RangeInclusive<f64>,
+) -> Option<Expectation> {
+    Some(Expectation { wording: format!("{}: {}", item.key, item.text()?), subject, range })
+}

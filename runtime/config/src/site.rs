@@ -1,0 +1,195 @@
+//! All that one daemon runs: machine files, site files that list them, and the daemon's settings.
+
+use std::net::{IpAddr, Ipv4Addr, SocketAddr};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use ipnet::IpNet;
+use takt_core::Blueprint;
+
+use crate::diagnostic::{Diagnostic, Diagnostics, Place};
+use crate::files::{self, Files};
+use crate::machine::MachineFile;
+use crate::reader::{Document, Item, Section};
+
+/// Each needs a Modbus unit id.
+const MAX_MACHINES: usize = 247;
+
+/// The `modbus` section: the HMI's listener.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct ModbusSettings {
+    /// Where it listens.
+    pub listen: SocketAddr,
+    /// Who may only read.
+    pub read_only: Vec<IpNet>,
+    /// Who may also write.
+    pub read_write: Vec<IpNet>,
+    /// One more connection than this closes the longest idle.
+    pub max_connections: usize,
+    /// A connection with no request for so long is closed.
+    pub idle_timeout: Duration,
+}
+
+impl Default for ModbusSettings {
+    fn default() -> Self {
+        Self {
+            listen: (Ipv4Addr::LOCALHOST, 5020).into(),
+            read_only: Vec::new(),
+            read_write: Vec::new(),
+            max_connections: 32,
+            idle_timeout: Duration::from_secs(60),
+        }
+    }
+}
+
+impl ModbusSettings {
+    fn read(section: &Section<'_>) -> Self {
+        let network = |text: &str| {
+            let parsed = text.parse().or_else(|_| text.parse::<IpAddr>().map(IpNet::from));
+            parsed.map_err(|_| "expected an IP address, or a network such as 127.0.0.0/8")
+        };
+        let list = |key| {
+            section
+                .get(key)
+                .into_iter()
+                .flat_map(Item::list)
+                .filter_map(|it| it.parse(network))
+                .collect()
+        };
+        let address =
+            |text: &str| text.parse().map_err(|_| "expected an address such as 127.0.0.1:5020");
+        let (default, idle) =
+            (Self::default(), Duration::from_millis(100)..=Duration::from_secs(86_400));
+        Self {
+            listen: section
+                .get("listen")
+                .and_then(|it| it.parse(address))
+                .unwrap_or(default.listen),
+            read_only: list("read_only"),
+            read_write: list("read_write"),
+            max_connections: section
+                .get("max_connections")
+                .and_then(|it| it.integer(1..=1000))
+                .unwrap_or(default.max_connections),
+            idle_timeout: section
+                .get("idle_timeout")
+                .and_then(|it| it.duration(idle))
+                .unwrap_or(default.idle_timeout),
+        }
+    }
+}
+
+/// The `journal` section: the rotation of the JSON Lines feeds.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct FeedSettings {
+    /// The size at which a file is rotated.
+    pub file_bytes: u64,
+    /// How many rotated files are kept.
+    pub files: u32,
+}
+
+impl Default for FeedSettings {
+    fn default() -> Self {
+        Self { file_bytes: 16 << 20, files: 10 }
+    }
+}
+
+impl FeedSettings {
+    fn read(section: &Section<'_>) -> Self {
+        let default = Self::default();
+        Self {
+            file_bytes: section
+                .get("feed_file_bytes")
+                .and_then(|it| it.integer(1024..=1 << 40))
+                .unwrap_or(default.file_bytes),
+            files: section
+                .get("feed_files")
+                .and_then(|it| it.integer(1..=1000))
+                .unwrap_or(default.files),
+        }
+    }
+}
+
+/// One daemon's machines and settings.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct Site {
+    /// In the order of their Modbus unit ids.
+    pub machines: Vec<MachineFile>,
+    /// The HMI's listener.
+    pub modbus: ModbusSettings,
+    /// The feeds' rotation.
+    pub feeds: FeedSettings,
+    sections_given: Vec<String>,
+}
+
+impl Site {
+    /// Reads machine files and site files, in any mix.
+    pub fn load(
+        files: Files,
+        paths: &[PathBuf],
+        programs: &[Arc<Blueprint>],
+    ) -> Result<Self, Diagnostics> {
+        let (mut site, mut faults) = (Self::default(), Diagnostics::default());
+        for path in paths {
+            for (listed, place) in
+                faults.collect(site.add(files, path, None, programs)).unwrap_or_default()
+            {
+                faults.collect(site.add(files, &listed, Some(place), programs));
+            }
+        }
+        faults.or(site)
+    }
+
+    /// Gives the machine files that a site file lists.
+    fn add(
+        &mut self,
+        files: Files,
+        path: &Path,
+        listed_at: Option<Place>,
+        programs: &[Arc<Blueprint>],
+    ) -> Result<Vec<(PathBuf, Place)>, Diagnostics> {
+        let document = Document::open(files, path, listed_at.clone())?;
+        let top = document.top();
+        let mut once = |key: &str| {
+            let item = top.get(key)?;
+            if self.sections_given.iter().any(|given| given == key) {
+                return item.fail("another file of this daemon has this section too");
+            }
+            self.sections_given.push(key.into());
+            Some(item.section())
+        };
+        let (modbus, feeds) = (once("modbus"), once("journal"));
+        self.modbus = modbus.map_or_else(|| self.modbus.clone(), |it| ModbusSettings::read(&it));
+        self.feeds = feeds.map_or(self.feeds, |it| FeedSettings::read(&it));
+
+        if listed_at.is_none() && document.has_key("machines") && !document.has_key("program") {
+            let listed = top.get("machines").and_then(|machines| match machines.list() {
+                items if (1..=MAX_MACHINES).contains(&items.len()) => Some(items),
+                _ => machines.fail(format!("expected from 1 to {MAX_MACHINES} machine files")),
+            });
+            let resolve = |item: Item<'_>| Some((files::beside(path, item.text()?), item.place()));
+            let listed = listed.map(|items| items.into_iter().filter_map(resolve).collect());
+            drop(top);
+            return document.finish(listed);
+        }
+        let place = top.get("name").map(Item::place);
+        let machine = MachineFile::read(top, files, programs);
+        let machine = document.finish(machine)?;
+        if self.machines.iter().any(|other| other.name == machine.name) {
+            let cause = Diagnostic::new(format!("two machines are named `{}`", machine.name));
+            return Err(Diagnostic { place, ..cause }.into());
+        }
+        self.machines.push(machine);
+        Ok(Vec::new())
+    }
+
+    /// Refuses two machines that drive the same output of a real device.
+    pub fn refuse_shared_outputs(&self) -> Result<(), Diagnostics> {
+        let devices = self.machines.iter().flat_map(|machine| &machine.wiring.devices);
+        Diagnostics(crate::io_map::overlaps(devices)).or(())
+    }
+}
