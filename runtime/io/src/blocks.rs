@@ -1,0 +1,56 @@
+//! Points gathered into as few requests as possible.
+
+use takt_config::io_map::{Point, Table};
+
+/// Adjacent addresses of one table, which one request reads or writes.
+#[derive(Debug, Clone)]
+pub(crate) struct Block {
+    pub(crate) table: Table,
+    pub(crate) start: u16,
+    pub(crate) count: u16,
+    /// Indices into the points that the block was made from.
+    pub(crate) points: Vec<usize>,
+}
+
+impl Block {
+    /// Where a point's words are among the block's.
+    pub(crate) fn span(&self, point: &Point) -> std::ops::RangeInclusive<usize> {
+        usize::from(point.address - self.start)..=usize::from(point.addresses().end() - self.start)
+    }
+
+    pub(crate) fn describe(&self, points: &[Point]) -> String {
+        let names: Vec<_> = self.points.iter().map(|&index| points[index].name.as_str()).collect();
+        format!("{} {}, count {} ({})", self.table.name(), self.start, self.count, names.join(", "))
+    }
+}
+
+/// Never bridges a gap, which a device may refuse, and never splits a value. Registers come before
+/// coils, so that a setpoint arrives before the bit that starts a move.
+pub(crate) fn merge(points: &[Point]) -> Vec<Block> {
+    let mut order: Vec<usize> = (0..points.len()).collect();
+    order.sort_by_key(|&index| (points[index].table, points[index].address));
+    let mut blocks: Vec<Block> = Vec::new();
+    for index in order {
+        let (table, first, last) =
+            (points[index].table, points[index].address, *points[index].addresses().end());
+        // The limits of a write, which are the lower ones.
+        let most = if table.is_bits() { 1968 } else { 123 };
+        match blocks.last_mut() {
+            Some(block)
+                if block.table == table
+                    && first - block.start <= block.count
+                    && last - block.start < most =>
+            {
+                block.count = block.count.max(last - block.start + 1);
+                block.points.push(index);
+            }
+            _ => blocks.push(Block {
+                table,
+                start: first,
+                count: last - first + 1,
+                points: vec![index],
+            }),
+        }
+    }
+    blocks
+}

@@ -1,0 +1,144 @@
+//! A Modbus TCP server, for HMIs and for twins.
+//!
+//! Frames are cut by their MBAP length and answered in order, each with one write. A frame that is
+//! not Modbus closes its connection. A client that is silent, or does not read, is closed after
+//! the idle time-out; one connection too many closes the longest idle.
+
+mod pdu;
+
+use std::net::IpAddr;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
+
+use ipnet::IpNet;
+use takt_config::ModbusSettings;
+use takt_config::io_map::Table;
+use takt_engine::monotonic;
+use tokio::io::{AsyncReadExt, AsyncWriteExt, BufReader};
+use tokio::net::{TcpListener, TcpStream};
+use tokio::task::{AbortHandle, JoinSet};
+use tokio::time::timeout;
+
+/// A Modbus exception.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Exception {
+    /// No such function, or not for this client.
+    Function = 1,
+    /// No such address, or not for this use.
+    Address = 2,
+    /// A malformed request, or a number that means nothing there.
+    Value = 3,
+    /// No such unit.
+    NoUnit = 0x0b,
+}
+
+/// A run of addresses on one unit.
+#[derive(Debug, Clone, Copy)]
+pub struct Span {
+    /// The unit id.
+    pub unit: u8,
+    /// The table.
+    pub table: Table,
+    /// The first address.
+    pub start: u16,
+    /// How many; never 0, and never past 65535.
+    pub count: u16,
+}
+
+impl Span {
+    /// The addresses.
+    pub fn addresses(self) -> std::ops::RangeInclusive<u16> {
+        self.start..=self.start + (self.count - 1)
+    }
+}
+
+/// What a server serves. A bit is a word that is 0 or 1.
+pub trait Registers: Send + Sync + 'static {
+    /// Gives one word for each address.
+    fn read(&self, span: Span) -> Result<Vec<u16>, Exception>;
+    /// Takes one word for each address.
+    fn write(
+        &self,
+        span: Span,
+        words: &[u16],
+        client: IpAddr,
+    ) -> impl Future<Output = Result<(), Exception>> + Send;
+}
+
+/// Whether a client may write; `None` if it may not connect. The narrowest network that lists it
+/// decides. A loopback client that is not listed may write.
+fn may_write(settings: &ModbusSettings, client: IpAddr) -> Option<bool> {
+    let narrowest =
+        |list: &[IpNet]| list.iter().filter(|it| it.contains(&client)).map(IpNet::prefix_len).max();
+    match (narrowest(&settings.read_write), narrowest(&settings.read_only)) {
+        (None, None) => client.is_loopback().then_some(true),
+        (read_write, read_only) => Some(read_write > read_only),
+    }
+}
+
+/// Serves until the future is dropped, which closes every connection.
+pub async fn serve(
+    listener: TcpListener,
+    registers: Arc<impl Registers>,
+    settings: ModbusSettings,
+) {
+    let mut tasks = JoinSet::new();
+    let mut clients: Vec<(AbortHandle, Arc<AtomicU64>, IpAddr)> = Vec::new();
+    let mut last_refused = None;
+    loop {
+        let Ok((stream, address)) = listener.accept().await else {
+            // Out of descriptors, most likely: some will come free.
+            tokio::time::sleep(Duration::from_millis(100)).await;
+            continue;
+        };
+        let client = address.ip().to_canonical();
+        let Some(may_write) = may_write(&settings, client) else {
+            if last_refused.replace(client) != Some(client) {
+                tracing::warn!(%client, "refused a Modbus client that is on no allow-list");
+            }
+            continue;
+        };
+        while tasks.try_join_next().is_some() {}
+        clients.retain(|(task, ..)| !task.is_finished());
+        let idlest =
+            (0..clients.len()).min_by_key(|&index| clients[index].1.load(Ordering::Relaxed));
+        if let Some(index) = idlest.filter(|_| clients.len() >= settings.max_connections) {
+            let (task, _, evicted) = clients.swap_remove(index);
+            task.abort();
+            tracing::warn!(client = %evicted, "closed the longest idle Modbus connection to make room");
+        }
+        let last_active = Arc::new(AtomicU64::new(monotonic().as_nanos() as u64));
+        let session = pdu::Session { registers: registers.clone(), client, may_write };
+        clients.push((
+            tasks.spawn(converse(stream, session, settings.idle_timeout, last_active.clone())),
+            last_active,
+            client,
+        ));
+    }
+}
+
+async fn converse(
+    stream: TcpStream,
+    session: pdu::Session<impl Registers>,
+    idle: Duration,
+    last_active: Arc<AtomicU64>,
+) -> std::io::Result<()> {
+    stream.set_nodelay(true)?;
+    let mut stream = BufReader::with_capacity(1024, stream);
+    let (mut header, mut buffer) = ([0; 7], [0; 253]);
+    loop {
+        timeout(idle, stream.read_exact(&mut header)).await??;
+        let [high, low, 0, 0, 0, length @ 2..=254, unit] = header else { return Ok(()) };
+        let request = &mut buffer[..usize::from(length) - 1];
+        timeout(idle, stream.read_exact(request)).await??;
+        last_active.store(monotonic().as_nanos() as u64, Ordering::Relaxed);
+        let reply = session.answer(unit, request).await;
+        let frame = [&[high, low, 0, 0, 0, reply.len() as u8 + 1, unit], reply.as_slice()].concat();
+        timeout(idle, stream.write_all(&frame)).await??;
+    }
+}
+
+#[cfg(test)]
+mod tests;
