@@ -1,0 +1,120 @@
+//! What a machine starts with, from what its last run left.
+
+use std::sync::Arc;
+
+use rusqlite::params;
+use serde_json::json;
+use takt_core::runtime::Memory;
+use takt_core::{Draft, Setup};
+
+use crate::entry::Entries;
+use crate::{Error, Journal};
+
+/// A machine's stored state, laid over its file.
+#[non_exhaustive]
+pub struct Restored {
+    /// Counts, serial and retained values.
+    pub memory: Memory,
+    /// The recipe and batch last chosen, checked again.
+    pub setup: Arc<Setup>,
+    /// All recipes, with their stored changes.
+    pub recipes: Vec<Draft>,
+    /// Something stored no longer fits the file, and was dropped.
+    pub dropped_changes: bool,
+}
+
+impl Journal {
+    /// Records as NOK the parts that were in the machine, and gives what it remembers.
+    ///
+    /// A stored setpoint is dropped if the file's value has been edited since, or if its recipe
+    /// no longer passes the checks with it. `default` serves if no recipe was chosen.
+    pub fn restore(
+        &self,
+        machine: &str,
+        default: &Arc<Setup>,
+        mut recipes: Vec<Draft>,
+    ) -> Result<Restored, Error> {
+        let transaction = self.store.unchecked_transaction()?;
+        let mut entries = Entries::new(self, machine);
+        self.store.execute("INSERT OR IGNORE INTO machines (name) VALUES (?)", [machine])?;
+        let in_transit: Vec<(String,)> =
+            self.rows("SELECT json FROM in_transit WHERE machine = ? ORDER BY serial", machine)?;
+        for (json,) in in_transit {
+            entries.part(serde_json::from_str(&json)?)?;
+        }
+        let state = "SELECT last_serial, running, recipe, batch FROM machines WHERE name = ?";
+        let (last_serial, crashed, recipe, batch): (i64, bool, Option<String>, String) =
+            self.store.query_row(state, [machine], |row| row.try_into())?;
+        let mut memory = Memory::default();
+        (memory.counts, memory.last_serial, memory.crashed) =
+            (entries.counts()?, last_serial as u64, crashed);
+        memory.retained = self.rows(
+            "SELECT name, value FROM retained WHERE machine = ? AND value NOT NULL",
+            machine,
+        )?;
+
+        let mut dropped = self.lay_changes_over(machine, &mut recipes)?;
+        let chosen = recipes.iter().find(|draft| Some(&draft.recipe) == recipe.as_ref());
+        if let (Some(recipe), None) = (recipe, chosen) {
+            dropped.push(format!("the choice of recipe {recipe}"));
+            self.store.execute("UPDATE machines SET recipe = NULL WHERE name = ?", [machine])?;
+        }
+        let mut draft = chosen.or(recipes.first()).unwrap_or(default.draft()).clone();
+        draft.batch = batch;
+        let setup = draft.accept().unwrap_or_else(|_| default.clone());
+        if !dropped.is_empty() {
+            tracing::warn!(
+                machine,
+                "the file has changed, so these are dropped: {}",
+                dropped.join("; ")
+            );
+            entries.event(json!({ "event": "setpoints-dropped", "dropped": dropped }))?;
+        }
+        transaction.commit()?;
+        Ok(Restored { memory, setup, recipes, dropped_changes: !dropped.is_empty() })
+    }
+
+    /// Gives the changes that were dropped, in words.
+    fn lay_changes_over(&self, machine: &str, recipes: &mut [Draft]) -> Result<Vec<String>, Error> {
+        let stored: Vec<(String, String, f64, f64)> = self.rows(
+            "SELECT recipe, name, value, file_value FROM setpoints WHERE machine = ?",
+            machine,
+        )?;
+        let mut kept = Vec::new();
+        for recipe in recipes {
+            let (mut changed, mut used) = (recipe.clone(), Vec::new());
+            for (row, (_, name, value, file_value)) in
+                stored.iter().enumerate().filter(|(_, it)| it.0 == recipe.recipe)
+            {
+                let index = recipe.blueprint.setpoints.iter().position(|field| field.name == *name);
+                if let Some(index) = index.filter(|&it| {
+                    (recipe.setpoints[it] - file_value).abs() <= 1e-9 * file_value.abs()
+                }) {
+                    changed.setpoints[index] = *value;
+                    used.push(row);
+                }
+            }
+            if !used.is_empty() && changed.clone().accept().is_ok() {
+                *recipe = changed;
+                kept.extend(used);
+            }
+        }
+        let dropped = stored.iter().enumerate().filter(|(row, _)| !kept.contains(row));
+        let forget = dropped.map(|(_, (recipe, name, value, _))| {
+            self.store.execute(
+                "DELETE FROM setpoints WHERE machine = ? AND recipe = ? AND name = ?",
+                params![machine, recipe, name],
+            )?;
+            Ok(format!("{name} = {value} (SI) in recipe {recipe}"))
+        });
+        forget.collect()
+    }
+
+    fn rows<T>(&self, sql: &str, machine: &str) -> Result<Vec<T>, Error>
+    where
+        T: for<'a> TryFrom<&'a rusqlite::Row<'a>, Error = rusqlite::Error>,
+    {
+        let mut query = self.store.prepare(sql)?;
+        Ok(query.query_map([machine], |row| T::try_from(row))?.collect::<Result<_, _>>()?)
+    }
+}
