@@ -1,0 +1,257 @@
+//! The tags over Modbus: one unit id for each machine, from 1.
+//!
+//! A read is served from one scan's snapshot. A write is answered once the scan has served it, so
+//! its result can be read at once. A write that cuts a value in two gets exception 02, and a number
+//! that means nothing in its register gets 03; then nothing of that write is done.
+
+use std::net::IpAddr;
+use std::sync::Arc;
+
+use takt_config::ModbusSettings;
+use takt_config::io_map::Table;
+use takt_core::runtime::{Origin, Request};
+use takt_core::{Command, Field, Mode, Verdict};
+use takt_engine::Status;
+use takt_io::server::{self, Exception, Registers, Span};
+use tokio::net::TcpListener;
+
+use crate::panel::{Change, Desk, Panel, latest_setup};
+use crate::tags::{self, Source, Tag};
+
+/// Serves `panels` until the future is dropped.
+pub async fn serve_modbus(
+    listener: TcpListener,
+    panels: Vec<Arc<Panel>>,
+    settings: ModbusSettings,
+) {
+    let units = panels.into_iter().map(|panel| Unit { tags: tags::tags(&panel.blueprint), panel });
+    server::serve(listener, Arc::new(Units(units.collect())), settings).await;
+}
+
+struct Unit {
+    panel: Arc<Panel>,
+    tags: Vec<Tag>,
+}
+
+struct Units(Vec<Unit>);
+
+enum Write {
+    Request(Request),
+    Change(Change),
+    Stage(usize, f64),
+    Apply,
+    Discard,
+}
+
+impl Units {
+    /// The unit, and its tags that the span touches. Input registers mirror the holding registers.
+    fn find(&self, span: Span) -> Result<(&Unit, &[Tag]), Exception> {
+        let unit = self.0.get(usize::from(span.unit).wrapping_sub(1)).ok_or(Exception::NoUnit)?;
+        let table = if span.table == Table::InputRegister { Table::Holding } else { span.table };
+        let last = *span.addresses().end();
+        if last >= tags::end_of(table) {
+            return Err(Exception::Address);
+        }
+        let from = unit
+            .tags
+            .partition_point(|tag| (tag.table, tag.address + tag.length) <= (table, span.start));
+        let to = unit.tags.partition_point(|tag| (tag.table, tag.address) <= (table, last));
+        Ok((unit, &unit.tags[from..to]))
+    }
+}
+
+impl Registers for Units {
+    fn read(&self, span: Span) -> Result<Vec<u16>, Exception> {
+        let (unit, tags) = self.find(span)?;
+        let (status, desk) = (unit.panel.machine.status(), unit.panel.desk().clone());
+        let mut words = vec![0; span.count.into()];
+        for tag in tags {
+            let own = (tag.address..).zip(unit.show(tag, &status, &desk));
+            for (address, word) in own.filter(|(address, _)| span.addresses().contains(address)) {
+                words[usize::from(address - span.start)] = word;
+            }
+        }
+        Ok(words)
+    }
+
+    async fn write(&self, span: Span, words: &[u16], client: IpAddr) -> Result<(), Exception> {
+        let (unit, tags) = self.find(span)?;
+        let mut own_words = Vec::new();
+        for tag in tags {
+            let rest = tag
+                .address
+                .checked_sub(span.start)
+                .map(|at| &words[at.into()..])
+                .ok_or(Exception::Address)?;
+            let own = rest.get(..tag.length.into()).or((tag.format == "text").then_some(rest));
+            own_words.push(own.filter(|_| tag.access == "rw").ok_or(Exception::Address)?);
+        }
+        if tags.is_empty() {
+            return Err(Exception::Address);
+        }
+        let writes: Vec<_> = tags
+            .iter()
+            .zip(own_words)
+            .map(|(tag, words)| unit.interpret(tag, words))
+            .collect::<Result<_, _>>()?;
+        unit.carry_out(writes.into_iter().flatten(), Origin::new(&format!("modbus {client}")))
+            .await;
+        Ok(())
+    }
+}
+
+impl Unit {
+    fn show(&self, tag: &Tag, status: &Status, desk: &Desk) -> Vec<u16> {
+        let (blueprint, draft) = (&self.panel.blueprint, status.setup.draft());
+        let shown = |field: &Field, si: f64| field.unit.express(si);
+        let flag = |on: bool| f64::from(u8::from(on));
+        let number = match tag.source {
+            Source::State => status.state.number().into(),
+            Source::Mode => status.mode.number().into(),
+            Source::Step => status.steps.first().copied().unwrap_or(0).into(),
+            Source::Heartbeat => (status.scans as u16).into(),
+            Source::LastVerdict => {
+                status.last_verdict.map_or(0.0, |it| if it == Verdict::Ok { 1.0 } else { 2.0 })
+            }
+            Source::LastReason => status.last_verdict.and_then(Verdict::reason).unwrap_or(0).into(),
+            Source::FirstOut => status.first_out.unwrap_or(0).into(),
+            Source::CountOk => (status.counts.ok as u32).into(),
+            Source::CountNok => (status.counts.nok as u32).into(),
+            Source::CycleTime => status.cycle_time.as_secs_f64(),
+            Source::Recipe => self
+                .panel
+                .recipe_names
+                .iter()
+                .position(|it| *it == draft.recipe)
+                .map_or(0.0, |it| it as f64 + 1.0),
+            Source::Result => desk.last_denial.as_ref().map_or(0, |denial| denial.number).into(),
+            Source::ResultCount => desk.results.into(),
+            Source::Changeover => flag(status.pending_setup.is_some()),
+            Source::RecipeCount => self.panel.recipe_names.len() as f64,
+            Source::Staged(index) => {
+                let value = desk
+                    .staged
+                    .get(&index)
+                    .unwrap_or(&latest_setup(status).draft().setpoints[index]);
+                shown(&blueprint.setpoints[index], *value)
+            }
+            Source::Active(index) => shown(&blueprint.setpoints[index], draft.setpoints[index]),
+            Source::Input(index) => shown(&blueprint.inputs[index], status.inputs[index].value),
+            Source::Quality(index) => (status.inputs[index].quality as u16).into(),
+            Source::Output(index) => shown(&blueprint.outputs[index], status.outputs[index]),
+            Source::Retained(index) => shown(&blueprint.retained[index], status.retained[index]),
+            Source::Alarm(number) => flag(status.latched_alarms.contains(number)),
+            Source::Alarms => {
+                let word = |word: u16| {
+                    (0..16)
+                        .map(|bit| {
+                            u16::from(status.latched_alarms.contains(16 * word + bit)) << bit
+                        })
+                        .sum()
+                };
+                return (0..tag.length).map(word).collect();
+            }
+            Source::RecipeName => return text_words(&draft.recipe, tag),
+            Source::Batch => return text_words(&draft.batch, tag),
+            Source::ResultText => {
+                return text_words(desk.last_denial.as_ref().map_or("", |it| &it.text), tag);
+            }
+            Source::Command
+            | Source::Acknowledge
+            | Source::Apply
+            | Source::CommandButton(_)
+            | Source::Button(_)
+            | Source::Jog(_) => 0.0,
+        };
+        let long = match tag.format {
+            "f32" => (number as f32).to_bits(),
+            "u32" => number as u32,
+            _ => return vec![number as u16],
+        };
+        vec![(long >> 16) as u16, long as u16]
+    }
+
+    /// `None` for a write that asks nothing, such as the release of a button.
+    fn interpret(&self, tag: &Tag, words: &[u16]) -> Result<Option<Write>, Exception> {
+        let number =
+            words.iter().take(2).fold(0_u32, |number, &word| number << 16 | u32::from(word));
+        let word = number as u16;
+        Ok(Some(match (tag.source, word) {
+            (Source::Jog(output), _) => Write::Request(Request::Jog { output, on: word != 0 }),
+            (Source::Batch, _) => Write::Change(Change::Batch(words_text(words))),
+            (Source::Staged(index), _) => {
+                // By way of its shortest decimal, so that 0.1 stays 0.1.
+                let shown = match tag.format {
+                    "f32" => f32::from_bits(number).to_string().parse().unwrap_or(f64::NAN),
+                    _ => number.into(),
+                };
+                Write::Stage(index, self.panel.blueprint.setpoints[index].unit.to_si(shown))
+            }
+            (_, 0) => return Ok(None),
+            (Source::Command, _) => Write::Request(Request::Command(
+                Command::from_number(word).ok_or(Exception::Value)?,
+            )),
+            (Source::Mode, _) => {
+                Write::Request(Request::Mode(Mode::from_number(word).ok_or(Exception::Value)?))
+            }
+            (Source::CommandButton(command), _) => Write::Request(Request::Command(command)),
+            (Source::Button(button), _) => Write::Request(Request::Press(button)),
+            (Source::Acknowledge, 1) => Write::Request(Request::Acknowledge),
+            (Source::Recipe, _) if usize::from(word) <= self.panel.recipe_names.len() => {
+                Write::Change(Change::Recipe(usize::from(word) - 1))
+            }
+            (Source::Apply, 1) => Write::Apply,
+            (Source::Apply, 2) => Write::Discard,
+            _ => return Err(Exception::Value),
+        }))
+    }
+
+    /// Does each in turn. The result is the first refusal, if there is one.
+    async fn carry_out(&self, writes: impl Iterator<Item = Write>, origin: Origin) {
+        let (panel, mut result) = (&self.panel, None);
+        for write in writes {
+            let outcome = match write {
+                Write::Request(request) => panel.request(request, origin).await,
+                Write::Change(change) => panel.change(change, origin).await,
+                Write::Stage(index, value) => {
+                    panel.desk().staged.insert(index, value);
+                    continue;
+                }
+                Write::Apply => {
+                    let staged = panel.desk().staged.clone();
+                    let outcome = panel.change(Change::Setpoints(staged.clone()), origin).await;
+                    outcome.inspect(|()| {
+                        panel.desk().staged.retain(|index, value| staged.get(index) != Some(value))
+                    })
+                }
+                Write::Discard => {
+                    panel.desk().staged.clear();
+                    Ok(())
+                }
+            };
+            result = Some(result.unwrap_or(Ok(())).and(outcome));
+        }
+        if let Some(result) = result {
+            let mut desk = panel.desk();
+            (desk.last_denial, desk.results) = (result.err(), desk.results.wrapping_add(1));
+        }
+    }
+}
+
+/// UTF-8, the first byte high, cut at a whole character.
+fn text_words(text: &str, tag: &Tag) -> Vec<u16> {
+    let bytes = &text.as_bytes()[..text.floor_char_boundary(2 * usize::from(tag.length))];
+    bytes
+        .chunks(2)
+        .map(|pair| u16::from_be_bytes([pair[0], pair.get(1).copied().unwrap_or(0)]))
+        .collect()
+}
+
+/// UTF-8, or else Latin-1 as older panels send it.
+fn words_text(words: &[u16]) -> String {
+    let bytes: Vec<u8> =
+        words.iter().flat_map(|word| word.to_be_bytes()).take_while(|&byte| byte != 0).collect();
+    let text = String::from_utf8(bytes)
+        .unwrap_or_else(|error| error.as_bytes().iter().map(|&it| char::from(it)).collect());
+    text.trim().into()
+}

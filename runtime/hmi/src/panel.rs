@@ -1,0 +1,162 @@
+//! What an operator can do to one machine, from whichever interface.
+//!
+//! Setpoints are checked as a set, off the scan thread. A refusal changes nothing.
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::time::Duration;
+
+use takt_core::runtime::{Origin, Refusal, Request};
+use takt_core::{Blueprint, Command, Draft, Setup, State};
+use takt_engine::{Machine, Status};
+
+/// A batch must fit the HMI's registers.
+pub(crate) const BATCH_BYTES: usize = 32;
+const POLL: Duration = Duration::from_millis(1);
+const PATIENCE: Duration = Duration::from_secs(5);
+
+/// Why something was not done: the number that an HMI reads, and the words.
+#[derive(Debug, Clone)]
+pub(crate) struct Denial {
+    pub(crate) number: u16,
+    pub(crate) text: String,
+}
+
+impl Denial {
+    pub(crate) fn invalid(text: impl ToString) -> Self {
+        Self { number: 7, text: text.to_string() }
+    }
+}
+
+pub(crate) enum Change {
+    Recipe(usize),
+    Batch(String),
+    Setpoints(BTreeMap<usize, f64>),
+}
+
+/// What the Modbus view keeps between requests.
+#[derive(Default, Clone)]
+pub(crate) struct Desk {
+    /// Setpoints written but not applied, by index.
+    pub(crate) staged: BTreeMap<usize, f64>,
+    pub(crate) last_denial: Option<Denial>,
+    pub(crate) results: u16,
+}
+
+/// One machine, as operators reach it.
+pub struct Panel {
+    pub(crate) machine: Machine,
+    pub(crate) blueprint: Arc<Blueprint>,
+    pub(crate) recipe_names: Vec<String>,
+    /// Held through a whole change, so that two cannot overtake each other.
+    recipes: tokio::sync::Mutex<Vec<Draft>>,
+    desk: Mutex<Desk>,
+}
+
+/// The setup that the machine is on, or about to be.
+pub(crate) fn latest_setup(status: &Status) -> &Arc<Setup> {
+    status.pending_setup.as_ref().unwrap_or(&status.setup)
+}
+
+impl Panel {
+    /// For `machine`, which can run these recipes.
+    pub fn new(machine: Machine, recipes: Vec<Draft>) -> Arc<Self> {
+        Arc::new(Self {
+            blueprint: machine.status().setup.blueprint().clone(),
+            recipe_names: recipes.iter().map(|draft| draft.recipe.clone()).collect(),
+            recipes: recipes.into(),
+            desk: Mutex::default(),
+            machine,
+        })
+    }
+
+    /// Waits for the devices, then clears, resets and starts the machine, once.
+    pub async fn start_production(&self) -> Result<(), String> {
+        let settled = |status: Status| status.connected && status.state.when_done().is_none();
+        for (from, command) in [
+            (State::Aborted, Command::Clear),
+            (State::Stopped, Command::Reset),
+            (State::Idle, Command::Start),
+        ] {
+            while !settled(self.machine.status()) {
+                tokio::time::sleep(POLL).await;
+            }
+            if command != Command::Clear || self.machine.status().state == from {
+                self.request(Request::Command(command), Origin::new("--start"))
+                    .await
+                    .map_err(|it| it.text)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(crate) fn desk(&self) -> MutexGuard<'_, Desk> {
+        self.desk.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    pub(crate) async fn request(&self, request: Request, origin: Origin) -> Result<(), Denial> {
+        let served = async {
+            let ticket = self.machine.request(request, origin)?;
+            loop {
+                match self.machine.outcome(ticket) {
+                    Some(outcome) => return outcome,
+                    None => tokio::time::sleep(POLL).await,
+                }
+            }
+        };
+        let outcome = tokio::time::timeout(PATIENCE, served).await.unwrap_or(Err(Refusal::Busy));
+        outcome.map_err(|refusal| {
+            let number = match refusal {
+                Refusal::State(_) => 1,
+                Refusal::Mode(_) => 2,
+                Refusal::Alarm(_) => 3,
+                Refusal::Busy => 5,
+                _ => 4,
+            };
+            Denial { number, text: refusal.explain(&self.blueprint) }
+        })
+    }
+
+    pub(crate) async fn change(&self, change: Change, origin: Origin) -> Result<(), Denial> {
+        let mut recipes = self.recipes.lock().await;
+        let before = latest_setup(&self.machine.status()).clone();
+        let (before, mut draft) = (before.draft(), before.draft().clone());
+        match change {
+            Change::Recipe(index) => {
+                draft = recipes
+                    .get(index)
+                    .ok_or_else(|| Denial::invalid("there is no such recipe"))?
+                    .clone();
+                draft.batch.clone_from(&before.batch);
+            }
+            Change::Batch(batch)
+                if batch.len() > BATCH_BYTES || batch.contains(char::is_control) =>
+            {
+                return Err(Denial::invalid(format!(
+                    "a batch is at most {BATCH_BYTES} bytes of printable text"
+                )));
+            }
+            Change::Batch(batch) => draft.batch = batch,
+            Change::Setpoints(values) => {
+                values.into_iter().for_each(|(index, value)| draft.setpoints[index] = value)
+            }
+        }
+        // Panels that write cyclically repeat themselves, and must not keep the line draining.
+        if (&draft.recipe, &draft.batch, &draft.setpoints)
+            == (&before.recipe, &before.batch, &before.setpoints)
+        {
+            return Ok(());
+        }
+        let checked =
+            tokio::task::spawn_blocking(|| draft.accept()).await.map_err(Denial::invalid)?;
+        let setup = checked.map_err(|report| Denial { number: 6, text: report.to_string() })?;
+        self.request(Request::Setup(setup.clone()), origin).await?;
+        if setup.draft().recipe != before.recipe {
+            self.desk().staged.clear();
+        }
+        for recipe in recipes.iter_mut().filter(|recipe| recipe.recipe == setup.draft().recipe) {
+            recipe.setpoints.clone_from(&setup.draft().setpoints);
+        }
+        Ok(())
+    }
+}
