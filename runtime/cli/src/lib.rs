@@ -1,1 +1,154 @@
-//! Takt's commands.
+//! Takt's commands. A daemon of your own is a `main` that hands its programs to [`main`].
+
+mod arguments;
+mod check;
+mod ctl;
+mod daemon;
+mod demo;
+mod logging;
+mod table;
+mod twin;
+mod virtual_time;
+
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::sync::Arc;
+
+use clap::Parser;
+use takt_config::{Diagnostic, Diagnostics, Files, Site};
+use takt_core::declare::DeclarationError;
+use takt_core::{Blueprint, Plant, Program};
+
+use arguments::{Arguments, Command, PartsFormat, TagsFormat};
+
+type Bundle = &'static [(&'static str, &'static str)];
+
+/// The programs that a daemon offers.
+#[derive(Default)]
+pub struct Programs {
+    blueprints: Vec<Result<Blueprint, DeclarationError>>,
+    demos: Vec<(&'static str, Bundle)>,
+}
+
+impl Programs {
+    /// Adds a program that has no plant.
+    pub fn with<P: Program>(mut self) -> Self {
+        self.blueprints.push(Blueprint::of::<P>());
+        self
+    }
+
+    /// Adds a plant's program, with that plant.
+    pub fn with_plant<T: Plant>(mut self) -> Self {
+        self.blueprints.push(Blueprint::with_plant::<T>());
+        self
+    }
+
+    /// Adds a machine for `takt demo`: paths with their texts, the machine file first.
+    pub fn with_demo(
+        mut self,
+        name: &'static str,
+        files: &'static [(&'static str, &'static str)],
+    ) -> Self {
+        self.demos.push((name, files));
+        self
+    }
+}
+
+/// Why a command ends with exit code 1.
+enum Failure {
+    Faults(Diagnostics),
+    /// The command has said why.
+    Reported,
+    /// Standard output has been closed, as by `head`.
+    ClosedPipe,
+}
+
+type Outcome = Result<(), Failure>;
+
+impl From<Diagnostics> for Failure {
+    fn from(faults: Diagnostics) -> Self {
+        Self::Faults(faults)
+    }
+}
+
+impl From<Diagnostic> for Failure {
+    fn from(fault: Diagnostic) -> Self {
+        Self::Faults(fault.into())
+    }
+}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        if error.kind() == io::ErrorKind::BrokenPipe {
+            Self::ClosedPipe
+        } else {
+            Diagnostic::new(error).into()
+        }
+    }
+}
+
+fn passed(passed: bool) -> Outcome {
+    if passed { Ok(()) } else { Err(Failure::Reported) }
+}
+
+fn print(text: impl std::fmt::Display) -> io::Result<()> {
+    writeln!(io::stdout(), "{text}")
+}
+
+fn in_state_folder(folder: &Path, error: takt_journal::Error) -> Failure {
+    match error {
+        takt_journal::Error::Io(cause) if cause.kind() == io::ErrorKind::BrokenPipe => {
+            Failure::ClosedPipe
+        }
+        cause => Diagnostic::new(format!("state folder {}: {cause}", folder.display())).into(),
+    }
+}
+
+/// Runs the command line, and gives the exit code: 0 done, 1 refused or failed, 2 wrong usage.
+pub fn main(programs: Programs) -> ExitCode {
+    let arguments = Arguments::parse();
+    logging::start(
+        arguments.log,
+        if matches!(arguments.command, Command::Demo(_)) { "error" } else { "info" },
+    );
+    match run(arguments.command, programs) {
+        Ok(()) | Err(Failure::ClosedPipe) => ExitCode::SUCCESS,
+        Err(Failure::Reported) => ExitCode::FAILURE,
+        Err(Failure::Faults(faults)) => {
+            eprintln!("{faults}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(command: Command, programs: Programs) -> Outcome {
+    let blueprints: Result<Vec<_>, _> =
+        programs.blueprints.into_iter().map(|it| it.map(Arc::new)).collect();
+    let blueprints = blueprints.map_err(Diagnostic::new)?;
+    let load = |file: &PathBuf| Site::load(Files::Disk, std::slice::from_ref(file), &blueprints);
+    match command {
+        Command::Demo(options) => demo::run(&options, &programs.demos, &blueprints),
+        Command::Run(options) => {
+            daemon::run(Site::load(Files::Disk, &options.files, &blueprints)?, &options)
+        }
+        Command::Check(options) => check::run(load(&options.file), &options),
+        Command::Twin { file, plant } => twin::run(load(&file)?, &plant),
+        Command::Test { file } => virtual_time::test(&load(&file)?),
+        Command::Soak(options) => virtual_time::soak(load(&options.file)?, &options),
+        Command::Tags { file, format, json } => {
+            table::print_tags(&load(&file)?, if json { TagsFormat::Json } else { format })
+        }
+        Command::Ctl(options) => ctl::run(options),
+        Command::Parts { state, after, format } => {
+            let format = match format {
+                PartsFormat::Jsonl => takt_journal::Format::JsonLines,
+                PartsFormat::Csv => takt_journal::Format::Csv,
+            };
+            let mut out = io::BufWriter::new(io::stdout().lock());
+            takt_journal::export_parts(&state.state_dir, after, format, &mut out)
+                .map_err(|it| in_state_folder(&state.state_dir, it))?;
+            Ok(out.flush()?)
+        }
+    }
+}

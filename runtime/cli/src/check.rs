@@ -1,0 +1,96 @@
+//! `takt check`.
+
+use serde_json::json;
+use takt_config::{Diagnostics, Site};
+use takt_core::Report;
+use takt_core::units::round_to_digits;
+
+use crate::arguments::Check;
+use crate::table::aligned;
+use crate::{Outcome, passed, print};
+
+/// One recipe's report, with the names of its machine and itself.
+type Listing = (String, String, Report);
+
+pub(crate) fn run(site: Result<Site, Diagnostics>, options: &Check) -> Outcome {
+    let mut faults = Diagnostics::default();
+    let listings = site.and_then(|site| check(site, options, &mut faults));
+    let listings = faults.collect(listings).unwrap_or_default();
+    let accepted = faults.0.iter().all(|fault| fault.is_warning);
+    if options.json {
+        let checks = listings.iter().flat_map(|(machine, recipe, report)| {
+            report.checks.iter().map(move |check| json!({
+                "id": check.id, "status": check.status.name(), "demand": check.demand, "limit": check.limit,
+                "unit": check.unit, "utilisation": check.utilisation(), "setpoint": check.blames,
+                "help": check.help, "machine": machine, "recipe": recipe,
+            }))
+        });
+        let messages: Vec<_> = faults.0.iter().map(ToString::to_string).collect();
+        print(
+            json!({ "accepted": accepted, "checks": checks.collect::<Vec<_>>(), "diagnostics": messages }),
+        )?;
+    } else {
+        listings.iter().try_for_each(|listing| print(table(listing)))?;
+        print(if accepted { "accepted" } else { "refused" })?;
+    }
+    if !faults.0.is_empty() {
+        eprintln!("{faults}");
+    }
+    passed(accepted)
+}
+
+/// Lists each machine's first recipe, and any other that is refused.
+fn check(
+    site: Site,
+    options: &Check,
+    faults: &mut Diagnostics,
+) -> Result<Vec<Listing>, Diagnostics> {
+    faults.collect(site.refuse_shared_outputs());
+    let mut listings = Vec::new();
+    for mut machine in site.machines {
+        if options.recipe.is_some() || !options.set.is_empty() {
+            machine.keep_recipe(options.recipe.as_deref())?;
+        }
+        Diagnostics(
+            options.set.iter().filter_map(|(name, text)| machine.set(name, text).err()).collect(),
+        )
+        .or(())?;
+        let (reports, failures) = machine.check();
+        faults.0.extend(failures.0);
+        let listed = machine
+            .recipes()
+            .zip(reports)
+            .enumerate()
+            .filter(|(index, (_, report))| *index == 0 || !report.accepted());
+        listings.extend(
+            listed.map(|(_, (draft, report))| (machine.name.clone(), draft.recipe.clone(), report)),
+        );
+    }
+    Ok(listings)
+}
+
+fn table((machine, recipe, report): &Listing) -> String {
+    let figure = |value: f64| match round_to_digits(value, 4) {
+        value if !value.is_finite() => "-".into(),
+        value if value.abs() >= 1e7 => format!("{value:e}"),
+        value => value.to_string(),
+    };
+    let rows = report.checks.iter().map(|check| {
+        let used = figure((100.0 * check.utilisation()).round()) + " %";
+        vec![
+            check.id.clone(),
+            check.status.name().into(),
+            figure(check.demand),
+            figure(check.limit),
+            check.unit.clone(),
+            used,
+        ]
+    });
+    let header =
+        ["check", "status", "demand", "limit", "unit", "utilisation"].map(String::from).into();
+    format!(
+        "{machine}, recipe {}\n{}\n",
+        recipe.escape_debug(),
+        aligned(&std::iter::once(header).chain(rows).collect::<Vec<_>>())
+    )
+}

@@ -1,0 +1,89 @@
+//! `takt ctl`.
+
+use serde_json::Value;
+use takt_config::Diagnostic;
+use takt_hmi::control::{self, Order};
+
+use crate::arguments::{Ctl, Verb};
+use crate::table::plain;
+use crate::{Outcome, print};
+
+pub(crate) fn run(options: Ctl) -> Outcome {
+    let verb: String = format!("{:?}", options.verb)
+        .to_lowercase()
+        .chars()
+        .take_while(char::is_ascii_alphabetic)
+        .collect();
+    let arguments = match options.verb {
+        Verb::Mode { name }
+        | Verb::Jog { name }
+        | Verb::Press { name }
+        | Verb::Recipe { name }
+        | Verb::Batch { name } => vec![name],
+        Verb::Set { values } => {
+            values.iter().map(|(name, value)| format!("{name}={value}")).collect()
+        }
+        _ => Vec::new(),
+    };
+    let (folder, order) =
+        (&options.state.state_dir, Order { machine: options.machine, verb, arguments });
+    let reply = control::send(folder, &order).map_err(|cause| {
+        Diagnostic::new(format!("no daemon answers in {}: {cause}", folder.display()))
+            .help("give the daemon's --state-dir")
+    })?;
+    if options.json {
+        print(reply.clone().unwrap_or_else(|refusal| serde_json::json!({ "refused": refusal })))?;
+    }
+    let status = reply
+        .map_err(|refusal| Diagnostic::new(format!("{} is refused: {refusal}", order.verb)))?;
+    for machine in items(&status["machines"]).filter(|_| !options.json) {
+        print(headline(machine))?;
+        if order.verb == "status" {
+            details(machine).iter().try_for_each(|line| print(format!("  {line}")))?;
+        }
+    }
+    Ok(())
+}
+
+fn items(list: &Value) -> impl Iterator<Item = &Value> {
+    list.as_array().into_iter().flatten()
+}
+
+fn headline(machine: &Value) -> String {
+    let [name, state, mode, recipe] =
+        ["name", "state", "mode", "recipe"].map(|key| plain(&machine[key]));
+    let pending = if machine["changeover_pending"] == true {
+        "; a change waits for the gap between parts"
+    } else {
+        ""
+    };
+    format!(
+        "{name}: {state}, {mode}, recipe {recipe}, {} OK, {} NOK{pending}",
+        machine["counts"]["ok"], machine["counts"]["nok"]
+    )
+}
+
+fn details(machine: &Value) -> Vec<String> {
+    let (scan, realtime) = (&machine["scan"], &machine["realtime"]);
+    let labelled =
+        |kind: &str, it: &Value| format!("{kind:10}{}: {}", plain(&it["name"]), plain(&it["text"]));
+    let times = |name: &str, it: &Value| {
+        format!("{name:10}p50 {} µs, p99 {} µs, max {} µs", it["p50"], it["p99"], it["max"])
+    };
+    let policy = realtime["priority"]
+        .as_u64()
+        .map_or("ordinary scheduling".into(), |it| format!("SCHED_FIFO {it}"));
+    let memory = if realtime["memory_locked"] == true { "locked" } else { "not locked" };
+    let mut lines = vec![format!("batch     {}", plain(&machine["batch"]))];
+    lines.extend(items(&machine["steps"]).map(|step| labelled("step", step)));
+    lines.extend(
+        items(&machine["alarms"])
+            .map(|it| labelled(if it["first_out"] == true { "first out" } else { "alarm" }, it)),
+    );
+    lines.push(format!(
+        "scans     {}, {} skipped; {policy}, memory {memory}",
+        scan["count"], scan["overruns"]
+    ));
+    lines.extend([times("wake", &scan["wake_us"]), times("execution", &scan["exec_us"])]);
+    lines
+}

@@ -1,0 +1,72 @@
+//! `takt demo`: a bundled machine against its twin, with a state folder that is thrown away.
+
+use std::sync::Arc;
+
+use takt_config::{Diagnostic, Files, Site, suggest};
+use takt_core::Blueprint;
+use takt_core::units::round_to_digits;
+use takt_journal::Record;
+
+use crate::arguments::Demo;
+use crate::daemon::{Daemon, Termination, runtime};
+use crate::{Bundle, Outcome, print};
+
+pub(crate) fn run(
+    options: &Demo,
+    demos: &[(&str, Bundle)],
+    programs: &[Arc<Blueprint>],
+) -> Outcome {
+    let chosen =
+        demos.iter().find(|(name, _)| options.name.as_ref().is_none_or(|wanted| wanted == name));
+    let Some(&(name, files @ [(machine_file, _), ..])) = chosen else {
+        let wanted = options.name.as_deref().unwrap_or_default();
+        return Err(Diagnostic::new(format!("unknown demo `{wanted}`"))
+            .help(suggest(wanted, demos.iter().map(|it| it.0)))
+            .into());
+    };
+    let mut site = Site::load(Files::Bundled(files), &[machine_file.into()], programs)?;
+    site.modbus.listen.set_port(0);
+    // A demo runs on desktops, where it must neither hog a core nor abort when it is preempted.
+    for machine in &mut site.machines {
+        (machine.scan.priority, machine.scan.budget) = (0, machine.scan.watchdog);
+    }
+    let state = tempfile::Builder::new().prefix("takt-demo-").tempdir()?;
+    runtime()?.block_on(async {
+        let mut termination = Termination::listen()?;
+        let (tell, mut records) = tokio::sync::mpsc::unbounded_channel();
+        let on_part = move |record: &Record| drop(tell.send(record.clone()));
+        let mut daemon = Daemon::start(site, state.path(), Some(options.speed), on_part).await?;
+        daemon.start_production();
+        let shown = async {
+            print(format!(
+                "{name} against its twin over Modbus TCP, at {} times real speed. Ctrl-C ends it.",
+                options.speed
+            ))?;
+            print(format!("  HMI:    Modbus TCP {}, unit 1", daemon.modbus))?;
+            print(format!("  status: takt ctl --state-dir {} status\n", state.path().display()))?;
+            while let Some(record) = records.recv().await {
+                print(line(&record))?;
+                if options.parts.is_some_and(|parts| record.seq >= parts) {
+                    break;
+                }
+            }
+            Ok::<_, std::io::Error>(())
+        };
+        let shown = tokio::select! { shown = shown => shown, () = termination.arrives() => Ok(()) };
+        daemon.shut_down().await?;
+        Ok(shown?)
+    })
+}
+
+fn line(record: &Record) -> String {
+    let readings = record.measurements.iter().filter_map(|(name, it)| {
+        Some(format!("  {name} {:>5} {}", round_to_digits(it.value?, 4), it.unit))
+    });
+    let reason = record.reason.as_deref().unwrap_or_default();
+    format!(
+        "part {:>4}  {:3} {reason:9}{}",
+        record.serial,
+        record.verdict,
+        readings.collect::<String>()
+    )
+}

@@ -1,0 +1,52 @@
+//! Tables on the terminal, and `takt tags`.
+
+use serde_json::{Value, json};
+use takt_config::Site;
+
+use crate::arguments::TagsFormat;
+use crate::{Outcome, print};
+
+const TAG_COLUMNS: [&str; 9] =
+    ["name", "table", "address", "type", "length", "unit", "access", "unit_id", "description"];
+
+/// Rows in aligned columns. The first row is the header.
+pub(crate) fn aligned(rows: &[Vec<String>]) -> String {
+    let width =
+        |column: usize| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0);
+    let widths: Vec<_> = (0..rows.first().map_or(0, Vec::len)).map(width).collect();
+    let line = |row: &Vec<String>| {
+        let cells: String =
+            row.iter().zip(&widths).map(|(cell, width)| format!("{cell:width$}  ")).collect();
+        cells.trim_end().to_owned()
+    };
+    rows.iter().map(line).collect::<Vec<_>>().join("\n")
+}
+
+/// A JSON value without the quotes around text.
+pub(crate) fn plain(value: &Value) -> String {
+    value.as_str().map_or_else(|| value.to_string(), String::from)
+}
+
+pub(crate) fn print_tags(site: &Site, format: TagsFormat) -> Outcome {
+    let mut tags = Vec::new();
+    for (unit_id, machine) in (1..).zip(&site.machines) {
+        tags.extend(takt_hmi::tags(&machine.blueprint).iter().map(|tag| {
+            let mut tag = json!(tag);
+            tag["unit_id"] = json!(unit_id);
+            tag
+        }));
+    }
+    let cells = tags.iter().map(|tag| TAG_COLUMNS.map(|column| plain(&tag[column])).into());
+    let rows: Vec<Vec<String>> =
+        std::iter::once(TAG_COLUMNS.map(String::from).into()).chain(cells).collect();
+    Ok(match format {
+        TagsFormat::Json => print(json!(tags)),
+        TagsFormat::Table => print(aligned(&rows)),
+        TagsFormat::Csv => {
+            let mut csv = csv::Writer::from_writer(Vec::new());
+            rows.iter().try_for_each(|row| csv.write_record(row)).map_err(std::io::Error::from)?;
+            csv.flush()?;
+            print(String::from_utf8_lossy(csv.get_ref()).trim_end())
+        }
+    }?)
+}
