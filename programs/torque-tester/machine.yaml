@@ -5,7 +5,7 @@ io_map: ../../io-maps/torque-tester.yaml
 scan: { period: 10 ms, budget: 2 ms }
 takt: 14.4 s
 
-# What was built. docs/torque-tester.md lists the other keys and their defaults.
+# What was built. src/data.rs lists the other keys and their defaults.
 machine:
   stop_pin_diameter: 6 mm
 

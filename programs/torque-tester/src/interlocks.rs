@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use takt_core::blocks::{OffDelay, OnDelay, Pulse};
-use takt_core::{Mode, Scalar, State, Verdict};
+use takt_core::{Mode, Quality, Scalar, State, Verdict};
 
 use crate::Scan;
 use crate::data::Master;
@@ -34,7 +34,11 @@ impl Interlocks {
     fn raise_alarms(&mut self, scan: &mut Scan) {
         let inputs = scan.inputs;
         let enough_air = inputs.air.is(|air| air >= scan.recipe().air_pressure * LOW_AIR);
-        let low_air = self.low_air.update(!enough_air, LOW_AIR_DELAY, scan.now());
+        let low_air = self.low_air.update(
+            !enough_air && inputs.air.quality() != Quality::Stale,
+            LOW_AIR_DELAY,
+            scan.now(),
+        );
         let switch_fault = (inputs.lift_up.is_on() && inputs.lift_down.is_on())
             || (inputs.diverter_at_ok.is_on() && inputs.diverter_at_nok.is_on());
         scan.raise_if(Alarm::EmergencyStop, inputs.estop_ok.is_off());

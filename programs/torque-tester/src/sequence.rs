@@ -75,8 +75,8 @@ impl Cycle {
     fn home(scan: &mut Scan) -> Outcome<State> {
         let (lift_down, diverter_home) = (scan.inputs.lift_down, scan.inputs.diverter_at_nok);
         if scan.step(Step::Home) > 2 * scan.machine().lift_time {
-            scan.raise_if(Alarm::LiftTimeout, !lift_down.is_on());
-            scan.raise_if(Alarm::DiverterTimeout, !diverter_home.is_on());
+            scan.raise_if(Alarm::LiftTimeout, lift_down.is_off());
+            scan.raise_if(Alarm::DiverterTimeout, diverter_home.is_off());
         }
         if lift_down.is_on() && diverter_home.is_on() {
             Transition(State::finish_index())

@@ -39,6 +39,8 @@ pub struct Context {
     pub pending_setup: Option<Arc<Setup>>,
     /// The counts of the records that are on disk.
     pub stored: Counts,
+    /// A device has missed its latest poll.
+    pub inputs_stale: bool,
     /// The button pressed for this scan.
     pub pressed: Option<u16>,
     /// The command that the program gave in this scan.
@@ -63,6 +65,7 @@ impl Context {
             mode: Mode::Production,
             pending_setup: None,
             stored: memory.counts,
+            inputs_stale: false,
             pressed: None,
             command: None,
             alarms: Alarms::new(&blueprint.alarms),

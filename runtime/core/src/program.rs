@@ -142,9 +142,11 @@ impl<P: Program> Scan<P> {
     }
 
     /// Marks `step` as active, and tells whether it has taken more than twice its budget.
+    /// Never while inputs are stale: the lost device is the fault then, not the step.
     pub fn overdue(&mut self, step: P::Step) -> bool {
         let time = self.step(step);
-        self.context.setup.step_budget(step.number()).is_some_and(|budget| time / 2 > budget)
+        let budget = self.context.setup.step_budget(step.number());
+        !self.context.inputs_stale && budget.is_some_and(|budget| time / 2 > budget)
     }
 
     /// Ends a machine cycle. A waiting setup takes effect here, once every part has its verdict.

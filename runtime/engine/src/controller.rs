@@ -189,6 +189,8 @@ impl Controller {
             }
         }
         self.connected |= all_read;
+        self.logic.context_mut().inputs_stale =
+            self.inputs.iter().any(|input| input.quality == Quality::Stale);
         lost
     }
 
