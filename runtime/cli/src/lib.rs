@@ -108,11 +108,13 @@ fn in_state_folder(folder: &Path, error: takt_journal::Error) -> Failure {
 /// Runs the command line, and gives the exit code: 0 done, 1 refused or failed, 2 wrong usage.
 pub fn main(programs: Programs) -> ExitCode {
     let arguments = Arguments::parse();
-    logging::start(
+    let log = logging::start(
         arguments.log,
         if matches!(arguments.command, Command::Demo(_)) { "error" } else { "info" },
     );
-    match run(arguments.command, programs) {
+    let outcome = run(arguments.command, programs);
+    drop(log);
+    match outcome {
         Ok(()) | Err(Failure::ClosedPipe) => ExitCode::SUCCESS,
         Err(Failure::Reported) => ExitCode::FAILURE,
         Err(Failure::Faults(faults)) => {
