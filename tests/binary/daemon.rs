@@ -1,0 +1,150 @@
+use std::net::TcpListener;
+
+use serde_json::{Value, json};
+use tokio_modbus::prelude::*;
+
+use crate::rig::{MACHINE, MAP, Rig};
+
+fn is_in_step(status: &Value, step: &str) -> bool {
+    status["steps"].as_array().is_some_and(|steps| steps.iter().any(|it| it["name"] == step))
+}
+
+fn has_ok(count: u64) -> impl Fn(&Value) -> bool {
+    move |status| status["counts"]["ok"].as_u64() >= Some(count)
+}
+
+/// The first `coils` coils and two holding registers of a device, read by an outside client.
+fn outputs(port: u16, coils: u16) -> (Vec<bool>, Vec<u16>) {
+    let runtime = tokio::runtime::Runtime::new().expect("a runtime");
+    runtime.block_on(async {
+        let mut device =
+            tcp::connect_slave(([127, 0, 0, 1], port).into(), Slave(1)).await.expect("a twin");
+        let coils = device.read_coils(0, coils).await.expect("a reply").expect("coils");
+        (coils, device.read_holding_registers(0, 2).await.expect("a reply").expect("registers"))
+    })
+}
+
+#[test]
+fn a_refused_file_touches_no_device() {
+    let (rig, [rack, _]) = Rig::live();
+    let device = TcpListener::bind(("127.0.0.1", rack)).expect("the port");
+    rig.edit(MACHINE, "proof_torque: 10 kgf·m", "proof_torque: 140 N·m");
+    let run = rig.takt(&["run", MACHINE, "--start", "--modbus", "127.0.0.1:0"]);
+    assert!(run.code == Some(1) && run.err.contains("overloads the tool holder"), "{}", run.err);
+    device.set_nonblocking(true).expect("a socket");
+    assert!(device.accept().is_err());
+}
+
+#[test]
+fn losing_the_twin_makes_the_part_in_test_nok_and_production_resumes_after_a_reset() {
+    let (rig, _) = Rig::live();
+    let twin = rig.spawn(&["twin", MACHINE]);
+    let _daemon = rig.daemon(&["--start"]);
+    rig.wait_for(|status| is_in_step(status, "prove"));
+    drop(twin);
+    let aborted =
+        rig.wait_for(|status| status["state"] == "Aborted" && status["counts"]["nok"] != 0);
+    assert!(
+        aborted["alarms"]
+            .as_array()
+            .expect("alarms")
+            .iter()
+            .any(|it| it["name"] == "io-lost" && it["first_out"] == true),
+        "{aborted}"
+    );
+    let part = &rig.parts()[0];
+    assert_eq!(
+        json!([part["serial"], part["verdict"], part["reason"]]),
+        json!([1, "NOK", "interrupted-test"])
+    );
+    assert!(rig.takt(&["ctl", "clear"]).err.contains("io-lost is active"));
+
+    let _twin = rig.spawn(&["twin", MACHINE]);
+    rig.wait_for(|_| rig.takt(&["ctl", "clear"]).code == Some(0));
+    for (state, command) in [("Stopped", "reset"), ("Idle", "start")] {
+        rig.wait_for(|status| status["state"] == state);
+        assert_eq!(rig.takt(&["ctl", command]).code, Some(0));
+    }
+    rig.wait_for(has_ok(1));
+}
+
+#[test]
+fn sigterm_leaves_every_output_at_its_safe_value_and_the_next_start_is_stopped() {
+    let (rig, [rack, tool]) = Rig::live();
+    rig.edit(MAP, "coil: 7, safe: false", "coil: 7, safe: true");
+    rig.edit(
+        MAP,
+        "holding: 1, type: u16, unit: ms, safe: 0",
+        "holding: 1, type: u16, unit: ms, safe: 0.25 s",
+    );
+    let _twin = rig.spawn(&["twin", MACHINE]);
+    let daemon = rig.daemon(&["--start"]);
+    rig.wait_for(|status| is_in_step(status, "prove"));
+    assert_eq!(outputs(tool, 1).1, [4119, 500]);
+    assert_eq!(daemon.terminate(), Some(0));
+    let safe = ((0..9).map(|coil| coil == 7).collect(), vec![0, 250]);
+    assert_eq!((outputs(rack, 9), outputs(tool, 1)), (safe.clone(), (vec![false], vec![0, 250])));
+
+    let _daemon = rig.daemon(&[]);
+    assert_eq!(
+        rig.wait_for(|status| status["scan"]["count"].as_u64() > Some(50))["state"],
+        "Stopped"
+    );
+    assert_eq!(outputs(rack, 9), safe);
+}
+
+#[test]
+fn records_counts_and_accepted_changes_survive_a_kill() {
+    let (rig, _) = Rig::live();
+    let options = ["--sim", "--speed", "20"];
+    let daemon = rig.daemon(&[&options[..], &["--start"]].concat());
+    let second = rig.takt(&["run", MACHINE, "--sim", "--modbus", "127.0.0.1:0"]);
+    assert!(second.err.contains("another Takt daemon"), "{}", second.err);
+    assert!(
+        rig.takt(&["ctl", "set", "proof_torque=140 Nm"]).err.contains("allows up to 117.8 N·m")
+    );
+    for change in [["batch", "=Los 7"], ["set", "proof_torque=42 Nm"]] {
+        assert_eq!(rig.takt(&["ctl", change[0], change[1]]).code, Some(0));
+    }
+    rig.wait_for(has_ok(4));
+    drop(daemon);
+
+    let daemon = rig.daemon(&options);
+    let status = rig.wait_for(|status| status["state"] == "Aborted");
+    assert_eq!(
+        json!([status["batch"], status["setpoints"]["proof_torque"]]),
+        json!(["=Los 7", "42 N·m"])
+    );
+    let parts = rig.parts();
+    let count = |verdict: &str| parts.iter().filter(|part| part["verdict"] == verdict).count();
+    assert_eq!(status["counts"], json!({ "ok": count("OK"), "nok": count("NOK") }));
+    assert!((1..).zip(&parts).all(|(seq, part)| part["seq"] == seq && part["simulated"] == true));
+    assert_eq!(parts.last().expect("parts")["reason"], "unknown-after-restart");
+    assert_eq!(daemon.terminate(), Some(0));
+
+    assert_eq!(rig.read("state/feed/nut-test-1.parts.jsonl"), rig.takt(&["parts"]).out);
+    let change = r#""changes":[{"name":"proof_torque","old":"39.2266 N·m","new":"42 N·m"}]"#;
+    let events = rig.read("state/feed/nut-test-1.events.jsonl");
+    assert!(
+        events.lines().any(|line| line.contains(change) && line.contains(r#""origin":"ctl uid"#)),
+        "{events}"
+    );
+    let csv = rig.takt(&["parts", "--format", "csv", "--after", "2"]).out;
+    assert!(csv.contains(",'=Los 7,") && csv.lines().count() == parts.len() - 1, "{csv}");
+
+    rig.edit(MACHINE, "proof_torque: 4 kgf·m", "proof_torque: 41 N·m");
+    let _daemon = rig.daemon(&options);
+    let status = rig.wait_for(|status| status["alarms"][0]["name"] == "setpoints-dropped");
+    assert_eq!(status["setpoints"]["proof_torque"], "41 N·m");
+}
+
+#[test]
+fn a_damaged_journal_is_refused_and_left_alone() {
+    let rig = Rig::new();
+    std::fs::create_dir(rig.path("state")).expect("a folder");
+    let damaged = "not a database ".repeat(100);
+    rig.write("state/journal.sqlite", &damaged);
+    let run = rig.takt(&["run", MACHINE, "--sim", "--modbus", "127.0.0.1:0"]);
+    assert!(run.code == Some(1) && run.err.contains("not a database"), "{}", run.err);
+    assert_eq!(rig.read("state/journal.sqlite"), damaged);
+}
