@@ -18,6 +18,16 @@ impl Block {
         usize::from(point.address - self.start)..=usize::from(point.addresses().end() - self.start)
     }
 
+    /// The block's words, from each point's own. Bits that no point takes are 0.
+    pub(crate) fn compose(&self, points: &[Point], encoded: &[Vec<u16>]) -> Vec<u16> {
+        let mut words = vec![0; self.count.into()];
+        for &index in &self.points {
+            let shared = words[self.span(&points[index])].iter_mut();
+            shared.zip(&encoded[index]).for_each(|(word, own)| *word |= own);
+        }
+        words
+    }
+
     pub(crate) fn describe(&self, points: &[Point]) -> String {
         let names: Vec<_> = self.points.iter().map(|&index| points[index].name.as_str()).collect();
         format!("{} {}, count {} ({})", self.table.name(), self.start, self.count, names.join(", "))

@@ -22,7 +22,7 @@ use tokio::sync::watch;
 use tokio::task::JoinSet;
 
 use crate::blocks::{Block, merge};
-use crate::link::Link;
+use crate::link::{Link, RequestError};
 
 const FIRST_BACKOFF: Duration = Duration::from_millis(10);
 const LONGEST_BACKOFF: Duration = Duration::from_millis(500);
@@ -230,7 +230,7 @@ impl Driver {
             }
         }
         if let ([], [(probe, _), ..]) = (self.reads.as_slice(), self.writes.as_slice()) {
-            link.read(probe).await?;
+            link.read(probe).await.map_err(|cause| format!("reading an output back: {cause}"))?;
         }
         self.samples[self.device.inputs.len()] = Sample::read(1.0, now);
         self.port.publish(&self.samples);
@@ -250,25 +250,26 @@ impl Driver {
                 })
             })
             .collect();
-        let safe = || points.iter().filter_map(|point| point.encoding.encode(point.safe)).collect();
-        let (encoded, unfit) =
+        let safe = || -> Vec<_> {
+            points.iter().filter_map(|point| point.encoding.encode(point.safe)).collect()
+        };
+        let (encoded, mut outcome) =
             encoded.map_or_else(|cause| (safe(), Err(cause)), |words| (words, Ok(())));
         for (block, confirmed) in &mut self.writes {
-            let mut words = vec![0; block.count.into()];
-            for &index in &block.points {
-                words[block.span(&points[index])]
-                    .iter_mut()
-                    .zip(&encoded[index])
-                    .for_each(|(word, own)| *word |= own);
+            let words = block.compose(points, &encoded);
+            // After a refusal nothing may start, but all that can be made safe must be.
+            if words == *confirmed || (outcome.is_err() && words != block.compose(points, &safe()))
+            {
+                continue;
             }
-            if words != *confirmed {
-                link.write(block, &words)
-                    .await
-                    .map_err(|cause| format!("writing {}: {cause}", block.describe(points)))?;
-                *confirmed = words;
+            let failed = |cause| format!("writing {}: {cause}", block.describe(points));
+            match link.write(block, &words).await {
+                Ok(()) => *confirmed = words,
+                Err(cause @ RequestError::Refused(_)) => outcome = outcome.and(Err(failed(cause))),
+                Err(cause) => return Err(failed(cause)),
             }
         }
-        unfit
+        outcome
     }
 }
 

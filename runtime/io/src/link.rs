@@ -1,7 +1,7 @@
 //! One Modbus TCP connection. The only module that names `tokio_modbus`.
 //!
 //! That client does not check a reply's length or a write's echo, and stays one reply behind
-//! after a time-out. So replies are checked here, and a caller drops the link on any error.
+//! after a time-out. So replies are checked here, and a caller drops the link after an error.
 
 use std::borrow::Cow;
 use std::time::Duration;
@@ -10,11 +10,22 @@ use takt_config::io_map::{Device, Table};
 use tokio::net::TcpStream;
 use tokio::time::timeout;
 use tokio_modbus::client::{Client, Context, tcp};
-use tokio_modbus::{Request, Response, Slave};
+use tokio_modbus::{ExceptionCode, Request, Response, Slave};
 
 use crate::blocks::Block;
 
-const MISMATCH: &str = "the reply does not match the request";
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum RequestError {
+    /// The only error after which the link can still be used.
+    #[error("the device refuses: {0}")]
+    Refused(ExceptionCode),
+    #[error("the reply does not match the request")]
+    Mismatch,
+    #[error("the connection was closed, or the reply is malformed")]
+    Broken,
+    #[error("no reply within {0:?}")]
+    Timeout(Duration),
+}
 
 pub(crate) struct Link {
     context: Context,
@@ -35,7 +46,7 @@ impl Link {
     pub(crate) async fn read(
         &mut self,
         &Block { table, start, count, .. }: &Block,
-    ) -> Result<Vec<u16>, String> {
+    ) -> Result<Vec<u16>, RequestError> {
         let request = match table {
             Table::Coil => Request::ReadCoils(start, count),
             Table::Discrete => Request::ReadDiscreteInputs(start, count),
@@ -54,7 +65,7 @@ impl Link {
             {
                 Ok(words)
             }
-            _ => Err(MISMATCH.into()),
+            _ => Err(RequestError::Mismatch),
         }
     }
 
@@ -62,7 +73,7 @@ impl Link {
         &mut self,
         &Block { table, start, count, .. }: &Block,
         words: &[u16],
-    ) -> Result<(), String> {
+    ) -> Result<(), RequestError> {
         let (request, echo) = if table.is_bits() {
             let bits = words.iter().map(|&word| word != 0).collect();
             (Request::WriteMultipleCoils(start, bits), Response::WriteMultipleCoils(start, count))
@@ -72,17 +83,17 @@ impl Link {
                 Response::WriteMultipleRegisters(start, count),
             )
         };
-        if self.call(request).await? == echo { Ok(()) } else { Err(MISMATCH.into()) }
+        if self.call(request).await? == echo { Ok(()) } else { Err(RequestError::Mismatch) }
     }
 
-    async fn call(&mut self, request: Request<'_>) -> Result<Response, String> {
+    async fn call(&mut self, request: Request<'_>) -> Result<Response, RequestError> {
         match timeout(self.timeout, self.context.call(request)).await {
             Ok(Ok(Ok(response))) => Ok(response),
-            Ok(Ok(Err(exception))) => Err(format!("the device refuses: {exception}")),
-            Ok(Err(tokio_modbus::Error::Protocol(_))) => Err(MISMATCH.into()),
+            Ok(Ok(Err(exception))) => Err(RequestError::Refused(exception)),
+            Ok(Err(tokio_modbus::Error::Protocol(_))) => Err(RequestError::Mismatch),
             // The client reports a closed connection with whatever errno was last set.
-            Ok(Err(_)) => Err("the connection was closed, or the reply is malformed".into()),
-            Err(_) => Err(format!("no reply within {:?}", self.timeout)),
+            Ok(Err(_)) => Err(RequestError::Broken),
+            Err(_) => Err(RequestError::Timeout(self.timeout)),
         }
     }
 }

@@ -20,6 +20,8 @@ use tokio::task::JoinSet;
 use crate::server::{self, Exception, Registers, Span};
 
 const LONGEST_STEP: Duration = Duration::from_millis(10);
+/// A twin on free ports shares its host with the drivers: a late reply means load, not a fault.
+const LEAST_TIMEOUT: Duration = Duration::from_secs(5);
 
 struct Model {
     plant: Box<dyn Simulation>,
@@ -154,6 +156,9 @@ impl Twin {
             let mut memory = Memory::default();
             for device in &mut devices {
                 device.address = listener.local_addr()?.to_string();
+                if free_ports {
+                    device.timeout = device.timeout.max(LEAST_TIMEOUT);
+                }
                 device
                     .inputs
                     .iter()
@@ -169,7 +174,9 @@ impl Twin {
 
     /// Changes the parts that arrive to those of `setup`.
     pub fn change_over(&self, setup: &Setup) {
-        lock(&self.model).plant.change_over(setup);
+        let mut model = lock(&self.model);
+        model.catch_up();
+        model.plant.change_over(setup);
     }
 
     /// What really happened so far.

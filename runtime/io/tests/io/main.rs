@@ -1,0 +1,6 @@
+//! Maps, drivers and the twin, over loopback.
+
+mod drivers;
+mod map;
+mod pump;
+mod twin;
