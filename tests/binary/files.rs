@@ -79,6 +79,13 @@ fn a_file_saved_on_windows_reads_as_the_clean_one() {
 }
 
 #[test]
+fn a_stray_byte_in_a_utf8_file_is_refused_at_its_line() {
+    let rig = Rig::new();
+    rig.write(MACHINE, [b"\n# \xff\n", rig.read(MACHINE).as_bytes()].concat());
+    assert!(rig.takt(&["check", MACHINE]).err.contains("machine.yaml: line 2 is not UTF-8"));
+}
+
+#[test]
 fn a_merged_recipe_and_a_decimal_comma_in_braces_read_as_meant() {
     let rig = Rig::new();
     rig.edit(MACHINE, "  bracket-m8:", "  bracket-m8: &m8");

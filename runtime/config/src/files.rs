@@ -20,7 +20,9 @@ pub enum Files {
 impl Files {
     pub(crate) fn read(self, path: &Path) -> Result<String, String> {
         let Self::Bundled(files) = self else {
-            return read_bytes(path).map_err(|cause| cause.to_string()).and_then(|it| decode(&it));
+            return read_bytes(path)
+                .map_err(|cause| cause.to_string())
+                .and_then(|it| decode(&it, path));
         };
         let found = files.iter().find(|(name, _)| Path::new(name) == without_dots(path));
         found.map(|(_, text)| (*text).into()).ok_or_else(|| "it is not built in".into())
@@ -54,16 +56,28 @@ fn read_bytes(path: &Path) -> std::io::Result<Vec<u8>> {
     Ok(bytes)
 }
 
-fn decode(bytes: &[u8]) -> Result<String, String> {
+fn decode(bytes: &[u8], path: &Path) -> Result<String, String> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| match bytes {
         [1..=255, 0, ..] => (UTF_16LE, 0),
         [0, 1..=255, ..] => (UTF_16BE, 0),
-        _ if std::str::from_utf8(bytes).is_ok() => (UTF_8, 0),
-        _ => (WINDOWS_1252, 0),
+        _ if is_mostly_utf8(bytes) => (UTF_8, 0),
+        _ => {
+            tracing::warn!("{} is not UTF-8, so it is read as Windows-1252", path.display());
+            (WINDOWS_1252, 0)
+        }
     });
-    let text = encoding
-        .decode_without_bom_handling_and_without_replacement(&bytes[mark..])
-        .ok_or_else(|| format!("it is marked as {}, but is not", encoding.name()))?;
+    let (text, damaged) = encoding.decode_without_bom_handling(&bytes[mark..]);
+    if damaged {
+        let line =
+            text.lines().take_while(|line| !line.contains(char::REPLACEMENT_CHARACTER)).count() + 1;
+        return Err(format!("line {line} is not {} as the rest is", encoding.name()));
+    }
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
     Ok(text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " ").nfc().collect())
+}
+
+/// One stray byte must not turn every accent of a UTF-8 file into two wrong letters.
+fn is_mostly_utf8(bytes: &[u8]) -> bool {
+    let accents = bytes.utf8_chunks().flat_map(|it| it.valid().chars()).filter(|c| !c.is_ascii());
+    accents.count() >= bytes.utf8_chunks().map(|it| it.invalid().len()).sum()
 }
