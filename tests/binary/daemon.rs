@@ -61,8 +61,7 @@ fn losing_the_twin_makes_the_part_in_test_nok_and_production_resumes_after_a_res
 
     let _twin = rig.spawn(&["twin", MACHINE]);
     rig.wait_for(|_| rig.takt(&["ctl", "clear"]).code == Some(0));
-    for (state, command) in [("Stopped", "reset"), ("Idle", "start")] {
-        rig.wait_for(|status| status["state"] == state);
+    for command in ["reset", "start"] {
         assert_eq!(rig.takt(&["ctl", command]).code, Some(0));
     }
     rig.wait_for(has_ok(1));

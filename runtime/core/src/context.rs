@@ -88,7 +88,13 @@ impl Context {
     /// Ends the scan: holds steps to their budgets, and latches alarms.
     pub fn end_scan(&mut self) {
         let time = (self.now, self.elapsed);
-        self.steps.end_scan(time, &self.setup, &mut self.alarms, &mut self.outbox);
+        self.steps.end_scan(
+            time,
+            self.inputs_stale,
+            &self.setup,
+            &mut self.alarms,
+            &mut self.outbox,
+        );
         self.alarms.settle(&mut self.outbox);
     }
 

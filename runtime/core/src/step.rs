@@ -113,6 +113,7 @@ impl Steps {
     pub(crate) fn end_scan(
         &mut self,
         (now, elapsed): (Duration, Duration),
+        inputs_stale: bool,
         setup: &crate::Setup,
         alarms: &mut Alarms,
         outbox: &mut Outbox,
@@ -122,7 +123,7 @@ impl Steps {
         for step in &mut self.running {
             let Some(budget) = setup.step_budget(step.number) else { continue };
             working = true;
-            if now.saturating_sub(step.since) > budget {
+            if now.saturating_sub(step.since) > budget && !inputs_stale {
                 alarms.raise(RuntimeAlarm::StepBudget);
                 if !std::mem::replace(&mut step.overran, true) {
                     outbox.push(Event::StepOverrun { step: step.number, budget });

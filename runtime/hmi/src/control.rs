@@ -20,7 +20,7 @@ use tokio::net::{UnixListener, UnixStream};
 
 use crate::panel::{Change, Denial, Panel};
 
-const PATIENCE: Duration = Duration::from_secs(10);
+const PATIENCE: Duration = Duration::from_secs(20);
 const LONGEST_LINE: u64 = 1 << 16;
 
 /// What a client asks.
@@ -90,7 +90,11 @@ async fn answer(order: &Order, panels: &[Arc<Panel>], origin: Origin) -> Result<
     };
     match (order.verb.as_str(), chosen) {
         ("status", _) => {}
-        (_, [panel]) => obey(order, panel, origin).await?,
+        (_, [panel]) => {
+            obey(order, panel, origin).await?;
+            // So that a script can follow Reset with Start. The reply shows how far it got.
+            let _ = tokio::time::timeout(PATIENCE / 2, panel.acting_state_ended()).await;
+        }
         _ => {
             return Err(Denial::invalid(
                 "the daemon has several machines: name one with --machine",

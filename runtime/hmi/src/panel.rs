@@ -72,15 +72,15 @@ impl Panel {
 
     /// Waits for the devices, then clears, resets and starts the machine, once.
     pub async fn start_production(&self) -> Result<(), String> {
-        let settled = |status: Status| status.connected && status.state.when_done().is_none();
+        while !self.machine.status().connected {
+            tokio::time::sleep(POLL).await;
+        }
         for (from, command) in [
             (State::Aborted, Command::Clear),
             (State::Stopped, Command::Reset),
             (State::Idle, Command::Start),
         ] {
-            while !settled(self.machine.status()) {
-                tokio::time::sleep(POLL).await;
-            }
+            self.acting_state_ended().await;
             if command != Command::Clear || self.machine.status().state == from {
                 self.request(Request::Command(command), Origin::new("--start"))
                     .await
@@ -88,6 +88,12 @@ impl Panel {
             }
         }
         Ok(())
+    }
+
+    pub(crate) async fn acting_state_ended(&self) {
+        while self.machine.status().state.when_done().is_some() {
+            tokio::time::sleep(POLL).await;
+        }
     }
 
     pub(crate) fn desk(&self) -> MutexGuard<'_, Desk> {
