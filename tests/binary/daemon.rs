@@ -138,6 +138,49 @@ fn records_counts_and_accepted_changes_survive_a_kill() {
 }
 
 #[test]
+fn the_same_program_sorts_parts_on_an_rtu_map_with_single_writes() {
+    let (rig, [rack, _]) = Rig::live();
+    let serial = "modbus-rtu, port: /dev/ttyUSB0, write: single, max_block: 4, refresh: 1 s";
+    rig.edit(MAP, &format!("modbus-tcp, address: \"127.0.0.1:{rack}\""), serial);
+    rig.edit(MAP, "driver: modbus-tcp", "driver: modbus-rtu-tcp");
+    let _daemon = rig.daemon(&["--sim", "--speed", "20", "--start"]);
+    assert_eq!(rig.wait_for(has_ok(1))["counts"]["nok"], 0);
+}
+
+#[test]
+fn io_write_leaves_what_it_wrote_and_is_refused_while_a_daemon_runs() {
+    let (rig, [rack, _]) = Rig::live();
+    rig.edit(MAP, "scale: 0.1, unit: deg", "scale: 0.1, unit: deg, invalid: [0x8000, 0]");
+    let unreachable = rig.takt(&["io", "read", MAP]);
+    assert!(
+        unreachable.code == Some(1) && unreachable.err.contains("discrete 0 (ref 10001)"),
+        "{}",
+        unreachable.err
+    );
+    let _twin = rig.spawn(&["twin", MACHINE]);
+    let daemon = rig.daemon(&[]);
+    assert!(rig.takt(&["io", "write", MAP, "oiler=on"]).err.contains("a running Takt daemon"));
+    daemon.terminate();
+
+    assert!(
+        rig.takt(&["io", "write", MAP, "oiler=on", "index_speed=9 m/s"])
+            .err
+            .contains("does not fit")
+    );
+    assert!(!outputs(rack, 9).0[8]);
+    assert_eq!(rig.takt(&["io", "write", MAP, "oiler=on", "index_speed=0.2 m/s"]).code, Some(0));
+    let read = rig.takt(&["io", "read", MAP, "--json"]).json();
+    let (speed, angle) = (&read["index_speed"], &read["angle"]);
+    assert_eq!(
+        json!([read["oiler"]["value"], speed["value"], speed["raw"], speed["quality"]]),
+        json!([true, 200.0, [2000], "good"])
+    );
+    assert_eq!(json!([angle["value"], angle["quality"]]), json!([null, "invalid"]));
+    assert_eq!(rig.takt(&["io", "safe", MAP]).code, Some(0));
+    assert_eq!(outputs(rack, 9), (vec![false; 9], vec![0, 0]));
+}
+
+#[test]
 fn a_damaged_journal_is_refused_and_left_alone() {
     let rig = Rig::new();
     std::fs::create_dir(rig.path("state")).expect("a folder");

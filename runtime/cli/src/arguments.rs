@@ -53,6 +53,9 @@ pub(crate) enum Command {
         #[arg(long, conflicts_with = "format")]
         json: bool,
     },
+    /// Read and write the points of an I/O map, with no program
+    #[command(subcommand)]
+    Io(Io),
     /// Talk to a running daemon
     Ctl(Ctl),
     /// Print part records, whether or not the daemon runs
@@ -185,6 +188,27 @@ pub(crate) struct Ctl {
     pub(crate) json: bool,
     #[command(subcommand)]
     pub(crate) verb: Verb,
+}
+
+#[derive(Subcommand)]
+pub(crate) enum Io {
+    /// Read every point once
+    Read {
+        map: PathBuf,
+        /// Print one JSON document
+        #[arg(long)]
+        json: bool,
+    },
+    /// Print each point as it changes, until Ctrl-C
+    Watch { map: PathBuf },
+    /// Write outputs, and leave them so. No interlock applies
+    Write {
+        map: PathBuf,
+        #[arg(required = true, value_name = "NAME=VALUE", value_parser = assignment)]
+        values: Vec<(String, String)>,
+    },
+    /// Write every output's safe value
+    Safe { map: PathBuf },
 }
 
 #[derive(Subcommand, Debug)]

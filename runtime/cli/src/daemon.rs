@@ -11,7 +11,8 @@ use takt_config::{Diagnostic, Diagnostics, MachineFile, Site};
 use takt_core::RuntimeAlarm;
 use takt_engine::{Clock, Controller, EventFeed, Image, Machine, Schedule, Supervision};
 use takt_hmi::{Panel, control};
-use takt_io::{Drivers, RunningDrivers, Twin};
+use takt_io::commissioning::Claim;
+use takt_io::{Drivers, Links, RunningDrivers, Twin};
 use takt_journal::{Journal, Record, Restored, Writer};
 use tokio::net::TcpListener;
 use tokio::signal::unix::{Signal, SignalKind, signal};
@@ -75,6 +76,7 @@ pub(crate) struct Daemon {
     operators: JoinSet<()>,
     twins: JoinSet<()>,
     journal: Writer,
+    _claim: Claim,
 }
 
 impl Daemon {
@@ -96,6 +98,9 @@ impl Daemon {
         let journal = Journal::open(state, simulation.is_some()).map_err(journal_failed)?;
         let socket = control::listen(state).map_err(|cause| journal_failed(cause.into()))?;
         let listener = listen(&site).await?;
+        let real_devices =
+            site.machines.iter().flat_map(|it| &it.wiring.devices).filter(|_| simulation.is_none());
+        let (claim, mut links) = (Claim::on(real_devices)?, Links::default());
 
         let (mut started, mut panels, mut feeds, mut twins) =
             (Vec::new(), Vec::new(), Vec::new(), JoinSet::new());
@@ -118,7 +123,7 @@ impl Daemon {
                 ),
                 None => None,
             };
-            let (machine, drivers, feed) = start_machine(file, &restored, clock)?;
+            let (machine, drivers, feed) = start_machine(file, &restored, &mut links, clock)?;
             if let Some(twin) = twin {
                 twins.spawn(follow_changeovers(twin, machine.clone()));
             }
@@ -137,7 +142,16 @@ impl Daemon {
         operators.spawn(takt_hmi::serve_modbus(listener, panels.clone(), site.modbus));
         operators.spawn(control::serve(socket, panels.clone()));
         tracing::info!(%modbus, state = %state.display(), "running");
-        Ok(Self { modbus, state: state.into(), machines, panels, operators, twins, journal })
+        Ok(Self {
+            modbus,
+            state: state.into(),
+            machines,
+            panels,
+            operators,
+            twins,
+            journal,
+            _claim: claim,
+        })
     }
 
     pub(crate) fn start_production(&mut self) {
@@ -194,12 +208,14 @@ async fn listen(site: &Site) -> Result<TcpListener, Diagnostic> {
 fn start_machine(
     file: &MachineFile,
     restored: &Restored,
+    links: &mut Links,
     clock: Clock,
 ) -> Result<(Machine, Drivers, EventFeed), Failure> {
     let scan = &file.scan;
     let (mut supervision, mut image) =
         (Supervision::of(file), Image::new(file.wiring.safe.clone()));
-    let drivers = Drivers::new(&file.wiring, &mut image, &mut supervision, &clock, scan.period)?;
+    let drivers =
+        Drivers::new(&file.wiring, links, &mut image, &mut supervision, &clock, scan.period)?;
     let mut controller = Controller::new(&restored.setup, &restored.memory, supervision);
     if restored.dropped_changes {
         controller.warn(RuntimeAlarm::SetpointsDropped);

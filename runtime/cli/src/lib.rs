@@ -2,6 +2,7 @@
 
 mod arguments;
 mod check;
+mod commissioning;
 mod ctl;
 mod daemon;
 mod demo;
@@ -141,6 +142,7 @@ fn run(command: Command, programs: Programs) -> Outcome {
         Command::Tags { file, format, json } => {
             table::print_tags(&load(&file)?, if json { TagsFormat::Json } else { format })
         }
+        Command::Io(action) => commissioning::run(&action),
         Command::Ctl(options) => ctl::run(options),
         Command::Parts { state, after, format } => {
             let format = match format {

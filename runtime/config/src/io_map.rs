@@ -3,74 +3,22 @@
 //! Points that the program does not know are allowed, so that one map can describe a whole
 //! cabinet. Such an input is not read; such an output is held at its safe value.
 
+mod device;
 mod encoding;
 mod point;
 
 use std::collections::HashMap;
 use std::time::Duration;
 
-use takt_core::{Blueprint, Field};
+use takt_core::Field;
 
+pub use device::{Device, Parity, SerialLine, Transport};
 pub use encoding::{Encoding, Format, Order};
 pub use point::{Point, Table};
 
 use crate::diagnostic::{Diagnostic, Diagnostics, suggest};
+use crate::files::Files;
 use crate::reader::{Document, Item, Section};
-
-/// A Modbus TCP device with its points.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Device {
-    /// Its name in the map.
-    pub name: String,
-    /// Host and port.
-    pub address: String,
-    /// Its unit id.
-    pub unit: u8,
-    /// The longest wait for a connection or a reply.
-    pub timeout: Duration,
-    /// The silence after which the machine aborts.
-    pub lost_after: Duration,
-    /// The program's inputs on it.
-    pub inputs: Vec<Point>,
-    /// All outputs on it.
-    pub outputs: Vec<Point>,
-    order: Order,
-}
-
-impl Device {
-    fn read(item: Item<'_>, period: Duration) -> Option<Self> {
-        let section = item.section();
-        if section.required("driver").and_then(|it| it.one_of([("modbus-tcp", ())])).is_none() {
-            section.abandon();
-            return None;
-        }
-        let address = section.required("address").and_then(|it| it.parse(host_and_port));
-        let time = |key, least| {
-            section.get(key).and_then(|it| it.duration(least..=Duration::from_secs(60)))
-        };
-        let timeout =
-            time("timeout", Duration::from_millis(1)).unwrap_or(Duration::from_millis(100));
-        let usual = Duration::from_millis(500).max(3 * period).max(2 * timeout);
-        Some(Self {
-            name: item.key.into(),
-            unit: section.get("unit").and_then(|it| it.integer(0..=255)).unwrap_or(1),
-            timeout,
-            lost_after: time("lost_after", 2 * period).unwrap_or(usual),
-            order: section.get("order").and_then(Order::read).unwrap_or(Order::Abcd),
-            inputs: Vec::new(),
-            outputs: Vec::new(),
-            address: address?,
-        })
-    }
-}
-
-fn host_and_port(text: &str) -> Result<String, &'static str> {
-    match text.rsplit_once(':') {
-        Some((host, port)) if !host.is_empty() && port.parse::<u16>().is_ok() => Ok(text.into()),
-        _ => Err("expected a host and port, such as 127.0.0.1:502"),
-    }
-}
 
 /// An I/O map bound to a program.
 #[derive(Debug, Clone)]
@@ -85,24 +33,43 @@ pub struct Wiring {
 }
 
 impl Wiring {
+    /// A map with no program, for commissioning: all its points are kept.
+    pub fn load(path: &std::path::Path) -> Result<Self, Diagnostics> {
+        Self::read(Document::open(Files::Disk, path, None)?, None, Duration::ZERO)
+    }
+
     pub(crate) fn read(
         document: Document,
-        blueprint: &Blueprint,
+        signals: Option<(&[Field], &[Field])>,
         period: Duration,
     ) -> Result<Self, Diagnostics> {
-        let top = document.top();
+        let (top, (inputs, outputs)) = (document.top(), signals.unwrap_or_default());
         let entries = top.required("devices").map(Item::entries).unwrap_or_default();
         let mut devices: Vec<_> =
             entries.iter().map(|&it| (it.key, Device::read(it, period))).collect();
-        add_points(&top, "inputs", &blueprint.inputs, &mut devices);
-        add_points(&top, "outputs", &blueprint.outputs, &mut devices);
+        add_points(&top, "inputs", inputs, &mut devices);
+        add_points(&top, "outputs", outputs, &mut devices);
+        for (index, (_, device)) in devices.iter().enumerate() {
+            let mut earlier = devices[..index].iter().filter_map(|(_, other)| other.as_ref());
+            if let Some(other) =
+                earlier.find(|it| device.as_ref().is_some_and(|device| device.quarrels_with(it)))
+            {
+                entries[index].fail::<()>(format!(
+                    "it shares its link with `{}`, whose driver or line settings differ",
+                    other.name
+                ));
+            }
+        }
         drop(top);
 
         let mut wiring = Self {
             devices: devices.into_iter().filter_map(|(_, device)| device).collect(),
-            lost_after: vec![None; blueprint.inputs.len()],
-            safe: vec![0.0; blueprint.outputs.len()],
+            lost_after: vec![None; inputs.len()],
+            safe: vec![0.0; outputs.len()],
         };
+        for device in wiring.devices.iter_mut().filter(|_| signals.is_some()) {
+            device.inputs.retain(|point| point.signal.is_some());
+        }
         wiring.devices.retain(|device| !(device.inputs.is_empty() && device.outputs.is_empty()));
         for device in &wiring.devices {
             for signal in device.inputs.iter().filter_map(|point| point.signal) {
@@ -134,8 +101,15 @@ fn add_points(
         let signal = fields.iter().enumerate().find(|(_, field)| field.name == entry.key);
         let order = device.as_ref().map_or(Order::Abcd, |device| device.order);
         match (Point::read(&section, order, signal, is_output), device) {
+            (Some(point), Some(device))
+                if is_output && device.single_writes && point.addresses().len() > 1 =>
+            {
+                entry.fail::<()>(
+                    "a value of several registers cannot be written with `write: single`",
+                );
+            }
             (Some(point), Some(device)) if is_output => device.outputs.push(point),
-            (Some(point), Some(device)) if signal.is_some() => device.inputs.push(point),
+            (Some(point), Some(device)) => device.inputs.push(point),
             _ => {}
         }
     }

@@ -110,7 +110,9 @@ impl MachineFile {
             let path = files::beside(&document.path, item.text()?);
             let period = scan.as_ref().map_or(Duration::ZERO, |scan| scan.period);
             let map = Document::open(files, &path, Some(item.place()));
-            let wiring = map.and_then(|map| Wiring::read(map, &blueprint, period));
+            let wiring = map.and_then(|map| {
+                Wiring::read(map, Some((&blueprint.inputs, &blueprint.outputs)), period)
+            });
             wiring.map_err(|faults| faults.0.into_iter().for_each(|it| document.report(it))).ok()
         });
         let (conditions, _) = complete(top.get("plant"), top.item, &blueprint.conditions);

@@ -10,6 +10,7 @@ use takt_core::Blueprint;
 
 use crate::diagnostic::{Diagnostic, Diagnostics, Place};
 use crate::files::{self, Files};
+use crate::io_map::SerialLine;
 use crate::machine::MachineFile;
 use crate::reader::{Document, Item, Section};
 
@@ -30,6 +31,8 @@ pub struct ModbusSettings {
     pub max_connections: usize,
     /// A connection with no request for so long is closed.
     pub idle_timeout: Duration,
+    /// A serial port on which it also answers, as RTU.
+    pub rtu: Option<(String, SerialLine)>,
 }
 
 impl Default for ModbusSettings {
@@ -38,6 +41,7 @@ impl Default for ModbusSettings {
             listen: (Ipv4Addr::LOCALHOST, 5020).into(),
             read_only: Vec::new(),
             read_write: Vec::new(),
+            rtu: None,
             max_connections: 32,
             idle_timeout: Duration::from_secs(60),
         }
@@ -67,6 +71,7 @@ impl ModbusSettings {
                 .get("listen")
                 .and_then(|it| it.parse(address))
                 .unwrap_or(default.listen),
+            rtu: section.get("rtu").and_then(|it| SerialLine::read(&it.section())),
             read_only: list("read_only"),
             read_write: list("read_write"),
             max_connections: section
@@ -187,9 +192,18 @@ impl Site {
         Ok(Vec::new())
     }
 
-    /// Refuses two machines that drive the same output of a real device.
+    /// Refuses two machines that drive the same output of a real device, or disagree about a link.
     pub fn refuse_shared_outputs(&self) -> Result<(), Diagnostics> {
         let devices = self.machines.iter().flat_map(|machine| &machine.wiring.devices);
-        Diagnostics(crate::io_map::overlaps(devices)).or(())
+        let mut faults = crate::io_map::overlaps(devices.clone());
+        if let Some(odd) =
+            devices.clone().find(|it| devices.clone().any(|other| it.quarrels_with(other)))
+        {
+            faults.push(Diagnostic::new(format!(
+                "two maps give {} different drivers or line settings",
+                odd.address
+            )));
+        }
+        Diagnostics(faults).or(())
     }
 }

@@ -4,7 +4,6 @@
 //! its result can be read at once. A write that cuts a value in two gets exception 02, and a number
 //! that means nothing in its register gets 03; then nothing of that write is done.
 
-use std::net::IpAddr;
 use std::sync::Arc;
 
 use takt_config::ModbusSettings;
@@ -61,6 +60,10 @@ impl Units {
 }
 
 impl Registers for Units {
+    fn has_unit(&self, unit: u8) -> bool {
+        (1..=self.0.len()).contains(&unit.into())
+    }
+
     fn read(&self, span: Span) -> Result<Vec<u16>, Exception> {
         let (unit, tags) = self.find(span)?;
         let (status, desk) = (unit.panel.machine.status(), unit.panel.desk().clone());
@@ -74,7 +77,7 @@ impl Registers for Units {
         Ok(words)
     }
 
-    async fn write(&self, span: Span, words: &[u16], client: IpAddr) -> Result<(), Exception> {
+    async fn write(&self, span: Span, words: &[u16], client: Origin) -> Result<(), Exception> {
         let (unit, tags) = self.find(span)?;
         let mut own_words = Vec::new();
         for tag in tags {
@@ -94,8 +97,7 @@ impl Registers for Units {
             .zip(own_words)
             .map(|(tag, words)| unit.interpret(tag, words))
             .collect::<Result<_, _>>()?;
-        unit.carry_out(writes.into_iter().flatten(), Origin::new(&format!("modbus {client}")))
-            .await;
+        unit.carry_out(writes.into_iter().flatten(), client).await;
         Ok(())
     }
 }

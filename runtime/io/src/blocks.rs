@@ -1,6 +1,6 @@
 //! Points gathered into as few requests as possible.
 
-use takt_config::io_map::{Point, Table};
+use takt_config::io_map::{Device, Point, Table};
 
 /// Adjacent addresses of one table, which one request reads or writes.
 #[derive(Debug, Clone)]
@@ -30,13 +30,23 @@ impl Block {
 
     pub(crate) fn describe(&self, points: &[Point]) -> String {
         let names: Vec<_> = self.points.iter().map(|&index| points[index].name.as_str()).collect();
-        format!("{} {}, count {} ({})", self.table.name(), self.start, self.count, names.join(", "))
+        let first = self.points.first().map(|&index| points[index].location()).unwrap_or_default();
+        format!("{first}, count {}, for {}", self.count, names.join(", "))
     }
 }
 
-/// Never bridges a gap, which a device may refuse, and never splits a value. Registers come before
-/// coils, so that a setpoint arrives before the bit that starts a move.
-pub(crate) fn merge(points: &[Point]) -> Vec<Block> {
+/// Bridges no more than the device's `max_gap`.
+pub(crate) fn reads(device: &Device, points: &[Point]) -> Vec<Block> {
+    merge(points, device.max_block, device.max_gap)
+}
+
+/// Registers come before coils, so that a setpoint arrives before the bit that starts a move.
+pub(crate) fn writes(device: &Device) -> Vec<Block> {
+    merge(&device.outputs, if device.single_writes { 1 } else { device.max_block }, 0)
+}
+
+/// Never splits a value.
+fn merge(points: &[Point], max_block: u16, max_gap: u16) -> Vec<Block> {
     let mut order: Vec<usize> = (0..points.len()).collect();
     order.sort_by_key(|&index| (points[index].table, points[index].address));
     let mut blocks: Vec<Block> = Vec::new();
@@ -44,11 +54,11 @@ pub(crate) fn merge(points: &[Point]) -> Vec<Block> {
         let (table, first, last) =
             (points[index].table, points[index].address, *points[index].addresses().end());
         // The limits of a write, which are the lower ones.
-        let most = if table.is_bits() { 1968 } else { 123 };
+        let most = if table.is_bits() { 1968 } else { 123 }.min(max_block);
         match blocks.last_mut() {
             Some(block)
                 if block.table == table
-                    && first - block.start <= block.count
+                    && first - block.start <= block.count + max_gap
                     && last - block.start < most =>
             {
                 block.count = block.count.max(last - block.start + 1);

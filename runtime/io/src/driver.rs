@@ -1,4 +1,4 @@
-//! The Modbus TCP driver: one task for each device.
+//! The Modbus driver: one task for each device.
 //!
 //! It polls once a period, just before the scan, and writes a changed output at once. After any
 //! failure its inputs are stale; it reconnects for ever and then writes every output again. An
@@ -21,8 +21,8 @@ use tokio::io::unix::AsyncFd;
 use tokio::sync::watch;
 use tokio::task::JoinSet;
 
-use crate::blocks::{Block, merge};
-use crate::link::{Link, RequestError};
+use crate::blocks::{self, Block};
+use crate::link::{Link, Links, RequestError};
 
 const FIRST_BACKOFF: Duration = Duration::from_millis(10);
 const LONGEST_BACKOFF: Duration = Duration::from_millis(500);
@@ -41,6 +41,7 @@ impl Drivers {
     /// with only outputs is missed too. Needs a tokio runtime.
     pub fn new(
         wiring: &Wiring,
+        links: &mut Links,
         image: &mut Image,
         supervision: &mut Supervision,
         clock: &Clock,
@@ -60,8 +61,11 @@ impl Drivers {
                 TimerfdFlags::CLOEXEC | TimerfdFlags::NONBLOCK,
             )?;
             Ok(Driver {
-                reads: merge(&device.inputs),
-                writes: merge(&device.outputs)
+                link: links.to(device),
+                connection: 0,
+                written_at: Duration::ZERO,
+                reads: blocks::reads(device, &device.inputs),
+                writes: blocks::writes(device)
                     .into_iter()
                     .map(|block| (block, Vec::new()))
                     .collect(),
@@ -72,7 +76,7 @@ impl Drivers {
                 device: device.clone(),
                 port,
                 clock: clock.clone(),
-                period: clock.real_time(period),
+                period: clock.real_time(period.max(device.poll)),
                 failure: None,
             })
         });
@@ -105,6 +109,10 @@ impl RunningDrivers {
 
 struct Driver {
     device: Device,
+    link: Link,
+    /// The connection on which `writes` were confirmed.
+    connection: u64,
+    written_at: Duration,
     port: DevicePort,
     clock: Clock,
     period: Duration,
@@ -130,7 +138,7 @@ impl Driver {
             backoff = if self.failure.is_none() {
                 FIRST_BACKOFF
             } else {
-                (2 * backoff).min(LONGEST_BACKOFF)
+                (2 * backoff).min(LONGEST_BACKOFF).max(self.link.fair_pause())
             };
             if self.failure.replace(cause.clone()).is_none() {
                 let (device, address) = (&self.device.name, &self.device.address);
@@ -144,11 +152,8 @@ impl Driver {
     }
 
     async fn last_attempt(&mut self, machine: &Machine) -> bool {
-        let written = async {
-            let mut link = self.connect().await?;
-            self.write_changes(&mut link).await
-        };
-        let written = written.await;
+        self.forget_writes();
+        let written = self.write_changes().await;
         if let Err(cause) = &written {
             tracing::error!(
                 machine = machine.name(),
@@ -159,9 +164,9 @@ impl Driver {
         written.is_ok() || self.writes.is_empty()
     }
 
-    async fn connect(&mut self) -> Result<Link, String> {
+    fn forget_writes(&mut self) {
         self.writes.iter_mut().for_each(|(_, confirmed)| confirmed.clear());
-        Link::connect(&self.device).await
+        self.written_at = self.clock.now();
     }
 
     /// Ends well only when told to stop, with the outputs written.
@@ -170,17 +175,23 @@ impl Driver {
         machine: &Machine,
         stopping: &mut watch::Receiver<bool>,
     ) -> Result<(), String> {
-        let mut link = self.connect().await?;
+        self.forget_writes();
         let mut poll_due = true;
         loop {
             let stop = *stopping.borrow_and_update() || stopping.has_changed().is_err();
-            self.write_changes(&mut link).await?;
+            let refresh_due =
+                self.device.refresh.is_some_and(|it| self.clock.now() - self.written_at >= it);
+            if refresh_due || self.connection != self.link.connection() {
+                self.connection = self.link.connection();
+                self.forget_writes();
+            }
+            self.write_changes().await?;
             if stop {
                 return Ok(());
             }
             if poll_due {
                 let start = monotonic();
-                self.poll(&mut link).await?;
+                self.poll().await?;
                 if self.failure.take().is_some() {
                     tracing::info!(
                         machine = machine.name(),
@@ -210,13 +221,13 @@ impl Driver {
         Ok(timerfd_settime(self.timer.get_ref(), TimerfdTimerFlags::ABSTIME, &once).map(drop)?)
     }
 
-    async fn poll(&mut self, link: &mut Link) -> Result<(), String> {
+    async fn poll(&mut self) -> Result<(), String> {
         // Stamped before the request, so that a sample is never older than it says.
         let now = self.clock.now();
         for block in &self.reads {
             let failed =
                 |cause| format!("reading {}: {cause}", block.describe(&self.device.inputs));
-            let words = link.read(block).await.map_err(failed)?;
+            let words = self.link.read(block).await.map_err(failed)?;
             for &index in &block.points {
                 let (point, known) = (&self.device.inputs[index], self.samples[index]);
                 let value = point.encoding.decode(&words[block.span(point)]);
@@ -230,14 +241,17 @@ impl Driver {
             }
         }
         if let ([], [(probe, _), ..]) = (self.reads.as_slice(), self.writes.as_slice()) {
-            link.read(probe).await.map_err(|cause| format!("reading an output back: {cause}"))?;
+            self.link
+                .read(probe)
+                .await
+                .map_err(|cause| format!("reading an output back: {cause}"))?;
         }
         self.samples[self.device.inputs.len()] = Sample::read(1.0, now);
         self.port.publish(&self.samples);
         Ok(())
     }
 
-    async fn write_changes(&mut self, link: &mut Link) -> Result<(), String> {
+    async fn write_changes(&mut self) -> Result<(), String> {
         let points = &self.device.outputs;
         let mut commanded = self.port.outputs().iter().copied();
         let values = points
@@ -263,7 +277,7 @@ impl Driver {
                 continue;
             }
             let failed = |cause| format!("writing {}: {cause}", block.describe(points));
-            match link.write(block, &words).await {
+            match self.link.write(block, &words).await {
                 Ok(()) => *confirmed = words,
                 Err(cause @ RequestError::Refused(_)) => outcome = outcome.and(Err(failed(cause))),
                 Err(cause) => return Err(failed(cause)),

@@ -1,72 +1,113 @@
-//! One Modbus TCP connection. The only module that names `tokio_modbus`.
+//! The links to Modbus devices. The only module that names `tokio_modbus`.
 //!
-//! That client does not check a reply's length or a write's echo, and stays one reply behind
-//! after a time-out. So replies are checked here, and a caller drops the link after an error.
+//! All units behind one address share one connection, with one request in flight. Every reply's
+//! length or echo is checked here. After a fault a TCP connection is closed, so that a late reply
+//! can never pass for the next; a serial line is listened to until it is quiet.
 
-use std::borrow::Cow;
+use std::collections::HashMap;
+use std::sync::Arc;
 use std::time::Duration;
 
-use takt_config::io_map::{Device, Table};
+use takt_config::io_map::{Device, Table, Transport};
 use tokio::net::TcpStream;
-use tokio::time::timeout;
+use tokio::sync::Mutex;
+use tokio::time::{Instant, sleep, timeout};
 use tokio_modbus::client::{Client, Context, tcp};
-use tokio_modbus::{ExceptionCode, Request, Response, Slave};
+use tokio_modbus::prelude::SlaveContext;
+use tokio_modbus::{Request, Response, Slave};
 
 use crate::blocks::Block;
+use crate::packing::{pack_bits, pack_words, unpack_bits, unpack_words};
+use crate::rtu::{self, Line};
 
-#[derive(Debug, thiserror::Error)]
+#[derive(Debug, Clone, thiserror::Error)]
 pub(crate) enum RequestError {
-    /// The only error after which the link can still be used.
-    #[error("the device refuses: {0}")]
-    Refused(ExceptionCode),
+    #[error("the device refuses with exception {:02X}{}", .0, likely_cause(*.0))]
+    Refused(u8),
+    #[error("cannot connect: {0}")]
+    Unreachable(String),
     #[error("the reply does not match the request")]
     Mismatch,
+    #[error("the reply is garbled: check baud rate, parity and termination")]
+    Garbled,
+    #[error("the reply starts with the request: if the adapter echoes, set `echo: true`")]
+    Echo,
     #[error("the connection was closed, or the reply is malformed")]
     Broken,
-    #[error("no reply within {0:?}")]
+    #[error("no reply within {0:?}: check power, cable and unit id")]
     Timeout(Duration),
 }
 
+fn likely_cause(exception: u8) -> &'static str {
+    match exception {
+        1 => ": it lacks this function; for an output, try the other `write` setting",
+        2 => ": no such address; addresses are zero-based, and `max_gap` may cross a hole",
+        3 => ": a bad value, or more than it takes at once; see `max_block`",
+        0x0a | 0x0b => ": the gateway cannot reach this unit",
+        _ => "",
+    }
+}
+
+enum Connection {
+    Tcp(Context),
+    Rtu(Box<dyn Line>),
+}
+
+#[derive(Default)]
+struct Bus {
+    connection: Option<Connection>,
+    connections_made: u64,
+}
+
+/// The links of one process, by address.
+#[derive(Default)]
+pub struct Links(HashMap<String, Arc<Mutex<Bus>>>);
+
+impl Links {
+    pub(crate) fn to(&mut self, device: &Device) -> Link {
+        let bus = self.0.entry(device.address.clone()).or_default().clone();
+        Link { bus, device: device.clone(), connection: 0, wasted: Duration::ZERO }
+    }
+}
+
+/// One device's use of its link.
 pub(crate) struct Link {
-    context: Context,
-    timeout: Duration,
+    bus: Arc<Mutex<Bus>>,
+    device: Device,
+    connection: u64,
+    /// How long the latest failed request kept the link from others.
+    wasted: Duration,
 }
 
 impl Link {
-    pub(crate) async fn connect(device: &Device) -> Result<Self, String> {
-        let connecting = timeout(device.timeout, TcpStream::connect(&device.address)).await;
-        let stream = connecting
-            .map_err(std::io::Error::from)
-            .flatten()
-            .and_then(|it| it.set_nodelay(true).map(|()| it));
-        let stream = stream.map_err(|cause| format!("cannot connect: {cause}"))?;
-        Ok(Self { context: tcp::attach_slave(stream, Slave(device.unit)), timeout: device.timeout })
+    /// Changes with each new connection, after which the device may have lost its outputs.
+    pub(crate) fn connection(&self) -> u64 {
+        self.connection
+    }
+
+    /// The pause between probes that leaves nine tenths of a shared link to the living units.
+    pub(crate) fn fair_pause(&self) -> Duration {
+        if Arc::strong_count(&self.bus) > 1 { 10 * self.wasted } else { Duration::ZERO }
     }
 
     pub(crate) async fn read(
         &mut self,
         &Block { table, start, count, .. }: &Block,
     ) -> Result<Vec<u16>, RequestError> {
-        let request = match table {
-            Table::Coil => Request::ReadCoils(start, count),
-            Table::Discrete => Request::ReadDiscreteInputs(start, count),
-            Table::InputRegister => Request::ReadInputRegisters(start, count),
-            Table::Holding => Request::ReadHoldingRegisters(start, count),
+        let (function, bytes) = match table {
+            Table::Coil => (1, count.div_ceil(8)),
+            Table::Discrete => (2, count.div_ceil(8)),
+            Table::Holding => (3, 2 * count),
+            Table::InputRegister => (4, 2 * count),
         };
-        let count = usize::from(count);
-        match self.call(request).await? {
-            Response::ReadCoils(bits) | Response::ReadDiscreteInputs(bits)
-                if bits.len() == count.next_multiple_of(8) =>
-            {
-                Ok(bits.into_iter().take(count).map(u16::from).collect())
-            }
-            Response::ReadInputRegisters(words) | Response::ReadHoldingRegisters(words)
-                if words.len() == count =>
-            {
-                Ok(words)
-            }
-            _ => Err(RequestError::Mismatch),
-        }
+        let reply = self
+            .call(pdu(function, &[start, count]), &[function, bytes as u8], usize::from(bytes) + 2)
+            .await?;
+        Ok(if table.is_bits() {
+            unpack_bits(&reply[2..], count)
+        } else {
+            unpack_words(&reply[2..])
+        })
     }
 
     pub(crate) async fn write(
@@ -74,26 +115,166 @@ impl Link {
         &Block { table, start, count, .. }: &Block,
         words: &[u16],
     ) -> Result<(), RequestError> {
-        let (request, echo) = if table.is_bits() {
-            let bits = words.iter().map(|&word| word != 0).collect();
-            (Request::WriteMultipleCoils(start, bits), Response::WriteMultipleCoils(start, count))
-        } else {
-            (
-                Request::WriteMultipleRegisters(start, Cow::Borrowed(words)),
-                Response::WriteMultipleRegisters(start, count),
-            )
+        let counted = |function, data: Vec<u8>| {
+            [pdu(function, &[start, count]), vec![data.len() as u8], data].concat()
         };
-        if self.call(request).await? == echo { Ok(()) } else { Err(RequestError::Mismatch) }
+        let request = match (table.is_bits(), words) {
+            (true, &[bit]) if self.device.single_writes => {
+                pdu(5, &[start, if bit == 0 { 0 } else { 0xff00 }])
+            }
+            (false, &[word]) if self.device.single_writes => pdu(6, &[start, word]),
+            (true, _) => counted(15, pack_bits(words)),
+            (false, _) => counted(16, pack_words(words)),
+        };
+        self.call(request.clone(), &request[..5], 5).await.map(drop)
     }
 
-    async fn call(&mut self, request: Request<'_>) -> Result<Response, RequestError> {
-        match timeout(self.timeout, self.context.call(request)).await {
-            Ok(Ok(Ok(response))) => Ok(response),
-            Ok(Ok(Err(exception))) => Err(RequestError::Refused(exception)),
-            Ok(Err(tokio_modbus::Error::Protocol(_))) => Err(RequestError::Mismatch),
-            // The client reports a closed connection with whatever errno was last set.
-            Ok(Err(_)) => Err(RequestError::Broken),
-            Err(_) => Err(RequestError::Timeout(self.timeout)),
+    /// Gives a reply of `length` bytes that starts with `head`.
+    async fn call(
+        &mut self,
+        request: Vec<u8>,
+        head: &[u8],
+        length: usize,
+    ) -> Result<Vec<u8>, RequestError> {
+        let mut bus = self.bus.lock().await;
+        let (started, was_open) = (Instant::now(), bus.connection.is_some());
+        let mut reply = bus.call(&self.device, &request, head, length).await;
+        // A device may close a link that it finds idle. Every request here can safely be repeated.
+        if was_open && matches!(reply, Err(RequestError::Broken)) {
+            reply = bus.call(&self.device, &request, head, length).await;
         }
+        self.connection = bus.connections_made;
+        self.wasted = if reply.is_err() { started.elapsed() } else { Duration::ZERO };
+        reply
     }
+}
+
+impl Bus {
+    async fn call(
+        &mut self,
+        device: &Device,
+        request: &[u8],
+        head: &[u8],
+        length: usize,
+    ) -> Result<Vec<u8>, RequestError> {
+        let mut connection = match self.connection.take() {
+            Some(connection) => connection,
+            None => {
+                let connection = connect(device)
+                    .await
+                    .map_err(|it| RequestError::Unreachable(it.to_string()))?;
+                self.connections_made += 1;
+                connection
+            }
+        };
+        let reply = connection.exchange(device, request, length).await;
+        let reply = reply.and_then(|it| {
+            if it.len() == length && it.starts_with(head) {
+                Ok(it)
+            } else {
+                Err(RequestError::Mismatch)
+            }
+        });
+        let usable = match (&reply, &mut connection) {
+            (Ok(_) | Err(RequestError::Refused(_)), _) => true,
+            (Err(RequestError::Broken), _) | (_, Connection::Tcp(_)) => false,
+            // Behind a gateway there is a serial line too, whose late reply a new connection would get.
+            (_, Connection::Rtu(line)) => rtu::drain(line.as_mut(), device.timeout).await.is_ok(),
+        };
+        self.connection = usable.then_some(connection);
+        reply
+    }
+}
+
+async fn connect(device: &Device) -> std::io::Result<Connection> {
+    let connection = if let Transport::Serial(line) = device.transport {
+        Connection::Rtu(Box::new(rtu::open(&device.address, line)?))
+    } else {
+        let stream = timeout(device.timeout, TcpStream::connect(&device.address)).await??;
+        stream.set_nodelay(true)?;
+        match device.transport {
+            Transport::Tcp => Connection::Tcp(tcp::attach(stream)),
+            _ => Connection::Rtu(Box::new(stream)),
+        }
+    };
+    sleep(device.settle).await;
+    Ok(connection)
+}
+
+impl Connection {
+    async fn exchange(
+        &mut self,
+        device: &Device,
+        request: &[u8],
+        length: usize,
+    ) -> Result<Vec<u8>, RequestError> {
+        let reply = match self {
+            Self::Tcp(context) => {
+                if !device.gap.is_zero() {
+                    sleep(device.gap).await;
+                }
+                context.set_slave(Slave(device.unit));
+                timeout(device.timeout, call_tcp(context, request)).await
+            }
+            Self::Rtu(line) => {
+                rtu::drain(line.as_mut(), device.gap).await?;
+                let frame = rtu::frame(device.unit, request);
+                let on_the_wire = match device.transport {
+                    Transport::Serial(serial) => serial.time_for(frame.len() + length + 3),
+                    _ => Duration::ZERO,
+                };
+                timeout(
+                    device.timeout + on_the_wire,
+                    rtu::exchange(line.as_mut(), &frame, length, device.echo),
+                )
+                .await
+            }
+        };
+        reply.unwrap_or(Err(RequestError::Timeout(device.timeout)))
+    }
+}
+
+/// The client matches transaction, unit and function. It speaks in its own types, and its reply is
+/// made a PDU again so that one check serves both framings.
+async fn call_tcp(context: &mut Context, request: &[u8]) -> Result<Vec<u8>, RequestError> {
+    let (function, fields) = (request[0], unpack_words(&request[1..5]));
+    let (start, count, data) = (fields[0], fields[1], request.get(6..).unwrap_or_default());
+    let request = match function {
+        1 => Request::ReadCoils(start, count),
+        2 => Request::ReadDiscreteInputs(start, count),
+        3 => Request::ReadHoldingRegisters(start, count),
+        4 => Request::ReadInputRegisters(start, count),
+        5 => Request::WriteSingleCoil(start, count != 0),
+        6 => Request::WriteSingleRegister(start, count),
+        15 => Request::WriteMultipleCoils(
+            start,
+            unpack_bits(data, count).iter().map(|&bit| bit != 0).collect(),
+        ),
+        _ => Request::WriteMultipleRegisters(start, unpack_words(data).into()),
+    };
+    let counted = |data: Vec<u8>| [vec![function, data.len() as u8], data].concat();
+    match context.call(request).await {
+        Ok(Ok(Response::ReadCoils(bits) | Response::ReadDiscreteInputs(bits))) => {
+            Ok(counted(pack_bits(&bits.into_iter().map(u16::from).collect::<Vec<_>>())))
+        }
+        Ok(Ok(Response::ReadInputRegisters(words) | Response::ReadHoldingRegisters(words))) => {
+            Ok(counted(pack_words(&words)))
+        }
+        Ok(Ok(Response::WriteSingleCoil(start, on))) => {
+            Ok(pdu(function, &[start, if on { 0xff00 } else { 0 }]))
+        }
+        Ok(Ok(
+            Response::WriteSingleRegister(start, echo)
+            | Response::WriteMultipleCoils(start, echo)
+            | Response::WriteMultipleRegisters(start, echo),
+        )) => Ok(pdu(function, &[start, echo])),
+        Ok(Err(exception)) => Err(RequestError::Refused(exception.into())),
+        Ok(Ok(_)) | Err(tokio_modbus::Error::Protocol(_)) => Err(RequestError::Mismatch),
+        // The client reports a closed connection with whatever errno was last set.
+        Err(_) => Err(RequestError::Broken),
+    }
+}
+
+fn pdu(function: u8, fields: &[u16]) -> Vec<u8> {
+    [vec![function], pack_words(fields)].concat()
 }

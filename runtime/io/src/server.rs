@@ -1,10 +1,11 @@
-//! A Modbus TCP server, for HMIs and for twins.
+//! A Modbus server, for HMIs and for twins.
 //!
-//! Frames are cut by their MBAP length and answered in order, each with one write. A frame that is
+//! On TCP, frames are cut by their MBAP length and answered in order, each with one write. A frame that is
 //! not Modbus closes its connection. A client that is silent, or does not read, is closed after
 //! the idle time-out; one connection too many closes the longest idle.
 
 mod pdu;
+mod serial;
 
 use std::net::IpAddr;
 use std::sync::Arc;
@@ -14,11 +15,14 @@ use std::time::Duration;
 use ipnet::IpNet;
 use takt_config::ModbusSettings;
 use takt_config::io_map::Table;
+use takt_core::runtime::Origin;
 use takt_engine::monotonic;
 use tokio::io::{AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::{TcpListener, TcpStream};
 use tokio::task::{AbortHandle, JoinSet};
 use tokio::time::timeout;
+
+pub(crate) use serial::converse as converse_rtu;
 
 /// A Modbus exception.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -56,6 +60,8 @@ impl Span {
 
 /// What a server serves. A bit is a word that is 0 or 1.
 pub trait Registers: Send + Sync + 'static {
+    /// Whether this unit id is served. On RTU another device may have it, so it gets no reply.
+    fn has_unit(&self, unit: u8) -> bool;
     /// Gives one word for each address.
     fn read(&self, span: Span) -> Result<Vec<u16>, Exception>;
     /// Takes one word for each address.
@@ -63,7 +69,7 @@ pub trait Registers: Send + Sync + 'static {
         &self,
         span: Span,
         words: &[u16],
-        client: IpAddr,
+        client: Origin,
     ) -> impl Future<Output = Result<(), Exception>> + Send;
 }
 
@@ -85,6 +91,9 @@ pub async fn serve(
     settings: ModbusSettings,
 ) {
     let mut tasks = JoinSet::new();
+    if let Some((port, line)) = settings.rtu.clone() {
+        tasks.spawn(serial::serve(port, line, registers.clone()));
+    }
     let mut clients: Vec<(AbortHandle, Arc<AtomicU64>, IpAddr)> = Vec::new();
     let mut last_refused = None;
     loop {
@@ -110,7 +119,11 @@ pub async fn serve(
             tracing::warn!(client = %evicted, "closed the longest idle Modbus connection to make room");
         }
         let last_active = Arc::new(AtomicU64::new(monotonic().as_nanos() as u64));
-        let session = pdu::Session { registers: registers.clone(), client, may_write };
+        let session = pdu::Session {
+            registers: registers.clone(),
+            client: Origin::new(&format!("modbus {client}")),
+            may_write,
+        };
         clients.push((
             tasks.spawn(converse(stream, session, settings.idle_timeout, last_active.clone())),
             last_active,

@@ -5,13 +5,13 @@
 
 use std::collections::{BTreeMap, HashMap};
 use std::io;
-use std::net::{IpAddr, SocketAddr};
+use std::net::SocketAddr;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use std::time::Duration;
 
 use takt_config::ModbusSettings;
-use takt_config::io_map::{Device, Point, Table, Wiring};
-use takt_core::runtime::Simulation;
+use takt_config::io_map::{Device, Point, Table, Transport, Wiring};
+use takt_core::runtime::{Origin, Simulation};
 use takt_core::{Sample, Setup, Tally};
 use takt_engine::Clock;
 use tokio::net::TcpListener;
@@ -86,7 +86,7 @@ impl Endpoint {
         &self,
         unit: u8,
     ) -> Result<(MutexGuard<'_, Model>, MutexGuard<'_, Memory>), Exception> {
-        self.devices.iter().find(|device| device.unit == unit).ok_or(Exception::NoUnit)?;
+        self.has_unit(unit).then_some(()).ok_or(Exception::NoUnit)?;
         let (mut model, mut memory) = (lock(&self.model), lock(&self.memory));
         model.catch_up();
         for device in &self.devices {
@@ -99,11 +99,15 @@ impl Endpoint {
 }
 
 impl Registers for Endpoint {
+    fn has_unit(&self, unit: u8) -> bool {
+        self.devices.iter().any(|device| device.unit == unit)
+    }
+
     fn read(&self, span: Span) -> Result<Vec<u16>, Exception> {
         self.caught_up(span.unit)?.1.get(span.unit, span.table, span.addresses())
     }
 
-    async fn write(&self, span: Span, words: &[u16], _: IpAddr) -> Result<(), Exception> {
+    async fn write(&self, span: Span, words: &[u16], _: Origin) -> Result<(), Exception> {
         let (mut model, mut memory) = self.caught_up(span.unit)?;
         memory.get(span.unit, span.table, span.addresses())?;
         memory.0.extend(
@@ -157,17 +161,36 @@ impl Twin {
             for device in &mut devices {
                 device.address = listener.local_addr()?.to_string();
                 if free_ports {
+                    if let Transport::Serial(_) = device.transport {
+                        (device.transport, device.echo, device.gap) =
+                            (Transport::RtuOverTcp, false, Duration::ZERO);
+                    }
                     device.timeout = device.timeout.max(LEAST_TIMEOUT);
                 }
+                let gaps = crate::blocks::reads(device, &device.inputs)
+                    .into_iter()
+                    .flat_map(|it| (0..it.count).map(move |at| (it.table, it.start + at)));
+                gaps.for_each(|(table, address)| {
+                    _ = memory.0.entry((device.unit, table, address)).or_default()
+                });
                 device
                     .inputs
                     .iter()
                     .chain(&device.outputs)
                     .for_each(|it| memory.put(device.unit, it, it.safe));
             }
+            let is_rtu = devices.iter().any(|device| device.transport != Transport::Tcp);
             let devices = devices.into_iter().map(|device| device.clone()).collect();
             let endpoint = Endpoint { model: model.clone(), devices, memory: Mutex::new(memory) };
-            servers.spawn(server::serve(listener, Arc::new(endpoint), ModbusSettings::default()));
+            if is_rtu {
+                servers.spawn(serve_rtu(listener, Arc::new(endpoint)));
+            } else {
+                servers.spawn(server::serve(
+                    listener,
+                    Arc::new(endpoint),
+                    ModbusSettings::default(),
+                ));
+            }
         }
         Ok(Self { model, _servers: servers })
     }
@@ -182,6 +205,19 @@ impl Twin {
     /// What really happened so far.
     pub fn tally(&self) -> Tally {
         lock(&self.model).plant.tally()
+    }
+}
+
+async fn serve_rtu(listener: TcpListener, endpoint: Arc<Endpoint>) {
+    let mut clients = JoinSet::new();
+    while let Ok((stream, _)) = listener.accept().await {
+        while clients.try_join_next().is_some() {}
+        clients.spawn(server::converse_rtu(
+            stream,
+            endpoint.clone(),
+            Origin::new("twin"),
+            Duration::ZERO,
+        ));
     }
 }
 

@@ -83,6 +83,8 @@ impl Order {
 #[derive(Debug, Clone)]
 pub struct Encoding {
     pub(super) format: Format,
+    /// Raw values that mean "no reading".
+    pub(super) invalid: Vec<u64>,
     pub(super) order: Order,
     pub(super) scale: f64,
     pub(super) offset: f64,
@@ -95,7 +97,17 @@ impl Encoding {
         if let Format::Bit(bit) = self.format { 1 << bit } else { u16::MAX }
     }
 
-    /// The SI value of a point's words.
+    /// Whether it is a coil, a bit or another bool.
+    pub fn is_bool(&self) -> bool {
+        matches!(self.format, Format::Bool | Format::Bit(_))
+    }
+
+    /// The map's unit for it.
+    pub fn unit(&self) -> &Unit {
+        &self.unit
+    }
+
+    /// The SI value of a point's words; not a number if they are an invalid marker.
     pub fn decode(&self, words: &[u16]) -> f64 {
         let bits = self
             .order
@@ -103,6 +115,7 @@ impl Encoding {
             .iter()
             .fold(0, |bits, &word| bits << 16 | u64::from(word));
         let raw = match self.format {
+            _ if self.invalid.contains(&bits) => f64::NAN,
             Format::Bool | Format::Bit(_) => {
                 return f64::from(u8::from(words.iter().any(|word| word & self.mask() != 0)));
             }
@@ -143,7 +156,14 @@ mod tests {
     use super::*;
 
     fn encoding(format: Format, order: Order) -> Encoding {
-        Encoding { format, order, scale: 1.0, offset: 0.0, unit: Unit::parse("").unwrap() }
+        Encoding {
+            format,
+            order,
+            invalid: Vec::new(),
+            scale: 1.0,
+            offset: 0.0,
+            unit: Unit::parse("").unwrap(),
+        }
     }
 
     #[test]

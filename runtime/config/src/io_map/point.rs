@@ -10,6 +10,9 @@ use super::encoding::{Encoding, Format, Order};
 use crate::diagnostic::Place;
 use crate::reader::{Item, Section};
 
+/// What a manual's reference starts with, in the order of [`Table::ALL`].
+const REFERENCE_DIGITS: [&str; 4] = ["0", "1", "3", "4"];
+
 /// One of Modbus's four tables.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Table {
@@ -69,6 +72,26 @@ impl Point {
         self.address..=self.address + (self.encoding.format.words() - 1)
     }
 
+    /// Its address in both notations: `holding 0 (ref 40001)`.
+    pub fn location(&self) -> String {
+        let digit = Table::ALL
+            .iter()
+            .zip(REFERENCE_DIGITS)
+            .find(|(table, _)| **table == self.table)
+            .map_or("", |it| it.1);
+        let number = u32::from(self.address) + 1;
+        let width = if number > 9999 { 5 } else { 4 };
+        format!("{} {} (ref {digit}{number:0width$})", self.table.name(), self.address)
+    }
+
+    /// Reads a value for it, into SI units: a bool, or a number in its unit or with another.
+    pub fn parse(&self, text: &str) -> Result<f64, Box<dyn std::error::Error>> {
+        if self.encoding.is_bool() {
+            return Ok(Field::new("", "", Kind::Bool, None)?.parse(text)?);
+        }
+        number(text, &self.encoding, None)
+    }
+
     pub(super) fn read(
         section: &Section<'_>,
         order: Order,
@@ -80,6 +103,7 @@ impl Point {
             ["type", "bit", "order", "scale", "offset", "unit"].map(|key| section.get(key));
         let (safe, debounce) =
             if is_output { (section.get("safe"), None) } else { (None, section.get("debounce")) };
+        let invalid = if is_output { None } else { section.get("invalid") };
         let (table, address) = location(section)?;
         if is_output && matches!(table, Table::Discrete | Table::InputRegister) {
             return point.fail(format!(
@@ -120,6 +144,11 @@ impl Point {
         let unit = dimension.map_or_else(|| Unit::parse(symbol), |it| Unit::parse_as(symbol, it));
         let encoding = Encoding {
             format,
+            invalid: invalid
+                .into_iter()
+                .flat_map(Item::list)
+                .map(|it| marker(it, format))
+                .collect::<Option<_>>()?,
             order: own_order.map_or(Some(order), Order::read)?,
             scale: scale.map_or(Some(1.0), |it| {
                 it.number().and_then(|scale| {
@@ -131,7 +160,7 @@ impl Point {
         };
         let safe = match safe {
             Some(safe) if is_bool => f64::from(u8::from(safe.flag()?)),
-            Some(safe) => safe.parse(|text| safe_number(text, &encoding, dimension))?,
+            Some(safe) => safe.parse(|text| number(text, &encoding, dimension))?,
             None if is_output => return point.fail("the output has no `safe` value"),
             None => 0.0,
         };
@@ -150,8 +179,18 @@ impl Point {
     }
 }
 
-/// A safe value is in the point's unit, unless it brings its own.
-fn safe_number(
+/// A marker's bits, whether it is written as `0x8000` or as `-32768`.
+fn marker(item: Item<'_>, format: Format) -> Option<u64> {
+    let width = 16 * u32::from(format.words());
+    let fitting = |raw: &i128| (-(1 << (width - 1))..1 << width).contains(raw);
+    let raw = item.parse(|text| {
+        text.parse().ok().filter(fitting).ok_or(format!("expected a whole number of {width} bits"))
+    })?;
+    Some(raw as u64 & u64::MAX >> (64 - width))
+}
+
+/// A value is in the point's unit, unless it brings its own.
+fn number(
     text: &str,
     encoding: &Encoding,
     dimension: Option<Dimension>,
@@ -188,6 +227,6 @@ fn location(section: &Section<'_>) -> Option<(Table, u16)> {
 
 fn from_reference(text: &str) -> Option<(Table, u16)> {
     let (table, number) = text.split_at_checked(1).filter(|_| (5..=6).contains(&text.len()))?;
-    let table = Table::ALL[["0", "1", "3", "4"].iter().position(|&digit| digit == table)?];
+    let table = Table::ALL[REFERENCE_DIGITS.iter().position(|&digit| digit == table)?];
     Some((table, number.parse::<u32>().ok()?.checked_sub(1)?.try_into().ok()?))
 }

@@ -1,17 +1,18 @@
 //! Requests to replies. The function is checked first, then the form, then the addresses.
 
-use std::net::IpAddr;
 use std::sync::Arc;
 
 use takt_config::io_map::Table;
+use takt_core::runtime::Origin;
 
 use super::{Exception, Registers, Span};
+use crate::packing::{pack_bits, pack_words, unpack_bits, unpack_words};
 
 const IDENTITY: [&str; 3] = ["Takt", "takt-plc", env!("CARGO_PKG_VERSION")];
 
 pub(super) struct Session<R> {
     pub(super) registers: Arc<R>,
-    pub(super) client: IpAddr,
+    pub(super) client: Origin,
     pub(super) may_write: bool,
 }
 
@@ -25,7 +26,7 @@ impl<R: Registers> Session<R> {
     }
 
     async fn execute(&self, unit: u8, function: u8, data: &[u8]) -> Result<Vec<u8>, Exception> {
-        let fields = words(data);
+        let fields = unpack_words(data);
         let span = |table, start: u16, count: u16, most: u16| {
             require((1..=most).contains(&count))?;
             start
@@ -54,13 +55,11 @@ impl<R: Registers> Session<R> {
             }
             (15, _, &[start, count, ..]) => {
                 let bytes = payload(4, usize::from(count).div_ceil(8))?;
-                let bits: Vec<_> = (0..usize::from(count))
-                    .map(|bit| u16::from(bytes[bit / 8] >> (bit % 8) & 1))
-                    .collect();
+                let bits = unpack_bits(bytes, count);
                 self.write(span(Table::Coil, start, count, 1968)?, &bits, &data[..4]).await
             }
             (16, _, &[start, count, ..]) => {
-                let values = words(payload(4, 2 * usize::from(count))?);
+                let values = unpack_words(payload(4, 2 * usize::from(count))?);
                 self.write(span(Table::Holding, start, count, 123)?, &values, &data[..4]).await
             }
             (22, 6, &[start, and, or]) => {
@@ -74,7 +73,7 @@ impl<R: Registers> Session<R> {
                 self.write(span, &masked, data).await
             }
             (23, _, &[read_start, read_count, start, count, ..]) => {
-                let values = words(payload(8, 2 * usize::from(count))?);
+                let values = unpack_words(payload(8, 2 * usize::from(count))?);
                 require((1..=121).contains(&count))?;
                 let read = span(Table::Holding, read_start, read_count, 125)?;
                 // Nothing is written unless both ranges are good.
@@ -90,14 +89,7 @@ impl<R: Registers> Session<R> {
 
     fn read(&self, span: Span) -> Result<Vec<u8>, Exception> {
         let words = self.registers.read(span)?;
-        let bytes: Vec<u8> = if span.table.is_bits() {
-            words
-                .chunks(8)
-                .map(|bits| bits.iter().rfold(0, |byte, &bit| byte << 1 | u8::from(bit != 0)))
-                .collect()
-        } else {
-            words.iter().flat_map(|word| word.to_be_bytes()).collect()
-        };
+        let bytes = if span.table.is_bits() { pack_bits(&words) } else { pack_words(&words) };
         Ok([vec![bytes.len() as u8], bytes].concat())
     }
 
@@ -108,10 +100,6 @@ impl<R: Registers> Session<R> {
 
 fn require(well_formed: bool) -> Result<(), Exception> {
     if well_formed { Ok(()) } else { Err(Exception::Value) }
-}
-
-fn words(bytes: &[u8]) -> Vec<u16> {
-    bytes.as_chunks().0.iter().copied().map(u16::from_be_bytes).collect()
 }
 
 /// Function 43/14, with the three mandatory objects, by stream or one at a time.

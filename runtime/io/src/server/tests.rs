@@ -1,4 +1,3 @@
-use std::net::Ipv4Addr;
 use std::sync::Mutex;
 
 use rand::{RngExt, SeedableRng};
@@ -13,11 +12,15 @@ fn range(span: Span) -> std::ops::Range<usize> {
 }
 
 impl Registers for Memory {
+    fn has_unit(&self, unit: u8) -> bool {
+        unit == 1
+    }
+
     fn read(&self, span: Span) -> Result<Vec<u16>, Exception> {
         self.0.lock().unwrap().get(range(span)).map(<[u16]>::to_vec).ok_or(Exception::Address)
     }
 
-    async fn write(&self, span: Span, words: &[u16], _: IpAddr) -> Result<(), Exception> {
+    async fn write(&self, span: Span, words: &[u16], _: Origin) -> Result<(), Exception> {
         self.0
             .lock()
             .unwrap()
@@ -30,7 +33,7 @@ impl Registers for Memory {
 fn session(may_write: bool) -> pdu::Session<Memory> {
     pdu::Session {
         registers: Arc::new(Memory(Mutex::new(vec![0; 200]))),
-        client: Ipv4Addr::LOCALHOST.into(),
+        client: Origin::new("test"),
         may_write,
     }
 }
@@ -134,4 +137,24 @@ async fn packed_and_split_frames_are_answered_in_order_and_the_idlest_client_mak
     assert_eq!(idle.read(&mut reply).await.unwrap(), 0);
     busy.write_all(&hex("0003 0000 ffff 01")).await.unwrap();
     assert_eq!(busy.read(&mut reply).await.unwrap(), 0);
+}
+
+#[tokio::test(start_paused = true)]
+async fn on_rtu_a_request_is_answered_after_any_noise_and_another_units_is_not() {
+    let mut chance = rand_pcg::Pcg64Mcg::seed_from_u64(2);
+    let (mut master, line) = tokio::io::duplex(1024);
+    tokio::spawn(converse_rtu(line, session(true).registers, Origin::new("test"), Duration::ZERO));
+    for _ in 0..500 {
+        let noise: Vec<u8> =
+            (0..chance.random_range(0..300)).map(|_| chance.random_range(2..=255)).collect();
+        // Published examples, so that the CRC is checked against other work than ours.
+        let frames = [noise, hex("11 03 006b 0003 7687"), hex("01 03 0000 0001 840a")].concat();
+        let (first, second) = frames.split_at(chance.random_range(0..frames.len()));
+        master.write_all(first).await.unwrap();
+        tokio::time::sleep(Duration::from_millis(16)).await;
+        master.write_all(second).await.unwrap();
+        let mut reply = [0; 7];
+        timeout(Duration::from_secs(1), master.read_exact(&mut reply)).await.unwrap().unwrap();
+        assert_eq!(reply[..], hex("01 03 02 0000 b844"));
+    }
 }

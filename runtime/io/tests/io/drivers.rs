@@ -53,8 +53,15 @@ impl Cell {
         let (lost_after, safe) = (wiring.lost_after.clone(), wiring.safe.clone());
         let mut supervision =
             Supervision { lost_after, safe, scan_budget: Duration::MAX, overruns_to_fault: 3 };
-        let drivers =
-            Drivers::new(&cabled, &mut image, &mut supervision, &clock, period).expect("ports");
+        let drivers = Drivers::new(
+            &cabled,
+            &mut takt_io::Links::default(),
+            &mut image,
+            &mut supervision,
+            &clock,
+            period,
+        )
+        .expect("ports");
         let controller = Controller::new(&pump::setup(), &Memory::default(), supervision);
         let watchdog = Duration::from_secs(60);
         let schedule =

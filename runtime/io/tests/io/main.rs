@@ -2,5 +2,6 @@
 
 mod drivers;
 mod map;
+mod noise;
 mod pump;
 mod twin;
