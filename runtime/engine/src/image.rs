@@ -51,6 +51,11 @@ impl DevicePort {
         if self.forced_safe.load(Ordering::SeqCst) { &self.safe } else { self.outputs.read() }
     }
 
+    /// Whether every output should have its safe value now.
+    pub fn is_safe(&mut self) -> bool {
+        self.forced_safe.load(Ordering::SeqCst) || *self.outputs.read() == self.safe
+    }
+
     /// A non-blocking eventfd that becomes readable when [`outputs`](Self::outputs) may differ.
     pub fn bell(&self) -> Arc<OwnedFd> {
         self.bell.clone()

@@ -270,7 +270,9 @@ impl Driver {
         let (encoded, mut outcome) =
             encoded.map_or_else(|cause| (safe(), Err(cause)), |words| (words, Ok(())));
         for (block, confirmed) in &mut self.writes {
-            let words = block.compose(points, &encoded);
+            // An abort may have come while an earlier block was being written.
+            let aborted = self.port.is_safe().then(safe);
+            let words = block.compose(points, aborted.as_ref().unwrap_or(&encoded));
             // After a refusal nothing may start, but all that can be made safe must be.
             if words == *confirmed || (outcome.is_err() && words != block.compose(points, &safe()))
             {
