@@ -117,6 +117,7 @@ fn inhibit(scan: &mut Scan) {
     let to_nok = inputs.diverter_at_nok.is_on() && !outputs.divert_ok;
 
     outputs.index &= closed
+        && inputs.in_position.get().is_some()
         && inputs.lift_down.is_on()
         && to_nok
         && inputs.part_placed.is_off()

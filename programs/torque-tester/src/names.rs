@@ -87,6 +87,8 @@ takt_core::alarms! {
         PartLost = 16 => Stop,
         /// Both end switches of the lift or of the diverter are on. Check them.
         SwitchFault = 17 => Abort,
+        /// The nutrunner's results do not match its runs. Check its controller, then reset.
+        ToolOutOfStep = 18 => Stop,
     }
 }
 

@@ -24,7 +24,11 @@ impl Load {
             }
             Master::Passed => Transition(State::await_part()),
             Master::Due => Transition(State::await_master(false)),
-            Master::AtLoad => Transition(State::done()),
+            Master::AtLoad => {
+                // The fixture is empty, so it has been taken off again.
+                scan.retained.master = Master::Due;
+                Handled
+            }
             Master::AtTest => Handled,
         }
     }

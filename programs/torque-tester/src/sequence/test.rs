@@ -75,18 +75,25 @@ impl Test {
             self.result_owed = true;
             return finish(Err(Reason::NoResult), scan);
         }
-        if scan.inputs.tool_busy.is_off() { go_on(State::read_result(), scan) } else { Super }
+        if scan.inputs.tool_busy.is_off() && scan.inputs.lift_up.is_on() {
+            go_on(State::read_result(), scan)
+        } else {
+            Super
+        }
     }
 
     #[state(superstate = "testing")]
     fn read_result(&mut self, scan: &mut Scan) -> Outcome<State> {
         let time = scan.step(Step::ReadResult);
+        self.count_results(scan);
         if self.results_this_run > 0 {
             return go_on(State::judge(scan.now()), scan);
         }
-        if time > RESULT_WAIT {
+        if time > RESULT_WAIT || halting(scan) || !scan.inputs.lift_up.is_on() {
             self.result_owed = true;
-            return finish(Err(Reason::NoResult), scan);
+            let reason =
+                if time > RESULT_WAIT { Reason::NoResult } else { Reason::InterruptedTest };
+            return finish(Err(reason), scan);
         }
         Super
     }
@@ -94,6 +101,7 @@ impl Test {
     /// The result's registers may be read in separate requests: take only those read after its id.
     #[state(superstate = "testing")]
     fn judge(&mut self, id_seen: &mut Duration, scan: &mut Scan) -> Outcome<State> {
+        self.count_results(scan);
         let inputs = scan.inputs;
         let oldest = inputs.peak_torque.age().max(inputs.angle.age()).max(inputs.tool_error.age());
         if scan.overdue(Step::ReadResult) {
@@ -107,6 +115,14 @@ impl Test {
         ) else {
             return Super;
         };
+        if self.results_this_run == 2 {
+            // The tool may be one result behind for good. Only the master part can show that.
+            scan.raise(Alarm::ToolOutOfStep);
+            let next = finish(Err(Reason::StaleResult), scan);
+            scan.reject(Station::Load, Reason::StaleResult);
+            scan.retained.master = Master::Due;
+            return next;
+        }
         if self.results_this_run != 1 {
             return finish(Err(Reason::StaleResult), scan);
         }
