@@ -50,6 +50,7 @@ impl ScanLoop {
         if catch_unwind(AssertUnwindSafe(|| self.scan_until_shut_down())).is_err() {
             self.image.safe_switch.set(true);
             self.controller.abort_after_panic();
+            self.publish_status();
         }
         self.image.safe_switch.set(true);
         self.report();
@@ -111,8 +112,7 @@ impl ScanLoop {
             self.image.safe_switch.set(false);
             flags.watchdog_fired.store(false, SeqCst);
         }
-        self.status.input_buffer_mut().update(&self.controller, self.scans);
-        self.status.publish();
+        self.publish_status();
         if let Some(outcome) = outcome {
             let _ = self.outcomes.push((ticket, outcome));
         }
@@ -125,9 +125,10 @@ impl ScanLoop {
         {
             let _ = self.events.push(event);
         }
-        if self.flags.shut_down.load(SeqCst) || self.controller.context().state.is_aborted() {
-            self.status.input_buffer_mut().update(&self.controller, self.scans);
-            self.status.publish();
-        }
+    }
+
+    fn publish_status(&mut self) {
+        self.status.input_buffer_mut().update(&self.controller, self.scans);
+        self.status.publish();
     }
 }
