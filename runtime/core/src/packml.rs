@@ -21,11 +21,6 @@ macro_rules! numbered {
             pub fn from_number(number: u16) -> Option<Self> {
                 Self::ALL.iter().copied().find(|each| each.number() == number)
             }
-
-            /// By name, in any case.
-            pub fn from_name(name: &str) -> Option<Self> {
-                Self::ALL.iter().copied().find(|each| each.name().eq_ignore_ascii_case(name))
-            }
         }
 
         impl std::fmt::Display for $type {

@@ -80,11 +80,6 @@ impl Context {
         &self.stations.parts
     }
 
-    /// The counts of all records made, on disk or not.
-    pub fn recorded(&self) -> Counts {
-        self.stations.recorded
-    }
-
     /// The verdict of the latest record.
     pub fn last_verdict(&self) -> Option<Verdict> {
         self.stations.last_verdict

@@ -62,3 +62,9 @@ fn a_pid_settles_and_does_not_wind_up_against_its_limit() {
     assert!((run(5.0, 6000) - 1.0).abs() < 1e-6);
     assert!((run(0.5, 300) - 0.5).abs() < 0.01);
 }
+
+#[test]
+fn a_pid_takes_over_from_an_output_without_a_bump() {
+    let gains = Gains { proportional: 2.0, integral: 4.0, derivative: 1.0 };
+    assert_eq!(Pid::from_output(0.4).update(gains, 7.0, 7.0, 0.0..=1.0, TWO), 0.4);
+}
