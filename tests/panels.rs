@@ -10,7 +10,7 @@ use takt_config::{Files, HttpSettings, ModbusSettings, Site};
 use takt_core::Blueprint;
 use takt_core::runtime::Memory;
 use takt_engine::{Clock, Controller, Image, Machine, Schedule, Supervision};
-use takt_hmi::control::{self, Errand, Order};
+use takt_hmi::control::{self, DaemonRequest, Order};
 use takt_hmi::{Panel, Panels, web};
 use tokio::sync::mpsc;
 
@@ -33,7 +33,7 @@ struct Servers {
     panels: Panels,
     modbus: TcpStream,
     http: SocketAddr,
-    errands: Option<mpsc::Receiver<Errand>>,
+    daemon_requests: Option<mpsc::Receiver<DaemonRequest>>,
     state: tempfile::TempDir,
     _running: (web::Server, tokio::runtime::Runtime),
 }
@@ -41,7 +41,7 @@ struct Servers {
 impl Servers {
     fn start() -> Result<Self, Box<dyn std::error::Error>> {
         let (state, runtime) = (tempfile::tempdir()?, tokio::runtime::Runtime::new()?);
-        let (panels, (tell, errands)) = (Panels::new([panel(2)]), mpsc::channel(1));
+        let (panels, (tell, daemon_requests)) = (Panels::new([panel(2)]), mpsc::channel(1));
         let listener = runtime.block_on(tokio::net::TcpListener::bind("127.0.0.1:0"))?;
         let modbus = TcpStream::connect(listener.local_addr()?)?;
         runtime.spawn(takt_hmi::serve_modbus(listener, panels.clone(), ModbusSettings::default()));
@@ -52,7 +52,7 @@ impl Servers {
         let listener = web::Listener::bind(&settings).map_err(|it| it.to_string())?;
         let http = listener.url().trim_start_matches("http://").trim_end_matches('/').parse()?;
         let _running = (listener.serve(panels.clone(), state.path())?, runtime);
-        Ok(Self { panels, modbus, http, errands: Some(errands), state, _running })
+        Ok(Self { panels, modbus, http, daemon_requests: Some(daemon_requests), state, _running })
     }
 
     fn ctl(&self, verb: &str) -> Result<Value, String> {
@@ -95,13 +95,18 @@ fn every_server_follows_a_replaced_panel() {
 #[test]
 fn the_daemon_answers_reload_and_record() {
     let mut servers = Servers::start().unwrap();
-    let mut errands = servers.errands.take().unwrap();
+    let mut daemon_requests = servers.daemon_requests.take().unwrap();
     let daemon = std::thread::spawn(move || {
         for outcome in [Ok(vec!["done".into()]), Err(vec!["first".into(), "second".into()])] {
-            let Some(Errand::Reload { reply, .. }) = errands.blocking_recv() else { panic!() };
+            let Some(DaemonRequest::Reload { reply, .. }) = daemon_requests.blocking_recv() else {
+                panic!()
+            };
             reply.send(outcome).unwrap();
         }
-        let Some(Errand::Record { machine: 0, reply }) = errands.blocking_recv() else { panic!() };
+        let Some(DaemonRequest::Record { machine: 0, reply }) = daemon_requests.blocking_recv()
+        else {
+            panic!()
+        };
         reply.send(Ok("flight".into())).unwrap();
     });
     assert_eq!(servers.ctl("reload"), Ok(json!({ "lines": ["done"] })));

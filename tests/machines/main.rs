@@ -76,7 +76,7 @@ fn the_torque_tester_stands_rare_coincidences_of_faults() {
     let machine = shipped::<takt_torque_tester::TorqueTesterPlant>();
     let model = takt_config::faults::FaultModel::load(&machine).expect("faults");
     for seed in [9, 16, 248, 895, 1033, 1094, 1139, 1168] {
-        let outcome = takt_engine::soak_with_faults(&machine, &model, 250, seed).expect("a plant");
+        let outcome = takt_sim::soak_with_faults(&machine, &model, 250, seed).expect("a plant");
         assert!(outcome.failures.is_empty(), "{}", outcome.failures.concat());
     }
 }

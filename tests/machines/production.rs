@@ -5,7 +5,7 @@ use takt_config::MachineFile;
 use takt_config::faults::FaultModel;
 use takt_core::runtime::Request;
 use takt_core::{Command, Mode, State};
-use takt_engine::Bench;
+use takt_sim::Bench;
 
 pub fn bench(machine: &mut MachineFile, recipe: Option<&str>, seed: u64) -> Bench {
     machine.keep_recipe(recipe).expect("a recipe");
@@ -26,8 +26,7 @@ pub fn soak_with_faults(mut machine: MachineFile, recipe: Option<&str>, parts: u
     let model = FaultModel::load(&machine).unwrap_or_else(|faults| panic!("{faults}"));
     assert!(!model.plant.is_empty());
     for seed in 1..=2 {
-        let outcome =
-            takt_engine::soak_with_faults(&machine, &model, parts, seed).expect("a plant");
+        let outcome = takt_sim::soak_with_faults(&machine, &model, parts, seed).expect("a plant");
         assert!(outcome.failures.is_empty(), "{}", outcome.failures.concat());
         assert!(outcome.injected.len() > 8 && outcome.tally.ok_rack > 0, "{outcome:?}");
     }

@@ -8,7 +8,7 @@ pub fn pass_and_cover(machine: &MachineFile) {
     let (mut alarms, mut reasons) = (Vec::new(), Vec::new());
     for path in Scenario::paths(machine).expect("scenarios") {
         let scenario = Scenario::load(&path, machine).unwrap_or_else(|faults| panic!("{faults}"));
-        takt_engine::run_scenario(&scenario, machine).unwrap_or_else(|fault| panic!("{fault}"));
+        takt_sim::run_scenario(&scenario, machine).unwrap_or_else(|fault| panic!("{fault}"));
         for expectation in scenario.steps.iter().flat_map(|step| &step.expect) {
             let wanted = *expectation.range.start() as u16;
             match expectation.subject {

@@ -8,6 +8,7 @@ use serde_json::{Map, Value, json};
 use takt_config::io_map::{Point, Wiring};
 use takt_config::{Diagnostic, Diagnostics, suggest};
 use takt_core::{Quality, Sample};
+use takt_daemon::safe_maps;
 use takt_io::Links;
 use takt_io::commissioning::{Claim, Probe};
 use tokio::task::JoinSet;
@@ -16,7 +17,7 @@ use crate::arguments::Io;
 use crate::runtime;
 use crate::table::{aligned, plain};
 use crate::termination::Termination;
-use crate::{Outcome, print, safe_maps};
+use crate::{Outcome, print};
 
 const COLUMNS: [&str; 6] = ["value", "unit", "quality", "raw", "device", "address"];
 const WATCH_PERIOD: Duration = Duration::from_millis(50);

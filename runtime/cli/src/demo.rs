@@ -2,11 +2,11 @@
 
 use takt_config::{Diagnostic, Files, Site, suggest};
 use takt_core::units::round_to_digits;
+use takt_daemon::Daemon;
 use takt_hmi::tokens::{Role, Tokens};
 use takt_journal::Record;
 
 use crate::arguments::Demo;
-use crate::daemon::Daemon;
 use crate::runtime;
 use crate::termination::Termination;
 use crate::{Bundle, Outcome, print, stream};
@@ -63,7 +63,7 @@ pub(crate) fn run(
             tokio::select! {
                 shown = &mut shown => break shown,
                 () = termination.arrives() => break Ok(()),
-                errand = daemon.next_errand() => daemon.serve(errand, &built_in).await?,
+                request = daemon.next_request() => daemon.serve(request, &built_in).await?,
             }
         };
         daemon.shut_down().await?;

@@ -13,20 +13,17 @@ mod backup;
 mod check;
 mod commissioning;
 mod ctl;
-mod daemon;
 mod demo;
 mod doctor;
 mod fuxa;
 mod logging;
 mod new;
 mod output;
-mod recordings;
 mod replay;
 mod report;
-mod safe_maps;
+mod run;
 mod scenarios;
 mod schema;
-mod service;
 mod soak;
 mod table;
 mod termination;
@@ -132,8 +129,7 @@ fn in_state_folder(folder: &Path, error: takt_journal::Error) -> Failure {
         takt_journal::Error::Io(cause) if cause.kind() == io::ErrorKind::BrokenPipe => {
             Failure::ClosedPipe
         }
-        cause @ takt_journal::Error::File { .. } => Diagnostic::new(cause).into(),
-        cause => Diagnostic::new(format!("state folder {}: {cause}", folder.display())).into(),
+        cause => takt_daemon::in_state_folder(folder, cause).into(),
     }
 }
 
@@ -166,7 +162,7 @@ fn run(command: Command, programs: Programs) -> Outcome {
     match command {
         Command::Demo(options) => demo::run(&options, &programs.demos, &blueprints),
         Command::Run(options) => {
-            daemon::run(&|| Site::load(Files::Disk, &options.files, &blueprints), &options)
+            run::run(&|| Site::load(Files::Disk, &options.files, &blueprints), &options)
         }
         Command::Check(options) => match &options.file {
             Some(file) => check::run(load(file), &options),

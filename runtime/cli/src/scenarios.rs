@@ -6,7 +6,7 @@ use serde_json::json;
 use takt_config::scenario::Scenario;
 use takt_config::{Diagnostic, Diagnostics, MachineFile, Site};
 use takt_engine::recorder::Recording;
-use takt_engine::run_scenario;
+use takt_sim::run_scenario;
 
 use crate::{Outcome, passed, print};
 
@@ -43,7 +43,7 @@ fn scenario(path: &Path, machine: &MachineFile) -> Result<String, Diagnostics> {
 }
 
 fn recordings(machine: &MachineFile) -> std::io::Result<Vec<PathBuf>> {
-    crate::recordings::files_in(&machine.path.with_file_name("scenarios"))
+    takt_daemon::recordings::files_in(&machine.path.with_file_name("scenarios"))
 }
 
 fn replay(path: &Path, machine: &MachineFile) -> Result<String, Diagnostics> {

@@ -7,7 +7,7 @@ use indicatif::ProgressBar;
 use serde_json::json;
 use takt_config::faults::FaultModel;
 use takt_config::{Diagnostic, MachineFile, Site};
-use takt_engine::{Bench, soak_with_faults};
+use takt_sim::{Bench, soak_with_faults};
 
 use crate::arguments::Soak;
 use crate::{Failure, Outcome, complain, passed, print};
@@ -40,11 +40,11 @@ fn plain(
     machine: &MachineFile,
     options: &Soak,
     bar: &ProgressBar,
-) -> Result<takt_engine::Outcome, Failure> {
+) -> Result<takt_sim::Outcome, Failure> {
     let mut bench =
         Bench::of(machine, &machine.accept()?, &machine.conditions, options.plant.seed)?;
     let finished = bench.soak(options.parts, |count| bar.set_position(count));
-    let mut outcome = takt_engine::Outcome::default();
+    let mut outcome = takt_sim::Outcome::default();
     (outcome.counts, outcome.tally, outcome.time) =
         (bench.memory().counts, bench.plant.tally(), bench.now());
     outcome.failures.extend(outcome.tally.last_damage.map(|how| format!("the last damage: {how}")));
@@ -81,10 +81,10 @@ fn with_faults(
     machine: &MachineFile,
     options: &Soak,
     bar: &ProgressBar,
-) -> Result<takt_engine::Outcome, Failure> {
+) -> Result<takt_sim::Outcome, Failure> {
     machine.accept()?;
     let model = FaultModel::load(machine)?;
-    let (next, sum) = (AtomicU64::new(0), Mutex::new(Ok(takt_engine::Outcome::default())));
+    let (next, sum) = (AtomicU64::new(0), Mutex::new(Ok(takt_sim::Outcome::default())));
     let work = || {
         while let index = next.fetch_add(1, Ordering::Relaxed)
             && index < options.parts.div_ceil(RUN)
@@ -107,7 +107,7 @@ fn with_faults(
     Ok(sum.into_inner().map_err(Diagnostic::new)??)
 }
 
-fn report(outcome: &takt_engine::Outcome, options: &Soak) -> std::io::Result<()> {
+fn report(outcome: &takt_sim::Outcome, options: &Soak) -> std::io::Result<()> {
     let (counts, tally, seconds) = (outcome.counts, outcome.tally, outcome.time.as_secs_f64());
     let caught: u64 = outcome.caught.values().sum();
     let damaged: u64 = outcome.damage_by_sensors.values().sum();

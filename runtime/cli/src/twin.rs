@@ -1,29 +1,14 @@
 //! `takt twin`.
 
-use takt_config::{Diagnostic, MachineFile, Site};
-use takt_core::Setup;
+use takt_config::Site;
+use takt_daemon::start_twin;
 use takt_engine::Clock;
 use takt_io::Twin;
 
+use crate::Outcome;
 use crate::arguments::PlantOptions;
 use crate::runtime;
 use crate::termination::Termination;
-use crate::{Failure, Outcome};
-
-/// Starts a machine's twin, and points its wiring at it.
-pub(crate) async fn start(
-    machine: &mut MachineFile,
-    setup: &Setup,
-    seed: u64,
-    clock: Clock,
-    free_ports: bool,
-) -> Result<Twin, Failure> {
-    let plant = setup.start_plant(&machine.conditions, seed);
-    let plant = plant.ok_or_else(|| {
-        Diagnostic::new(format!("the program {} has no plant", machine.blueprint.name))
-    })?;
-    Ok(Twin::serve(plant, &mut machine.wiring, clock, free_ports).await?)
-}
 
 pub(crate) fn run(mut site: Site, options: &PlantOptions) -> Outcome {
     runtime()?.block_on(async {
@@ -32,7 +17,7 @@ pub(crate) fn run(mut site: Site, options: &PlantOptions) -> Outcome {
         for machine in &mut site.machines {
             machine.keep_recipe(options.recipe.as_deref())?;
             let setup = machine.accept()?;
-            twins.push(start(machine, &setup, options.seed, Clock::real(), false).await?);
+            twins.push(start_twin(machine, &setup, options.seed, Clock::real(), false).await?);
             for device in &machine.wiring.devices {
                 tracing::info!(
                     machine = machine.name,

@@ -108,6 +108,12 @@ impl From<Diagnostic> for Diagnostics {
     }
 }
 
+impl From<std::io::Error> for Diagnostics {
+    fn from(error: std::io::Error) -> Self {
+        Diagnostic::new(error).into()
+    }
+}
+
 impl fmt::Display for Diagnostics {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let shown: Vec<_> = self.0.iter().take(MOST_SHOWN).map(Diagnostic::to_string).collect();

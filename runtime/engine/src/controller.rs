@@ -20,7 +20,6 @@ pub const JOG_LEASE: Duration = Duration::from_millis(500);
 
 /// What the world outside tells a scan, beside inputs and requests.
 #[derive(Debug, Clone, Copy, Default)]
-#[non_exhaustive]
 pub struct Tick {
     /// Machine time.
     pub now: Duration,

@@ -9,7 +9,8 @@ use takt_core::{Quality, Sample};
 /// Passes on a change of one input once it has lasted.
 #[derive(Debug, Clone, Copy)]
 pub struct Debouncer {
-    pub(crate) time: Duration,
+    /// How long a change must last.
+    pub time: Duration,
     differs: OnDelay,
 }
 

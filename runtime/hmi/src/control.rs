@@ -23,7 +23,7 @@ use crate::panels::Panels;
 
 const PATIENCE: Duration = Duration::from_secs(10);
 /// A reload may have to wait for the gap between parts.
-const LONGEST_ERRAND: Duration = Duration::from_secs(300);
+const LONGEST_DAEMON_REQUEST: Duration = Duration::from_secs(300);
 const LONGEST_LINE: u64 = 1 << 16;
 
 /// What a client asks.
@@ -39,7 +39,7 @@ pub struct Order {
 
 /// An order that the daemon must carry out itself.
 #[derive(Debug)]
-pub enum Errand {
+pub enum DaemonRequest {
     /// Read the files again.
     Reload {
         /// Who asks.
@@ -65,8 +65,8 @@ fn at_socket<T>(folder: &Path, reach: impl FnOnce(&Path) -> io::Result<T>) -> io
 /// Sends one order to the daemon that has `folder`. Gives its reply, or the refusal.
 pub fn send(folder: &Path, order: &Order) -> io::Result<Result<Value, String>> {
     let mut stream = at_socket(folder, |path| std::os::unix::net::UnixStream::connect(path))?;
-    let errand = if order.verb == "reload" { LONGEST_ERRAND } else { PATIENCE };
-    stream.set_read_timeout(Some(errand + PATIENCE))?;
+    let longest = if order.verb == "reload" { LONGEST_DAEMON_REQUEST } else { PATIENCE };
+    stream.set_read_timeout(Some(longest + PATIENCE))?;
     stream.write_all((serde_json::to_string(order)? + "\n").as_bytes())?;
     let mut reply = String::new();
     stream.read_to_string(&mut reply)?;
@@ -83,9 +83,9 @@ pub fn listen(folder: &Path) -> io::Result<UnixListener> {
     })
 }
 
-/// Serves `panels` until the future is dropped. What only the daemon can do goes to `errands`.
-pub async fn serve(listener: UnixListener, panels: Panels, errands: mpsc::Sender<Errand>) {
-    let server = Server { panels, errands };
+/// Serves `panels` until the future is dropped. What only the daemon can do goes to `daemon`.
+pub async fn serve(listener: UnixListener, panels: Panels, daemon: mpsc::Sender<DaemonRequest>) {
+    let server = Server { panels, daemon };
     loop {
         match listener.accept().await {
             Ok((stream, _)) => drop(tokio::spawn(server.clone().converse(stream))),
@@ -97,7 +97,7 @@ pub async fn serve(listener: UnixListener, panels: Panels, errands: mpsc::Sender
 #[derive(Clone)]
 struct Server {
     panels: Panels,
-    errands: mpsc::Sender<Errand>,
+    daemon: mpsc::Sender<DaemonRequest>,
 }
 
 impl Server {
@@ -122,12 +122,14 @@ impl Server {
                 return Err(Denial::invalid("it reads every machine's files: leave out --machine"));
             }
             ("reload", _) => {
-                let lines = self.errand(|reply| Errand::Reload { origin, reply }).await?;
+                let lines =
+                    self.ask_daemon(|reply| DaemonRequest::Reload { origin, reply }).await?;
                 let lines = lines.map_err(|lines| Denial::invalid(lines.join("\n")))?;
                 return Ok(json!({ "lines": lines }));
             }
             ("record", &[(machine, _)]) => {
-                let path = self.errand(|reply| Errand::Record { machine, reply }).await?;
+                let path =
+                    self.ask_daemon(|reply| DaemonRequest::Record { machine, reply }).await?;
                 return Ok(json!({ "path": path.map_err(Denial::invalid)?.to_string_lossy() }));
             }
             (_, [(_, panel)]) => {
@@ -148,16 +150,16 @@ impl Server {
         Ok(json!({ "machines": machines }))
     }
 
-    async fn errand<T>(
+    async fn ask_daemon<T>(
         &self,
-        errand: impl FnOnce(oneshot::Sender<T>) -> Errand,
+        request: impl FnOnce(oneshot::Sender<T>) -> DaemonRequest,
     ) -> Result<T, Denial> {
         let (reply, replied) = oneshot::channel();
         let done = async {
-            self.errands.send(errand(reply)).await.ok()?;
+            self.daemon.send(request(reply)).await.ok()?;
             replied.await.ok()
         };
-        let outcome = timeout(LONGEST_ERRAND, done).await;
+        let outcome = timeout(LONGEST_DAEMON_REQUEST, done).await;
         let outcome = outcome.map_err(|_| Denial::invalid("the daemon has not finished it yet"))?;
         outcome.ok_or_else(|| Denial::invalid("the daemon is not taking this order"))
     }

@@ -9,7 +9,8 @@ use takt_config::{Files, MachineFile, Site};
 use takt_core::runtime::{Event, Memory, Origin, Request};
 use takt_core::{Blueprint, Command, State};
 use takt_engine::recorder::Recorder;
-use takt_engine::{Bench, Controller, Supervision, Tick};
+use takt_engine::{Controller, Supervision, Tick};
+use takt_sim::Bench;
 use takt_torque_tester::TorqueTesterPlant;
 
 use crate::rig::{Process, Rig, TORQUE_TESTER, free_port};

@@ -2,7 +2,7 @@ use std::time::Duration;
 
 use takt_core::runtime::{Event, PartRecord, Request, Signal};
 use takt_core::{Command, Field, Mode, State, Verdict};
-use takt_engine::Bench;
+use takt_sim::Bench;
 
 use crate::{Changes, draft, shipped};
 

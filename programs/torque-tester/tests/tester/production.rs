@@ -1,6 +1,6 @@
 use std::time::Duration;
 
-use takt_engine::Bench;
+use takt_sim::Bench;
 
 use crate::reference::{draft, supervision, values};
 

@@ -2,7 +2,7 @@ use std::time::{Duration, Instant};
 
 use takt_chart::{Library, write_synthetic_machine};
 use takt_config::{Files, MachineFile, Site};
-use takt_engine::Bench;
+use takt_sim::Bench;
 
 use crate::rig::{MAP, load, load_on};
 

@@ -3,5 +3,4 @@
 mod controller;
 mod press;
 mod recorder;
-mod sorter;
 mod threads;

@@ -4,8 +4,7 @@ use std::time::Duration;
 
 use takt_config::io_map::Wiring;
 use takt_core::Sample;
-
-use crate::debounce::Debouncer;
+use takt_engine::Debouncer;
 
 /// An input that the controller does not see at once.
 pub(super) struct SlowInput {

@@ -11,7 +11,7 @@ use takt_core::stock::{Chutes, Partner};
 use takt_core::{
     Activity, Blueprint, Checks, CycleBudget, Plant, Program, Route, Scan, State, World,
 };
-use takt_engine::{Outcome, soak_with_faults};
+use takt_sim::{Outcome, soak_with_faults};
 
 takt_core::choice! { pub enum Flaw { None = 1, TrustsLastResult = 2, LosesRegister = 3, IgnoresChute = 4, } }
 takt_core::inputs! { pub struct Inputs { result_id: u32, good: bool, ok_chute: bool, nok_chute: bool, } }

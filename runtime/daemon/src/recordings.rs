@@ -16,7 +16,7 @@ const COLLECTION: Duration = Duration::from_millis(50);
 const LEAST_PAUSE: Duration = Duration::from_secs(2);
 
 /// The recordings in a folder, by name, and so from the oldest.
-pub(crate) fn files_in(folder: &Path) -> io::Result<Vec<PathBuf>> {
+pub fn files_in(folder: &Path) -> io::Result<Vec<PathBuf>> {
     let mut paths =
         folder.read_dir()?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
     paths.retain(|path| path.extension().is_some_and(|it| it == Recording::EXTENSION));

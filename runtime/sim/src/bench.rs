@@ -10,11 +10,10 @@ use std::time::Duration;
 use takt_config::{Diagnostic, MachineFile};
 use takt_core::runtime::{Event, Memory, Origin, Refusal, Request, Simulation};
 use takt_core::{Command, Quality, RuntimeAlarm, RuntimeReason, Sample, Setup, State, Verdict};
+use takt_engine::recorder::{Recorder, Tap};
+use takt_engine::{Controller, Supervision, Tick};
 
-use crate::controller::{Controller, Tick};
-use crate::recorder::{Recorder, Tap};
 use crate::soak::sensor::FaultySensor;
-use crate::supervision::Supervision;
 use polling::SlowInput;
 
 const TIMELINE: usize = 40;

@@ -13,12 +13,11 @@ use takt_engine::realtime_refusals;
 use takt_hmi::Panel;
 use tokio::task::block_in_place;
 
-use super::cell::Cell;
-use super::{Daemon, accept};
-use crate::{Outcome, in_state_folder, safe_maps};
+use crate::running_machine::RunningMachine;
+use crate::{Daemon, accept, in_state_folder, safe_maps};
 
 /// The SHA-256 of each of a machine's files.
-pub(super) type Hashes = BTreeMap<PathBuf, String>;
+pub(crate) type Hashes = BTreeMap<PathBuf, String>;
 
 fn hash(path: &PathBuf) -> (PathBuf, String) {
     let digest = std::fs::read(path)
@@ -26,11 +25,11 @@ fn hash(path: &PathBuf) -> (PathBuf, String) {
     (path.clone(), digest.unwrap_or_default())
 }
 
-pub(super) fn hashes(file: &MachineFile) -> Hashes {
+pub(crate) fn hashes(file: &MachineFile) -> Hashes {
     file.sources.iter().map(hash).collect()
 }
 
-pub(super) fn settings(site: &Site) -> String {
+pub(crate) fn settings(site: &Site) -> String {
     let names: Vec<_> = site.machines.iter().map(|it| &it.name).collect();
     format!("{:?}", (names, &site.modbus, &site.http, &site.journal, &site.recorder))
 }
@@ -42,7 +41,7 @@ fn build_of(file: &MachineFile, hashes: &Hashes) -> String {
     format!("{:?}", (others, &file.blueprint.name, &file.scan, machine_data, &file.conditions))
 }
 
-impl Cell {
+impl RunningMachine {
     fn is_stopped(&self) -> bool {
         let status = self.machine.status();
         // What a new scan starts from must be on disk.
@@ -55,7 +54,7 @@ impl Cell {
 
 impl Daemon {
     /// Gives a line for each machine, or the reasons for a refusal.
-    pub(super) async fn reload(
+    pub async fn reload(
         &mut self,
         load: &dyn Fn() -> Result<Site, Diagnostics>,
         origin: Origin,
@@ -63,20 +62,21 @@ impl Daemon {
         let (notices, mut lines) = (self.journal.notices(), Vec::new());
         let site = block_in_place(|| load().and_then(|site| self.admit(site))).map_err(|faults| {
             let reasons = faults.to_string();
-            for cell in &self.cells {
-                notices.post(&cell.file.name, "reload-refused", json!({ "origin": origin.as_str(), "files": hashes(&cell.file), "reasons": reasons }));
+            for running in &self.machines {
+                notices.post(&running.file.name, "reload-refused", json!({ "origin": origin.as_str(), "files": hashes(&running.file), "reasons": reasons }));
             }
             reasons.lines().map(String::from).collect::<Vec<_>>()
         })?;
         let mut failed = false;
         for (index, file) in site.machines.into_iter().enumerate() {
-            let (name, files, cell) = (file.name.clone(), hashes(&file), &mut self.cells[index]);
-            cell.waiting = None;
-            let effect = if files == cell.hashes {
+            let (name, files, running) =
+                (file.name.clone(), hashes(&file), &mut self.machines[index]);
+            running.waiting = None;
+            let effect = if files == running.hashes {
                 "nothing has changed".into()
-            } else if build_of(&file, &files) != build_of(&cell.file, &cell.hashes) {
-                cell.waiting = Some((file, files.clone()));
-                if cell.is_stopped() {
+            } else if build_of(&file, &files) != build_of(&running.file, &running.hashes) {
+                running.waiting = Some((file, files.clone()));
+                if running.is_stopped() {
                     "it starts anew on its files"
                 } else {
                     "its files take effect when it is stopped"
@@ -111,17 +111,17 @@ impl Daemon {
 
     /// Claims the new devices beside the old, and keeps both until the next reload.
     fn admit(&mut self, site: Site) -> Result<Site, Diagnostics> {
-        let is_simulated = self.workshop.simulation.is_some();
+        let is_simulated = self.builder.simulation.is_some();
         accept(&site, is_simulated)?;
         if settings(&site) != self.settings {
             let cause =
                 "the list of machines, or a section such as `modbus` or `journal`, has changed";
             return Err(Diagnostic::new(cause).help("that takes a restart").into());
         }
-        for (cell, new) in self.cells.iter().zip(&site.machines) {
-            let status = cell.machine.status();
+        for (running, new) in self.machines.iter().zip(&site.machines) {
+            let status = running.machine.status();
             let in_use = &status.pending_setup.as_ref().unwrap_or(&status.setup).draft().recipe;
-            if !cell.is_stopped() && new.recipes().all(|it| it.recipe != *in_use) {
+            if !running.is_stopped() && new.recipes().all(|it| it.recipe != *in_use) {
                 let cause = format!(
                     "{} is running the recipe `{in_use}`, which its file no longer has",
                     new.name
@@ -143,12 +143,12 @@ impl Daemon {
         for (index, new) in site.machines.iter().enumerate().filter(|_| !is_simulated) {
             // The others may go on with their old wiring for a long time.
             let mut meanwhile = site.clone();
-            meanwhile.machines = self.cells.iter().map(|it| it.file.clone()).collect();
+            meanwhile.machines = self.machines.iter().map(|it| it.file.clone()).collect();
             meanwhile.machines[index] = new.clone();
             meanwhile.refuse_shared_outputs()?;
         }
         let files =
-            self.cells.iter().map(|it| &it.file).chain(&site.machines).filter(|_| !is_simulated);
+            self.machines.iter().map(|it| &it.file).chain(&site.machines).filter(|_| !is_simulated);
         self.claim = self
             .claim
             .moved_to(files.flat_map(|it| &it.wiring.devices))
@@ -164,10 +164,10 @@ impl Daemon {
         hashes: Hashes,
         origin: Origin,
     ) -> Result<bool, String> {
-        let cell = &mut self.cells[index];
+        let running = &mut self.machines[index];
         // A chart that is read again is another blueprint to the scan, however alike.
         let on_running_program = |mut draft: Draft| {
-            draft.blueprint = cell.file.blueprint.clone();
+            draft.blueprint = running.file.blueprint.clone();
             draft
         };
         let recipes: Vec<_> = file.recipes().cloned().map(on_running_program).collect();
@@ -175,22 +175,27 @@ impl Daemon {
         let restored =
             block_in_place(|| self.journal.changeovers().recipes(index, default, recipes))
                 .map_err(|it| it.to_string())?;
-        let panel =
-            Panel::new(&cell.file, cell.machine.clone(), restored.recipes, cell.twin.clone());
+        let panel = Panel::new(
+            &running.file,
+            running.machine.clone(),
+            restored.recipes,
+            running.twin.clone(),
+        );
         panel.change_over(restored.setup, origin).await?;
         self.panels.replace(index, panel);
-        cell.hashes = hashes;
+        running.hashes = hashes;
         Ok(restored.dropped_changes)
     }
 
-    pub(super) async fn replace_stopped_machines(&mut self) -> Outcome {
-        for index in 0..self.cells.len() {
-            let is_due = self.cells[index].waiting.is_some() && self.cells[index].is_stopped();
-            let Some((file, hashes)) = self.cells[index].waiting.take_if(|_| is_due) else {
+    pub(crate) async fn replace_stopped_machines(&mut self) -> Result<(), Diagnostics> {
+        for index in 0..self.machines.len() {
+            let is_due =
+                self.machines[index].waiting.is_some() && self.machines[index].is_stopped();
+            let Some((file, hashes)) = self.machines[index].waiting.take_if(|_| is_due) else {
                 continue;
             };
-            let (state, journal) = (self.workshop.state.clone(), self.journal.changeovers());
-            let (old, default) = (self.cells.remove(index), file.accept()?);
+            let (state, journal) = (self.builder.state.clone(), self.journal.changeovers());
+            let (old, default) = (self.machines.remove(index), file.accept()?);
             let (was_aborted, mode) =
                 old.machine.with_status(|it| (it.state == State::Aborted, it.mode));
             let ended = old
@@ -202,20 +207,20 @@ impl Daemon {
             });
             let mut restored = restored.map_err(|error| in_state_folder(&state, error))?;
             (restored.memory.aborted, restored.memory.crashed) = (was_aborted, ended.is_err());
-            if self.workshop.simulation.is_none() {
+            if self.builder.simulation.is_none() {
                 block_in_place(|| {
-                    safe_maps::store(&state, self.cells.iter().map(|it| &it.file).chain([&file]))
+                    safe_maps::store(&state, self.machines.iter().map(|it| &it.file).chain([&file]))
                 })?;
             }
             let (name, files) = (file.name.clone(), json!({ "files": hashes }));
-            let (built, scanned) = self.workshop.build(file, hashes, restored).await?;
+            let (built, scanned) = self.builder.build(file, hashes, restored).await?;
             block_in_place(|| journal.follow(index, scanned))
                 .map_err(|error| in_state_folder(&state, error))?;
             self.journal.notices().post(&name, "reload-applied", files);
             // First in a new queue, and allowed in both states that a scan starts in.
             let _ = built.panel.machine().request(Request::Mode(mode), Origin::new("reload"));
             self.panels.replace(index, built.panel.clone());
-            self.cells.insert(index, self.workshop.connect(built, self.journal.notices()));
+            self.machines.insert(index, self.builder.connect(built, self.journal.notices()));
         }
         Ok(())
     }

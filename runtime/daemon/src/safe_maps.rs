@@ -29,7 +29,8 @@ pub(crate) fn store<'a>(
     std::fs::File::open(folder)?.sync_all()
 }
 
-pub(crate) fn stored(state: &Path) -> io::Result<Vec<PathBuf>> {
+/// The maps that the last daemon on this state folder left.
+pub fn stored(state: &Path) -> io::Result<Vec<PathBuf>> {
     let entries = match state.join(FOLDER).read_dir() {
         Err(cause) if cause.kind() == io::ErrorKind::NotFound => return Ok(Vec::new()),
         entries => entries?,

@@ -4,8 +4,8 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use takt_config::{Diagnostic, MachineFile, RecorderSettings, Site};
-use takt_core::RuntimeAlarm;
+use takt_config::{Diagnostic, Diagnostics, MachineFile, RecorderSettings, Site};
+use takt_core::{RuntimeAlarm, Setup};
 use takt_engine::recorder::Recorder;
 use takt_engine::{Clock, Controller, Image, Machine, Schedule, Supervision};
 use takt_hmi::Panel;
@@ -15,14 +15,13 @@ use tokio::runtime::{Builder, Handle};
 use tokio::sync::oneshot;
 use tokio::task::JoinSet;
 
-use super::reload::Hashes;
-use crate::Failure;
 use crate::recordings::Recordings;
+use crate::reload::Hashes;
 
 /// What a daemon's machines are built with.
-pub(super) struct Workshop {
-    pub(super) state: PathBuf,
-    pub(super) simulation: Option<f64>,
+pub(crate) struct MachineBuilder {
+    pub(crate) state: PathBuf,
+    pub(crate) simulation: Option<f64>,
     recorder: RecorderSettings,
     links: Links,
     field: Handle,
@@ -31,8 +30,8 @@ pub(super) struct Workshop {
 }
 
 /// A machine that scans, but has not touched a device yet.
-pub(super) struct Built {
-    pub(super) panel: Arc<Panel>,
+pub(crate) struct UnconnectedMachine {
+    pub(crate) panel: Arc<Panel>,
     file: MachineFile,
     hashes: Hashes,
     drivers: Drivers,
@@ -41,23 +40,23 @@ pub(super) struct Built {
     crashed: bool,
 }
 
-pub(super) struct Cell {
-    pub(super) file: MachineFile,
-    pub(super) hashes: Hashes,
+pub(crate) struct RunningMachine {
+    pub(crate) file: MachineFile,
+    pub(crate) hashes: Hashes,
     /// Files that take effect once it has stopped.
-    pub(super) waiting: Option<(MachineFile, Hashes)>,
-    pub(super) machine: Machine,
-    pub(super) twin: Option<Arc<Twin>>,
-    pub(super) recordings: Arc<Recordings>,
+    pub(crate) waiting: Option<(MachineFile, Hashes)>,
+    pub(crate) machine: Machine,
+    pub(crate) twin: Option<Arc<Twin>>,
+    pub(crate) recordings: Arc<Recordings>,
     drivers: RunningDrivers,
     crashed: bool,
     _followers: JoinSet<()>,
 }
 
-impl Workshop {
+impl MachineBuilder {
     /// The drivers get a thread of their own, just under the scans' priority: neither a busy host
     /// nor an HMI client may keep an input from its scan, or a safe value from its device.
-    pub(super) fn new(site: &Site, state: &Path, simulation: Option<f64>) -> std::io::Result<Self> {
+    pub(crate) fn new(site: &Site, state: &Path, simulation: Option<f64>) -> std::io::Result<Self> {
         let priorities = site
             .machines
             .iter()
@@ -81,12 +80,12 @@ impl Workshop {
         })
     }
 
-    pub(super) async fn build(
+    pub(crate) async fn build(
         &mut self,
         mut file: MachineFile,
         hashes: Hashes,
         mut restored: Restored,
-    ) -> Result<(Built, Scanned), Failure> {
+    ) -> Result<(UnconnectedMachine, Scanned), Diagnostics> {
         let clock =
             self.simulation.filter(|&speed| speed > 1.0).map_or_else(Clock::real, Clock::sped_up);
         let (seed, mut twin) = (restored.memory.last_serial + 1, None);
@@ -97,7 +96,7 @@ impl Workshop {
                 .retained
                 .retain(|(name, _)| of_parts.clone().all(|it| it.name != *name));
             twin = Some(Arc::new(
-                crate::twin::start(&mut file, &restored.setup, seed, clock.clone(), true).await?,
+                start_twin(&mut file, &restored.setup, seed, clock.clone(), true).await?,
             ));
         }
         let (mut supervision, mut image) =
@@ -140,7 +139,7 @@ impl Workshop {
         };
         let panel = Panel::new(&file, machine, restored.recipes, twin.clone());
         Ok((
-            Built {
+            UnconnectedMachine {
                 panel,
                 file,
                 hashes,
@@ -153,8 +152,8 @@ impl Workshop {
         ))
     }
 
-    pub(super) fn connect(&self, built: Built, notices: Notices) -> Cell {
-        let Built { panel, file, hashes, drivers, recorder, twin, crashed } = built;
+    pub(crate) fn connect(&self, built: UnconnectedMachine, notices: Notices) -> RunningMachine {
+        let UnconnectedMachine { panel, file, hashes, drivers, recorder, twin, crashed } = built;
         let (machine, mut followers) = (panel.machine().clone(), JoinSet::new());
         let recordings = Recordings::new(
             recorder,
@@ -168,7 +167,7 @@ impl Workshop {
             followers.spawn(follow_changeovers(twin, machine.clone()));
         }
         let _field = self.field.enter();
-        Cell {
+        RunningMachine {
             drivers: drivers.start(&machine),
             file,
             hashes,
@@ -182,16 +181,17 @@ impl Workshop {
     }
 }
 
-impl Cell {
+impl RunningMachine {
     /// The outputs go safe at once; the future tells whether the devices took them and the scan ended.
-    pub(super) fn shut_down(self) -> impl Future<Output = Result<(), Diagnostic>> {
+    pub(crate) fn shut_down(self) -> impl Future<Output = Result<(), Diagnostic>> {
         // Until its devices have answered, a machine has switched nothing on; but a crashed run may have.
         let may_be_on = self.crashed || self.machine.status().connected;
         self.machine.shut_down(Duration::ZERO);
         async move {
             // Named whole, so that the twin lives until its outputs are safe.
-            let cell = self;
-            let (is_safe, machine) = (cell.drivers.shut_down().await || !may_be_on, cell.machine);
+            let running = self;
+            let (is_safe, machine) =
+                (running.drivers.shut_down().await || !may_be_on, running.machine);
             match tokio::task::spawn_blocking(move || machine.shut_down(Duration::from_secs(3)))
                 .await
             {
@@ -209,4 +209,19 @@ async fn follow_changeovers(twin: Arc<Twin>, machine: Machine) {
         twin.change_over(&machine.with_status(|it| it.setup.clone()));
         tokio::time::sleep(Duration::from_millis(2)).await;
     }
+}
+
+/// Starts a machine's twin, and points its wiring at it.
+pub async fn start_twin(
+    machine: &mut MachineFile,
+    setup: &Setup,
+    seed: u64,
+    clock: Clock,
+    free_ports: bool,
+) -> Result<Twin, Diagnostics> {
+    let plant = setup.start_plant(&machine.conditions, seed);
+    let plant = plant.ok_or_else(|| {
+        Diagnostic::new(format!("the program {} has no plant", machine.blueprint.name))
+    })?;
+    Ok(Twin::serve(plant, &mut machine.wiring, clock, free_ports).await?)
 }

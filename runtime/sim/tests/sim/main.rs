@@ -1,0 +1,3 @@
+//! The soak, with a small sorter.
+
+mod sorter;
