@@ -1,5 +1,8 @@
-//! A controller and its plant in virtual time, with an ideal journal between them.
+//! A controller and its plant in virtual time, with a link between them and a model of the journal.
 
+mod direct_link;
+mod journal;
+pub(crate) mod link;
 mod polling;
 mod words;
 
@@ -9,11 +12,14 @@ use std::time::Duration;
 
 use takt_config::{Diagnostic, MachineFile};
 use takt_core::runtime::{Event, Memory, Origin, Refusal, Request, Simulation};
-use takt_core::{Command, Quality, RuntimeAlarm, RuntimeReason, Sample, Setup, State, Verdict};
+use takt_core::{Command, Setup, State, Verdict};
 use takt_engine::recorder::{Recorder, Tap};
 use takt_engine::{Controller, Supervision, Tick};
 
 use crate::soak::sensor::FaultySensor;
+use direct_link::DirectLink;
+use journal::JournalModel;
+use link::{Link, Period};
 use polling::SlowInput;
 
 const TIMELINE: usize = 40;
@@ -32,24 +38,14 @@ pub struct Bench {
     pub(crate) faulty_sensors: Vec<FaultySensor>,
     /// What has happened lately, if anyone wants to know.
     pub(crate) timeline: Option<VecDeque<(Duration, String)>>,
-    /// How often each reason has been recorded, by its number.
-    rejects: [u64; 256],
-    /// The latest step to run over its budget.
-    late_step: Option<u16>,
-    has_missed_takt: bool,
-    /// When a retained value last changed.
-    pub(crate) retained_at: Duration,
-    slow_inputs: Vec<SlowInput>,
+    pub(crate) journal: JournalModel,
+    link: Box<dyn Link>,
     watchdog_fired: bool,
     tap: Option<Tap>,
     supervision: Supervision,
     period: Duration,
     now: Duration,
     started: Duration,
-    readings: Vec<Sample>,
-    memory: Memory,
-    open_serials: Vec<u64>,
-    last_verdict: Option<Verdict>,
 }
 
 impl Bench {
@@ -60,30 +56,34 @@ impl Bench {
         supervision: Supervision,
         period: Duration,
     ) -> Self {
-        let memory = Memory::default();
+        let link = DirectLink::new(&supervision, Vec::new());
+        Self::with_link(setup, plant, supervision, period, Box::new(link))
+    }
+
+    pub(crate) fn with_link(
+        setup: &Arc<Setup>,
+        plant: Box<dyn Simulation>,
+        supervision: Supervision,
+        period: Duration,
+        link: Box<dyn Link>,
+    ) -> Self {
+        let journal = JournalModel::new();
         Self {
-            controller: Controller::new(setup, &memory, supervision.clone()),
+            controller: Controller::new(setup, &journal.memory, supervision.clone()),
             plant,
             link_up: true,
             journal_running: true,
             journal_failing: false,
             faulty_sensors: Vec::new(),
             timeline: None,
-            rejects: [0; 256],
-            late_step: None,
-            retained_at: Duration::ZERO,
-            has_missed_takt: false,
-            slow_inputs: Vec::new(),
+            journal,
+            link,
             watchdog_fired: false,
             tap: None,
-            readings: vec![Sample::default(); supervision.lost_after.len()],
             supervision,
             period,
             now: Duration::ZERO,
             started: Duration::ZERO,
-            memory,
-            open_serials: Vec::new(),
-            last_verdict: None,
         }
     }
 
@@ -97,8 +97,9 @@ impl Bench {
         let plant = setup
             .start_plant(conditions, seed)
             .ok_or_else(|| Diagnostic::new("the program has no plant"))?;
-        let bench = Self::new(setup, plant, Supervision::of(machine), machine.scan.period);
-        Ok(Self { slow_inputs: SlowInput::all_of(&machine.wiring), ..bench })
+        let supervision = Supervision::of(machine);
+        let link = DirectLink::new(&supervision, SlowInput::all_of(&machine.wiring));
+        Ok(Self::with_link(setup, plant, supervision, machine.scan.period, Box::new(link)))
     }
 
     /// The virtual time.
@@ -108,17 +109,17 @@ impl Bench {
 
     /// What the journal holds.
     pub fn memory(&self) -> &Memory {
-        &self.memory
+        &self.journal.memory
     }
 
     /// The verdict of the journal's latest record.
     pub fn last_verdict(&self) -> Option<Verdict> {
-        self.last_verdict
+        self.journal.last_verdict
     }
 
     /// Whether any cycle has taken longer than the takt.
     pub fn has_missed_takt(&self) -> bool {
-        self.has_missed_takt
+        self.journal.has_missed_takt
     }
 
     /// Runs one scan.
@@ -167,7 +168,7 @@ impl Bench {
         let start = self.now;
         while self.now - start < length {
             self.watchdog_fired |= self.now - start > watchdog;
-            self.step_plant();
+            self.pass_period();
         }
     }
 
@@ -180,53 +181,37 @@ impl Bench {
 
     /// Kills the controller and starts a new one on what the journal holds.
     pub fn restart(&mut self) {
-        for _ in self.open_serials.drain(..) {
-            let verdict = Verdict::Nok(RuntimeReason::UnknownAfterRestart as u16);
-            self.memory.counts.add(verdict);
-            self.last_verdict = Some(verdict);
-        }
-        self.memory.crashed = true;
+        self.journal.recover();
         let context = self.controller.context();
         let setup = context.pending_setup.as_ref().unwrap_or(&context.setup).clone();
         self.plant.change_over(&setup);
-        self.controller = Controller::new(&setup, &self.memory, self.supervision.clone());
+        self.controller = Controller::new(&setup, &self.journal.memory, self.supervision.clone());
         (self.started, self.watchdog_fired, self.tap) = (self.now, false, None);
-        self.slow_inputs.iter_mut().for_each(SlowInput::forget);
+        self.link.restart();
     }
 
-    /// Gives the controller's time.
-    fn step_plant(&mut self) -> Duration {
+    fn pass_period(&mut self) {
         self.now += self.period;
-        let is_driven = self.link_up && !self.watchdog_fired;
-        let outputs = if is_driven { self.controller.outputs() } else { &self.supervision.safe };
-        self.plant.step(self.now - self.started, self.period, outputs, &mut self.readings);
-        self.now - self.started
+        self.link.pass(Period {
+            controller: &self.controller,
+            plant: self.plant.as_mut(),
+            faulty_sensors: &mut self.faulty_sensors,
+            started: self.started,
+            end: self.now,
+            length: self.period,
+            link_up: self.link_up,
+            watchdog_fired: self.watchdog_fired,
+        });
     }
 
     fn scan_with(&mut self, request: Option<(Request, Origin)>) -> Option<Result<(), Refusal>> {
-        let now = self.step_plant();
-        let mapped = self.readings.iter().zip(&self.supervision.lost_after);
-        for (input, (reading, mapped)) in self.controller.inputs_mut().iter_mut().zip(mapped) {
-            if self.link_up && mapped.is_some() {
-                *input = *reading;
-            } else if input.quality != Quality::Unknown {
-                input.quality = Quality::Stale;
-            }
-        }
-        for sensor in self.faulty_sensors.iter_mut().filter(|_| self.link_up) {
-            sensor.distort(&mut self.controller.inputs_mut()[sensor.input], self.now);
-        }
-        for slow in &mut self.slow_inputs {
-            match self.link_up {
-                true => slow.delay(&mut self.controller.inputs_mut()[slow.input], now),
-                false => slow.forget(),
-            }
-        }
+        self.pass_period();
+        self.link.read_inputs(self.controller.inputs_mut());
         let (journal_failing, watchdog_fired) =
             (self.journal_failing, std::mem::take(&mut self.watchdog_fired));
         let tick = Tick {
-            now,
-            stored: self.memory.counts,
+            now: self.now - self.started,
+            stored: self.journal.memory.counts,
             journal_failing,
             watchdog_fired,
             ..Tick::default()
@@ -241,40 +226,18 @@ impl Bench {
         while self.journal_running
             && let Some(event) = self.controller.next_event()
         {
-            self.journal(event);
+            self.store(&event);
         }
         outcome
     }
 
-    fn journal(&mut self, event: Event) {
-        if let Some(text) = self.timeline.as_ref().and_then(|_| self.in_words(&event)) {
+    fn store(&mut self, event: &Event) {
+        if let Some(text) = self.timeline.as_ref().and_then(|_| self.in_words(event)) {
             self.note(|| text);
         }
-        match event {
-            Event::PartEntered { serial, .. } => {
-                self.memory.last_serial = serial;
-                self.open_serials.push(serial);
-            }
-            Event::Part(record) => {
-                self.open_serials.retain(|&serial| serial != record.serial);
-                self.memory.counts.add(record.verdict);
-                self.last_verdict = Some(record.verdict);
-                let reason =
-                    record.verdict.reason().and_then(|it| self.rejects.get_mut(usize::from(it)));
-                reason.into_iter().for_each(|count| *count += 1);
-            }
-            Event::StepOverrun { step, .. } => self.late_step = Some(step),
-            Event::Retained { index, value } => {
-                let name = &self.controller.context().setup.blueprint().retained[index].name;
-                self.memory.retained.retain(|(known, _)| known != name);
-                self.memory.retained.push((name.clone(), value));
-                self.retained_at = self.now;
-            }
-            Event::Alarm { number, .. } => {
-                self.has_missed_takt |= number == RuntimeAlarm::CycleBudget as u16;
-            }
-            Event::SetupApplied(setup) => self.plant.change_over(&setup),
-            _ => {}
+        self.journal.store(event, self.controller.context().setup.blueprint(), self.now);
+        if let Event::SetupApplied(setup) = event {
+            self.plant.change_over(setup);
         }
     }
 }

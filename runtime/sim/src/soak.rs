@@ -39,7 +39,7 @@ impl Bench {
 
     /// A machine whose retained values change may be counting its way through a long test.
     fn is_stuck_since(&self, last_part: Duration) -> bool {
-        self.now() - last_part.max(self.retained_at) > Duration::from_hours(2)
+        self.now() - last_part.max(self.journal.retained_at) > Duration::from_hours(2)
             || self.now() - last_part > Duration::from_hours(5 * 24)
     }
 

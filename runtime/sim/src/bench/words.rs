@@ -29,7 +29,8 @@ impl Bench {
     /// The NOK records by their reasons: `3 leak, 1 aborted`.
     pub fn describe_rejects(&self) -> String {
         let counted = self.controller.context().setup.blueprint().reasons.iter().filter_map(|it| {
-            let count = self.rejects.get(usize::from(it.number)).filter(|&&count| count > 0)?;
+            let count =
+                self.journal.rejects.get(usize::from(it.number)).filter(|&&count| count > 0)?;
             Some(format!("{count} {}", it.name))
         });
         counted.collect::<Vec<_>>().join(", ")
@@ -38,7 +39,7 @@ impl Bench {
     /// The name of the latest step to run over its budget.
     pub fn late_step(&self) -> Option<&str> {
         let steps = &self.controller.context().setup.blueprint().steps;
-        Some(&Label::numbered(steps, self.late_step?)?.name)
+        Some(&Label::numbered(steps, self.journal.late_step?)?.name)
     }
 
     pub(super) fn in_words(&self, event: &Event) -> Option<String> {

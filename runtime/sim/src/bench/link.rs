@@ -1,0 +1,53 @@
+//! What lies between a bench's controller and its plant.
+
+use std::time::Duration;
+
+use takt_core::Sample;
+use takt_core::runtime::Simulation;
+use takt_engine::Controller;
+
+use crate::soak::sensor::FaultySensor;
+
+/// Carries outputs to a plant, and its readings back.
+pub(crate) trait Link: Send {
+    /// Moves the plant through one scan period, under the outputs of the latest scan.
+    fn pass(&mut self, period: Period<'_>);
+
+    /// Gives the controller what has arrived.
+    fn read_inputs(&mut self, inputs: &mut [Sample]);
+
+    /// The controller has been killed, and another takes its place.
+    fn restart(&mut self);
+}
+
+/// The time between two scans, with both ends of the link.
+pub(crate) struct Period<'a> {
+    pub(crate) controller: &'a Controller,
+    pub(crate) plant: &'a mut dyn Simulation,
+    pub(crate) faulty_sensors: &'a mut [FaultySensor],
+    /// When the controller started, in the bench's time. Its own time counts from there.
+    pub(crate) started: Duration,
+    /// When the period ends, in the bench's time.
+    pub(crate) end: Duration,
+    pub(crate) length: Duration,
+    /// While false, nothing gets through.
+    pub(crate) link_up: bool,
+    /// The watchdog holds the outputs safe.
+    pub(crate) watchdog_fired: bool,
+}
+
+impl Period<'_> {
+    /// Moves the plant on by `elapsed` to the bench's time `until`, and reads its sensors, honest or not.
+    pub(crate) fn step_plant(
+        &mut self,
+        until: Duration,
+        elapsed: Duration,
+        outputs: &[f64],
+        readings: &mut [Sample],
+    ) {
+        self.plant.step(until - self.started, elapsed, outputs, readings);
+        for sensor in &mut *self.faulty_sensors {
+            sensor.distort(&mut readings[sensor.input], until);
+        }
+    }
+}
