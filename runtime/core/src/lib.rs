@@ -33,6 +33,7 @@ mod signal;
 mod step;
 pub mod stock;
 mod tracking;
+mod truth;
 pub mod units;
 
 pub use alarm::{Alarm, Reaction, RuntimeAlarm};
@@ -50,6 +51,7 @@ pub use setup::{Draft, Report, Setup};
 pub use signal::{Input, Quality, Sample};
 pub use step::{BudgetedStep, CycleBudget};
 pub use tracking::{Part, Route};
+pub use truth::{Grade, Hazard, Identity, Truth};
 pub use uom;
 
 /// What the engine, the journal and the HMI need to drive a program.
@@ -62,4 +64,5 @@ pub mod runtime {
     pub use crate::part::{MAX_MEASUREMENTS, PartRecord};
     pub use crate::plant::Simulation;
     pub use crate::step::Steps;
+    pub use crate::truth::{Destination, Finding, TruePart, TrueReading};
 }

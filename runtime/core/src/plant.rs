@@ -6,8 +6,9 @@ use crate::declare::{InputSet, ValueSet};
 use crate::program::Program;
 use crate::setup::Setup;
 use crate::signal::Sample;
+use crate::truth::{Destination, Grade, TruePart, Truth};
 
-/// What really happened, as only the plant knows it.
+/// What really happened, in counts. A plant that tells its [`Truth`] instead is judged part by part.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
 #[non_exhaustive]
 pub struct Tally {
@@ -47,6 +48,32 @@ impl Tally {
         self.damage += 1;
         self.last_damage = Some(how);
     }
+
+    /// Counts a part that is known by identity.
+    pub fn count(&mut self, part: &TruePart) {
+        match (part.destination, part.grade) {
+            (Destination::Elsewhere, _) | (Destination::Nok, Grade::Master) => return,
+            (Destination::Ok, _) => self.ok_rack += 1,
+            (Destination::Nok, grade) => {
+                self.nok_rack += 1;
+                self.false_rejects += u64::from(grade == Grade::Good);
+            }
+        }
+        self.bad_parts += u64::from(part.grade == Grade::Bad);
+        self.escapes += u64::from(part.has_escaped());
+    }
+}
+
+impl std::ops::AddAssign for Tally {
+    fn add_assign(&mut self, more: Self) {
+        self.ok_rack += more.ok_rack;
+        self.nok_rack += more.nok_rack;
+        self.bad_parts += more.bad_parts;
+        self.escapes += more.escapes;
+        self.false_rejects += more.false_rejects;
+        self.damage += more.damage;
+        self.last_damage = more.last_damage.or(self.last_damage);
+    }
 }
 
 /// What a plant reads and writes in one step.
@@ -62,7 +89,9 @@ pub struct World<T: Plant> {
     pub inputs: <T::Program as Program>::Inputs,
     /// The plant's settings and faults. The plant resets a fault that happens only once.
     pub conditions: T::Conditions,
-    /// The truth about parts and damage.
+    /// The truth about each part and each damage.
+    pub truth: Truth,
+    /// The truth in counts alone, for what `truth` is not told.
     pub tally: Tally,
 }
 
@@ -90,8 +119,12 @@ pub trait Simulation: Send {
     fn inject(&mut self, condition: usize, value: f64);
     /// The conditions as they are now, in SI units.
     fn conditions(&self) -> Vec<f64>;
-    /// The truth so far.
+    /// The truth so far, in counts.
     fn tally(&self) -> Tally;
+    /// The truth part by part, if the plant keeps it.
+    fn truth(&mut self) -> Option<&mut Truth> {
+        None
+    }
 }
 
 struct Running<T: Plant> {
@@ -107,6 +140,7 @@ pub(crate) fn start<T: Plant>(setup: &Setup, conditions: &[f64], seed: u64) -> B
         outputs: ValueSet::load(&[]),
         inputs: InputSet::load(&[], Duration::ZERO),
         conditions: ValueSet::load(conditions),
+        truth: Truth::default(),
         tally: Tally::default(),
     };
     Box::new(Running { plant: T::new(seed), world, conditions: conditions.to_vec() })
@@ -115,6 +149,7 @@ pub(crate) fn start<T: Plant>(setup: &Setup, conditions: &[f64], seed: u64) -> B
 impl<T: Plant> Simulation for Running<T> {
     fn step(&mut self, now: Duration, elapsed: Duration, outputs: &[f64], inputs: &mut [Sample]) {
         self.world.outputs = ValueSet::load(outputs);
+        self.world.truth.advance(elapsed);
         self.plant.step(elapsed, &mut self.world);
         self.world.inputs.store(inputs, now);
     }
@@ -138,6 +173,12 @@ impl<T: Plant> Simulation for Running<T> {
     }
 
     fn tally(&self) -> Tally {
-        self.world.tally
+        let mut tally = self.world.tally;
+        tally += self.world.truth.tally();
+        tally
+    }
+
+    fn truth(&mut self) -> Option<&mut Truth> {
+        Some(&mut self.world.truth)
     }
 }

@@ -2,6 +2,7 @@
 
 use crate::plant::Tally;
 use crate::signal::Input;
+use crate::truth::{Hazard, Truth};
 
 /// A cylinder's rod, or anything else that travels between two ends. It starts retracted.
 #[derive(Debug, Clone, Copy, Default)]
@@ -96,6 +97,9 @@ impl Partner {
 pub struct Chutes<Part> {
     /// Retracted at NOK, extended at OK.
     pub diverter: Stroke,
+    /// A flap across the mouth of the OK chute, extended when open. While it is shut, a part that
+    /// heads for the OK chute slides off into the NOK chute. `None` if there is none.
+    pub flap: Option<Stroke>,
     falling: Option<Falling<Part>>,
 }
 
@@ -109,13 +113,14 @@ struct Falling<Part> {
 
 impl<Part> Default for Chutes<Part> {
     fn default() -> Self {
-        Self { diverter: Stroke::default(), falling: None }
+        Self { diverter: Stroke::default(), flap: None, falling: None }
     }
 }
 
 impl<Part> Chutes<Part> {
-    /// Seconds after it is let go: at the diverter, at the chute sensor, in the rack.
+    /// Seconds after it is let go: at the diverter, at the flap, at the chute sensor, in the rack.
     const AT_DIVERTER: f64 = 0.15;
+    const AT_FLAP: f64 = 0.25;
     const AT_SENSOR: f64 = 0.35;
     const IN_RACK: f64 = 0.55;
 
@@ -138,7 +143,11 @@ impl<Part> Chutes<Part> {
             if falling.time < Self::AT_DIVERTER {
                 falling.to_ok = (self.diverter.position() > 0.5) != falling.bounces;
             }
+            let before = falling.time;
             falling.time += seconds;
+            if before < Self::AT_FLAP && falling.time >= Self::AT_FLAP {
+                falling.to_ok &= self.flap.is_none_or(|flap| flap.position() > 0.5);
+            }
             passing = (falling.time >= Self::AT_SENSOR).then_some(falling.to_ok);
         }
         ok_chute.set(passing == Some(true));
@@ -155,9 +164,20 @@ impl Abuse {
     /// Looks at each abuse: whether it happens now, and its words.
     pub fn watch(&mut self, abuses: &[(bool, &'static str)], tally: &mut Tally) {
         let now = abuses.iter().find(|(happens, _)| *happens).map(|&(_, how)| how);
-        if let Some(how) = now.filter(|_| self.0 != now) {
+        if let (true, Some(how)) = (self.changes_to(now), now) {
             tally.damaged(how);
         }
-        self.0 = now;
+    }
+
+    /// Looks at each hazard, and whether it happens now.
+    pub fn watch_hazards(&mut self, hazards: &[(bool, &Hazard)], truth: &mut Truth) {
+        let now = hazards.iter().find(|(happens, _)| *happens).map(|&(_, hazard)| hazard);
+        if let (true, Some(hazard)) = (self.changes_to(now.map(|hazard| hazard.how)), now) {
+            truth.damaged(*hazard);
+        }
+    }
+
+    fn changes_to(&mut self, now: Option<&'static str>) -> bool {
+        std::mem::replace(&mut self.0, now) != now
     }
 }
