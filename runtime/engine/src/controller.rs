@@ -1,5 +1,6 @@
 //! One scan of one machine, as a pure function of its state and what is handed to it.
 
+mod ageing;
 mod requests;
 mod snapshot;
 
@@ -8,8 +9,7 @@ use std::time::Duration;
 
 use takt_core::runtime::{Context, Event, Logic, Memory, Origin, Refusal, Request, Signal};
 use takt_core::{
-    Activity, Command, Counts, Mode, Quality, Reaction, RuntimeAlarm, RuntimeReason, Sample, Setup,
-    State,
+    Activity, Command, Counts, Mode, Reaction, RuntimeAlarm, RuntimeReason, Sample, Setup, State,
 };
 
 use crate::force::{Force, Forces};
@@ -205,30 +205,6 @@ impl Controller {
         self.obey(Command::Abort);
         self.enter(State::Aborted);
         self.outputs.copy_from_slice(&self.supervision.safe);
-    }
-
-    /// Marks silent inputs stale, even if their driver hangs, and tells whether any is lost.
-    fn age_inputs(&mut self) -> bool {
-        let (mut lost, mut missing, mut stale, mut all_read) = (false, false, false, true);
-        let watched = self.supervision.lost_after.iter().zip(&self.vital);
-        for (input, (lost_after, &vital)) in self.inputs.iter_mut().zip(watched) {
-            let Some(lost_after) = *lost_after else { continue };
-            all_read &= input.quality != Quality::Unknown || !vital;
-            if self.tick.now.saturating_sub(input.at) > lost_after {
-                *if vital { &mut lost } else { &mut missing } = true;
-                if input.quality != Quality::Unknown {
-                    input.quality = Quality::Stale;
-                }
-            }
-            stale |= vital && input.quality == Quality::Stale;
-        }
-        self.connected |= all_read;
-        let context = self.logic.context_mut();
-        context.inputs_stale = stale;
-        if missing {
-            context.alarms.raise(RuntimeAlarm::IoMissing);
-        }
-        lost
     }
 
     fn force_inputs(&mut self) {

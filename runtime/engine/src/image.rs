@@ -1,38 +1,34 @@
 //! The process image: wait-free hand-over between a scan and each of its devices' drivers.
 
-use std::io;
-use std::os::fd::OwnedFd;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
-use rustix::event::{EventfdFlags, eventfd};
 use takt_core::Sample;
 use triple_buffer::{Input, Output, triple_buffer};
 
+/// Wakes a driver whose outputs may differ. The scan calls it, so it must not block or allocate.
+pub type Bell = Arc<dyn Fn() + Send + Sync>;
+
 /// Puts all of a machine's outputs safe, from any thread, whatever its scan is doing.
-#[derive(Debug, Clone, Default)]
-pub(crate) struct SafeSwitch {
+#[derive(Clone, Default)]
+pub struct SafeSwitch {
     engaged: Arc<AtomicBool>,
     aborts: Arc<AtomicU32>,
-    bells: Vec<Arc<OwnedFd>>,
+    bells: Vec<Bell>,
 }
 
 impl SafeSwitch {
     /// Has every driver write its outputs afresh.
-    pub(crate) fn tell_abort(&self) {
+    pub fn tell_abort(&self) {
         self.aborts.fetch_add(1, Ordering::SeqCst);
-        self.bells.iter().for_each(|bell| ring(bell));
+        self.bells.iter().for_each(|ring| ring());
     }
 
-    pub(crate) fn set(&self, engaged: bool) {
+    /// While it is engaged, the drivers write the safe values.
+    pub fn set(&self, engaged: bool) {
         self.engaged.store(engaged, Ordering::SeqCst);
-        self.bells.iter().for_each(|bell| ring(bell));
+        self.bells.iter().for_each(|ring| ring());
     }
-}
-
-fn ring(bell: &OwnedFd) {
-    // It can fail only when full, and then it is ringing already.
-    let _ = rustix::io::write(bell, &1_u64.to_ne_bytes());
 }
 
 /// A driver's end of the image, for one device. Values are in SI units.
@@ -43,7 +39,6 @@ pub struct DevicePort {
     forced_safe: Arc<AtomicBool>,
     /// The machine's count of aborts, and how many this port has given.
     aborts: (Arc<AtomicU32>, u32),
-    bell: Arc<OwnedFd>,
 }
 
 impl DevicePort {
@@ -70,11 +65,6 @@ impl DevicePort {
         let count = self.aborts.0.load(Ordering::SeqCst);
         std::mem::replace(&mut self.aborts.1, count) != count
     }
-
-    /// A non-blocking eventfd that becomes readable when [`outputs`](Self::outputs) may differ.
-    pub fn bell(&self) -> Arc<OwnedFd> {
-        self.bell.clone()
-    }
 }
 
 struct ScanPort {
@@ -83,14 +73,15 @@ struct ScanPort {
     inputs: Output<Vec<Sample>>,
     outputs: Input<Vec<f64>>,
     published: Vec<f64>,
-    bell: Arc<OwnedFd>,
+    bell: Bell,
 }
 
 /// The scan's end of the image.
 pub struct Image {
     safe: Vec<f64>,
     ports: Vec<ScanPort>,
-    pub(crate) safe_switch: SafeSwitch,
+    /// Puts its outputs safe.
+    pub safe_switch: SafeSwitch,
 }
 
 impl Image {
@@ -100,9 +91,8 @@ impl Image {
     }
 
     /// Adds a device that carries the program's inputs and outputs with these indices.
-    pub fn connect(&mut self, inputs: Vec<usize>, outputs: Vec<usize>) -> io::Result<DevicePort> {
+    pub fn connect(&mut self, inputs: Vec<usize>, outputs: Vec<usize>, bell: Bell) -> DevicePort {
         let safe: Vec<f64> = outputs.iter().map(|&index| self.safe[index]).collect();
-        let bell = Arc::new(eventfd(0, EventfdFlags::CLOEXEC | EventfdFlags::NONBLOCK)?);
         let (input_writer, input_reader) = triple_buffer(&vec![Sample::default(); inputs.len()]);
         let (output_writer, output_reader) = triple_buffer(&safe);
         self.safe_switch.bells.push(bell.clone());
@@ -112,20 +102,20 @@ impl Image {
             inputs: input_reader,
             outputs: output_writer,
             published: safe.clone(),
-            bell: bell.clone(),
+            bell,
         });
         let forced_safe = self.safe_switch.engaged.clone();
-        Ok(DevicePort {
+        DevicePort {
             inputs: input_writer,
             outputs: output_reader,
             safe,
             forced_safe,
             aborts: (self.safe_switch.aborts.clone(), 0),
-            bell,
-        })
+        }
     }
 
-    pub(crate) fn read_inputs(&mut self, image: &mut [Sample]) {
+    /// Fills `image` with what the drivers have published.
+    pub fn read_inputs(&mut self, image: &mut [Sample]) {
         for port in &mut self.ports {
             for (&index, sample) in port.input_indices.iter().zip(port.inputs.read()) {
                 image[index] = *sample;
@@ -133,7 +123,8 @@ impl Image {
         }
     }
 
-    pub(crate) fn publish_outputs(&mut self, image: &[f64]) {
+    /// Hands a scan's outputs to the drivers, and wakes those that have a change to write.
+    pub fn publish_outputs(&mut self, image: &[f64]) {
         for port in &mut self.ports {
             let mut changed = false;
             for (&index, published) in port.output_indices.iter().zip(&mut port.published) {
@@ -142,7 +133,7 @@ impl Image {
             if changed {
                 port.outputs.input_buffer_mut().copy_from_slice(&port.published);
                 port.outputs.publish();
-                ring(&port.bell);
+                (port.bell)();
             }
         }
     }

@@ -20,7 +20,7 @@ pub use clock::Clock;
 pub use controller::{Controller, JOG_LEASE, Tick};
 pub use debounce::Debouncer;
 pub use force::{Force, LONGEST_FORCE, MOST_FORCES};
-pub use image::{DevicePort, Image};
+pub use image::{Bell, DevicePort, Image, SafeSwitch};
 pub use machine::{EventFeed, Machine, Schedule, StartError, Ticket};
 pub use realtime::{Realtime, monotonic, raise_priority, realtime_refusals};
 pub use status::Status;

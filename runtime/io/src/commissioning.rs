@@ -10,8 +10,9 @@ use std::sync::Arc;
 use takt_config::io_map::{Device, Location, Point};
 
 use crate::Links;
-pub use crate::terminal::Statistics;
-use crate::terminal::{Terminal, safe_words};
+use crate::device_client::{DeviceClient, DeviceError};
+pub use crate::statistics::Statistics;
+use crate::words::safe_words;
 
 /// The sole right, on this host, to write some devices. It ends with its process, however that ends.
 #[derive(Default)]
@@ -59,7 +60,7 @@ pub struct Probe {
     pub device: Device,
     /// How its reads have gone.
     pub statistics: Statistics,
-    terminal: Result<Terminal, String>,
+    client: Result<DeviceClient, DeviceError>,
 }
 
 impl Probe {
@@ -68,7 +69,7 @@ impl Probe {
         Self {
             device: device.clone(),
             statistics: Statistics::default(),
-            terminal: Terminal::new(device, links),
+            client: DeviceClient::new(device, links),
         }
     }
 
@@ -76,8 +77,8 @@ impl Probe {
     /// read back has an empty list.
     pub async fn read(&mut self) -> Vec<(Point, Result<Vec<u16>, String>)> {
         let points = [self.device.inputs.as_slice(), &self.device.outputs].concat();
-        let readings = match &mut self.terminal {
-            Ok(terminal) => terminal.inspect(&mut self.statistics).await,
+        let readings = match &mut self.client {
+            Ok(client) => client.inspect(&mut self.statistics).await,
             Err(cause) => vec![Err(cause.clone()); points.len()],
         };
         points
@@ -89,9 +90,9 @@ impl Probe {
     /// Writes an SI value to the device's output with this index.
     pub async fn write(&mut self, output: usize, value: f64) -> Result<(), String> {
         let words = self.device.outputs.get(output).and_then(|it| it.encoding.encode(value));
-        let written = match (&mut self.terminal, words) {
-            (Ok(terminal), Some(words)) => terminal.write_one(output, words).await,
-            (Ok(_), None) => Err("the value does not fit the output".into()),
+        let written = match (&mut self.client, words) {
+            (Ok(client), Some(words)) => client.write_one(output, words).await,
+            (Ok(_), None) => return Err(self.explain(&"the value does not fit the output")),
             (Err(cause), _) => Err(cause.clone()),
         };
         written.map_err(|cause| self.explain(&cause))
@@ -99,15 +100,15 @@ impl Probe {
 
     /// Writes every safe value that the device takes.
     pub async fn make_safe(&mut self) -> Result<(), String> {
-        let written = match &mut self.terminal {
+        let written = match &mut self.client {
             _ if self.device.outputs.is_empty() => Ok(()),
-            Ok(terminal) => terminal.make_safe(&safe_words(&self.device.outputs)).await,
+            Ok(client) => client.make_safe(&safe_words(&self.device.outputs)).await,
             Err(cause) => Err(cause.clone()),
         };
         written.map_err(|cause| self.explain(&cause))
     }
 
-    fn explain(&self, cause: &str) -> String {
+    fn explain(&self, cause: &dyn std::fmt::Display) -> String {
         format!("{} ({}): {cause}", self.device.name, self.device.whereabouts())
     }
 }

@@ -4,28 +4,36 @@
 //! failure its inputs are stale; it reconnects for ever and then writes every output again. An
 //! output whose value does not fit its register fails the device, which is held at its safe values.
 
+mod pacing;
+
 use std::io;
-use std::os::fd::OwnedFd;
-use std::sync::Arc;
 use std::time::Duration;
 
-use rustix::time::{
-    Itimerspec, TimerfdClockId, TimerfdFlags, TimerfdTimerFlags, timerfd_create, timerfd_settime,
-};
 use takt_config::io_map::{Device, Point, Wiring};
 use takt_core::{Quality, Sample};
-use takt_engine::{Clock, Debouncer, DevicePort, Image, Machine, Supervision, monotonic};
-use tokio::io::Interest;
-use tokio::io::unix::AsyncFd;
+use takt_engine::{Clock, Debouncer, DevicePort, Image, Supervision};
 use tokio::sync::watch;
 use tokio::task::JoinSet;
 
-use crate::Links;
-use crate::terminal::{Demand, Terminal, Words, safe_words};
+use crate::device_client::{DeviceClient, DeviceError};
+use crate::modbus::link::Links;
+use crate::words::{Demand, Words, safe_words};
+use pacing::{Pacer, Wake};
+pub use pacing::{ScanSchedule, VirtualScan};
 
 const FIRST_BACKOFF: Duration = Duration::from_millis(10);
 const LEAST_LEAD: Duration = Duration::from_micros(50);
 const LONGEST_BACKOFF: Duration = Duration::from_millis(500);
+
+#[derive(Debug, thiserror::Error)]
+enum DriverError {
+    #[error(transparent)]
+    Device(#[from] DeviceError),
+    #[error("{value} does not fit {location} for {point}")]
+    Unfit { value: String, location: String, point: String },
+    #[error("cannot set the poll timer: {0}")]
+    Timer(#[from] io::Error),
+}
 
 /// The drivers of one machine, before they have touched a device.
 pub struct Drivers(Vec<Driver>);
@@ -36,18 +44,15 @@ pub struct RunningDrivers {
     tasks: JoinSet<bool>,
 }
 
-fn terminal(device: &Device, links: &mut Links) -> io::Result<Terminal> {
-    Terminal::new(device, links)
+fn client(device: &Device, links: &mut Links) -> io::Result<DeviceClient> {
+    DeviceClient::new(device, links)
         .map_err(|cause| io::Error::other(format!("device `{}`: {cause}", device.name)))
 }
 
 impl Drivers {
     /// Fails as [`new`](Self::new) would if this host cannot have one of the devices, and touches none.
     pub fn check(wiring: &Wiring) -> io::Result<()> {
-        wiring
-            .devices
-            .iter()
-            .try_for_each(|device| terminal(device, &mut Links::default()).map(drop))
+        wiring.devices.iter().try_for_each(|device| client(device, &mut Links::default()).map(drop))
     }
 
     /// Connects each device to `image`, and has `supervision` watch its link, so that a device
@@ -60,23 +65,47 @@ impl Drivers {
         clock: &Clock,
         period: Duration,
     ) -> io::Result<Self> {
+        let pace = |period| Ok((Pacer::real(clock)?, clock.real_time(period)));
+        Self::paced(wiring, links, image, supervision, period, pace)
+    }
+
+    /// As [`new`](Self::new), for a scan that runs in tokio's time.
+    pub fn in_virtual_time(
+        wiring: &Wiring,
+        links: &mut Links,
+        image: &mut Image,
+        supervision: &mut Supervision,
+        scan: &VirtualScan,
+        period: Duration,
+    ) -> io::Result<Self> {
+        let pace = |period| Ok((Pacer::following(scan), period));
+        Self::paced(wiring, links, image, supervision, period, pace)
+    }
+
+    /// `pace` gives a pacer, and a period in that pacer's time.
+    fn paced(
+        wiring: &Wiring,
+        links: &mut Links,
+        image: &mut Image,
+        supervision: &mut Supervision,
+        period: Duration,
+        pace: impl Fn(Duration) -> io::Result<(Pacer, Duration)>,
+    ) -> io::Result<Self> {
         let drivers = wiring.devices.iter().map(|device| {
             let signals =
                 |points: &[Point]| points.iter().filter_map(|it| it.signal).collect::<Vec<_>>();
             let link_signal = supervision.lost_after.len();
             supervision.lost_after.push(Some(device.lost_after));
             supervision.dispensable.extend(device.dispensable.then_some(link_signal));
-            let terminal = terminal(device, links)?;
+            let client = client(device, links)?;
+            let (pacer, period) = pace(period.max(device.poll))?;
             let port = image.connect(
                 [signals(&device.inputs), vec![link_signal]].concat(),
                 signals(&device.outputs),
-            )?;
-            let timer = timerfd_create(
-                TimerfdClockId::Monotonic,
-                TimerfdFlags::CLOEXEC | TimerfdFlags::NONBLOCK,
-            )?;
+                pacer.bell(),
+            );
             Ok(Driver {
-                terminal,
+                client,
                 lead: Duration::from_millis(1),
                 aimed_at: Duration::MAX,
                 safe: safe_words(&device.outputs),
@@ -86,20 +115,18 @@ impl Drivers {
                 beats: vec![Beat::default(); device.outputs.len()],
                 samples: vec![Sample::default(); device.inputs.len() + 1],
                 debouncers: device.inputs.iter().map(Debouncer::of).collect(),
-                bell: register(port.bell())?,
-                timer: register(Arc::new(timer))?,
                 device: device.clone(),
                 port,
-                clock: clock.clone(),
-                period: clock.real_time(period.max(device.poll)),
-                failure: None,
+                pacer,
+                period,
+                has_failed: false,
             })
         });
         drivers.collect::<io::Result<_>>().map(Self)
     }
 
     /// Starts talking to the devices.
-    pub fn start(self, machine: &Machine) -> RunningDrivers {
+    pub fn start(self, machine: &impl ScanSchedule) -> RunningDrivers {
         let (stop, stopping) = watch::channel(false);
         let tasks = self
             .0
@@ -132,9 +159,9 @@ struct Beat {
 
 struct Driver {
     device: Device,
-    terminal: Terminal,
+    client: DeviceClient,
     port: DevicePort,
-    clock: Clock,
+    pacer: Pacer,
     period: Duration,
     /// How long before a scan a poll begins, and the scan that the next one is for.
     lead: Duration,
@@ -150,26 +177,28 @@ struct Driver {
     /// The inputs, then the link.
     samples: Vec<Sample>,
     debouncers: Vec<Debouncer>,
-    bell: AsyncFd<Arc<OwnedFd>>,
-    timer: AsyncFd<Arc<OwnedFd>>,
-    failure: Option<String>,
+    has_failed: bool,
 }
 
 impl Driver {
-    async fn run(mut self, machine: Machine, mut stopping: watch::Receiver<bool>) -> bool {
+    async fn run(
+        mut self,
+        machine: impl ScanSchedule,
+        mut stopping: watch::Receiver<bool>,
+    ) -> bool {
         let mut backoff = FIRST_BACKOFF;
         while let Err(cause) = self.session(&machine, &mut stopping).await {
             for sample in self.samples.iter_mut().filter(|it| it.quality != Quality::Unknown) {
                 sample.quality = Quality::Stale;
             }
             self.port.publish(&self.samples);
-            let fair_pause = self.terminal.start_over();
-            backoff = if self.failure.is_none() {
+            let fair_pause = self.client.start_over();
+            backoff = if !self.has_failed {
                 FIRST_BACKOFF
             } else {
                 (2 * backoff).min(LONGEST_BACKOFF).max(fair_pause)
             };
-            if self.failure.replace(cause.clone()).is_none() {
+            if !std::mem::replace(&mut self.has_failed, true) {
                 let (device, at) = (&self.device.name, self.device.whereabouts());
                 tracing::warn!(machine = machine.name(), device, at, "device failed: {cause}");
             }
@@ -180,8 +209,8 @@ impl Driver {
         true
     }
 
-    async fn last_attempt(&mut self, machine: &Machine) -> bool {
-        let written = self.terminal.make_safe(&self.safe).await;
+    async fn last_attempt(&mut self, machine: &impl ScanSchedule) -> bool {
+        let written = self.client.make_safe(&self.safe).await;
         if let Err(cause) = &written {
             tracing::error!(
                 machine = machine.name(),
@@ -195,44 +224,44 @@ impl Driver {
     /// Ends well only when told to stop, with the outputs written.
     async fn session(
         &mut self,
-        machine: &Machine,
+        machine: &impl ScanSchedule,
         stopping: &mut watch::Receiver<bool>,
-    ) -> Result<(), String> {
+    ) -> Result<(), DriverError> {
         let mut poll_due = true;
         loop {
             let stop = *stopping.borrow_and_update() || stopping.has_changed().is_err();
             // Someone else may have written to the device, so an abort or a stop trusts no earlier write.
             if self.port.take_abort() || stop {
-                self.terminal.start_over();
+                self.client.start_over();
             }
             self.write_changes((!stop).then_some(machine)).await?;
             if stop {
                 return Ok(());
             }
             if poll_due {
-                let start = monotonic();
+                let start = self.pacer.now();
                 self.poll().await?;
-                if self.failure.take().is_some() {
+                if std::mem::take(&mut self.has_failed) {
                     tracing::info!(
                         machine = machine.name(),
                         device = self.device.name,
                         "device is back"
                     );
                 }
-                self.set_timer(machine, start).map_err(|cause| cause.to_string())?;
+                self.set_timer(machine, start)?;
             }
             poll_due = tokio::select! {
-                () = rung(&self.timer) => true,
-                () = rung(&self.bell) => false,
-                _ = stopping.changed() => false,
-            };
+            biased;
+             wake = self.pacer.wait() => wake == Wake::Timer,
+                            _ = stopping.changed() => false,
+                        };
         }
     }
 
     /// Times the next poll to end just before a scan. The lead grows at each poll that was late and
     /// shrinks at each that was not, and so settles where about one in two hundred is.
-    fn set_timer(&mut self, machine: &Machine, poll_started: Duration) -> io::Result<()> {
-        let now = monotonic();
+    fn set_timer(&mut self, machine: &impl ScanSchedule, poll_started: Duration) -> io::Result<()> {
+        let now = self.pacer.now();
         self.lead = self
             .lead
             .mul_f64(if now > self.aimed_at { 1.25 } else { 0.999 })
@@ -244,17 +273,13 @@ impl Driver {
             (earliest + (phase - earliest).rem_euclid(self.period.as_nanos() as i128)) as u64,
         );
         self.aimed_at = due + self.lead;
-        let once = Itimerspec {
-            it_interval: Default::default(),
-            it_value: due.try_into().map_err(io::Error::other)?,
-        };
-        Ok(timerfd_settime(self.timer.get_ref(), TimerfdTimerFlags::ABSTIME, &once).map(drop)?)
+        self.pacer.set_timer(due)
     }
 
-    async fn poll(&mut self) -> Result<(), String> {
+    async fn poll(&mut self) -> Result<(), DriverError> {
         // Stamped before the request, so that a sample is never older than it says.
-        let now = self.clock.now();
-        for (index, words) in self.terminal.poll().await? {
+        let now = self.pacer.machine_time();
+        for (index, words) in self.client.poll().await? {
             let read = self.device.inputs[index].encoding.decode(&words);
             let value = self.debouncers[index].settle(self.samples[index], read, now);
             self.samples[index] = Sample::read(value, now);
@@ -265,13 +290,17 @@ impl Driver {
     }
 
     /// Heartbeats go on while the machine is `running`, and take their safe values at the end.
-    async fn write_changes(&mut self, running: Option<&Machine>) -> Result<(), String> {
+    async fn write_changes(
+        &mut self,
+        running: Option<&impl ScanSchedule>,
+    ) -> Result<(), DriverError> {
         let mut unfit = None;
         let mut commanded = self.port.outputs().iter().copied();
         for (index, point) in self.device.outputs.iter().enumerate() {
             let value = match point.heartbeat.zip(running) {
                 Some((interval, machine)) => {
-                    let count = self.beats[index].update(interval, machine.next_scan());
+                    let count =
+                        self.beats[index].update(interval, self.pacer.now(), machine.next_scan());
                     f64::from(if point.encoding.is_bool() { count % 2 } else { count })
                 }
                 None => point.signal.and_then(|_| commanded.next()).unwrap_or(point.safe),
@@ -287,43 +316,29 @@ impl Driver {
                     (self.values[index], self.words[index]) = (value, words);
                 }
                 None => {
-                    unfit = Some(format!(
-                        "{} does not fit {} for {}",
-                        point.encoding.unit().show(value, 6),
-                        point.location,
-                        point.name
-                    ))
+                    unfit = Some(DriverError::Unfit {
+                        value: point.encoding.unit().show(value, 6),
+                        location: point.location.to_string(),
+                        point: point.name.clone(),
+                    })
                 }
             }
         }
         let is_aborted = &mut || unfit.is_some() || self.port.is_safe();
         let written = self
-            .terminal
+            .client
             .write(&mut Demand { words: &self.words, safe: &self.at_rest, is_aborted })
             .await;
-        unfit.map_or(written, Err)
+        unfit.map_or(written.map_err(DriverError::from), Err)
     }
 }
 
 impl Beat {
     /// It stands still when the scan does, so that the device's own watchdog can trip.
-    fn update(&mut self, interval: Duration, scan: Duration) -> u16 {
-        let now = monotonic();
+    fn update(&mut self, interval: Duration, now: Duration, scan: Duration) -> u16 {
         if now - self.at >= interval && scan != self.scan {
             *self = Self { count: (self.count + 1) % 0x8000, at: now, scan };
         }
         self.count
     }
-}
-
-#[expect(unsafe_code, reason = "tokio cannot see that a descriptor stays open")]
-fn register(descriptor: Arc<OwnedFd>) -> io::Result<AsyncFd<Arc<OwnedFd>>> {
-    // SAFETY: the `Arc` keeps this one descriptor open for as long as the `AsyncFd` holds it.
-    Ok(unsafe { AsyncFd::register_with_interest(descriptor, Interest::READABLE) }?)
-}
-
-/// Waits for an eventfd or timerfd. Each write and each expiry is an edge, so neither needs reading.
-async fn rung(descriptor: &AsyncFd<Arc<OwnedFd>>) {
-    // It fails only when the runtime is ending.
-    let _ = descriptor.readable().await.map(|mut ready| ready.clear_ready());
 }

@@ -7,13 +7,22 @@ mod cdev;
 mod pi;
 
 use std::path::PathBuf;
-use std::time::Instant;
 
 use takt_config::io_map::{Device, Function, Location, Pin, Point};
+use tokio::time::Instant;
 
-use crate::terminal::{Demand, Statistics, Words, words_of};
+use crate::statistics::Statistics;
+use crate::words::{Demand, Words, words_of};
 
 type Failure = Box<dyn std::error::Error>;
+
+#[derive(Debug, Clone, thiserror::Error)]
+pub(crate) enum GpioError {
+    #[error("{0}")]
+    NoChip(String),
+    #[error("{action} {location} for {point}: {cause}")]
+    Line { action: &'static str, location: Location, point: String, cause: String },
+}
 
 trait Input: Send + Sync {
     /// 0 or 1, or a counter's count.
@@ -40,12 +49,17 @@ pub(crate) struct Board {
 }
 
 impl Board {
-    pub(crate) fn on_pi(device: &Device) -> Result<Self, String> {
-        Ok(Self::new(device, Chip::Pi(pi::Header::open()?)))
+    pub(crate) fn on_pi(device: &Device) -> Result<Self, GpioError> {
+        Ok(Self::new(device, Chip::Pi(pi::Header::open().map_err(GpioError::NoChip)?)))
     }
 
-    pub(crate) fn on_chip(device: &Device, wanted: &str) -> Result<Self, String> {
-        Ok(Self::new(device, Chip::Cdev(cdev::find_chip(wanted, |label| label == wanted)?)))
+    pub(crate) fn on_chip(device: &Device, wanted: &str) -> Result<Self, GpioError> {
+        Ok(Self::new(
+            device,
+            Chip::Cdev(
+                cdev::find_chip(wanted, |label| label == wanted).map_err(GpioError::NoChip)?,
+            ),
+        ))
     }
 
     fn new(device: &Device, chip: Chip) -> Self {
@@ -56,12 +70,12 @@ impl Board {
         }
     }
 
-    pub(crate) fn poll(&mut self) -> Result<Vec<(usize, Words)>, String> {
+    pub(crate) fn poll(&mut self) -> Result<Vec<(usize, Words)>, GpioError> {
         (0..self.inputs.len()).map(|index| Ok((index, self.read(index)?))).collect()
     }
 
     /// A line that fails does not keep the others from their safe values.
-    pub(crate) fn write(&mut self, demand: &mut Demand<'_>) -> Result<(), String> {
+    pub(crate) fn write(&mut self, demand: &mut Demand<'_>) -> Result<(), GpioError> {
         let mut outcome = Ok(());
         for index in 0..self.outputs.len() {
             let word = if outcome.is_ok() { demand.now()[index][0] } else { demand.safe[index][0] };
@@ -70,7 +84,7 @@ impl Board {
         outcome
     }
 
-    pub(crate) fn inspect(&mut self, statistics: &mut Statistics) -> Vec<Result<Words, String>> {
+    pub(crate) fn inspect(&mut self, statistics: &mut Statistics) -> Vec<Result<Words, GpioError>> {
         let started = Instant::now();
         let mut readings: Vec<_> = (0..self.inputs.len()).map(|index| self.read(index)).collect();
         readings.extend(self.outputs.iter().map(|(point, _)| {
@@ -85,7 +99,7 @@ impl Board {
         readings
     }
 
-    pub(crate) fn write_one(&mut self, index: usize, words: &[u16]) -> Result<(), String> {
+    pub(crate) fn write_one(&mut self, index: usize, words: &[u16]) -> Result<(), GpioError> {
         on_pin("writing", &self.outputs[index].0, |pin| match (pin.function, words[0]) {
             (Function::Pwm { channel: None, .. }, 1..=0xfffe) => {
                 Err("with no `pwm_channel` the pulses would end with this command".into())
@@ -95,7 +109,7 @@ impl Board {
         self.set(index, words[0])
     }
 
-    fn read(&mut self, index: usize) -> Result<Words, String> {
+    fn read(&mut self, index: usize) -> Result<Words, GpioError> {
         let (point, held) = &mut self.inputs[index];
         on_pin("reading", point, |pin| {
             let mut line = match (held.take(), &self.chip) {
@@ -109,7 +123,7 @@ impl Board {
         })
     }
 
-    fn set(&mut self, index: usize, word: u16) -> Result<(), String> {
+    fn set(&mut self, index: usize, word: u16) -> Result<(), GpioError> {
         let (point, held) = &mut self.outputs[index];
         on_pin("writing", point, |pin| {
             let line = match (held.take(), &self.chip) {
@@ -125,14 +139,19 @@ impl Board {
 }
 
 fn on_pin<T>(
-    doing: &str,
+    doing: &'static str,
     point: &Point,
     action: impl FnOnce(&Pin) -> Result<T, Failure>,
-) -> Result<T, String> {
+) -> Result<T, GpioError> {
     let outcome = if let Location::Pin(pin) = &point.location {
         action(pin)
     } else {
         Err("it is not a pin".into())
     };
-    outcome.map_err(|cause| format!("{doing} {} for {}: {cause}", point.location, point.name))
+    outcome.map_err(|cause| GpioError::Line {
+        action: doing,
+        location: point.location.clone(),
+        point: point.name.clone(),
+        cause: cause.to_string(),
+    })
 }

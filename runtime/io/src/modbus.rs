@@ -7,15 +7,36 @@ pub(crate) mod rtu;
 #[cfg(test)]
 mod tests;
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use takt_config::io_map::{Device, Modbus};
+use tokio::time::Instant;
 
-use crate::terminal::{Demand, Statistics, Words};
+use crate::statistics::Statistics;
+use crate::words::{Demand, Words};
 use blocks::Block;
 use link::{Link, Links, RequestError};
 
 const URGENT_TRIES: u8 = 12;
+
+/// A request that failed.
+#[derive(Debug, Clone, thiserror::Error)]
+#[error("{action} {block}: {cause}")]
+pub(crate) struct ModbusError {
+    action: &'static str,
+    block: String,
+    cause: RequestError,
+}
+
+impl ModbusError {
+    fn reading(block: String, cause: RequestError) -> Self {
+        Self { action: "reading", block, cause }
+    }
+
+    fn writing(block: String, cause: RequestError) -> Self {
+        Self { action: "writing", block, cause }
+    }
+}
 
 /// A block, with what was last read from it or confirmed by it, and when.
 struct Tracked {
@@ -69,7 +90,7 @@ impl Unit {
         if is_urgent { Duration::ZERO } else { self.link.fair_pause() }
     }
 
-    pub(crate) async fn poll(&mut self) -> Result<Vec<(usize, Words)>, String> {
+    pub(crate) async fn poll(&mut self) -> Result<Vec<(usize, Words)>, ModbusError> {
         let mut readings = Vec::new();
         // With nothing due, one request still shows that the device is there.
         let none_due = !self.reads.iter().any(Tracked::is_due);
@@ -77,7 +98,7 @@ impl Unit {
             if read.is_due() || (none_due && index == 0) {
                 let (block, started) = (&read.block, Instant::now());
                 let failed =
-                    |cause| format!("reading {}: {cause}", block.describe(&self.device.inputs));
+                    |cause| ModbusError::reading(block.describe(&self.device.inputs), cause);
                 let words = self.link.read(block).await.map_err(failed)?;
                 readings.extend(block.split(&words));
                 read.last = Some((words, started));
@@ -87,12 +108,12 @@ impl Unit {
             self.link
                 .read(&probe.block)
                 .await
-                .map_err(|cause| format!("reading an output back: {cause}"))?;
+                .map_err(|cause| ModbusError::reading("an output back".into(), cause))?;
         }
         Ok(readings)
     }
 
-    pub(crate) async fn write(&mut self, demand: &mut Demand<'_>) -> Result<(), String> {
+    pub(crate) async fn write(&mut self, demand: &mut Demand<'_>) -> Result<(), ModbusError> {
         // A new connection may mean that the device has restarted, and lost its outputs.
         if std::mem::replace(&mut self.connection, self.link.connection()) != self.connection {
             self.writes.iter_mut().for_each(|it| it.last = None);
@@ -114,7 +135,7 @@ impl Unit {
                 self.urgent_tries = URGENT_TRIES;
             }
             let failed =
-                |cause| format!("writing {}: {cause}", write.block.describe(&self.device.outputs));
+                |cause| ModbusError::writing(write.block.describe(&self.device.outputs), cause);
             match self.link.write(&write.block, &words).await {
                 Ok(()) => {
                     if !is_safe {
@@ -141,9 +162,9 @@ impl Unit {
     pub(crate) async fn inspect(
         &mut self,
         statistics: &mut Statistics,
-    ) -> Vec<Result<Words, String>> {
+    ) -> Vec<Result<Words, ModbusError>> {
         let points = [self.device.inputs.as_slice(), &self.device.outputs].concat();
-        let mut readings = vec![Err(String::new()); points.len()];
+        let mut readings = vec![Ok(Words::new()); points.len()];
         for block in blocks::reads(&self.settings, &points) {
             let started = Instant::now();
             let words = self.link.read(&block).await;
@@ -151,7 +172,7 @@ impl Unit {
             match words {
                 Ok(words) => block.split(&words).for_each(|(index, own)| readings[index] = Ok(own)),
                 Err(cause) => {
-                    let cause = format!("reading {}: {cause}", block.describe(&points));
+                    let cause = ModbusError::reading(block.describe(&points), cause);
                     block.points().for_each(|index| readings[index] = Err(cause.clone()));
                 }
             }
@@ -164,7 +185,7 @@ impl Unit {
         &mut self,
         output: usize,
         mut words: Words,
-    ) -> Result<(), String> {
+    ) -> Result<(), ModbusError> {
         let point = &self.device.outputs[output..=output];
         for block in blocks::writes(&self.settings, point) {
             let written = async {
@@ -173,7 +194,7 @@ impl Unit {
                 }
                 self.link.write(&block, &words).await
             };
-            written.await.map_err(|cause| format!("writing {}: {cause}", block.describe(point)))?;
+            written.await.map_err(|cause| ModbusError::writing(block.describe(point), cause))?;
         }
         Ok(())
     }

@@ -11,11 +11,14 @@ mod tests;
 pub(crate) mod tightening;
 
 use std::collections::VecDeque;
-use std::time::Instant;
+use std::sync::Arc;
 
 use takt_config::io_map::{Device, Location, OpenProtocol, Point, ToolItem};
+use tokio::time::Instant;
 
-use crate::terminal::{Demand, Statistics, Words, words_of};
+use crate::connector::Connector;
+use crate::statistics::Statistics;
+use crate::words::{Demand, Words, words_of};
 use frame::{Frame, mid};
 use session::{News, Session, SessionError};
 use tightening::Tightening;
@@ -31,6 +34,9 @@ enum Run {
     On,
 }
 
+/// Shared, since one failure is that of every point.
+pub(crate) type ToolError = Arc<SessionError>;
+
 pub(crate) fn item(point: &Point) -> Option<ToolItem> {
     if let Location::Tool(item) = point.location { Some(item) } else { None }
 }
@@ -38,6 +44,7 @@ pub(crate) fn item(point: &Point) -> Option<ToolItem> {
 pub(crate) struct Client {
     device: Device,
     settings: OpenProtocol,
+    connector: Arc<dyn Connector>,
     session: Option<Session>,
     run: Run,
     busy: bool,
@@ -48,10 +55,15 @@ pub(crate) struct Client {
 }
 
 impl Client {
-    pub(crate) fn new(device: &Device, settings: &OpenProtocol) -> Self {
+    pub(crate) fn new(
+        device: &Device,
+        settings: &OpenProtocol,
+        connector: Arc<dyn Connector>,
+    ) -> Self {
         Self {
             device: device.clone(),
             settings: settings.clone(),
+            connector,
             session: None,
             run: Run::Blocked,
             busy: false,
@@ -61,13 +73,13 @@ impl Client {
         }
     }
 
-    pub(crate) async fn poll(&mut self) -> Result<Vec<(usize, Words)>, String> {
+    pub(crate) async fn poll(&mut self) -> Result<Vec<(usize, Words)>, ToolError> {
         let keep_alive = self.settings.keep_alive;
         self.talk(true, async |_, session| session.listen(keep_alive).await).await?;
         Ok(self.device.inputs.iter().map(|point| self.words(point)).enumerate().collect())
     }
 
-    pub(crate) async fn write(&mut self, demand: &mut Demand<'_>) -> Result<(), String> {
+    pub(crate) async fn write(&mut self, demand: &mut Demand<'_>) -> Result<(), ToolError> {
         let outputs = self.device.outputs.iter().map(item).collect::<Vec<_>>();
         let index = |wanted| outputs.iter().position(|it| *it == Some(wanted));
         let (run, program) = (index(ToolItem::Run), index(ToolItem::Program));
@@ -91,7 +103,7 @@ impl Client {
     pub(crate) async fn inspect(
         &mut self,
         statistics: &mut Statistics,
-    ) -> Vec<Result<Words, String>> {
+    ) -> Vec<Result<Words, ToolError>> {
         let started = Instant::now();
         let heard =
             self.talk(false, async |_, session| session.listen(Default::default()).await).await;
@@ -100,7 +112,11 @@ impl Client {
         points.map(|point| heard.clone().map(|()| self.words(point))).collect()
     }
 
-    pub(crate) async fn write_one(&mut self, output: usize, words: &[u16]) -> Result<(), String> {
+    pub(crate) async fn write_one(
+        &mut self,
+        output: usize,
+        words: &[u16],
+    ) -> Result<(), ToolError> {
         let is_run = item(&self.device.outputs[output]) == Some(ToolItem::Run);
         self.talk(false, async |this, session| match (is_run, words[0]) {
             (true, 0) => this.stop(session).await,
@@ -115,20 +131,20 @@ impl Client {
         &mut self,
         in_charge: bool,
         conversation: impl AsyncFnOnce(&mut Self, &mut Session) -> Result<(), SessionError>,
-    ) -> Result<(), String> {
+    ) -> Result<(), ToolError> {
         let mut session = match self.session.take() {
             Some(session) => session,
-            None => self.connect(in_charge).await.map_err(|cause| cause.to_string())?,
+            None => self.connect(in_charge).await.map_err(Arc::new)?,
         };
         let outcome = conversation(self, &mut session).await;
         self.take_news(&mut session);
         self.session = outcome.is_ok().then_some(session);
-        outcome.map_err(|cause| cause.to_string())
+        outcome.map_err(Arc::new)
     }
 
     async fn connect(&mut self, in_charge: bool) -> Result<Session, SessionError> {
         (self.run, self.busy) = (Run::Blocked, false);
-        let mut session = Session::start(&self.settings).await?;
+        let mut session = Session::start(&*self.connector, &self.settings).await?;
         if in_charge && self.device.outputs.iter().any(|it| item(it) == Some(ToolItem::Run)) {
             self.stop(&mut session).await?;
         }

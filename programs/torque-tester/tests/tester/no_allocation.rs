@@ -59,7 +59,7 @@ fn the_scan_thread_neither_allocates_nor_frees_through_production_changeover_and
     let supervision = supervision(&blueprint);
     let mut image = Image::new(supervision.safe.clone());
     let (inputs, outputs) = (0..blueprint.inputs.len(), 0..blueprint.outputs.len());
-    let mut port = image.connect(inputs.collect(), outputs.collect()).expect("a port");
+    let mut port = image.connect(inputs.collect(), outputs.collect(), std::sync::Arc::new(|| ()));
     let controller = Controller::new(&setup, &Memory::default(), supervision);
     let (clock, period) = (Clock::sped_up(100.0), Duration::from_millis(20));
     let watchdog = Duration::from_secs(60);

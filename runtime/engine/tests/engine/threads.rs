@@ -8,7 +8,7 @@ use crate::press::{self, Order, SAFE};
 
 fn start(cpu: Option<usize>) -> Result<(Machine, DevicePort), StartError> {
     let mut image = Image::new(SAFE.into());
-    let port = image.connect(vec![0], vec![0, 1]).expect("a port");
+    let port = image.connect(vec![0], vec![0, 1], std::sync::Arc::new(|| ()));
     let (period, watchdog) = (Duration::from_millis(1), Duration::from_secs(2));
     let mut schedule = Schedule::new(period, watchdog);
     (schedule.cpu, schedule.require_realtime) = (cpu, true);

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use takt_config::io_map::{Modbus, Point, Table, Writes};
 
-use crate::terminal::Words;
+use crate::words::Words;
 
 /// Adjacent addresses of one table, which one request reads or writes.
 #[derive(Debug, Clone)]

@@ -9,7 +9,6 @@ use std::sync::{Arc, Weak};
 use std::time::Duration;
 
 use takt_config::io_map::{Modbus, Table, Transport, Writes};
-use tokio::net::TcpStream;
 use tokio::sync::Mutex;
 use tokio::time::{Instant, sleep, timeout};
 use tokio_modbus::client::{Client, Context, tcp};
@@ -19,6 +18,7 @@ use tokio_modbus::{Request, Response, Slave};
 use super::blocks::Block;
 use super::packing::{pack_bits, pack_words, unpack_bits, unpack_words};
 use super::rtu::{self, Line};
+use crate::connector::{Connector, Endpoint, HostConnector};
 
 #[derive(Debug, Clone, thiserror::Error)]
 pub(crate) enum RequestError {
@@ -53,20 +53,41 @@ enum Connection {
     Rtu(Box<dyn Line>),
 }
 
-#[derive(Default)]
 struct Bus {
+    connector: Arc<dyn Connector>,
     connection: Option<Connection>,
     connections_made: u64,
 }
 
 /// The links of one process, by address. One closes when its last device has gone.
-#[derive(Default)]
-pub struct Links(HashMap<String, Weak<Mutex<Bus>>>);
+pub struct Links {
+    connector: Arc<dyn Connector>,
+    buses: HashMap<String, Weak<Mutex<Bus>>>,
+}
+
+impl Default for Links {
+    /// Through this host's sockets and serial ports.
+    fn default() -> Self {
+        Self::through(Arc::new(HostConnector))
+    }
+}
 
 impl Links {
+    /// Links whose connections `connector` opens.
+    pub fn through(connector: Arc<dyn Connector>) -> Self {
+        Self { connector, buses: HashMap::new() }
+    }
+
+    pub(crate) fn connector(&self) -> Arc<dyn Connector> {
+        self.connector.clone()
+    }
+
     pub(crate) fn to(&mut self, device: &Modbus) -> Link {
-        let known = self.0.entry(device.address.clone()).or_default();
-        let bus = known.upgrade().unwrap_or_default();
+        let connector = self.connector();
+        let known = self.buses.entry(device.address.clone()).or_default();
+        let bus = known.upgrade().unwrap_or_else(|| {
+            Arc::new(Mutex::new(Bus { connector, connection: None, connections_made: 0 }))
+        });
         *known = Arc::downgrade(&bus);
         Link { bus, device: device.clone(), connection: 0, wasted: Duration::ZERO }
     }
@@ -169,7 +190,7 @@ impl Bus {
         let mut connection = match self.connection.take() {
             Some(connection) => connection,
             None => {
-                let connection = connect(device)
+                let connection = connect(&*self.connector, device)
                     .await
                     .map_err(|it| RequestError::Unreachable(it.to_string()))?;
                 self.connections_made += 1;
@@ -195,16 +216,15 @@ impl Bus {
     }
 }
 
-async fn connect(device: &Modbus) -> std::io::Result<Connection> {
-    let connection = if let Transport::Serial(line) = device.transport {
-        Connection::Rtu(Box::new(rtu::open(&device.address, line)?))
-    } else {
-        let stream = timeout(device.timeout, TcpStream::connect(&device.address)).await??;
-        stream.set_nodelay(true)?;
-        match device.transport {
-            Transport::Tcp => Connection::Tcp(attach_tcp(stream)),
-            _ => Connection::Rtu(Box::new(stream)),
-        }
+async fn connect(connector: &dyn Connector, device: &Modbus) -> std::io::Result<Connection> {
+    let endpoint = match device.transport {
+        Transport::Serial(line) => Endpoint::Serial(&device.address, line),
+        _ => Endpoint::Tcp(&device.address),
+    };
+    let stream = timeout(device.timeout, connector.connect(endpoint)).await??;
+    let connection = match device.transport {
+        Transport::Tcp => Connection::Tcp(attach_tcp(stream)),
+        _ => Connection::Rtu(Box::new(stream)),
     };
     sleep(device.settle).await;
     Ok(connection)

@@ -1,36 +1,21 @@
-//! RTU frames, and the serial ports that carry them.
+//! RTU frames.
 //!
 //! A frame is received by its expected length and CRC under one deadline, never by the pauses in
 //! it: USB adapters deliver bytes in bursts.
 
-use std::io;
 use std::time::Duration;
 
-use takt_config::io_map::{Parity, SerialLine};
 use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
 use tokio::time::{Instant, timeout_at};
-use tokio_serial::{SerialPortBuilderExt, SerialStream, StopBits};
 
 use super::link::RequestError;
+pub(crate) use crate::serial_port::open;
 
 const CRC: crc::Crc<u16> = crc::Crc::<u16>::new(&crc::CRC_16_MODBUS);
 
 pub(crate) trait Line: AsyncRead + AsyncWrite + Unpin + Send {}
 
 impl<T: AsyncRead + AsyncWrite + Unpin + Send> Line for T {}
-
-pub(crate) fn open(port: &str, line: SerialLine) -> io::Result<SerialStream> {
-    let parity = match line.parity {
-        Parity::None => tokio_serial::Parity::None,
-        Parity::Even => tokio_serial::Parity::Even,
-        Parity::Odd => tokio_serial::Parity::Odd,
-    };
-    let stop_bits = if line.stop_bits == 2 { StopBits::Two } else { StopBits::One };
-    Ok(tokio_serial::new(port, line.baud)
-        .parity(parity)
-        .stop_bits(stop_bits)
-        .open_native_async()?)
-}
 
 pub(crate) fn frame(unit: u8, pdu: &[u8]) -> Vec<u8> {
     let mut frame = [&[unit], pdu].concat();

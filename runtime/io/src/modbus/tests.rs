@@ -9,7 +9,7 @@ use tokio::time::sleep;
 use tokio_serial::{SerialPort, SerialStream};
 
 use super::rtu::{self, Line};
-use crate::terminal::rig::Rig;
+use crate::device_client::rig::Rig;
 
 /// What a device sends for a request's frame, in pieces.
 type Habit = fn(&[u8]) -> Vec<Vec<u8>>;
@@ -87,7 +87,7 @@ async fn a_slow_point_is_read_at_its_own_rate_and_again_after_a_failure() {
         gateway(PLAIN, "", "inputs:\n  a: { holding: 1, poll: 60 s }\n  b: { holding: 2 }\n").await;
     assert_eq!(rig.poll().await.unwrap(), [1.0, 2.0]);
     assert_eq!(rig.poll().await.unwrap(), [2.0]);
-    rig.terminal.start_over();
+    rig.client.start_over();
     assert_eq!(rig.poll().await.unwrap(), [1.0, 2.0]);
 }
 
@@ -233,21 +233,24 @@ async fn a_unit_whose_outputs_may_be_on_is_tried_again_without_the_fair_pause() 
     let points = format!("{REGISTER}outputs:\n  run: {{ coil: 0, safe: false }}\n");
     let (mut rig, _) = gateway(deaf_to_reads, "timeout: 300 ms", &points).await;
     let mut links = crate::Links::default();
-    let mut on_the_link = || crate::terminal::Terminal::new(&rig.device, &mut links).unwrap();
+    let mut on_the_link =
+        || crate::device_client::DeviceClient::new(&rig.device, &mut links).unwrap();
     let (unit, _neighbour) = (on_the_link(), on_the_link());
-    rig.terminal = unit;
+    rig.client = unit;
     for (run, pauses) in [(1.0, false), (0.0, true)] {
         rig.write(&[run]).await.unwrap();
         rig.poll().await.unwrap_err();
-        assert_eq!(!rig.terminal.start_over().is_zero(), pauses);
+        assert_eq!(!rig.client.start_over().is_zero(), pauses);
     }
 }
 
 #[test]
 fn with_no_program_a_register_is_a_bool_if_its_keys_show_it() {
     let points = "inputs:\n  a: { holding: 1, debounce: 5 ms }\noutputs:\n  b: { holding: 2, safe: false }\n";
-    let device =
-        crate::terminal::rig::device("driver: modbus-tcp, address: \"LocalHost:1502\"", points);
+    let device = crate::device_client::rig::device(
+        "driver: modbus-tcp, address: \"LocalHost:1502\"",
+        points,
+    );
     assert!(device.inputs[0].encoding.is_bool() && device.outputs[0].encoding.is_bool());
     assert_eq!(device.whereabouts(), "unit 1 at 127.0.0.1:1502");
 }

@@ -4,21 +4,23 @@
 //! is given up.
 
 use std::io;
+use std::pin::pin;
+use std::task::{Context, Poll, Waker};
 use std::time::Duration;
 
 use takt_config::io_map::OpenProtocol;
 use tokio::io::{AsyncReadExt, AsyncWriteExt};
-use tokio::net::TcpStream;
 use tokio::time::{Instant, timeout};
 
 use super::frame::{Frame, Malformed, mid, number, tagged};
 use super::tightening::Tightening;
+use crate::connector::{Connector, Endpoint, Stream};
 
 /// A controller that pushes more than this between two polls has gone wrong.
 const MOST_NEWS: usize = 1000;
 
 #[derive(Debug, thiserror::Error)]
-pub(super) enum SessionError {
+pub(crate) enum SessionError {
     #[error("the controller refuses MID {mid:04} with error {code:02}{}", meaning(*code))]
     Refused { mid: u16, code: u16 },
     #[error("no answer to MID {0:04} within {1:?}: check power and cable")]
@@ -49,7 +51,7 @@ pub(super) enum News {
 }
 
 pub(super) struct Session {
-    stream: TcpStream,
+    stream: Box<dyn Stream>,
     received: Vec<u8>,
     timeout: Duration,
     last_answer: Instant,
@@ -58,10 +60,13 @@ pub(super) struct Session {
 }
 
 impl Session {
-    pub(super) async fn start(settings: &OpenProtocol) -> Result<Self, SessionError> {
-        let connected = timeout(settings.timeout, TcpStream::connect(&settings.address)).await;
+    pub(super) async fn start(
+        connector: &dyn Connector,
+        settings: &OpenProtocol,
+    ) -> Result<Self, SessionError> {
+        let connected =
+            timeout(settings.timeout, connector.connect(Endpoint::Tcp(&settings.address))).await;
         let stream = connected.map_err(io::Error::from)??;
-        stream.set_nodelay(true)?;
         let mut session = Self {
             stream,
             received: Vec::new(),
@@ -98,9 +103,9 @@ impl Session {
             self.ask(Frame::new(mid::KEEP_ALIVE, ""), mid::KEEP_ALIVE).await?;
         }
         self.received.reserve(1024);
-        match self.stream.try_read_buf(&mut self.received) {
-            Ok(0) => return Err(io::Error::from(io::ErrorKind::UnexpectedEof).into()),
-            Err(cause) if cause.kind() != io::ErrorKind::WouldBlock => return Err(cause.into()),
+        match at_once(self.stream.read_buf(&mut self.received)) {
+            Poll::Ready(Ok(0)) => return Err(io::Error::from(io::ErrorKind::UnexpectedEof).into()),
+            Poll::Ready(Err(cause)) => return Err(cause.into()),
             _ => {}
         }
         let (limit, mid) = (self.timeout, mid::RESULT_TAKEN);
@@ -161,6 +166,11 @@ impl Session {
 impl Drop for Session {
     /// A controller has few connections, and may keep one for a client that does not say goodbye.
     fn drop(&mut self) {
-        let _ = self.stream.try_write(&Frame::new(mid::STOP, "").bytes());
+        let _ = at_once(self.stream.write(&Frame::new(mid::STOP, "").bytes()));
     }
+}
+
+/// Does what can be done without waiting.
+fn at_once<T>(action: impl Future<Output = T>) -> Poll<T> {
+    pin!(action).poll(&mut Context::from_waker(Waker::noop()))
 }

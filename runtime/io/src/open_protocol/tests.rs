@@ -7,7 +7,7 @@ use tokio::io::{AsyncReadExt, AsyncWriteExt};
 use tokio::net::TcpListener;
 
 use super::*;
-use crate::terminal::rig::Rig;
+use crate::device_client::rig::Rig;
 
 const POINTS: &str = "inputs:
   id: { item: result_id }

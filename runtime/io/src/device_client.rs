@@ -2,76 +2,68 @@
 
 use std::time::Duration;
 
-use takt_config::io_map::{Device, Driver, Point};
+use takt_config::io_map::{Device, Driver};
 
-use crate::Links;
-use crate::gpio::Board;
-use crate::modbus::Unit;
-use crate::open_protocol::Client;
+use crate::gpio::{Board, GpioError};
+use crate::modbus::link::Links;
+use crate::modbus::{ModbusError, Unit};
+use crate::open_protocol::{Client, ToolError};
+use crate::statistics::Statistics;
+use crate::words::{Demand, Words};
 
-/// One point's raw value.
-pub(crate) type Words = Vec<u16>;
-
-pub(crate) fn words_of(value: u32) -> Words {
-    vec![(value >> 16) as u16, value as u16]
+/// Why a device did not do what was asked of it.
+#[derive(Debug, Clone, thiserror::Error)]
+pub(crate) enum DeviceError {
+    #[error(transparent)]
+    Modbus(#[from] ModbusError),
+    #[error(transparent)]
+    Gpio(#[from] GpioError),
+    #[error(transparent)]
+    Tool(#[from] ToolError),
+    #[error("this build has no such driver")]
+    NoDriver,
 }
 
-pub(crate) fn safe_words(outputs: &[Point]) -> Vec<Words> {
-    // A map is refused if a safe value does not fit.
-    outputs.iter().filter_map(|point| point.encoding.encode(point.safe)).collect()
-}
-
-/// What a device's outputs should be.
-pub(crate) struct Demand<'a> {
-    pub(crate) words: &'a [Words],
-    pub(crate) safe: &'a [Words],
-    /// Asked before each write: an abort may have come during the one before.
-    pub(crate) is_aborted: &'a mut (dyn FnMut() -> bool + Send),
-}
-
-impl Demand<'_> {
-    pub(crate) fn now(&mut self) -> &[Words] {
-        if (self.is_aborted)() { self.safe } else { self.words }
-    }
-}
-
-pub(crate) enum Terminal {
+pub(crate) enum DeviceClient {
     Modbus(Box<Unit>),
     Gpio(Board),
     Tool(Box<Client>),
 }
 
-impl Terminal {
+impl DeviceClient {
     /// Touches nothing yet. Fails if this host cannot have the device at all.
-    pub(crate) fn new(device: &Device, links: &mut Links) -> Result<Self, String> {
+    pub(crate) fn new(device: &Device, links: &mut Links) -> Result<Self, DeviceError> {
         Ok(match &device.driver {
             Driver::Modbus(settings) => Self::Modbus(Box::new(Unit::new(device, settings, links))),
-            Driver::OpenProtocol(settings) => Self::Tool(Box::new(Client::new(device, settings))),
+            Driver::OpenProtocol(settings) => {
+                Self::Tool(Box::new(Client::new(device, settings, links.connector())))
+            }
             Driver::Gpio(chip) => Self::Gpio(Board::on_chip(device, chip)?),
             Driver::PiGpio => Self::Gpio(Board::on_pi(device)?),
-            _ => return Err("this build has no such driver".into()),
+            _ => return Err(DeviceError::NoDriver),
         })
     }
 
     /// Reads the inputs that are due, and gives each with its index.
-    pub(crate) async fn poll(&mut self) -> Result<Vec<(usize, Words)>, String> {
-        match self {
-            Self::Modbus(unit) => unit.poll().await,
-            Self::Gpio(board) => board.poll(),
-            Self::Tool(client) => client.poll().await,
-        }
+    pub(crate) async fn poll(&mut self) -> Result<Vec<(usize, Words)>, DeviceError> {
+        Ok(match self {
+            Self::Modbus(unit) => unit.poll().await?,
+            Self::Gpio(board) => board.poll()?,
+            Self::Tool(client) => client.poll().await?,
+        })
     }
 
     /// Writes the outputs that the device does not have yet.
-    pub(crate) async fn write(&mut self, demand: &mut Demand<'_>) -> Result<(), String> {
+    pub(crate) async fn write(&mut self, demand: &mut Demand<'_>) -> Result<(), DeviceError> {
         match self {
-            Self::Modbus(unit) => unit.write(demand).await,
-            Self::Gpio(board) => board.write(demand),
-            Self::Tool(client) => client.write(demand).await,
+            Self::Modbus(unit) => unit.write(demand).await?,
+            Self::Gpio(board) => board.write(demand)?,
+            Self::Tool(client) => client.write(demand).await?,
         }
+        Ok(())
     }
 
-    pub(crate) async fn make_safe(&mut self, safe: &[Words]) -> Result<(), String> {
+    pub(crate) async fn make_safe(&mut self, safe: &[Words]) -> Result<(), DeviceError> {
         let mut demand = Demand { words: safe, safe, is_aborted: &mut || true };
         match self.write(&mut demand).await {
             // The second round leaves for last a write that got no reply in the first.
@@ -89,49 +81,37 @@ impl Terminal {
     pub(crate) async fn inspect(
         &mut self,
         statistics: &mut Statistics,
-    ) -> Vec<Result<Words, String>> {
+    ) -> Vec<Result<Words, DeviceError>> {
         match self {
-            Self::Modbus(unit) => unit.inspect(statistics).await,
-            Self::Gpio(board) => board.inspect(statistics),
-            Self::Tool(client) => client.inspect(statistics).await,
+            Self::Modbus(unit) => widen(unit.inspect(statistics).await),
+            Self::Gpio(board) => widen(board.inspect(statistics)),
+            Self::Tool(client) => widen(client.inspect(statistics).await),
         }
     }
 
     /// Writes one output, and leaves the others as they are.
-    pub(crate) async fn write_one(&mut self, output: usize, words: Words) -> Result<(), String> {
+    pub(crate) async fn write_one(
+        &mut self,
+        output: usize,
+        words: Words,
+    ) -> Result<(), DeviceError> {
         match self {
-            Self::Modbus(unit) => unit.write_one(output, words).await,
-            Self::Gpio(board) => board.write_one(output, &words),
-            Self::Tool(client) => client.write_one(output, &words).await,
+            Self::Modbus(unit) => unit.write_one(output, words).await?,
+            Self::Gpio(board) => board.write_one(output, &words)?,
+            Self::Tool(client) => client.write_one(output, &words).await?,
         }
+        Ok(())
     }
 }
 
-/// How a device's requests have gone.
-#[derive(Debug, Clone, Copy, Default)]
-#[non_exhaustive]
-pub struct Statistics {
-    /// All reads.
-    pub requests: u64,
-    /// Those that failed.
-    pub failures: u64,
-    /// The longest that an answered one took.
-    pub slowest: Duration,
-}
-
-impl Statistics {
-    pub(crate) fn count(&mut self, started: std::time::Instant, answered: bool) {
-        self.requests += 1;
-        self.failures += u64::from(!answered);
-        if answered {
-            self.slowest = self.slowest.max(started.elapsed());
-        }
-    }
+fn widen<E: Into<DeviceError>>(readings: Vec<Result<Words, E>>) -> Vec<Result<Words, DeviceError>> {
+    readings.into_iter().map(|reading| reading.map_err(E::into)).collect()
 }
 
 #[cfg(test)]
 pub(crate) mod rig {
     use super::*;
+    use crate::words::safe_words;
 
     /// The one device `d` of a map, with no program.
     pub(crate) fn device(settings: &str, points: &str) -> Device {
@@ -147,17 +127,17 @@ pub(crate) mod rig {
 
     pub(crate) struct Rig {
         pub(crate) device: Device,
-        pub(crate) terminal: Terminal,
+        pub(crate) client: DeviceClient,
     }
 
     impl Rig {
         pub(crate) fn new(settings: &str, points: &str) -> Self {
             let device = device(settings, points);
-            Self { terminal: Terminal::new(&device, &mut Links::default()).unwrap(), device }
+            Self { client: DeviceClient::new(&device, &mut Links::default()).unwrap(), device }
         }
 
         pub(crate) async fn poll(&mut self) -> Result<Vec<f64>, String> {
-            let mut readings = self.terminal.poll().await?;
+            let mut readings = self.client.poll().await.map_err(|cause| cause.to_string())?;
             readings.sort();
             Ok(readings
                 .iter()
@@ -172,13 +152,14 @@ pub(crate) mod rig {
                 .zip(values)
                 .map(|(it, &value)| it.encoding.encode(value).unwrap())
                 .collect();
-            self.terminal
+            self.client
                 .write(&mut Demand {
                     words: &words,
                     safe: &safe_words(outputs),
                     is_aborted: &mut || false,
                 })
                 .await
+                .map_err(|cause| cause.to_string())
         }
     }
 }

@@ -1,0 +1,181 @@
+//! What wakes a driver: the time for a poll, or a change of its outputs.
+
+use std::io;
+use std::os::fd::OwnedFd;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::Duration;
+
+use rustix::event::{EventfdFlags, eventfd};
+use rustix::time::{
+    Itimerspec, TimerfdClockId, TimerfdFlags, TimerfdTimerFlags, timerfd_create, timerfd_settime,
+};
+use takt_engine::{Bell, Clock, Machine, monotonic};
+use tokio::io::Interest;
+use tokio::io::unix::AsyncFd;
+use tokio::sync::Notify;
+use tokio::time::{Instant, sleep_until};
+
+/// The scan that drivers serve.
+pub trait ScanSchedule: Clone + Send + Sync + 'static {
+    /// The machine's name, for the log.
+    fn name(&self) -> &str;
+
+    /// When its next scan is due. This stands still while the scan hangs.
+    fn next_scan(&self) -> Duration;
+}
+
+impl ScanSchedule for Machine {
+    fn name(&self) -> &str {
+        self.name()
+    }
+
+    fn next_scan(&self) -> Duration {
+        self.next_scan()
+    }
+}
+
+/// Stands in for a scan thread, in tokio's time. With that paused, drivers make no system call.
+#[derive(Clone)]
+pub struct VirtualScan {
+    name: Arc<str>,
+    start: Instant,
+    next_scan_nanos: Arc<AtomicU64>,
+}
+
+impl VirtualScan {
+    /// Its machine time starts now.
+    pub fn new(name: &str) -> Self {
+        Self { name: name.into(), start: Instant::now(), next_scan_nanos: Arc::default() }
+    }
+
+    /// The machine time.
+    pub fn now(&self) -> Duration {
+        self.start.elapsed()
+    }
+
+    /// Tells the drivers that the next scan is at the machine time `due`, and waits until then.
+    pub async fn wait_for_scan(&self, due: Duration) {
+        self.next_scan_nanos.store(due.as_nanos() as u64, Ordering::Relaxed);
+        sleep_until(self.start + due).await;
+    }
+}
+
+impl ScanSchedule for VirtualScan {
+    fn name(&self) -> &str {
+        &self.name
+    }
+
+    fn next_scan(&self) -> Duration {
+        Duration::from_nanos(self.next_scan_nanos.load(Ordering::Relaxed))
+    }
+}
+
+/// Why a driver woke.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Wake {
+    Timer,
+    Bell,
+}
+
+/// One driver's clocks, timer and bell.
+pub(super) enum Pacer {
+    /// A timerfd, since tokio's timers are no finer than a millisecond.
+    Real {
+        clock: Clock,
+        timer: AsyncFd<Arc<OwnedFd>>,
+        bell: AsyncFd<Arc<OwnedFd>>,
+    },
+    Virtual {
+        start: Instant,
+        due: Duration,
+        bell: Arc<Notify>,
+    },
+}
+
+impl Pacer {
+    pub(super) fn real(clock: &Clock) -> io::Result<Self> {
+        let flags = TimerfdFlags::CLOEXEC | TimerfdFlags::NONBLOCK;
+        Ok(Self::Real {
+            clock: clock.clone(),
+            timer: register(timerfd_create(TimerfdClockId::Monotonic, flags)?)?,
+            bell: register(eventfd(0, EventfdFlags::CLOEXEC | EventfdFlags::NONBLOCK)?)?,
+        })
+    }
+
+    pub(super) fn following(scan: &VirtualScan) -> Self {
+        Self::Virtual { start: scan.start, due: Duration::ZERO, bell: Arc::default() }
+    }
+
+    /// The scan's end of the bell.
+    pub(super) fn bell(&self) -> Bell {
+        match self {
+            Self::Real { bell, .. } => {
+                let bell = bell.get_ref().clone();
+                // It can fail only when full, and then it is ringing already.
+                Arc::new(move || _ = rustix::io::write(&bell, &1_u64.to_ne_bytes()))
+            }
+            Self::Virtual { bell, .. } => {
+                let bell = bell.clone();
+                Arc::new(move || bell.notify_one())
+            }
+        }
+    }
+
+    /// The time with which samples are stamped.
+    pub(super) fn machine_time(&self) -> Duration {
+        match self {
+            Self::Real { clock, .. } => clock.now(),
+            Self::Virtual { start, .. } => start.elapsed(),
+        }
+    }
+
+    /// The time in which [`ScanSchedule::next_scan`] and the timer count.
+    pub(super) fn now(&self) -> Duration {
+        match self {
+            Self::Real { .. } => monotonic(),
+            Self::Virtual { start, .. } => start.elapsed(),
+        }
+    }
+
+    pub(super) fn set_timer(&mut self, at: Duration) -> io::Result<()> {
+        match self {
+            Self::Real { timer, .. } => {
+                let it_value = at.try_into().map_err(io::Error::other)?;
+                let once = Itimerspec { it_interval: Default::default(), it_value };
+                timerfd_settime(timer.get_ref(), TimerfdTimerFlags::ABSTIME, &once)?;
+            }
+            // Tokio would round up, past the scan that the poll is for.
+            Self::Virtual { due, .. } => *due = Duration::from_millis(at.as_millis() as u64),
+        }
+        Ok(())
+    }
+
+    pub(super) async fn wait(&self) -> Wake {
+        match self {
+            Self::Real { timer, bell, .. } => tokio::select! {
+                biased;
+                () = rung(timer) => Wake::Timer,
+                () = rung(bell) => Wake::Bell,
+            },
+            Self::Virtual { start, due, bell } => tokio::select! {
+                biased;
+                () = sleep_until(*start + *due) => Wake::Timer,
+                () = bell.notified() => Wake::Bell,
+            },
+        }
+    }
+}
+
+#[expect(unsafe_code, reason = "tokio cannot see that a descriptor stays open")]
+fn register(descriptor: OwnedFd) -> io::Result<AsyncFd<Arc<OwnedFd>>> {
+    let descriptor = Arc::new(descriptor);
+    // SAFETY: the `Arc` keeps this one descriptor open for as long as the `AsyncFd` holds it.
+    Ok(unsafe { AsyncFd::register_with_interest(descriptor, Interest::READABLE) }?)
+}
+
+/// Waits for an eventfd or timerfd. Each write and each expiry is an edge, so neither needs reading.
+async fn rung(descriptor: &AsyncFd<Arc<OwnedFd>>) {
+    // It fails only when the runtime is ending.
+    let _ = descriptor.readable().await.map(|mut ready| ready.clear_ready());
+}
