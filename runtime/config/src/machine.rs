@@ -14,6 +14,7 @@ use crate::programs::ProgramSource;
 use crate::reader::{CHART, Document, Item, Section};
 
 const MAX_RECIPES: usize = 1000;
+const IDEAL_CYCLE: &str = "ideal_cycle";
 
 /// The `scan` section.
 #[derive(Debug, Clone)]
@@ -108,7 +109,8 @@ impl MachineFile {
         let name = top.required("name").and_then(|it| it.parse(machine_name));
         let scan = top.required("scan").and_then(|it| ScanSettings::read(&it.section()));
         let takt_item = top.get("takt");
-        let takt = takt_item.and_then(|it| it.duration(Duration::from_millis(1)..=Duration::MAX));
+        let takt = takt_item.and_then(cycle_time);
+        let ideal_cycle = top.get(IDEAL_CYCLE).and_then(cycle_time);
         let mut sources = vec![document.path.clone()];
         let program = top.required("program").and_then(|item| {
             if !files::is_yaml(item.text()?.as_ref()) {
@@ -134,8 +136,10 @@ impl MachineFile {
             wiring.map_err(|faults| document.report_all(faults)).ok()
         });
         sources.extend(wiring.iter().flat_map(|it| &it.sources).cloned());
-        let (conditions, _) = complete(top.get("plant"), top.item, &blueprint.conditions);
-        let (machine, mut shared) = complete(top.get("machine"), top.item, &blueprint.machine);
+        let (conditions, _) =
+            complete(top.get("plant").map(Item::section), top.item, &blueprint.conditions);
+        let (machine, mut shared) =
+            complete(top.get("machine").map(Item::section), top.item, &blueprint.machine);
         shared.extend(takt_item.map(|it| ("takt".into(), it.place())));
 
         let entries = top.required("recipes").and_then(|recipes| match recipes.entries() {
@@ -143,9 +147,13 @@ impl MachineFile {
             _ => recipes.fail(format!("expected from 1 to {MAX_RECIPES} recipes")),
         });
         let recipes = entries?.into_iter().map(|item| {
-            let (setpoints, places) = complete(Some(item), item, &blueprint.setpoints);
+            let section = item.section();
+            // A program's own setpoint of that name keeps its meaning.
+            let is_setpoint = blueprint.setpoints.iter().any(|field| field.name == IDEAL_CYCLE);
+            let own_cycle = section.get(IDEAL_CYCLE).filter(|_| !is_setpoint).and_then(cycle_time);
+            let (setpoints, places) = complete(Some(section), item, &blueprint.setpoints);
             let mut draft = Draft::new(blueprint.clone(), machine.clone(), item.key, setpoints);
-            draft.takt = takt;
+            (draft.takt, draft.ideal_cycle) = (takt, own_cycle.or(ideal_cycle));
             Recipe { draft, place: item.place(), places: [shared.clone(), places].concat() }
         });
         let (recipes, path) = (recipes.collect(), document.path.clone());
@@ -249,18 +257,21 @@ pub(crate) fn assign(draft: &mut Draft, name: &str, text: &str) -> Result<(), Di
     Ok(())
 }
 
+fn cycle_time(item: Item<'_>) -> Option<Duration> {
+    item.duration(Duration::from_millis(1)..=Duration::MAX)
+}
+
 /// All values of `fields`, with defaults for those left out, and the places of those given.
-fn complete(
-    section: Option<Item<'_>>,
-    parent: Item<'_>,
+fn complete<'a>(
+    section: Option<Section<'a>>,
+    parent: Item<'a>,
     fields: &[Field],
 ) -> (Vec<f64>, Vec<(String, Place)>) {
+    let parent = section.as_ref().map_or(parent, |section| section.item);
     let given = section.map(|it| it.values(fields)).unwrap_or_default();
     let values = fields.iter().enumerate().map(|(index, field)| {
         let value = given.iter().find(|it| it.0 == index).map(|it| it.1).or(field.default);
-        let missing = || {
-            section.unwrap_or(parent).fail(format!("`{}` is missing. {}", field.name, field.doc))
-        };
+        let missing = || parent.fail(format!("`{}` is missing. {}", field.name, field.doc));
         value.or_else(missing).unwrap_or(f64::NAN)
     });
     (values.collect(), given.iter().map(|(_, _, item)| (item.key.into(), item.place())).collect())

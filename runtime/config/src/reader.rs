@@ -290,12 +290,7 @@ impl<'a> Item<'a> {
 
     /// The entries as values of `fields`: index, SI value and item.
     pub(crate) fn values(self, fields: &[Field]) -> Vec<(usize, f64, Self)> {
-        let section = self.section();
-        let given = fields.iter().enumerate().filter_map(|(index, field)| {
-            let item = section.get(&field.name)?;
-            Some((index, item.parse(|text| field.parse(text)).unwrap_or(f64::NAN), item))
-        });
-        given.collect()
+        self.section().values(fields)
     }
 }
 
@@ -325,6 +320,15 @@ impl<'a> Section<'a> {
             Value::Map(_) | Value::Empty => self.item.fail(cause),
             _ => None,
         }
+    }
+
+    /// The entries that `fields` name: index, SI value and item.
+    pub(crate) fn values(self, fields: &[Field]) -> Vec<(usize, f64, Item<'a>)> {
+        let given = fields.iter().enumerate().filter_map(|(index, field)| {
+            let item = self.get(&field.name)?;
+            Some((index, item.parse(|text| field.parse(text)).unwrap_or(f64::NAN), item))
+        });
+        given.collect()
     }
 
     /// Takes from `defaults` the keys that it lacks.

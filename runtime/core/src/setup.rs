@@ -23,6 +23,8 @@ pub struct Draft {
     pub machine: Vec<f64>,
     /// The time that the line allows per cycle.
     pub takt: Option<Duration>,
+    /// The shortest time in which the machine can make a part, for OEE.
+    pub ideal_cycle: Option<Duration>,
     /// The recipe's name.
     pub recipe: String,
     /// The recipe's values.
@@ -74,6 +76,7 @@ impl Draft {
             blueprint,
             machine,
             takt: None,
+            ideal_cycle: None,
             recipe: recipe.into(),
             setpoints,
             batch: String::new(),
