@@ -67,6 +67,8 @@ pub(crate) enum Command {
         /// The same as --format json
         #[arg(long, conflicts_with = "format")]
         json: bool,
+        #[command(flatten)]
+        csv: crate::spreadsheet::CsvOptions,
     },
     /// Read and write the points of an I/O map, with no program
     #[command(subcommand)]
@@ -76,7 +78,9 @@ pub(crate) enum Command {
     /// Manage the tokens of the web page and its API
     Token(crate::token::Options),
     /// Print part records, whether or not the daemon runs
-    Parts(crate::report::Parts),
+    Parts(crate::parts::Parts),
+    /// Search and export the audit trail, whether or not the daemon runs
+    Events(crate::events::Events),
     /// Report yield, NOK reasons, OEE, cycle times and capability
     Report(crate::report::Report),
     /// Copy the journal and the machine's files to one file, while the daemon runs

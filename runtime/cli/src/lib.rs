@@ -15,16 +15,20 @@ mod commissioning;
 mod ctl;
 mod demo;
 mod doctor;
+mod events;
 mod fuxa;
 mod logging;
 mod new;
 mod output;
+mod parts;
 mod replay;
 mod report;
 mod run;
 mod scenarios;
 mod schema;
+mod selection;
 mod soak;
+mod spreadsheet;
 mod table;
 mod termination;
 mod token;
@@ -173,8 +177,8 @@ fn run(command: Command, programs: Programs) -> Outcome {
         Command::Twin { file, plant } => twin::run(load(&file)?, &plant),
         Command::Test { file, json } => scenarios::run(&load(&file)?, json),
         Command::Soak(options) => soak::run(load(&options.file)?, &options),
-        Command::Tags { file, format, json } => {
-            table::print_tags(&load(&file)?, if json { TagsFormat::Json } else { format })
+        Command::Tags { file, format, json, csv } => {
+            table::print_tags(&load(&file)?, if json { TagsFormat::Json } else { format }, &csv)
         }
         Command::Replay(options) => replay::run(&options, &blueprints),
         Command::Doctor(options) => doctor::run(&options, &blueprints),
@@ -187,7 +191,8 @@ fn run(command: Command, programs: Programs) -> Outcome {
         Command::Io(action) => commissioning::run(&action),
         Command::Token(options) => token::run(&options),
         Command::Ctl(options) => ctl::run(options),
-        Command::Parts(options) => report::print_parts(&options),
+        Command::Parts(options) => parts::run(&options),
+        Command::Events(options) => events::run(&options),
         Command::Report(options) => report::print_report(&options),
         Command::Backup(options) => backup::back_up(&options, &blueprints),
         Command::Restore(options) => backup::restore(&options),

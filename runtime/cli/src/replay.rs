@@ -9,7 +9,9 @@ use takt_config::{Diagnostic, Files, ProgramSource, Site};
 use takt_core::units::{Unit, round_to_digits};
 use takt_core::{Blueprint, Mode, State};
 use takt_engine::recorder::{Change, Recording, Trace};
+use takt_journal::sheet::{Cell, Sheet, Spreadsheet};
 
+use crate::spreadsheet::CsvOptions;
 use crate::{Failure, Outcome, passed, print};
 
 #[derive(clap::Args)]
@@ -28,17 +30,20 @@ pub(crate) struct Replay {
     /// Write a table with a row for each scan in which something changed
     #[arg(long, value_name = "FILE")]
     csv: Option<PathBuf>,
+    #[command(flatten)]
+    csv_options: CsvOptions,
     /// Print one JSON document
     #[arg(long)]
     json: bool,
 }
 
 pub(crate) fn run(options: &Replay, programs: &dyn ProgramSource) -> Outcome {
+    let spreadsheet = options.csv_options.spreadsheet(options.csv.is_some())?;
     let failed = |cause| Diagnostic::new(format!("{}: {cause}", options.recording.display()));
     let recording = Recording::open(&options.recording).map_err(failed)?;
     let shown = Shown::new(recording.trace().map_err(failed)?);
     export(options.vcd.as_deref(), |out| shown.vcd(out))?;
-    export(options.csv.as_deref(), |out| shown.csv(out))?;
+    export(options.csv.as_deref(), |out| shown.csv(out, spreadsheet))?;
     let Trace { scans, start, end, .. } = shown.trace;
     if !options.json {
         let Recording { machine, program, time, cause, .. } = &recording;
@@ -196,21 +201,20 @@ impl Shown {
         Ok(())
     }
 
-    /// Every title starts with a word of Takt's own, so none can be a formula.
-    fn csv(&self, out: &mut dyn Write) -> io::Result<()> {
-        let mut table = csv::Writer::from_writer(out);
+    fn csv(&self, out: &mut dyn Write, spreadsheet: Option<Spreadsheet>) -> io::Result<()> {
         let titles = self.trace.signals.iter().map(|it| {
             if it.unit.is_empty() { it.name.clone() } else { format!("{} ({})", it.name, it.unit) }
         });
-        table.write_record(std::iter::once("time (s)".into()).chain(titles))?;
+        let mut sheet =
+            Sheet::new(out, spreadsheet, std::iter::once("time (s)".into()).chain(titles))?;
         let mut row = vec![String::new(); 1 + self.trace.signals.len()];
         for changes in self.by_scan() {
             row[0] = format!("{:.6}", changes[0].time.as_secs_f64());
             changes.iter().for_each(|it| {
                 row[1 + it.signal] = self.value(it).map(|it| it.to_string()).unwrap_or_default()
             });
-            table.write_record(&row)?;
+            sheet.row(row.iter().cloned().map(Cell::Number))?;
         }
-        table.flush()
+        sheet.finish()
     }
 }

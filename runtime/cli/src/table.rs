@@ -2,8 +2,10 @@
 
 use serde_json::{Value, json};
 use takt_config::Site;
+use takt_journal::sheet::{Cell, Sheet};
 
 use crate::arguments::TagsFormat;
+use crate::spreadsheet::CsvOptions;
 use crate::{Outcome, print};
 
 const TAG_COLUMNS: [&str; 9] =
@@ -27,7 +29,8 @@ pub(crate) fn plain(value: &Value) -> String {
     value.as_str().map_or_else(|| value.to_string(), String::from)
 }
 
-pub(crate) fn print_tags(site: &Site, format: TagsFormat) -> Outcome {
+pub(crate) fn print_tags(site: &Site, format: TagsFormat, csv: &CsvOptions) -> Outcome {
+    let spreadsheet = csv.spreadsheet(format == TagsFormat::Csv)?;
     let mut tags = Vec::new();
     for (unit_id, machine) in (1..).zip(&site.machines) {
         tags.extend(takt_hmi::tags(&machine.blueprint).iter().map(|tag| {
@@ -44,10 +47,11 @@ pub(crate) fn print_tags(site: &Site, format: TagsFormat) -> Outcome {
         TagsFormat::Fuxa => print(format!("{:#}", crate::fuxa::devices(site))),
         TagsFormat::Table => print(aligned(&rows)),
         TagsFormat::Csv => {
-            let mut csv = csv::Writer::from_writer(Vec::new());
-            rows.iter().try_for_each(|row| csv.write_record(row)).map_err(std::io::Error::from)?;
-            csv.flush()?;
-            print(String::from_utf8_lossy(csv.get_ref()).trim_end())
+            let mut sheet = Sheet::new(std::io::stdout().lock(), spreadsheet, TAG_COLUMNS)?;
+            for tag in &tags {
+                sheet.row(TAG_COLUMNS.map(|column| Cell::from(&tag[column])))?;
+            }
+            sheet.finish()
         }
     }?)
 }

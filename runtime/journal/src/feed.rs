@@ -1,12 +1,17 @@
 //! A rotated JSON Lines copy of one machine's parts or events.
 //!
-//! The feed keeps no cursor: its last whole line says how far it has come. So after a crash or a
+//! The feed stores no cursor: its last whole line says how far it has come. So after a crash or a
 //! failed write it cuts off a torn line and goes on from the store, with no gap and no repeat.
+//!
+//! Others may take the file away. One that was renamed still has its lines, so the feed goes on
+//! after them. One that was removed or emptied may never have been read, so its lines are written
+//! again: once, or an importer that removes what it has read would get them for ever.
 
 use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, Write};
-use std::os::unix::fs::FileExt;
+use std::io::{self, BufRead, BufReader, Read, Write};
+use std::os::unix::fs::{FileExt, MetadataExt};
 use std::path::{Path, PathBuf};
+use std::sync::atomic::Ordering::SeqCst;
 use std::time::{Duration, Instant};
 
 use rusqlite::Connection;
@@ -14,12 +19,14 @@ use serde_json::Value;
 use takt_config::FeedSettings;
 
 use crate::Error;
+use crate::progress::Progress;
 use crate::store::lines_after;
 
 pub(crate) const FOLDER: &str = "feed";
 /// A feed that is far behind must not keep a part waiting for its commit.
 const LINES_AT_A_TIME: usize = 256;
-const RETRY: Duration = Duration::from_millis(500);
+/// How often a file with nothing to write is looked for, and one that has failed is tried again.
+const PAUSE: Duration = Duration::from_millis(250);
 
 /// Whether any feed in a state folder holds anything.
 pub(crate) fn any_written(state: &Path) -> io::Result<bool> {
@@ -39,6 +46,8 @@ struct Open {
     file: File,
     bytes: u64,
     seq: i64,
+    /// The last `seq` that was in the file when it was last seen under its name.
+    seen_in_place: i64,
 }
 
 pub(crate) struct Feed {
@@ -47,7 +56,11 @@ pub(crate) struct Feed {
     stream: &'static str,
     settings: FeedSettings,
     open: Option<Open>,
-    retry: Instant,
+    /// An empty file starts after this `seq`, or after that of the latest rotated file.
+    resume_after: i64,
+    /// The lines up to this `seq` have been in an earlier file too.
+    repeated_through: i64,
+    due: Instant,
 }
 
 impl Feed {
@@ -57,8 +70,16 @@ impl Feed {
         stream: &'static str,
         settings: FeedSettings,
     ) -> Self {
-        let path = path(state, machine, stream);
-        Self { path, machine: machine.into(), stream, settings, open: None, retry: Instant::now() }
+        Self {
+            path: path(state, machine, stream),
+            machine: machine.into(),
+            stream,
+            settings,
+            open: None,
+            resume_after: 0,
+            repeated_through: 0,
+            due: Instant::now(),
+        }
     }
 
     /// The last `seq` that it is known to have.
@@ -70,33 +91,69 @@ impl Feed {
         self.open.iter().try_for_each(|open| open.file.sync_data())
     }
 
-    /// Writes some more lines on the way to `stored`, and tells whether it is still behind.
-    pub(crate) fn catch_up(&mut self, store: &Connection, stored: i64) -> Result<bool, Error> {
-        if self.open.is_none() {
-            if Instant::now() < self.retry {
-                return Err(io::Error::other("it is waiting to try again").into());
-            }
-            self.retry = Instant::now() + RETRY;
+    /// Writes some more lines if there are any, and tells whether it has more to do at once.
+    pub(crate) fn follow(&mut self, store: &Connection, progress: &Progress) -> bool {
+        let stored = progress.stored.load(SeqCst);
+        let has_work = self.open.as_ref().is_some_and(|open| open.seen_in_place < stored);
+        if !has_work && Instant::now() < self.due {
+            return false;
         }
-        let mut open = self.open.take().map_or_else(|| self.reopen(), Ok)?;
+        self.due = Instant::now() + PAUSE;
+        let reached = self.catch_up(store, stored);
+        if let Ok(seq) = reached {
+            progress.written.store(seq, SeqCst);
+        }
+        let path = self.path.display();
+        progress.file_fault.set(reached.as_ref().err().map(|cause| format!("{path}: {cause}")));
+        reached.is_ok_and(|seq| seq < stored)
+    }
+
+    /// Writes some more lines on the way to `stored`, and gives the `seq` that it has reached.
+    fn catch_up(&mut self, store: &Connection, stored: i64) -> Result<i64, Error> {
+        let mut open = match self.open.take() {
+            Some(open) => self.in_place(open)?,
+            None => self.reopen()?,
+        };
         if open.seq < stored {
             let lines = lines_after(store, &self.machine, self.stream, open.seq, LINES_AT_A_TIME)?;
             // A restore skips numbers.
             let reached = lines.last().map_or(stored, |(seq, _)| *seq);
-            for (_, line) in lines {
+            for (seq, line) in lines {
                 if open.bytes >= self.settings.file_bytes {
                     open.file.sync_data()?;
                     self.rotate()?;
-                    open = self.reopen()?;
+                    open = self.begin_after(open.seq)?;
                 }
                 let line = line + "\n";
                 let written = open.file.write_all(line.as_bytes());
                 written.inspect_err(|_| drop(open.file.set_len(open.bytes)))?;
-                open.bytes += line.len() as u64;
+                (open.bytes, open.seq) = (open.bytes + line.len() as u64, seq);
             }
             open.seq = reached;
         }
-        Ok(self.open.insert(open).seq < stored)
+        Ok(self.open.insert(open).seq)
+    }
+
+    /// `open` if it is still the feed's file as it was left, and otherwise its successor.
+    fn in_place(&mut self, open: Open) -> io::Result<Open> {
+        let own = open.file.metadata()?;
+        let is_own = |named: fs::Metadata| (named.dev(), named.ino()) == (own.dev(), own.ino());
+        let is_whole = own.nlink() > 0 && own.len() == open.bytes;
+        if is_whole && self.path.metadata().is_ok_and(is_own) {
+            return Ok(Open { seen_in_place: open.seq, ..open });
+        }
+        tracing::info!(path = %self.path.display(), "the feed's file has been taken away or cut");
+        if is_whole {
+            return self.begin_after(open.seen_in_place);
+        }
+        self.resume_after = self.repeated_through.min(open.seq);
+        self.repeated_through = self.repeated_through.max(open.seq);
+        self.reopen()
+    }
+
+    fn begin_after(&mut self, seq: i64) -> io::Result<Open> {
+        (self.resume_after, self.repeated_through) = (seq, self.repeated_through.max(seq));
+        self.reopen()
     }
 
     fn rotate(&self) -> io::Result<()> {
@@ -105,16 +162,17 @@ impl Feed {
         present.try_for_each(|age| fs::rename(aged(age), aged(age + 1)))
     }
 
-    fn reopen(&self) -> io::Result<Open> {
+    fn reopen(&mut self) -> io::Result<Open> {
+        self.path.parent().map(fs::create_dir_all).transpose()?;
         let file = File::options().create(true).read(true).append(true).open(&self.path)?;
-        let (bytes, seq) = last_line(&file)?.unzip();
-        let bytes = bytes.unwrap_or(0);
+        let (bytes, seq) = last_line(&file)?.unwrap_or_else(|| {
+            (0, self.resume_after.max(last_seq(&rotated(&self.path, 1)).unwrap_or(0)))
+        });
         file.set_len(bytes)?;
-        Ok(Open {
-            file,
-            bytes,
-            seq: seq.or_else(|| last_seq(&rotated(&self.path, 1))).unwrap_or(0),
-        })
+        let first_line = BufReader::new((&file).take(bytes)).split(b'\n').next().transpose()?;
+        let before = first_line.and_then(|line| parse(&line)).map_or(seq, |(first, _)| first - 1);
+        self.repeated_through = self.repeated_through.max(before);
+        Ok(Open { file, bytes, seq, seen_in_place: seq })
     }
 }
 
@@ -169,34 +227,4 @@ fn last_line(file: &File) -> io::Result<Option<(u64, i64)>> {
 }
 
 #[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn a_feed_has_no_gap_or_repeat_over_rotation_and_torn_lines() {
-        let state = tempfile::tempdir().unwrap();
-        let journal = crate::Journal::open(state.path(), false).unwrap();
-        let mut settings = FeedSettings::default();
-        (settings.file_bytes, settings.files) = (300, 4);
-        let new_feed = || Feed::new(state.path(), "m", "events", settings);
-        journal.store.execute("INSERT INTO machines (name) VALUES ('m')", []).unwrap();
-        for round in 0..40 {
-            crate::entry::Entries::new(&journal, "m")
-                .event(serde_json::json!({ "event": "" }))
-                .unwrap();
-            new_feed().catch_up(&journal.store, round as i64 + 1).unwrap();
-            let file = File::options().write(true).open(new_feed().path).unwrap();
-            file.set_len(file.metadata().unwrap().len() - round % 3 * 20).unwrap();
-        }
-        let text: String = (0..=5)
-            .rev()
-            .filter_map(|age| fs::read_to_string(rotated(&new_feed().path, age)).ok())
-            .collect();
-        let seq = |line| {
-            serde_json::from_str::<serde_json::Value>(line).unwrap()["seq"].as_u64().unwrap()
-        };
-        let seqs: Vec<_> = text.lines().map(seq).collect();
-        assert_eq!(seqs, (seqs[0]..=40).collect::<Vec<_>>());
-        assert!((10..30).contains(&seqs[0]), "only four rotated files are kept: {seqs:?}");
-    }
-}
+mod tests;

@@ -1,6 +1,7 @@
-//! How far each stream has come, shared by the journal's thread and the MQTT feed.
+//! How far each stream has come, shared by the journal's thread, the feeds and their monitor.
 
 use std::sync::atomic::{AtomicI64, Ordering::SeqCst};
+use std::sync::{Mutex, PoisonError};
 
 use rusqlite::Connection;
 
@@ -12,8 +13,26 @@ pub(crate) struct Progress {
     pub(crate) stream: &'static str,
     /// The last `seq` on disk.
     pub(crate) stored: AtomicI64,
-    /// The last `seq` that the broker has acknowledged.
+    /// The last `seq` in the feed's file.
+    pub(crate) written: AtomicI64,
+    /// The `seq` up to which the broker has accepted every record.
     pub(crate) delivered: AtomicI64,
+    pub(crate) file_fault: Fault,
+    pub(crate) broker_fault: Fault,
+}
+
+/// Why a feed is not taking a stream, while that is so.
+#[derive(Default)]
+pub(crate) struct Fault(Mutex<Option<String>>);
+
+impl Fault {
+    pub(crate) fn set(&self, cause: Option<String>) {
+        *self.0.lock().unwrap_or_else(PoisonError::into_inner) = cause;
+    }
+
+    pub(crate) fn cause(&self) -> Option<String> {
+        self.0.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
 }
 
 impl Progress {
@@ -24,7 +43,15 @@ impl Progress {
     ) -> Result<Self, Error> {
         let stored = store::counter(store, machine, stream)?.into();
         let delivered = store::counter(store, machine, &format!("{stream}_delivered"))?.into();
-        Ok(Self { machine: machine.into(), stream, stored, delivered })
+        Ok(Self {
+            machine: machine.into(),
+            stream,
+            stored,
+            written: AtomicI64::default(),
+            delivered,
+            file_fault: Fault::default(),
+            broker_fault: Fault::default(),
+        })
     }
 
     /// Stores the broker's cursor, and gives the last `seq` of the open transaction.

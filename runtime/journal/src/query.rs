@@ -9,6 +9,10 @@ use serde_json::Value;
 
 use crate::{Error, Record, store};
 
+/// Rows are copied out so many at a time. A reader that is slow with them then holds no
+/// transaction, which would keep the write-ahead log from being folded in.
+const PAGE_ROWS: usize = 512;
+
 /// Which records are meant. The default means all; each field that is set narrows it.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
@@ -27,12 +31,18 @@ pub struct Filter {
     pub batch: Option<String>,
     /// Parts of this recipe.
     pub recipe: Option<String>,
-    /// The part with this serial.
+    /// The part with this serial, and the events that name it.
     pub serial: Option<u64>,
     /// Parts that came with this identity.
     pub part_id: Option<u32>,
     /// Only OK parts, or only NOK parts.
     pub ok: Option<bool>,
+    /// Events whose `origin` holds this text, in any case.
+    pub origin: Option<String>,
+    /// Events with this text in any of their values, in any case.
+    pub text: Option<String>,
+    /// With no higher `seq`.
+    pub(crate) through: Option<i64>,
 }
 
 /// A read-only connection to a journal. It never makes the daemon wait.
@@ -54,9 +64,19 @@ pub(crate) enum Selection<'a> {
     Events(&'a str),
 }
 
+impl Selection<'_> {
+    fn table(self) -> &'static str {
+        match self {
+            Self::Parts => "parts",
+            Self::Events(_) => "events",
+        }
+    }
+}
+
 #[derive(Clone, Copy)]
 pub(crate) enum Order {
     OldestFirst,
+    Oldest(usize),
     Newest(usize),
 }
 
@@ -69,6 +89,34 @@ impl Filter {
         let millis = Timestamp::as_millisecond;
         (self.from.map_or(i64::MIN, millis), self.to.map_or(i64::MAX, millis))
     }
+
+    /// The tests that need an event's own keys.
+    fn admits_event(&self, line: &str) -> Result<bool, Error> {
+        if self.serial.is_none() && self.origin.is_none() && self.text.is_none() {
+            return Ok(true);
+        }
+        let event: Value = serde_json::from_str(line)?;
+        let is_in = |value, wanted: &Option<String>| {
+            wanted.as_ref().is_none_or(|wanted| holds_text(value, &wanted.to_lowercase()))
+        };
+        Ok(self.serial.is_none_or(|serial| names_serial(&event, serial))
+            && is_in(&event["origin"], &self.origin)
+            && is_in(&event, &self.text))
+    }
+}
+
+fn holds_text(value: &Value, lower_case: &str) -> bool {
+    match value {
+        Value::Null => false,
+        Value::String(text) => text.to_lowercase().contains(lower_case),
+        Value::Array(items) => items.iter().any(|item| holds_text(item, lower_case)),
+        Value::Object(keys) => keys.values().any(|item| holds_text(item, lower_case)),
+        other => other.to_string().contains(lower_case),
+    }
+}
+
+fn names_serial(event: &Value, serial: u64) -> bool {
+    event["serial"] == serial
 }
 
 impl Reader {
@@ -91,29 +139,59 @@ impl Reader {
 
     /// Up to `most` part records of each machine, the newest first.
     pub fn parts(&self, filter: &Filter, most: usize) -> Result<Vec<Record>, Error> {
-        self.newest(Selection::Parts, filter, most)
+        self.list(Selection::Parts, filter, Order::Newest(most))
+    }
+
+    /// Up to `most` part records of each machine, the oldest first. With the last one's `seq` as
+    /// [`Filter::after`], the next call goes on from there.
+    pub fn first_parts(&self, filter: &Filter, most: usize) -> Result<Vec<Record>, Error> {
+        self.list(Selection::Parts, filter, Order::Oldest(most))
     }
 
     /// Up to `most` events of each machine, the newest first, whose `event` starts with `kind`:
     /// `alarm` gives the alarm history, and an empty text everything.
     pub fn events(&self, filter: &Filter, kind: &str, most: usize) -> Result<Vec<Value>, Error> {
-        self.newest(Selection::Events(kind), filter, most)
+        self.list(Selection::Events(kind), filter, Order::Newest(most))
     }
 
-    fn newest<T: serde::de::DeserializeOwned>(
+    /// As [`events`](Self::events), but the oldest first.
+    pub fn first_events(
+        &self,
+        filter: &Filter,
+        kind: &str,
+        most: usize,
+    ) -> Result<Vec<Value>, Error> {
+        self.list(Selection::Events(kind), filter, Order::Oldest(most))
+    }
+
+    fn list<T: serde::de::DeserializeOwned>(
         &self,
         selection: Selection<'_>,
         filter: &Filter,
-        most: usize,
+        order: Order,
     ) -> Result<Vec<T>, Error> {
         let mut found = Vec::new();
         for machine in self.machines(filter)? {
-            self.each(selection, &machine, filter, Order::Newest(most), |row| {
+            self.each(selection, &machine, filter, order, |row| {
                 found.push(serde_json::from_str(row.json)?);
                 Ok(())
             })?;
         }
         Ok(found)
+    }
+
+    /// For each machine, a filter that means what `filter` means now, whatever is stored later.
+    pub(crate) fn pinned(
+        &self,
+        selection: Selection<'_>,
+        filter: &Filter,
+    ) -> Result<Vec<(String, Filter)>, Error> {
+        let pin = |machine: String| {
+            let (first, last) = self.span(selection.table(), &machine, filter)?;
+            let (after, through) = (Some(first as u64 - 1), Some(last));
+            Ok((machine, Filter { after, through, last: None, ..filter.clone() }))
+        };
+        self.machines(filter)?.into_iter().map(pin).collect()
     }
 
     pub(crate) fn each(
@@ -124,22 +202,50 @@ impl Reader {
         order: Order,
         mut visit: impl FnMut(Row<'_>) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        let (table, of_table) = match selection {
-            Selection::Events(kind) => {
-                ("events", vec![("instr(kind, ?) = 1", Some(Sql::Text(kind.into())))])
-            }
-            Selection::Parts => (
-                "parts",
-                vec![
-                    ("batch = ?", filter.batch.clone().map(Sql::Text)),
-                    ("recipe = ?", filter.recipe.clone().map(Sql::Text)),
-                    ("serial = ?", filter.serial.map(|it| integer(it).into())),
-                    ("part_id = ?", filter.part_id.map(Sql::from)),
-                    ("ok = ?", filter.ok.map(Sql::from)),
-                ],
-            ),
+        let (mut first, mut last) = self.span(selection.table(), machine, filter)?;
+        let (mut wanted, backwards) = match order {
+            Order::OldestFirst => (usize::MAX, false),
+            Order::Oldest(most) => (most, false),
+            Order::Newest(most) => (most, true),
         };
-        let ((first, last), (from, to)) = (self.span(table, machine, filter)?, filter.millis());
+        while wanted > 0 {
+            let page = self.page(selection, machine, filter, (first, last), backwards)?;
+            for (seq, millis, json) in &page {
+                let is_part = matches!(selection, Selection::Parts);
+                if wanted > 0 && (is_part || filter.admits_event(json)?) {
+                    visit(Row { seq: *seq, millis: *millis, json })?;
+                    wanted -= 1;
+                }
+            }
+            match page.get(PAGE_ROWS - 1) {
+                Some((seq, ..)) if backwards => last = seq - 1,
+                Some((seq, ..)) => first = seq + 1,
+                None => break,
+            }
+        }
+        Ok(())
+    }
+
+    /// The `seq`, time and line of the rows at one end of a span.
+    fn page(
+        &self,
+        selection: Selection<'_>,
+        machine: &str,
+        filter: &Filter,
+        (first, last): (i64, i64),
+        backwards: bool,
+    ) -> Result<Vec<(i64, i64, String)>, Error> {
+        let of_table = match selection {
+            Selection::Events(kind) => vec![("instr(kind, ?) = 1", Some(Sql::Text(kind.into())))],
+            Selection::Parts => vec![
+                ("batch = ?", filter.batch.clone().map(Sql::Text)),
+                ("recipe = ?", filter.recipe.clone().map(Sql::Text)),
+                ("serial = ?", filter.serial.map(|it| integer(it).into())),
+                ("part_id = ?", filter.part_id.map(Sql::from)),
+                ("ok = ?", filter.ok.map(Sql::from)),
+            ],
+        };
+        let (table, (from, to)) = (selection.table(), filter.millis());
         // The `+` keeps SQLite off the time index, whose rows it would have to sort.
         let mut conditions = vec![
             ("machine = ?", Sql::Text(machine.into())),
@@ -150,25 +256,19 @@ impl Reader {
         ];
         conditions.extend(of_table.into_iter().filter_map(|(test, value)| Some((test, value?))));
         let (tests, values): (Vec<_>, Vec<_>) = conditions.into_iter().unzip();
-        let order = match order {
-            Order::OldestFirst => String::new(),
-            Order::Newest(most) => format!("DESC LIMIT {}", integer(most as u64)),
-        };
+        let order = if backwards { "DESC" } else { "ASC" };
         let tests = tests.join(" AND ");
         // With no statistics, SQLite would read every record to find a batch.
         let by_batch = table == "parts" && filter.batch.is_some();
         let by_number = filter.serial.is_some() || filter.part_id.is_some();
         let index = if by_batch && !by_number { "INDEXED BY parts_by_batch" } else { "" };
         let sql = format!(
-            "SELECT seq, time, json FROM {table} {index} WHERE {tests} ORDER BY seq {order}"
+            "SELECT seq, time, json FROM {table} {index} WHERE {tests}
+            ORDER BY seq {order} LIMIT {PAGE_ROWS}"
         );
         let mut query = self.store.prepare_cached(&sql)?;
-        let mut rows = query.query(params_from_iter(values))?;
-        while let Some(row) = rows.next()? {
-            let json = row.get_ref(2)?.as_str().map_err(|it| Error::Damaged(it.to_string()))?;
-            visit(Row { seq: row.get(0)?, millis: row.get(1)?, json })?;
-        }
-        Ok(())
+        let rows = query.query_map(params_from_iter(values), |row| row.try_into())?;
+        Ok(rows.collect::<Result<_, _>>()?)
     }
 
     /// The lowest and the highest `seq` that can match.
@@ -190,6 +290,7 @@ impl Reader {
             let timed: (i64, i64) = query.query_row((machine, from, to), |row| row.try_into())?;
             (first, last) = (first.max(timed.0), timed.1);
         }
-        Ok((first.max(integer(filter.after.unwrap_or(0)).saturating_add(1)), last))
+        let first = first.max(integer(filter.after.unwrap_or(0)).saturating_add(1));
+        Ok((first, last.min(filter.through.unwrap_or(last))))
     }
 }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 use std::time::{Duration, Instant};
 
-use serde_json::{Value, json};
+use serde_json::json;
 use takt_config::FeedSettings;
 use takt_core::runtime::Event;
 use takt_core::{Draft, State};
@@ -13,6 +13,7 @@ use takt_engine::{Clock, EventFeed};
 use crate::drift::Drift;
 use crate::entry::Entries;
 use crate::feed::Feed;
+use crate::notices::Notice;
 use crate::progress::Progress;
 use crate::spell::{self, Spell};
 use crate::store::{self, STREAMS};
@@ -40,14 +41,13 @@ pub struct Scanned {
 pub(crate) struct Source {
     pub(crate) scanned: Scanned,
     pub(crate) streams: Vec<(Arc<Progress>, Feed)>,
-    pub(crate) notices: Vec<Value>,
+    pub(crate) notices: Vec<Notice>,
     pub(crate) store_failing: bool,
     batch: Vec<Event>,
     spell: Spell,
     /// The last commit, in real time and in machine time.
     committed: (Instant, Duration),
     drift: Drift,
-    feed_failing: bool,
 }
 
 impl Source {
@@ -74,7 +74,6 @@ impl Source {
             spell: Spell::new(state, recipe.unwrap_or_default(), batch),
             committed: (Instant::now(), scanned.clock.now()),
             drift: Drift::default(),
-            feed_failing: false,
             scanned,
         })
     }
@@ -83,8 +82,8 @@ impl Source {
     pub(crate) fn mark(&mut self, journal: &Journal, running: bool) -> Result<(), Error> {
         let event = if running { "daemon-started" } else { "daemon-stopped" };
         let version = env!("CARGO_PKG_VERSION");
-        self.notices
-            .push(json!({ "event": event, "version": version, "boot_id": journal.boot_id }));
+        let details = json!({ "event": event, "version": version, "boot_id": journal.boot_id });
+        self.notices.push(Notice::now(details));
         self.commit(journal, Some(running)).map(drop)
     }
 
@@ -122,7 +121,7 @@ impl Source {
         }
         self.store_failing = committed.is_err();
         let parts = committed.unwrap_or_default();
-        self.notices.extend(parts.iter().flat_map(|part| self.drift.add(part)));
+        self.notices.extend(parts.iter().flat_map(|part| self.drift.add(part)).map(Notice::now));
         self.scanned.events.set_drift(self.drift.is_drifting());
         parts
     }
@@ -150,7 +149,10 @@ impl Source {
         if let Some(any) = file_recipes.first() {
             self.batch.iter().try_for_each(|it| entries.add(it, &any.blueprint, file_recipes))?;
         }
-        self.notices.iter().try_for_each(|notice| entries.event(notice.clone()))?;
+        for notice in &self.notices {
+            entries.event(notice.details.clone())?;
+            notice.keep_audited(store, machine)?;
+        }
         let (mut spell, now) = (self.spell.clone(), clock.now());
         spell.follow(store, machine, now.saturating_sub(self.committed.1), &self.batch)?;
         let last: Vec<_> =
@@ -169,22 +171,18 @@ impl Source {
 
     /// Lets the JSON Lines feeds catch up a little. Tells whether they have more to do at once.
     pub(crate) fn follow(&mut self, journal: &Journal) -> bool {
-        let followed = self.streams.iter_mut().try_fold(false, |more, (progress, feed)| {
-            Ok::<_, Error>(feed.catch_up(&journal.store, progress.stored.load(SeqCst))? || more)
-        });
-        if let (Err(cause), false) = (&followed, self.feed_failing) {
-            let machine = &self.scanned.machine;
-            tracing::error!(machine, "cannot write the feed; it will catch up later: {cause}");
+        let mut more = false;
+        for (progress, feed) in &mut self.streams {
+            more |= feed.follow(&journal.store, progress);
         }
-        self.feed_failing = followed.is_err();
-        followed.unwrap_or(false)
+        more
     }
 }
 
 fn log(machine: &str, entries: &Entries<'_>) {
     for event in &entries.events {
         match event["event"].as_str().unwrap_or_default() {
-            kind @ ("alarm-raised" | "step-overrun" | "drift-began") => {
+            kind @ ("alarm-raised" | "step-overrun" | "drift-began" | "feed-down") => {
                 tracing::warn!(machine, details = %event, "{kind}");
             }
             kind => tracing::info!(machine, details = %event, "{kind}"),

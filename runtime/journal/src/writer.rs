@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use takt_config::JournalSettings;
 
+use crate::monitor::{FeedMonitor, Feeds};
 use crate::mqtt::Publisher;
 use crate::retention::Retention;
 use crate::source::{Scanned, Source};
@@ -17,6 +18,7 @@ const RETRY: Duration = Duration::from_millis(500);
 /// The running journal.
 pub struct Writer {
     notices: Notices,
+    feeds: Feeds,
     orders: mpsc::Sender<Order>,
     thread: JoinHandle<Result<(), Error>>,
 }
@@ -35,6 +37,7 @@ struct Worker<F> {
     sources: Vec<Source>,
     notices: Notices,
     retention: Retention,
+    monitor: FeedMonitor,
     publisher: Option<Publisher>,
     on_part: F,
 }
@@ -51,7 +54,9 @@ impl Journal {
         let notices = Notices::new(machines.iter().map(|it| it.machine.clone()));
         let sources = machines.into_iter().map(|it| Source::new(&self, it, settings.feeds));
         let mut sources: Vec<_> = sources.collect::<Result<_, _>>()?;
-        let streams = sources.iter().flat_map(|it| &it.streams).map(|it| it.0.clone()).collect();
+        let streams: Vec<_> =
+            sources.iter().flat_map(|it| &it.streams).map(|it| it.0.clone()).collect();
+        let feeds = Feeds::new(&streams, settings);
         let publisher = settings
             .mqtt
             .as_ref()
@@ -64,12 +69,13 @@ impl Journal {
             sources,
             notices: notices.clone(),
             retention,
+            monitor: FeedMonitor::new(feeds.clone(), notices.clone()),
             publisher,
             on_part,
         };
         let (orders, ordered) = mpsc::channel();
         let thread = std::thread::Builder::new().name("takt-journal".into());
-        Ok(Writer { notices, orders, thread: thread.spawn(move || worker.run(&ordered))? })
+        Ok(Writer { notices, feeds, orders, thread: thread.spawn(move || worker.run(&ordered))? })
     }
 }
 
@@ -77,6 +83,11 @@ impl Writer {
     /// For the events of other parts of the daemon.
     pub fn notices(&self) -> Notices {
         self.notices.clone()
+    }
+
+    /// For seeing whether the feeds deliver.
+    pub fn feeds(&self) -> Feeds {
+        self.feeds.clone()
     }
 
     /// For giving a machine other files while the journal runs.
@@ -119,6 +130,7 @@ impl<F: FnMut(&Record)> Worker<F> {
             more |= source.follow(journal);
         }
         self.retention.tend(journal, &self.sources);
+        self.monitor.tend();
         for source in &self.sources {
             source.scanned.events.set_failing(source.store_failing || self.retention.is_full);
         }

@@ -1,4 +1,4 @@
-//! What the journal holds about a machine: parts, events, the report and the CSV export.
+//! What the journal holds about a machine: parts, events, the report and the downloads.
 
 use std::io::{self, BufWriter, Write};
 use std::sync::Arc;
@@ -13,6 +13,7 @@ use axum::{Json, Router};
 use serde::{Deserialize, Serialize};
 use takt_core::Verdict;
 use takt_journal::report::Plan;
+use takt_journal::sheet::Spreadsheet;
 use takt_journal::{Error, Filter, Format, Reader, Timestamp};
 use tokio::sync::mpsc;
 
@@ -22,15 +23,37 @@ use crate::action::find;
 use crate::panel::Panel;
 
 const MOST_ROWS: usize = 1000;
-/// A download keeps the journal from folding in its write-ahead log.
+/// A client that dawdles must not keep others from their turn for ever.
 const LONGEST_DOWNLOAD: Duration = Duration::from_secs(600);
+const DOWNLOADS: &[Download] = &[
+    Download { name: "parts.csv", stream: Stream::Parts, format: Format::Csv },
+    Download { name: "parts.jsonl", stream: Stream::Parts, format: Format::JsonLines },
+    Download { name: "events.csv", stream: Stream::Events, format: Format::Csv },
+    Download { name: "events.jsonl", stream: Stream::Events, format: Format::JsonLines },
+];
+
+struct Download {
+    name: &'static str,
+    stream: Stream,
+    format: Format,
+}
+
+enum Stream {
+    Parts,
+    Events,
+}
 
 pub(super) fn routes() -> Router<Arc<Web>> {
-    Router::new()
+    let routes = Router::new()
         .route("/machines/{machine}/parts", get(parts))
-        .route("/machines/{machine}/parts.csv", get(download))
         .route("/machines/{machine}/events", get(events))
-        .route("/machines/{machine}/report", get(report))
+        .route("/machines/{machine}/report", get(report));
+    DOWNLOADS.iter().fold(routes, |routes, file| {
+        let handler = move |State(web), Named(panel), Asked(search)| async move {
+            download(web, panel, search, file)
+        };
+        routes.route(&format!("/machines/{{machine}}/{}", file.name), get(handler))
+    })
 }
 
 #[derive(Deserialize)]
@@ -43,9 +66,14 @@ struct Search {
     batch: Option<String>,
     recipe: Option<String>,
     serial: Option<u64>,
+    part_id: Option<u32>,
     verdict: Option<String>,
-    kind: Option<String>,
+    #[serde(default)]
+    kind: String,
+    origin: Option<String>,
+    text: Option<String>,
     limit: Option<usize>,
+    spreadsheet: Option<Spreadsheet>,
 }
 
 impl Search {
@@ -63,7 +91,8 @@ impl Search {
         (filter.from, filter.to) = (time(&self.from)?, time(&self.to)?);
         (filter.after, filter.last, filter.serial) = (self.after, self.last, self.serial);
         (filter.batch, filter.recipe) = (self.batch.clone(), self.recipe.clone());
-        filter.ok = verdict.map(|index| index == 0);
+        (filter.origin, filter.text) = (self.origin.clone(), self.text.clone());
+        (filter.part_id, filter.ok) = (self.part_id, verdict.map(|index| index == 0));
         Ok(filter)
     }
 
@@ -88,7 +117,8 @@ async fn parts(
     Asked(search): Asked<Search>,
 ) -> Result<impl IntoResponse, Failure> {
     let (filter, limit) = (search.filter(&panel)?, search.limit()?);
-    read(web, move |reader| reader.parts(&filter, limit)).await
+    let list = if filter.after.is_some() { Reader::first_parts } else { Reader::parts };
+    read(web, move |reader| list(&reader, &filter, limit)).await
 }
 
 async fn events(
@@ -97,7 +127,8 @@ async fn events(
     Asked(search): Asked<Search>,
 ) -> Result<impl IntoResponse, Failure> {
     let (filter, limit) = (search.filter(&panel)?, search.limit()?);
-    read(web, move |reader| reader.events(&filter, &search.kind.unwrap_or_default(), limit)).await
+    let list = if filter.after.is_some() { Reader::first_events } else { Reader::events };
+    read(web, move |reader| list(&reader, &filter, &search.kind, limit)).await
 }
 
 async fn report(
@@ -110,11 +141,17 @@ async fn report(
 }
 
 /// Sent as it is read, so its size does not matter. One that fails is cut off, not ended.
-async fn download(
-    State(web): State<Arc<Web>>,
-    Named(panel): Named,
-    Asked(search): Asked<Search>,
+fn download(
+    web: Arc<Web>,
+    panel: Arc<Panel>,
+    search: Search,
+    file: &'static Download,
 ) -> Result<impl IntoResponse, Failure> {
+    let (format, content_type) = match (file.format, search.spreadsheet) {
+        (Format::JsonLines, None) => (file.format, "application/x-ndjson"),
+        (Format::JsonLines, _) => return Err(Failure::bad_request("spreadsheet is only for CSV")),
+        (csv, region) => (region.map_or(csv, Format::Spreadsheet), "text/csv; charset=utf-8"),
+    };
     let (filter, folder) = (search.filter(&panel)?, web.state.clone());
     let turn = web.downloading.clone().try_acquire_owned().map_err(|_| {
         Failure(StatusCode::SERVICE_UNAVAILABLE, "other downloads are running; try again".into())
@@ -123,7 +160,11 @@ async fn download(
     let export = tokio::task::spawn_blocking(move || {
         let (_turn, deadline) = (turn, Instant::now() + LONGEST_DOWNLOAD);
         let mut out = BufWriter::new(Chunks { chunks, deadline });
-        Reader::open(&folder)?.export(&filter, Format::Csv, &mut out)?;
+        let reader = Reader::open(&folder)?;
+        match file.stream {
+            Stream::Parts => reader.export(&filter, format, &mut out)?,
+            Stream::Events => reader.export_events(&filter, &search.kind, format, &mut out)?,
+        }
         Ok::<_, Error>(out.flush()?)
     });
     let body =
@@ -132,8 +173,8 @@ async fn download(
         export.await?.map(|()| Vec::new()).map_err(io::Error::other)
     });
     let headers = [
-        (header::CONTENT_TYPE, "text/csv; charset=utf-8"),
-        (header::CONTENT_DISPOSITION, "attachment; filename=\"parts.csv\""),
+        (header::CONTENT_TYPE, content_type.into()),
+        (header::CONTENT_DISPOSITION, format!("attachment; filename=\"{}\"", file.name)),
     ];
     Ok((headers, Body::from_stream(futures_util::StreamExt::chain(body, end))))
 }
