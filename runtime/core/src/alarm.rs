@@ -7,8 +7,9 @@
 use serde::{Deserialize, Serialize};
 
 use crate::declare::{AlarmSet, Choice};
-use crate::event::{AlarmChange, Event, Outbox};
+use crate::event::{AlarmChange, Event};
 use crate::field::Label;
+use crate::outbox::Outbox;
 
 /// What an alarm does to the machine, from the mildest.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -60,6 +61,14 @@ crate::alarms! {
         Drift = 213 => Warn,
         /// Records are piling up undelivered, or the journal is near its limit. Check the MES link and the disk.
         Backlog = 214 => Warn,
+        /// A part that is not known to be good may be on the OK side. The journal names it.
+        PartsInDoubt = 226 => Warn,
+        /// The OK side may hold a bad part. Take off the parts in doubt, then press ok-side-quarantined.
+        OkSideInDoubt = 227 => Stop,
+        /// A master's reading is outside its window. Have the measuring chain checked, then reset.
+        MasterOutOfWindow = 228 => Stop,
+        /// Part after part has the same reading. Check the sensor and its wiring, then reset.
+        ReadingRepeats = 229 => Stop,
     }
 }
 
@@ -193,7 +202,10 @@ impl Alarms {
         self.report_cleared(self.active.without(raised).without(self.unacknowledged), outbox);
         self.active = raised;
         let still_first = self.first_out.filter(|&number| self.latched().contains(number));
-        self.first_out = still_first.or(self.first_raised.take());
+        let first_out = still_first.or(self.first_raised);
+        if std::mem::replace(&mut self.first_out, first_out) != first_out {
+            outbox.push(Event::FirstOut(first_out));
+        }
         self.first_raised = None;
     }
 

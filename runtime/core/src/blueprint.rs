@@ -17,6 +17,7 @@ use crate::plant::{self, Plant, Simulation};
 use crate::program::Program;
 use crate::setup::{Draft, Setup};
 use crate::step::{BudgetedStep, CycleBudget};
+use crate::suspect::{RuntimeButton, SuspectMark};
 
 /// The highest number of an input, output, setpoint or retained value.
 pub const MAX_FIELD_NUMBER: u16 = 2000;
@@ -71,6 +72,8 @@ pub struct Blueprint {
     pub stations: Vec<Label>,
     /// The program's own buttons.
     pub buttons: Vec<Label>,
+    /// What a doubt about the OK side does, if the program declares it.
+    pub suspect: Option<SuspectMark>,
     pub(crate) behaviour: Option<Arc<dyn Behaviour>>,
 }
 
@@ -100,6 +103,7 @@ impl Blueprint {
             steps: P::Step::labels(),
             stations: P::Station::labels(),
             buttons: P::Button::labels(),
+            suspect: P::suspect_mark(),
             ..Self::named(P::NAME)
         }
         .complete(Arc::new(behaviour))
@@ -122,6 +126,7 @@ impl Blueprint {
             transitions: Vec::new(),
             stations: Vec::new(),
             buttons: Vec::new(),
+            suspect: None,
             behaviour: None,
         }
     }
@@ -132,6 +137,9 @@ impl Blueprint {
         self.behaviour = Some(behaviour);
         self.alarms.extend(Alarm::declared::<RuntimeAlarm>());
         self.reasons.extend(RuntimeReason::labels());
+        let lifting = self.suspect.as_ref().map(|mark| mark.button);
+        self.buttons
+            .extend(RuntimeButton::labels().into_iter().filter(|it| Some(it.number) == lifting));
         Ok(self)
     }
 
@@ -165,6 +173,13 @@ impl Blueprint {
                 let cause = "the runtime has an alarm or a reason of that name".into();
                 return Err(DeclarationError { name: label.name.clone(), cause });
             }
+        }
+        let is_signal =
+            |name: &String| self.inputs.iter().chain(&self.outputs).any(|it| it.name == *name);
+        let mut sorting_rests_on = self.suspect.iter().flat_map(|mark| &mark.signals).flatten();
+        if let Some(name) = sorting_rests_on.find(|name| !is_signal(name)) {
+            let cause = "the suspect mark rests on it, but it is no input or output".into();
+            return Err(DeclarationError { name: name.clone(), cause });
         }
         numbered_once(self.steps.iter().map(|step| (&step.name, step.number)), u16::MAX)?;
         match self.measurements.get(MAX_MEASUREMENTS) {

@@ -7,9 +7,13 @@ use arrayvec::ArrayVec;
 use serde::{Deserialize, Serialize};
 
 use crate::alarm::Alarms;
-use crate::event::Outbox;
+use crate::exit::Exits;
+use crate::ledger::Ledger;
+use crate::outbox::Outbox;
 use crate::packml::{Command, Mode, State};
 use crate::part::Counts;
+use crate::proving::Proving;
+use crate::repeats::Repeats;
 use crate::setup::Setup;
 use crate::step::Steps;
 use crate::tracking::{SavedStations, Stations};
@@ -28,6 +32,8 @@ pub struct Memory {
     pub crashed: bool,
     /// The scan that this one replaces was Aborted.
     pub aborted: bool,
+    /// The doubts, and what the master checks have covered.
+    pub ledger: Ledger,
 }
 
 /// The state that the engine and a program share. Programs reach it through [`Scan`](crate::Scan).
@@ -46,6 +52,9 @@ pub struct Context {
     pub pending_setup: Option<Arc<Setup>>,
     /// The counts of the records that are on disk.
     pub stored: Counts,
+    /// An [awaited](crate::runtime::Event::is_awaited) event has left the outbox, and is not on disk.
+    #[serde(skip)]
+    pub journal_behind: bool,
     /// A device has missed its latest poll.
     #[serde(skip)]
     pub inputs_stale: bool,
@@ -69,6 +78,9 @@ pub struct Context {
     #[serde(skip)]
     pub outbox: Outbox,
     pub(crate) stations: Stations,
+    pub(crate) exits: Exits,
+    pub(crate) proving: Proving,
+    pub(crate) repeats: Repeats,
     now: Duration,
     #[serde(skip)]
     elapsed: Duration,
@@ -83,6 +95,12 @@ pub struct SavedContext {
     alarms: Alarms,
     steps: Steps,
     stations: SavedStations,
+    #[serde(default)]
+    exits: Exits,
+    #[serde(default)]
+    proving: Proving,
+    #[serde(default)]
+    repeats: Repeats,
     now: Duration,
 }
 
@@ -91,11 +109,13 @@ impl Context {
     pub fn new(setup: Arc<Setup>, memory: &Memory) -> Self {
         let blueprint = setup.blueprint();
         let stations = blueprint.stations.iter().map(|station| station.number).collect();
+        let varying = blueprint.measurements.iter().enumerate();
         Self {
             state: if memory.crashed || memory.aborted { State::Aborted } else { State::Stopped },
             mode: Mode::Production,
             pending_setup: None,
             stored: memory.counts,
+            journal_behind: false,
             inputs_stale: false,
             forced: false,
             missing: ArrayVec::new(),
@@ -103,7 +123,10 @@ impl Context {
             command: None,
             alarms: Alarms::new(&blueprint.alarms),
             steps: Steps::new(blueprint.steps.len()),
-            outbox: Outbox::new(),
+            outbox: Outbox::new(blueprint.stations.len()),
+            exits: Exits::new(&memory.ledger),
+            proving: Proving::after(memory.ledger.checked_through),
+            repeats: Repeats::of(varying.filter_map(|(index, it)| it.varies.then_some(index))),
             stations: Stations::new(stations, memory.last_serial + 1, memory.counts),
             now: Duration::ZERO,
             elapsed: Duration::ZERO,
@@ -114,7 +137,9 @@ impl Context {
     /// Takes on the state in a snapshot. The setups stay as they are.
     pub fn restore(&mut self, saved: SavedContext) {
         (self.state, self.mode, self.stored) = (saved.state, saved.mode, saved.stored);
-        (self.steps, self.now) = (saved.steps, saved.now);
+        (self.steps, self.exits, self.now) = (saved.steps, saved.exits, saved.now);
+        self.repeats = saved.repeats;
+        self.proving.restore(saved.proving);
         self.alarms.restore(saved.alarms);
         self.restore_stations(saved.stations);
     }
@@ -130,12 +155,17 @@ impl Context {
     pub fn begin_scan(&mut self, now: Duration) {
         (self.elapsed, self.now) = (now.saturating_sub(self.now), now);
         (self.pressed, self.command) = (None, None);
+        self.outbox.now = now;
         self.missing.clear();
         self.steps.begin_scan();
+        self.schedule_masters();
     }
 
     /// Ends the scan: holds steps to their budgets, and latches alarms.
     pub fn end_scan(&mut self) {
+        self.follow_clearances();
+        self.raise_master_alarm();
+        self.raise_suspect_alarm();
         let time = (self.now, self.elapsed);
         self.steps.end_scan(
             time,
@@ -145,6 +175,7 @@ impl Context {
             &mut self.outbox,
         );
         self.alarms.settle(&mut self.outbox);
+        self.forget_seen_doubts();
     }
 
     /// The machine time of this scan.

@@ -117,10 +117,12 @@ impl Declared {
                 "locates_part" => field.locates_part = true,
                 "slow" => field.slow = true,
                 "lamp" => field.lamp = true,
+                "varies" => field.varies = true,
                 "jog" if field.kind == Kind::Bool => field.jog = true,
                 _ => {
                     let expected =
-                        "[optional], [slow], [lamp], [locates_part], or [jog] on a bool".into();
+                        "[optional], [slow], [lamp], [locates_part], [varies], or [jog] on a bool"
+                            .into();
                     return Err(ValueError::Expected { expected, actual: mark.into() });
                 }
             }
@@ -230,11 +232,12 @@ macro_rules! outputs {
     ($($declaration:tt)*) => { $crate::values! { $($declaration)* } };
 }
 
-/// Declares what is measured on a part, for its record.
+/// Declares what is measured on a part, for its record. `[varies]` after one says that it differs
+/// from part to part: a reading that repeats to the last bit, beyond chance, makes the part NOK.
 #[macro_export]
 macro_rules! measurements {
     ($(#[$meta:meta])* $vis:vis struct $set:ident { $(
-        $(#[doc = $doc:literal])* $name:ident: $type:ident $(in $unit:literal)?,
+        $(#[doc = $doc:literal])* $name:ident: $type:ident $(in $unit:literal)? $([$mark:ident])*,
     )* }) => {
         $(#[$meta])*
         #[derive(Debug, Clone, Copy, Default, $crate::serde::Serialize, $crate::serde::Deserialize)]
@@ -242,7 +245,7 @@ macro_rules! measurements {
         $vis struct $set { $($(#[doc = $doc])* pub $name: Option<$crate::Measurement<$type>>,)* }
 
         impl $crate::declare::MeasurementSet for $set {
-            $crate::__fields!($($name $type [$($doc)*] [] [$($unit)?] [] [])*);
+            $crate::__fields!($($name $type [$($doc)*] [] [$($unit)?] [] [$($mark)*])*);
 
             fn store(&self, measurements: &mut [Option<$crate::Measurement>]) {
                 let taken = [$(self.$name.map($crate::Measurement::in_si)),*];

@@ -1,14 +1,15 @@
 //! What is asked of a scan, and what a scan tells the journal.
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 use std::time::Duration;
 
 use arrayvec::ArrayString;
 use serde::{Deserialize, Serialize};
 
+use crate::doubt::Doubt;
+use crate::master::MasterCheck;
 use crate::packml::{Command, Mode, State};
-use crate::part::PartRecord;
+use crate::part::{Fate, PartRecord};
 use crate::setup::Setup;
 
 /// Who asked: `ctl`, `modbus 127.0.0.1`. Cut to 64 bytes, so that a scan can copy it.
@@ -140,12 +141,26 @@ pub enum Event {
     SetupApplied(Arc<Setup>),
     /// The alarm with this number changed.
     Alarm { number: u16, change: AlarmChange },
+    /// The alarm with this number, or none, is the first-out alarm from now on.
+    FirstOut(Option<u16>),
     /// The step with this number has run past its budget.
     StepOverrun { step: u16, budget: Duration },
     /// A part got its serial. If no record follows, a restart makes it NOK.
-    PartEntered { serial: u64, setup: Arc<Setup> },
+    PartEntered { serial: u64, part_id: Option<u32>, mode: Mode, setup: Arc<Setup> },
     /// A part's verdict is final.
     Part(PartRecord),
+    /// A NOK part, or one with no serial, may be let go. If nothing follows, a restart doubts it.
+    PartLeaving { serial: Option<u64> },
+    /// That part stays after all; or it has no serial, and has gone.
+    LeavingEnded { serial: Option<u64> },
+    /// A part is no longer tracked. Each serial gets one of these, after its record.
+    PartLeft { serial: u64, part_id: Option<u32>, fate: Fate },
+    /// Parts may be on the OK side though they are not known to be good.
+    Doubt(Doubt),
+    /// An operator has taken those parts off the OK side.
+    DoubtLifted(Doubt),
+    /// A master was tested.
+    MasterChecked(MasterCheck),
     /// The retained value with this index changed, to this SI value.
     Retained { index: usize, value: f64 },
     /// A force has run out, or the mode has changed.
@@ -154,50 +169,44 @@ pub enum Event {
     Note { text: &'static str, serial: Option<u64> },
 }
 
-/// The events that wait to leave the scan. It never grows, and keeps room for those that matter.
-#[derive(Debug)]
-pub struct Outbox {
-    events: VecDeque<Event>,
-    dropped: u64,
+impl Event {
+    /// Whether parts, doubts or setups rest on it. Such an event is never dropped.
+    pub fn is_vital(&self) -> bool {
+        self.is_awaited()
+            || matches!(
+                self,
+                Self::Part(_)
+                    | Self::PartEntered { .. }
+                    | Self::PartLeft { .. }
+                    | Self::LeavingEnded { .. }
+                    | Self::DoubtLifted(_)
+                    | Self::SetupAccepted { .. }
+                    | Self::Note { serial: Some(_), .. }
+            )
+    }
+
+    /// Whether the scan waits for it to be on disk, beside the records that it counts.
+    pub fn is_awaited(&self) -> bool {
+        matches!(self, Self::PartLeaving { .. } | Self::Doubt(_) | Self::MasterChecked(_))
+    }
+
+    /// Whether the times that a machine spends in each state rest on it.
+    pub(crate) fn times_states(&self) -> bool {
+        matches!(
+            self,
+            Self::State { .. }
+                | Self::FirstOut(_)
+                | Self::SetupApplied(_)
+                | Self::Request { request: Request::Mode(_), outcome: Ok(()), .. }
+        )
+    }
 }
 
-impl Outbox {
-    const CAPACITY: usize = 256;
-
-    pub(crate) fn new() -> Self {
-        Self { events: VecDeque::with_capacity(Self::CAPACITY), dropped: 0 }
-    }
-
-    /// Queues an event, or counts it as dropped.
-    pub fn push(&mut self, event: Event) {
-        let vital = matches!(
-            event,
-            Event::Part(_) | Event::PartEntered { .. } | Event::SetupAccepted { .. }
-        );
-        if self.events.len() < Self::CAPACITY && (vital || !self.is_backed_up()) {
-            self.events.push_back(event);
-        } else {
-            self.dropped += 1;
-        }
-    }
-
-    /// How many events wait.
-    pub fn waiting(&self) -> usize {
-        self.events.len()
-    }
-
-    /// Takes the oldest event.
-    pub fn pop(&mut self) -> Option<Event> {
-        self.events.pop_front()
-    }
-
-    /// Whether only the room kept for part records and setups is left.
-    pub fn is_backed_up(&self) -> bool {
-        self.events.len() >= Self::CAPACITY / 2
-    }
-
-    /// How many events found no room.
-    pub fn dropped(&self) -> u64 {
-        self.dropped
-    }
+/// An event with the machine time of its scan.
+#[derive(Debug, Clone)]
+pub struct TimedEvent {
+    /// When it happened.
+    pub at: Duration,
+    /// What happened.
+    pub event: Event,
 }

@@ -89,6 +89,8 @@ pub struct Field {
     pub slow: bool,
     /// An output that the program drives in Stopped too, and that moves nothing.
     pub lamp: bool,
+    /// A measurement that differs from part to part, so that one which repeats is suspect.
+    pub varies: bool,
 }
 
 impl Field {
@@ -116,6 +118,7 @@ impl Field {
             locates_part: false,
             slow: false,
             lamp: false,
+            varies: false,
         }
     }
 

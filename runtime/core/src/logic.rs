@@ -57,7 +57,7 @@ pub(crate) fn start<P: Program>(setup: Arc<Setup>, memory: &Memory) -> Box<dyn L
             stored.map(|&(_, value)| value).or(field.default).unwrap_or_default()
         })
         .collect();
-    let scan = Scan::<P> {
+    let mut scan = Scan::<P> {
         inputs: InputSet::load(&[], Default::default()),
         outputs: ValueSet::load(&[]),
         retained: ValueSet::load(&retained),
@@ -65,6 +65,7 @@ pub(crate) fn start<P: Program>(setup: Arc<Setup>, memory: &Memory) -> Box<dyn L
         recipe: ValueSet::load(&setup.draft().setpoints),
         context: Context::new(setup, memory),
     };
+    scan.context.plan_masters(P::masters(&scan.machine, &scan.recipe));
     Box::new(Running { program: P::default(), scan, journalled: retained.clone(), retained })
 }
 
@@ -85,6 +86,7 @@ impl<P: Program> Logic for Running<P> {
         self.scan.machine = ValueSet::load(&setup.draft().machine);
         self.scan.recipe = ValueSet::load(&setup.draft().setpoints);
         self.scan.context.setup = setup;
+        self.scan.context.plan_masters(P::masters(&self.scan.machine, &self.scan.recipe));
     }
 
     fn save(&self, out: &mut dyn Write) -> Result<(), SnapshotError> {

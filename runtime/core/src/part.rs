@@ -31,6 +31,12 @@ crate::choice! {
         ManualMode = 205,
         /// A signal was forced while the part was in the machine.
         Forced = 206,
+        /// A master check failed while the part was in the machine.
+        MasterCheckFailed = 207,
+        /// A reading was the same as the part before had, to the last bit.
+        RepeatedReading = 208,
+        /// The masters had not proved the measuring chain when the part was tested.
+        NotProvedByMasters = 209,
     }
 }
 
@@ -54,6 +60,29 @@ impl Verdict {
         match self {
             Self::Ok => None,
             Self::Nok(reason) => Some(reason),
+        }
+    }
+}
+
+/// Where a part went.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Fate {
+    /// To the good parts.
+    OkSide,
+    /// To the rejects.
+    NokSide,
+    /// Nobody saw it arrive.
+    #[default]
+    Unknown,
+}
+
+impl Fate {
+    /// `ok`, `nok` or `unknown`.
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::OkSide => "ok",
+            Self::NokSide => "nok",
+            Self::Unknown => "unknown",
         }
     }
 }
@@ -138,7 +167,7 @@ pub struct PartRecord {
     pub verdict: Verdict,
     /// In SI units, in the order of the program's declaration.
     pub measurements: [Option<Measurement>; MAX_MEASUREMENTS],
-    /// The machine's latest whole cycle.
+    /// The machine's latest whole cycle; zero before the first has ended.
     pub cycle: Duration,
     /// The numbers of that cycle's first 32 steps, each with its time in seconds.
     pub steps: ArrayVec<(u16, f32), 32>,

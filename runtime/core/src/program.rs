@@ -8,10 +8,13 @@ use serde::de::DeserializeOwned;
 use crate::check::Checks;
 use crate::context::Context;
 use crate::declare::{AlarmSet, Choice, InputSet, MeasurementSet, ValueSet};
+use crate::doubt::{Doubt, DoubtCause};
 use crate::event::Event;
+use crate::master::{Master, MasterPlan};
 use crate::packml::{Command, Mode, State};
-use crate::part::Verdict;
+use crate::part::{Fate, MAX_MEASUREMENTS, Verdict};
 use crate::step::CycleBudget;
+use crate::suspect::SuspectMark;
 use crate::tracking::{Part, Route};
 
 /// Whether a sequence still has work in hand.
@@ -62,6 +65,16 @@ pub trait Program: Default + Serialize + DeserializeOwned + Send + 'static {
 
     /// Says what each step may take. The sum is checked against the takt.
     fn budget(machine: &Self::Machine, recipe: &Self::Recipe, cycle: &mut CycleBudget<Self::Step>);
+
+    /// Declares that a doubt about the OK side stops the machine until it is quarantined.
+    fn suspect_mark() -> Option<SuspectMark> {
+        None
+    }
+
+    /// Says which masters prove the measuring chain, and when.
+    fn masters(_machine: &Self::Machine, _recipe: &Self::Recipe) -> MasterPlan {
+        MasterPlan::default()
+    }
 
     /// Advances the sequence. Runs in every state, in Production and Maintenance modes.
     fn sequence(&mut self, scan: &mut Scan<Self>) -> Activity;
@@ -241,8 +254,54 @@ impl<P: Program> Scan<P> {
         self.context.route(station)
     }
 
-    /// Stops tracking a part. One that was never routed is recorded NOK.
+    /// Whether whatever is at `station`, tracked or not, may be let go: the disk knows enough to
+    /// tell of it after a crash. Makes its verdict final. Follow it with [`leave_to`](Self::leave_to).
+    pub fn let_go(&mut self, station: P::Station) -> bool {
+        self.context.let_go(station)
+    }
+
+    /// Stops tracking a part. It is taken to have gone where it was routed, unless the machine has
+    /// halted since. One that was never routed is recorded NOK.
     pub fn leave(&mut self, station: P::Station) {
         self.context.leave(station);
+    }
+
+    /// Stops tracking what was at `station`, and says where it went. A part that is not OK is put
+    /// in doubt if that is the OK side, or if it was let go and not seen again.
+    pub fn leave_to(&mut self, station: P::Station, fate: Fate) {
+        self.context.leave_to(station, fate);
+    }
+
+    /// Marks the OK side suspect, for a reason that the runtime cannot see.
+    pub fn doubt(&mut self, doubt: Doubt) {
+        self.context.doubt(doubt);
+    }
+
+    /// Marks the OK side suspect for any part that is or may be in the machine, and is not OK.
+    pub fn doubt_all_aboard(&mut self, cause: DoubtCause) {
+        self.context.doubt_all_aboard(cause);
+    }
+
+    /// The master to test next, if any is due. Take no new part until none is.
+    pub fn master_due(&self) -> Option<Master> {
+        self.context.master_due()
+    }
+
+    /// Makes every master due.
+    pub fn demand_masters(&mut self) {
+        self.context.demand_masters();
+    }
+
+    /// Records a master's readings, each with its window as limits, and tells whether all are
+    /// inside. If not, the machine stops, and every part since the last good check is in doubt.
+    pub fn check_master(&mut self, master: Master, readings: &P::Measurements) -> bool {
+        let mut measurements = [None; MAX_MEASUREMENTS];
+        readings.store(&mut measurements);
+        self.context.check_master(master, measurements)
+    }
+
+    /// The doubts that no operator has lifted.
+    pub fn doubts(&self) -> &[Doubt] {
+        self.context.doubts().as_slice()
     }
 }

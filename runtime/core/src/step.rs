@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::alarm::{Alarms, RuntimeAlarm};
 use crate::declare::Choice;
-use crate::event::{Event, Outbox};
+use crate::event::Event;
+use crate::outbox::Outbox;
 
 /// A step's budget, and its place in the cycle.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -123,6 +124,10 @@ impl Steps {
     /// The time that steps were active in the latest whole cycle, or so far in the first.
     pub fn cycle_time(&self) -> Duration {
         self.last_cycle.unwrap_or(self.this_cycle)
+    }
+
+    pub(crate) fn has_whole_cycle(&self) -> bool {
+        self.last_cycle.is_some()
     }
 
     /// Each step's share of [`cycle_time`](Self::cycle_time), in the order that they first ran.

@@ -9,7 +9,10 @@ use serde::{Deserialize, Serialize};
 use crate::context::Context;
 use crate::declare::Choice;
 use crate::event::Event;
-use crate::part::{Counts, MAX_MEASUREMENTS, Measurement, PartRecord, RuntimeReason, Verdict};
+use crate::exit::Clearance;
+use crate::part::{
+    Counts, Fate, MAX_MEASUREMENTS, Measurement, PartRecord, RuntimeReason, Verdict,
+};
 
 /// Where a part must go.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -29,6 +32,8 @@ enum Progress {
     /// Recorded as the machine's nth OK part.
     RecordedOk(u64),
     Rejected,
+    /// Recorded as OK, and rejected after that.
+    Revoked,
 }
 
 /// A part at a station.
@@ -36,9 +41,31 @@ enum Progress {
 pub struct Part {
     record: PartRecord,
     progress: Progress,
+    pub(crate) clearance: Clearance,
+    /// Where it is taken to have gone, if it leaves with no more said.
+    pub(crate) presumed_fate: Fate,
+    pub(crate) routed_in_scan: bool,
 }
 
 impl Part {
+    fn new(record: PartRecord, progress: Progress) -> Self {
+        let (clearance, presumed_fate) = Default::default();
+        Self { record, progress, clearance, presumed_fate, routed_in_scan: false }
+    }
+
+    /// The identity that it came with, if any.
+    pub fn part_id(&self) -> Option<u32> {
+        self.record.part_id
+    }
+
+    pub(crate) fn record(&self) -> &PartRecord {
+        &self.record
+    }
+
+    pub(crate) fn has_ok_record(&self) -> bool {
+        matches!(self.progress, Progress::RecordedOk(_) | Progress::Revoked)
+    }
+
     /// Its serial number.
     pub fn serial(&self) -> u64 {
         self.record.serial
@@ -59,8 +86,8 @@ impl Part {
 #[derive(Debug)]
 pub(crate) struct Stations {
     numbers: Vec<u16>,
-    parts: Vec<Option<Part>>,
-    next_serial: u64,
+    pub(crate) parts: Vec<Option<Part>>,
+    pub(crate) next_serial: u64,
     recorded: Counts,
     last_verdict: Option<Verdict>,
 }
@@ -83,7 +110,13 @@ impl Stations {
 
 /// A part in a snapshot: all that decides where it goes.
 #[derive(Serialize, Deserialize)]
-struct SavedPart(u64, Progress, Verdict, [Option<Measurement>; MAX_MEASUREMENTS]);
+struct SavedPart(
+    u64,
+    Progress,
+    Verdict,
+    [Option<Measurement>; MAX_MEASUREMENTS],
+    #[serde(default)] (Clearance, Fate),
+);
 
 /// The stations in a snapshot.
 #[derive(Deserialize)]
@@ -91,8 +124,15 @@ pub(crate) struct SavedStations(Vec<Option<SavedPart>>, u64, Counts, Option<Verd
 
 impl Serialize for Part {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        SavedPart(self.record.serial, self.progress, self.record.verdict, self.record.measurements)
-            .serialize(serializer)
+        let PartRecord { serial, verdict, measurements, .. } = self.record;
+        SavedPart(
+            serial,
+            self.progress,
+            verdict,
+            measurements,
+            (self.clearance, self.presumed_fate),
+        )
+        .serialize(serializer)
     }
 }
 
@@ -108,12 +148,11 @@ impl Context {
         SavedStations(parts, next_serial, recorded, last_verdict): SavedStations,
     ) {
         for (slot, saved) in self.stations.parts.iter_mut().zip(parts) {
-            *slot = saved.map(|SavedPart(serial, progress, verdict, measurements)| Part {
-                record: PartRecord {
-                    measurements,
-                    ..PartRecord::new(serial, self.setup.clone(), verdict)
-                },
-                progress,
+            *slot = saved.map(|SavedPart(serial, progress, verdict, measurements, exit)| {
+                let record = PartRecord::new(serial, self.setup.clone(), verdict);
+                let (clearance, presumed_fate) = exit;
+                let part = Part::new(PartRecord { measurements, ..record }, progress);
+                Part { clearance, presumed_fate, ..part }
             });
         }
         let stations = &mut self.stations;
@@ -158,6 +197,14 @@ impl Context {
         self.parts()[self.stations.index(station)?].as_ref()
     }
 
+    pub(crate) fn station_index(&self, station: impl Choice) -> Option<usize> {
+        self.stations.index(station)
+    }
+
+    pub(crate) fn part_at_mut(&mut self, index: usize) -> Option<&mut Part> {
+        self.stations.parts[index].as_mut()
+    }
+
     /// The record of the part at a station.
     pub fn record_mut(&mut self, station: impl Choice) -> Option<&mut PartRecord> {
         let index = self.stations.index(station)?;
@@ -172,8 +219,10 @@ impl Context {
         self.stations.next_serial += 1;
         let mut record = PartRecord::new(serial, self.setup.clone(), Verdict::Ok);
         (record.part_id, record.mode) = (part_id, self.mode);
-        self.stations.parts[index] = Some(Part { record, progress: Progress::Unjudged });
-        self.outbox.push(Event::PartEntered { serial, setup: self.setup.clone() });
+        self.stations.parts[index] = Some(Part::new(record, Progress::Unjudged));
+        self.exits.unaccounted.forget_before(serial);
+        let (mode, setup) = (self.mode, self.setup.clone());
+        self.outbox.push(Event::PartEntered { serial, part_id, mode, setup });
         if self.forced {
             self.reject_at(index, RuntimeReason::Forced.number());
         }
@@ -186,7 +235,14 @@ impl Context {
             && part.progress == Progress::Unjudged
         {
             part.progress = Progress::Accepted;
-            self.hold_to_limits(index);
+            if !self.hold_to_limits(index) {
+                return;
+            }
+            if !self.proving.allows_ok() {
+                self.reject_at(index, RuntimeReason::NotProvedByMasters.number());
+            } else if self.has_repeated_reading(index) {
+                self.reject_at(index, RuntimeReason::RepeatedReading.number());
+            }
         }
     }
 
@@ -200,7 +256,7 @@ impl Context {
     /// Makes a part's verdict final, and says where it must go.
     pub fn route(&mut self, station: impl Choice) -> Route {
         let Some(index) = self.stations.index(station) else { return Route::Nok };
-        match self.progress(index) {
+        let route = match self.progress(index) {
             Some(Progress::Accepted) if self.hold_to_limits(index) => {
                 self.record(index, Verdict::Ok);
                 Route::Wait
@@ -211,10 +267,18 @@ impl Context {
                 self.reject_at(index, RuntimeReason::NoVerdict.number());
                 Route::Nok
             }
+        };
+        if let Some(part) = self.part_at_mut(index) {
+            part.routed_in_scan = true;
+            // A program that has asked to let it go will also say where it went.
+            if part.clearance != Clearance::Given {
+                part.presumed_fate = if route == Route::Nok { Fate::NokSide } else { Fate::OkSide };
+            }
         }
+        route
     }
 
-    /// Stops tracking a part.
+    /// Stops tracking a part. It is taken to have gone where it was routed.
     pub fn leave(&mut self, station: impl Choice) {
         if let Some(index) = self.stations.index(station) {
             self.vacate(index);
@@ -252,23 +316,29 @@ impl Context {
         within
     }
 
-    fn vacate(&mut self, index: usize) {
+    pub(crate) fn vacate(&mut self, index: usize) {
         if matches!(self.progress(index), Some(Progress::Unjudged | Progress::Accepted)) {
             self.reject_at(index, RuntimeReason::NoVerdict.number());
         }
-        self.stations.parts[index] = None;
+        if let Some(part) = self.stations.parts[index].take() {
+            self.report_fate(&part);
+        }
     }
 
     fn reject_at(&mut self, index: usize, reason: u16) {
         let Some(part) = &mut self.stations.parts[index] else { return };
         match part.progress {
-            Progress::Unjudged | Progress::Accepted => self.record(index, Verdict::Nok(reason)),
+            Progress::Unjudged | Progress::Accepted => {
+                self.record(index, Verdict::Nok(reason));
+                self.announce_reject(index);
+            }
             Progress::RecordedOk(_) => {
-                (part.progress, part.record.verdict) = (Progress::Rejected, Verdict::Nok(reason));
+                (part.progress, part.record.verdict) = (Progress::Revoked, Verdict::Nok(reason));
+                part.presumed_fate = Fate::Unknown;
                 let text = "a part recorded as OK may not have reached the OK side";
                 self.outbox.push(Event::Note { text, serial: Some(part.record.serial) });
             }
-            Progress::Rejected => {}
+            Progress::Rejected | Progress::Revoked => {}
         }
     }
 
@@ -280,10 +350,12 @@ impl Context {
             Verdict::Ok => Progress::RecordedOk(self.stations.recorded.ok),
             Verdict::Nok(_) => Progress::Rejected,
         };
-        (part.record.verdict, part.record.cycle) = (verdict, self.steps.cycle_time());
-        part.record.forced = self.forced;
-        let times = self.steps.step_times().map(|(step, time)| (step, time.as_secs_f32()));
-        part.record.steps = times.take(part.record.steps.capacity()).collect();
+        (part.record.verdict, part.record.forced) = (verdict, self.forced);
+        if self.steps.has_whole_cycle() {
+            part.record.cycle = self.steps.cycle_time();
+            let times = self.steps.step_times().map(|(step, time)| (step, time.as_secs_f32()));
+            part.record.steps = times.take(part.record.steps.capacity()).collect();
+        }
         self.outbox.push(Event::Part(part.record.clone()));
     }
 }

@@ -7,7 +7,9 @@ mod snapshot;
 use std::sync::Arc;
 use std::time::Duration;
 
-use takt_core::runtime::{Context, Event, Logic, Memory, Origin, Refusal, Request, Signal};
+use takt_core::runtime::{
+    Context, Event, Logic, Memory, Origin, Refusal, Request, Signal, TimedEvent,
+};
 use takt_core::{
     Activity, Command, Counts, Mode, Reaction, RuntimeAlarm, RuntimeReason, Sample, Setup, State,
 };
@@ -25,6 +27,8 @@ pub struct Tick {
     pub now: Duration,
     /// The counts of the records on disk.
     pub stored: Counts,
+    /// An [awaited](Event::is_awaited) event has been taken from the controller, and is not on disk.
+    pub journal_behind: bool,
     /// The journal cannot write.
     pub journal_failing: bool,
     /// The journal sees a measurement drift.
@@ -138,6 +142,11 @@ impl Controller {
         self.logic.context_mut().outbox.pop()
     }
 
+    /// Takes that event with the machine time of its scan.
+    pub fn next_timed_event(&mut self) -> Option<TimedEvent> {
+        self.logic.context_mut().outbox.pop_timed()
+    }
+
     /// Whether every mapped input has been read since the start.
     pub fn is_connected(&self) -> bool {
         self.connected
@@ -152,7 +161,7 @@ impl Controller {
         self.tick = tick;
         let context = self.logic.context_mut();
         context.begin_scan(tick.now);
-        context.stored = tick.stored;
+        (context.stored, context.journal_behind) = (tick.stored, tick.journal_behind);
         let io_lost = self.age_inputs();
         self.raise_runtime_alarms(io_lost);
         let outcome = request.map(|(request, origin)| self.serve(request, origin));
@@ -160,12 +169,14 @@ impl Controller {
         self.force_inputs();
         let mut activity = Activity::Done;
         if self.connected {
-            for (output, &until) in self.outputs.iter_mut().zip(&self.jog_until) {
-                *output = f64::from(u8::from(tick.now < until));
+            let context = self.logic.context_mut();
+            for (index, &until) in self.jog_until.iter().enumerate() {
+                let is_jogged = tick.now < until && context.allow_override(Signal::Output(index));
+                self.outputs[index] = f64::from(u8::from(is_jogged));
             }
             let inputs = if self.forces.0.is_empty() { &self.inputs } else { &self.forced_inputs };
             activity = self.logic.sequence(inputs, &mut self.outputs);
-            self.forces.on_outputs(&mut self.outputs);
+            self.forces.on_outputs(&mut self.outputs, self.logic.context_mut());
             self.asked.copy_from_slice(&self.outputs);
             self.logic.supervise(&mut self.outputs);
         }
@@ -215,7 +226,7 @@ impl Controller {
             context.alarms.raise(RuntimeAlarm::Forced);
             context.reject_all(RuntimeReason::Forced);
             self.forced_inputs.copy_from_slice(&self.inputs);
-            self.forces.on_inputs(&mut self.forced_inputs, self.tick.now);
+            self.forces.on_inputs(&mut self.forced_inputs, context);
         }
     }
 

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use takt_core::Sample;
-use takt_core::runtime::{Event, Outbox, Signal};
+use takt_core::runtime::{Context, Event, Outbox, Signal};
 
 /// The most forces on one machine at a time.
 pub const MOST_FORCES: usize = 32;
@@ -40,20 +40,22 @@ impl Forces {
         self.0.retain(|force| force.until > time);
     }
 
-    pub(crate) fn on_inputs(&self, inputs: &mut [Sample], now: Duration) {
+    pub(crate) fn on_inputs(&self, inputs: &mut [Sample], context: &mut Context) {
         for force in &self.0 {
             if let Signal::Input(index) = force.signal
                 && let Some(input) = inputs.get_mut(index)
+                && context.allow_override(force.signal)
             {
-                *input = Sample::read(force.value, now);
+                *input = Sample::read(force.value, context.now());
             }
         }
     }
 
-    pub(crate) fn on_outputs(&self, outputs: &mut [f64]) {
+    pub(crate) fn on_outputs(&self, outputs: &mut [f64], context: &mut Context) {
         for force in &self.0 {
             if let Signal::Output(index) = force.signal
                 && let Some(output) = outputs.get_mut(index)
+                && context.allow_override(force.signal)
             {
                 *output = force.value;
             }

@@ -10,7 +10,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak, mpsc};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use takt_core::runtime::{Event, Origin, Refusal, Request};
+use takt_core::runtime::{Event, Origin, Refusal, Request, TimedEvent};
 use takt_core::{Counts, Setup, State};
 
 use crate::clock::Clock;
@@ -125,18 +125,28 @@ pub struct Machine(Arc<Shared>);
 
 /// The journal's end of a machine.
 pub struct EventFeed {
-    events: rtrb::Consumer<Event>,
+    events: rtrb::Consumer<TimedEvent>,
+    taken_awaited: u64,
     flags: Arc<Flags>,
 }
 
 impl EventFeed {
     /// Takes the oldest event.
     pub fn next_event(&mut self) -> Option<Event> {
-        self.events.pop().ok()
+        self.next_timed_event().map(|timed| timed.event)
     }
 
-    /// Tells the scan what is on disk. Only then does it route those parts to OK.
+    /// Takes that event with the machine time of its scan.
+    pub fn next_timed_event(&mut self) -> Option<TimedEvent> {
+        let timed = self.events.pop().ok()?;
+        self.taken_awaited += u64::from(timed.event.is_awaited());
+        Some(timed)
+    }
+
+    /// Tells the scan that these records are on disk, with every awaited event taken so far. Only
+    /// then does it let those parts go.
     pub fn stored(&self, counts: Counts) {
+        self.flags.stored_awaited.store(self.taken_awaited, SeqCst);
         self.flags.stored_ok.store(counts.ok, SeqCst);
         self.flags.stored_nok.store(counts.nok, SeqCst);
     }
@@ -174,12 +184,12 @@ impl Machine {
         let flags = Arc::new(Flags::default());
         let (request_writer, requests) = rtrb::RingBuffer::new(QUEUED_REQUESTS);
         let (outcomes, outcome_reader) = rtrb::RingBuffer::new(2 * QUEUED_REQUESTS);
-        let (events, event_reader) = rtrb::RingBuffer::new(256);
+        let (events, event_reader) = rtrb::RingBuffer::new(controller.context().outbox.capacity());
         let (times, time_reader) = rtrb::RingBuffer::new(4096);
         let (mut status, status_reader) = triple_buffer::triple_buffer(&Status::new(&controller));
         status.input_buffer_mut().update(&controller, 0);
         status.publish();
-        let feed = EventFeed { events: event_reader, flags: flags.clone() };
+        let feed = EventFeed { events: event_reader, taken_awaited: 0, flags: flags.clone() };
         feed.stored(controller.context().stored);
         let queue = Queue {
             requests: request_writer,
@@ -202,6 +212,7 @@ impl Machine {
             requests,
             outcomes,
             events,
+            sent_awaited: 0,
             times,
             status,
             scans: 0,

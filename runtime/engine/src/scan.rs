@@ -5,7 +5,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed, Ordering::SeqCst};
 use std::time::Duration;
 
-use takt_core::runtime::{Event, Origin, Refusal, Request};
+use takt_core::runtime::{Origin, Refusal, Request, TimedEvent};
 use takt_core::{Counts, Quality};
 
 use crate::clock::Clock;
@@ -29,6 +29,7 @@ pub(crate) struct Flags {
     pub(crate) shut_down: AtomicBool,
     pub(crate) stored_ok: AtomicU64,
     pub(crate) stored_nok: AtomicU64,
+    pub(crate) stored_awaited: AtomicU64,
     pub(crate) journal_failing: AtomicBool,
     pub(crate) journal_lags: AtomicBool,
     pub(crate) drift: AtomicBool,
@@ -45,7 +46,9 @@ pub(crate) struct ScanLoop {
     pub(crate) flags: Arc<Flags>,
     pub(crate) requests: rtrb::Consumer<(u64, Request, Origin)>,
     pub(crate) outcomes: rtrb::Producer<(u64, Result<(), Refusal>)>,
-    pub(crate) events: rtrb::Producer<Event>,
+    pub(crate) events: rtrb::Producer<TimedEvent>,
+    /// How many of the events that it has sent are awaited.
+    pub(crate) sent_awaited: u64,
     pub(crate) times: rtrb::Producer<ScanTime>,
     pub(crate) status: triple_buffer::Input<Status>,
     pub(crate) scans: u64,
@@ -108,6 +111,7 @@ impl ScanLoop {
         let tick = Tick {
             now: self.clock.now(),
             stored: Counts { ok: flags.stored_ok.load(SeqCst), nok: flags.stored_nok.load(SeqCst) },
+            journal_behind: flags.stored_awaited.load(SeqCst) < self.sent_awaited,
             journal_failing: flags.journal_failing.load(SeqCst),
             drift: flags.drift.load(SeqCst),
             backlog: flags.backlog.load(SeqCst),
@@ -151,7 +155,10 @@ impl ScanLoop {
         if let Ok(chunk) =
             self.events.write_chunk_uninit(self.controller.context().outbox.waiting())
         {
-            chunk.fill_from_iter(std::iter::from_fn(|| self.controller.next_event()));
+            let events = std::iter::from_fn(|| self.controller.next_timed_event());
+            chunk.fill_from_iter(
+                events.inspect(|timed| self.sent_awaited += u64::from(timed.event.is_awaited())),
+            );
         }
         let (free, all) = (self.events.slots(), self.events.buffer().capacity());
         self.flags.journal_lags.store(free < all * 3 / 4, Relaxed);

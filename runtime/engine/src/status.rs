@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use arrayvec::ArrayVec;
-use takt_core::runtime::AlarmBits;
-use takt_core::{Counts, Mode, Sample, Setup, State, Verdict};
+use takt_core::runtime::{AlarmBits, Doubts};
+use takt_core::{Counts, Master, Mode, Sample, Setup, State, Verdict};
 
 use crate::controller::Controller;
 use crate::force::{Force, MOST_FORCES};
@@ -40,6 +40,10 @@ pub struct Status {
     pub held_off: Vec<usize>,
     /// For each station, its part's serial and verdict so far.
     pub parts: Vec<Option<(u64, Option<Verdict>)>>,
+    /// The doubts about the OK side that no operator has lifted.
+    pub doubts: Doubts,
+    /// The master to test next, if any is due.
+    pub master_due: Option<Master>,
     /// The forces in effect.
     pub forces: ArrayVec<Force, MOST_FORCES>,
     /// The alarms whose cause is present.
@@ -82,6 +86,8 @@ impl Status {
             missing: ArrayVec::new(),
             held_off: vec![0; controller.outputs().len()],
             parts: vec![None; context.parts().len()],
+            doubts: context.doubts().clone(),
+            master_due: None,
             forces: ArrayVec::new(),
             active_alarms: AlarmBits::default(),
             latched_alarms: AlarmBits::default(),
@@ -117,6 +123,8 @@ impl Status {
                 .iter()
                 .map(|it| it.as_ref().map(|part| (part.serial(), part.verdict()))),
         );
+        self.doubts.clone_from(context.doubts());
+        self.master_due = context.master_due();
         self.forces.clear();
         self.forces.extend(controller.forces().iter().copied());
         self.active_alarms = context.alarms.active();

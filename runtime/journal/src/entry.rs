@@ -101,7 +101,7 @@ impl<'a> Entries<'a> {
     ) -> Result<(), Error> {
         match event {
             Event::Part(part) => self.part(Record::new(self.journal, self.machine, part)),
-            Event::PartEntered { serial, setup } => {
+            Event::PartEntered { serial, setup, .. } => {
                 let unknown = Verdict::Nok(RuntimeReason::UnknownAfterRestart as u16);
                 let record = Record::new(
                     self.journal,

@@ -1,14 +1,16 @@
-//! A sorting gate: a diverter with both positions sensed, and a sensor in each chute.
+//! A sorting gate: a diverter with both positions sensed, and a sensor in each chute. A flap on the
+//! OK side, if it has one, opens only for an OK part, so that no other can bounce in.
 
 use serde::{Deserialize, Serialize};
 
 use super::Cylinder;
+use crate::part::Fate;
 use crate::signal::Input;
 
 /// How far the sorting of one part is.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub enum Sorting {
-    /// Waiting for the diverter to be in position, and both chutes clear.
+    /// Waiting for the diverter and any flap to be in position, and both chutes clear.
     #[default]
     Diverting,
     /// The part may be let go, and has not been seen yet.
@@ -26,12 +28,14 @@ pub enum Sorting {
 pub struct SortingGate {
     to_ok: bool,
     phase: Sorting,
+    #[serde(default)]
+    opens_flap: bool,
 }
 
 impl SortingGate {
     /// A gate for a part that goes to OK, or else to NOK.
     pub fn new(to_ok: bool) -> Self {
-        Self { to_ok, phase: Sorting::Diverting }
+        Self { to_ok, ..Self::default() }
     }
 
     /// What the diverter's output must be. It rests at NOK, and extends to OK.
@@ -39,20 +43,49 @@ impl SortingGate {
         self.to_ok
     }
 
-    /// Moves on by the sensors, and gives the new phase.
+    /// What the flap's output must be: on for an OK part, from when the diverter is confirmed at OK
+    /// and both chutes are clear, until the part has passed.
+    pub fn opens_flap(self) -> bool {
+        self.opens_flap && !matches!(self.phase, Sorting::Sorted | Sorting::WrongChute)
+    }
+
+    /// Where the part has gone, by the sensors so far.
+    pub fn fate(self) -> Fate {
+        match (self.phase, self.to_ok) {
+            (Sorting::Sorted, true) => Fate::OkSide,
+            (Sorting::Sorted, false) => Fate::NokSide,
+            // Not the other side: one sensor that comes on may as well be a faulty one.
+            _ => Fate::Unknown,
+        }
+    }
+
+    /// Moves on by the sensors, and gives the new phase. For a gate with no flap.
     pub fn update(
         &mut self,
         diverter: Cylinder,
         ok_chute: Input<bool>,
         nok_chute: Input<bool>,
     ) -> Sorting {
-        let (set, right, wrong) = if self.to_ok {
-            (diverter.is_extended(), ok_chute, nok_chute)
-        } else {
-            (diverter.is_retracted(), nok_chute, ok_chute)
+        self.update_with_flap(diverter, None, ok_chute, nok_chute)
+    }
+
+    /// As [`update`](Self::update). A `flap` is extended when open: no OK part is let go before it
+    /// is, and no other before it is closed.
+    pub fn update_with_flap(
+        &mut self,
+        diverter: Cylinder,
+        flap: Option<Cylinder>,
+        ok_chute: Input<bool>,
+        nok_chute: Input<bool>,
+    ) -> Sorting {
+        let (is_set, right, wrong): (fn(Cylinder) -> bool, _, _) = match self.to_ok {
+            true => (Cylinder::is_extended, ok_chute, nok_chute),
+            false => (Cylinder::is_retracted, nok_chute, ok_chute),
         };
+        let is_diverted = is_set(diverter) && right.is_off() && wrong.is_off();
+        self.opens_flap |= self.to_ok && is_diverted;
         self.phase = match self.phase {
-            Sorting::Diverting if set && right.is_off() && wrong.is_off() => Sorting::Releasing,
+            Sorting::Diverting if is_diverted && flap.is_none_or(is_set) => Sorting::Releasing,
             Sorting::Releasing | Sorting::Passing if wrong.is_on() => Sorting::WrongChute,
             Sorting::Releasing if right.is_on() => Sorting::Passing,
             Sorting::Passing if right.is_off() => Sorting::Sorted,

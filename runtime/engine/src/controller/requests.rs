@@ -109,8 +109,11 @@ impl Controller {
         if !context.setup.blueprint().buttons.iter().any(|each| each.number == button) {
             return Err(Refusal::NotOffered);
         }
-        context.pressed = Some(button);
-        if self.connected { Ok(()) } else { Err(Refusal::Alarm(RuntimeAlarm::IoLost as u16)) }
+        if !self.connected {
+            return Err(Refusal::Alarm(RuntimeAlarm::IoLost as u16));
+        }
+        context.press(button);
+        Ok(())
     }
 
     fn accept_setup(&mut self, new: Arc<Setup>, origin: Origin) -> Result<(), Refusal> {

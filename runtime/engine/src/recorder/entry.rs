@@ -26,6 +26,8 @@ pub(super) enum Entry<'a> {
     Alarm(u16, bool),
     /// The controller before the next scan: its time, its setup, one that waits, and the rest.
     Snapshot(Duration, Values<'a>, Option<Values<'a>>, &'a [u8]),
+    /// Whether an event that the scan waits for is not on disk.
+    JournalBehind(bool),
 }
 
 /// The slow-moving part of a [`Tick`](crate::Tick).

@@ -156,6 +156,7 @@ impl Replay<'_> {
         let tick = Tick {
             now: frame.now,
             stored: given.stored,
+            journal_behind: frame.journal_behind,
             journal_failing: given.journal_failing,
             drift: given.drift,
             backlog: given.backlog,

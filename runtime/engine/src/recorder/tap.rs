@@ -53,6 +53,7 @@ struct Known {
     inputs: Vec<(u64, Quality)>,
     outputs: Vec<u64>,
     conditions: Conditions,
+    journal_behind: bool,
     state: Option<(State, Mode)>,
     steps: Vec<u16>,
     alarms: AlarmBits,
@@ -137,6 +138,10 @@ impl Tap {
         if std::mem::replace(&mut known.conditions, conditions) != conditions {
             message.add(&Entry::Conditions(conditions));
         }
+        let is_behind = tick.journal_behind || controller.context().outbox.holds_awaited();
+        if std::mem::replace(&mut known.journal_behind, is_behind) != is_behind {
+            message.add(&Entry::JournalBehind(is_behind));
+        }
         if let Some(asked) = request.and_then(Asked::of) {
             message.add(&Entry::Request(asked));
         }
@@ -218,7 +223,7 @@ impl Tap {
         known.inputs.fill(Default::default());
         known.outputs.fill(0);
         known.steps.clear();
-        (known.conditions, known.state, known.alarms) = Default::default();
+        (known.conditions, known.journal_behind, known.state, known.alarms) = Default::default();
         self.add_outcome(controller);
         let kind = if self.broken { kind::SEGMENT_AFTER_GAP } else { kind::SEGMENT };
         self.broken = !self.message.send(kind, &mut self.ring);

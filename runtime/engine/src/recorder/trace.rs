@@ -14,6 +14,7 @@ pub(super) struct Frame<'a> {
     pub(super) now: Duration,
     pub(super) inputs: Vec<Sample>,
     pub(super) conditions: Conditions,
+    pub(super) journal_behind: bool,
     pub(super) request: Option<Asked<'a>>,
     /// False for a scan that panicked or hung.
     pub(super) ended: bool,
@@ -66,6 +67,7 @@ impl Recording {
                     (sample.value, sample.quality) = (value, quality);
                 }
                 Entry::Conditions(conditions) => frame.conditions = conditions,
+                Entry::JournalBehind(is_behind) => frame.journal_behind = is_behind,
                 Entry::Request(asked) => frame.request = Some(asked),
                 Entry::Ended => frame.ended = true,
                 Entry::Output(index, value) => {

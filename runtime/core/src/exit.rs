@@ -1,0 +1,171 @@
+//! How parts leave a machine: their clearance, and where each went.
+//!
+//! A NOK part may bounce to the OK side, and a crash may lose the news of it. So the disk is told
+//! first that the part may leave. The [`Ledger`] doubts such a part if no fate follows.
+
+use serde::{Deserialize, Serialize};
+
+use crate::context::Context;
+use crate::declare::Choice;
+use crate::doubt::{Doubt, DoubtCause, Doubts, Unaccounted};
+use crate::event::Event;
+use crate::ledger::Ledger;
+use crate::packml::State;
+use crate::part::Fate;
+use crate::tracking::{Part, Route};
+
+/// How far a part is with its clearance to leave.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Clearance {
+    #[default]
+    None,
+    /// The journal has been told.
+    Announced,
+    /// That is on disk.
+    Stored,
+    /// The program has been told that it may let the part go.
+    Given,
+}
+
+/// What a machine knows of the parts that have left it, or leave untracked.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Exits {
+    pub(crate) doubts: Doubts,
+    pub(crate) unaccounted: Unaccounted,
+    untracked: Clearance,
+    /// In this scan, for an untracked part.
+    #[serde(skip)]
+    is_asked: bool,
+}
+
+impl Exits {
+    pub(crate) fn new(ledger: &Ledger) -> Self {
+        let (doubts, unaccounted) = (ledger.doubts.clone(), ledger.unaccounted.clone());
+        Self { doubts, unaccounted, ..Self::default() }
+    }
+}
+
+impl Context {
+    /// Whether whatever is at `station`, tracked or not, may be let go now. Makes its verdict final.
+    pub fn let_go(&mut self, station: impl Choice) -> bool {
+        let route = self.route(station);
+        let Some(index) = self.station_index(station) else { return false };
+        let part = self.parts()[index].as_ref();
+        let serial = part.map(Part::serial);
+        let needs_notice = self.has_suspect_mark() && !part.is_some_and(Part::has_ok_record);
+        self.exits.is_asked |= serial.is_none();
+        self.presume(station, Fate::Unknown);
+        let clearance = self.clearance_mut(index);
+        match *clearance {
+            _ if route == Route::Wait => false,
+            Clearance::None if needs_notice => {
+                *clearance = Clearance::Announced;
+                self.outbox.push(Event::PartLeaving { serial });
+                false
+            }
+            Clearance::Announced => false,
+            _ => {
+                *clearance = Clearance::Given;
+                true
+            }
+        }
+    }
+
+    /// Says where the part at `station` has gone, should it leave now.
+    pub fn presume(&mut self, station: impl Choice, fate: Fate) {
+        if let Some(part) = self.station_index(station).and_then(|index| self.part_at_mut(index)) {
+            part.presumed_fate = fate;
+        }
+    }
+
+    /// Stops tracking what was at `station`, and says where it went.
+    pub fn leave_to(&mut self, station: impl Choice, fate: Fate) {
+        let Some(index) = self.station_index(station) else { return };
+        if let Some(part) = self.part_at_mut(index) {
+            part.presumed_fate = fate;
+            return self.vacate(index);
+        }
+        let clearance = std::mem::take(&mut self.exits.untracked);
+        if let Some(cause) = cause_for_doubt(fate, clearance) {
+            self.doubt_untracked(cause);
+        }
+        if clearance != Clearance::None && self.has_suspect_mark() {
+            self.outbox.push(Event::LeavingEnded { serial: None });
+        }
+    }
+
+    /// Whether every event that a motion waits for is on disk.
+    pub(crate) fn disk_is_current(&self) -> bool {
+        !self.journal_behind && !self.outbox.holds_awaited()
+    }
+
+    /// A running line announces a reject with its record, and so does not wait for the disk later.
+    pub(crate) fn announce_reject(&mut self, index: usize) {
+        if self.state == State::Execute
+            && self.has_suspect_mark()
+            && let Some(part) = self.part_at_mut(index)
+        {
+            part.clearance = Clearance::Announced;
+            let serial = Some(part.serial());
+            self.outbox.push(Event::PartLeaving { serial });
+        }
+    }
+
+    pub(crate) fn report_fate(&mut self, part: &Part) {
+        let (serial, fate) = (part.serial(), part.presumed_fate);
+        self.outbox.push(Event::PartLeft { serial, part_id: part.part_id(), fate });
+        if part.has_ok_record() {
+            return;
+        }
+        if fate == Fate::Unknown {
+            self.exits.unaccounted.add(serial);
+        }
+        if let Some(cause) = cause_for_doubt(fate, part.clearance) {
+            self.doubt(Doubt::about(Some(serial), cause));
+        }
+    }
+
+    /// Ends a scan. A clearance waits for its part only while the machine runs, so that
+    /// switching off a halted machine puts nothing in doubt.
+    pub(crate) fn follow_clearances(&mut self) {
+        let is_stored = self.disk_is_current();
+        let is_halted =
+            self.state.is_aborted() || matches!(self.state, State::Stopping | State::Stopped);
+        let is_asked = std::mem::take(&mut self.exits.is_asked);
+        let parts = self.stations.parts.iter_mut().flatten().map(|part| {
+            let was_routed = std::mem::take(&mut part.routed_in_scan);
+            if is_halted && !was_routed {
+                part.presumed_fate = Fate::Unknown;
+            }
+            (Some(part.serial()), &mut part.clearance, is_halted && !was_routed)
+        });
+        let untracked = (None, &mut self.exits.untracked, !is_asked);
+        for (serial, clearance, is_unused) in parts.chain([untracked]) {
+            match clearance {
+                // Not before it is stored, so that a stalled disk gets no flood of them.
+                Clearance::Stored if is_unused => {
+                    *clearance = Clearance::None;
+                    self.outbox.push(Event::LeavingEnded { serial });
+                }
+                Clearance::Announced if is_stored => *clearance = Clearance::Stored,
+                _ => {}
+            }
+        }
+    }
+
+    fn clearance_mut(&mut self, index: usize) -> &mut Clearance {
+        match &mut self.stations.parts[index] {
+            Some(part) => &mut part.clearance,
+            None => &mut self.exits.untracked,
+        }
+    }
+}
+
+/// For a part that is not on record as OK.
+fn cause_for_doubt(fate: Fate, clearance: Clearance) -> Option<DoubtCause> {
+    match fate {
+        Fate::OkSide => Some(DoubtCause::WrongChute),
+        Fate::Unknown if clearance == Clearance::Given => Some(DoubtCause::NotSeen),
+        _ => None,
+    }
+}

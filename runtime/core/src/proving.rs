@@ -1,0 +1,153 @@
+//! When masters are due, and what follows from their readings.
+//!
+//! A check is a good reading of every master of the plan. No part is OK before the first check of
+//! a run. A reading outside its window doubts every part since the last good check.
+
+use std::time::Duration;
+
+use serde::{Deserialize, Serialize};
+
+use crate::context::Context;
+use crate::doubt::{Doubt, DoubtCause, Serials};
+use crate::event::Event;
+use crate::master::{Master, MasterCheck, MasterPlan};
+use crate::part::{MAX_MEASUREMENTS, Measurement, RuntimeReason};
+
+/// What is known of the measuring chain.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+enum Chain {
+    #[default]
+    Unproved,
+    Proved,
+    /// A master has failed, and the disk does not know yet. Told of it now, someone might mend the
+    /// cause, and a crash would then leave no trace of the parts that it has let through.
+    Failing,
+}
+
+/// A machine's master checks.
+#[derive(Debug, Default, Serialize, Deserialize)]
+pub(crate) struct Proving {
+    #[serde(skip)]
+    plan: MasterPlan,
+    chain: Chain,
+    /// For each master, whether it has passed in this check.
+    passed: [bool; 2],
+    /// The time, the next serial and the batch of the latest good check.
+    checked_at: Duration,
+    checked_before: u64,
+    batch: u64,
+    checked_through: u64,
+}
+
+impl Proving {
+    pub(crate) fn after(checked_through: u64) -> Self {
+        Self { checked_through, ..Self::default() }
+    }
+
+    pub(crate) fn restore(&mut self, saved: Self) {
+        *self = Self { plan: self.plan, ..saved };
+    }
+
+    pub(crate) fn allows_ok(&self) -> bool {
+        self.chain == Chain::Proved || self.plan.masters().next().is_none()
+    }
+
+    pub(crate) fn is_failing(&self) -> bool {
+        self.chain == Chain::Failing
+    }
+}
+
+impl Context {
+    /// Says which masters the machine has, and when they are due.
+    pub fn plan_masters(&mut self, plan: MasterPlan) {
+        self.proving.plan = plan;
+    }
+
+    /// Whether `master` is due.
+    pub fn is_due(&self, master: Master) -> bool {
+        self.proving.plan.masters().any(|own| own == master)
+            && !self.proving.passed[master as usize]
+    }
+
+    /// The master to test next, if any is due.
+    pub fn master_due(&self) -> Option<Master> {
+        self.proving.plan.masters().find(|&master| self.is_due(master))
+    }
+
+    /// Makes every master due.
+    pub fn demand_masters(&mut self) {
+        self.proving.passed = [false; 2];
+    }
+
+    /// Records a master's readings, each with its window as limits. Tells whether it has passed.
+    pub fn check_master(
+        &mut self,
+        master: Master,
+        measurements: [Option<Measurement>; MAX_MEASUREMENTS],
+    ) -> bool {
+        let mut readings = measurements.iter().flatten().peekable();
+        let passed = readings.peek().is_some() && readings.all(|it| it.is_within_limits());
+        let last_serial = self.stations.next_serial - 1;
+        self.proving.passed[master as usize] = passed;
+        let covers_through = if !passed {
+            Some(last_serial)
+        } else if self.master_due().is_none() {
+            let unjudged = self.parts().iter().flatten().filter(|part| part.verdict().is_none());
+            Some(unjudged.map(|part| part.serial() - 1).min().unwrap_or(last_serial))
+        } else {
+            None
+        };
+        let check = MasterCheck { master, measurements, passed, covers_through };
+        self.outbox.push(Event::MasterChecked(check));
+        match covers_through {
+            Some(last) if passed => self.prove_through(last),
+            Some(last) => self.doubt_through(last),
+            None => {}
+        }
+        passed
+    }
+
+    fn prove_through(&mut self, last: u64) {
+        let (now, proving) = (self.now(), &mut self.proving);
+        (proving.checked_at, proving.checked_before) = (now, self.stations.next_serial);
+        proving.checked_through = last;
+        if proving.chain == Chain::Unproved {
+            proving.chain = Chain::Proved;
+        }
+    }
+
+    fn doubt_through(&mut self, last: u64) {
+        let first = std::mem::replace(&mut self.proving.checked_through, last) + 1;
+        self.proving.chain = Chain::Failing;
+        self.demand_masters();
+        self.reject_all(RuntimeReason::MasterCheckFailed);
+        // With no part on record, nothing says what the OK side holds.
+        if first <= last || last == 0 {
+            let serials = (first <= last).then_some(Serials { first, last });
+            self.doubt(Doubt { serials, cause: DoubtCause::MasterFailed });
+        }
+    }
+
+    /// Starts a scan: makes the masters due when their plan says so.
+    pub(crate) fn schedule_masters(&mut self) {
+        let (now, is_idle, batch) =
+            (self.now(), self.master_due().is_none(), self.setup.batch_key());
+        let (plan, proving) = (self.proving.plan, &mut self.proving);
+        let parts = self.stations.next_serial - proving.checked_before;
+        let is_new_batch = std::mem::replace(&mut proving.batch, batch) != batch;
+        let has_run_out =
+            plan.interval.is_some_and(|it| now.saturating_sub(proving.checked_at) > it)
+                || plan.parts.is_some_and(|most| parts >= most.into());
+        let is_void = proving.chain == Chain::Unproved;
+        if (is_new_batch && plan.each_batch) || (is_idle && (has_run_out || is_void)) {
+            self.demand_masters();
+        }
+    }
+
+    pub(crate) fn raise_master_alarm(&mut self) {
+        if self.proving.is_failing() && self.disk_is_current() {
+            self.proving.chain = Chain::Unproved;
+            self.alarms.raise_number(self.proving.plan.alarm);
+        }
+    }
+}
