@@ -6,6 +6,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 use serde_json::{Value, json};
+use takt_config::io_map::Order as WordOrder;
 use takt_config::{Files, HttpSettings, ModbusSettings, Site};
 use takt_core::Blueprint;
 use takt_core::runtime::Memory;
@@ -40,11 +41,18 @@ struct Servers {
 
 impl Servers {
     fn start() -> Result<Self, Box<dyn std::error::Error>> {
+        Self::serving(Panels::new([panel(2)]), ModbusSettings::default())
+    }
+
+    fn serving(
+        panels: Panels,
+        modbus_settings: ModbusSettings,
+    ) -> Result<Self, Box<dyn std::error::Error>> {
         let (state, runtime) = (tempfile::tempdir()?, tokio::runtime::Runtime::new()?);
-        let (panels, (tell, daemon_requests)) = (Panels::new([panel(2)]), mpsc::channel(1));
+        let (tell, daemon_requests) = mpsc::channel(1);
         let listener = runtime.block_on(tokio::net::TcpListener::bind("127.0.0.1:0"))?;
         let modbus = TcpStream::connect(listener.local_addr()?)?;
-        runtime.spawn(takt_hmi::serve_modbus(listener, panels.clone(), ModbusSettings::default()));
+        runtime.spawn(takt_hmi::serve_modbus(listener, panels.clone(), modbus_settings));
         let socket = runtime.block_on(async { control::listen(state.path()) })?;
         runtime.spawn(control::serve(socket, panels.clone(), tell));
         let mut settings = HttpSettings::default();
@@ -60,11 +68,17 @@ impl Servers {
         control::send(self.state.path(), &order).expect("a reply")
     }
 
-    fn recipe_count(&mut self) -> u8 {
-        let mut reply = [0; 11];
-        self.modbus.write_all(&[0, 1, 0, 0, 0, 6, 1, 3, 0, 20, 0, 1]).expect("a request");
+    fn ask(&mut self, unit: u8, pdu: &[u8]) -> Vec<u8> {
+        let mut header = [0, 1, 0, 0, 0, pdu.len() as u8 + 1, unit];
+        self.modbus.write_all(&[&header, pdu].concat()).expect("a request");
+        self.modbus.read_exact(&mut header).expect("a header");
+        let mut reply = vec![0; usize::from(header[5]) - 1];
         self.modbus.read_exact(&mut reply).expect("a reply");
-        reply[10]
+        reply
+    }
+
+    fn recipe_count(&mut self) -> u8 {
+        self.ask(1, &[3, 0, 20, 0, 1])[3]
     }
 
     fn declarations(&self) -> Value {
@@ -137,4 +151,38 @@ fn while_the_journal_stalls_requests_wait_and_a_stop_cancels_them() {
         waiting.join().expect("an outcome")
     });
     assert_eq!(overtaken, Err("the machine is not taking requests".into()));
+}
+
+#[test]
+fn unit_ids_0_and_255_reach_a_lone_machine_and_none_of_several() {
+    for (machines, expected) in [(1, &[3, 2, 0, 2][..]), (2, &[0x83, 0x0b])] {
+        let panels = Panels::new((0..machines).map(|_| panel(2)));
+        let mut servers = Servers::serving(panels, ModbusSettings::default()).unwrap();
+        for unit in [0, 255] {
+            assert_eq!(servers.ask(unit, &[3, 0, 20, 0, 1]), expected, "unit {unit} of {machines}");
+        }
+    }
+}
+
+#[test]
+fn the_word_order_holds_both_ways_and_a_swapped_setpoint_is_refused_with_its_cause() {
+    // 42.0, at `setpoint.proof_torque`, 1004.
+    let (high_first, low_first) = ([0x42, 0x28, 0, 0], [0, 0, 0x42, 0x28]);
+    for (order, right, wrong) in
+        [(WordOrder::Abcd, high_first, low_first), (WordOrder::Cdab, low_first, high_first)]
+    {
+        let mut settings = ModbusSettings::default();
+        settings.order = order;
+        let mut servers = Servers::serving(Panels::new([panel(2)]), settings).unwrap();
+        let mut apply = |bytes: [u8; 4]| {
+            servers.ask(1, &[&[16, 0x03, 0xec, 0, 2, 4], &bytes[..]].concat());
+            servers.ask(1, &[6, 0, 16, 0, 1]);
+            let text = String::from_utf8_lossy(&servers.ask(1, &[3, 0, 100, 0, 120])).into_owned();
+            (servers.ask(1, &[3, 0, 17, 0, 1])[3], text)
+        };
+        let (result, text) = apply(wrong);
+        assert!(result == 7 && text.contains("is 42 with its two words swapped"), "{text}");
+        assert_eq!(apply(right).0, 0);
+        assert_eq!(servers.ask(1, &[3, 0x03, 0xec, 0, 2])[2..], right);
+    }
 }

@@ -4,6 +4,7 @@ use std::net::{Ipv4Addr, SocketAddr};
 
 use serde_json::{Map, Value, json};
 use takt_config::Site;
+use takt_config::io_map::Order;
 use takt_hmi::Tag;
 
 /// One Modbus TCP device for each machine. Ids derive from names, so a second import keeps the
@@ -22,17 +23,19 @@ pub(crate) fn devices(site: &Site) -> Value {
             "enabled": true,
             "polling": 500,
             "property": { "address": address, "slaveid": format!("{unit_id}"), "connectionOption": "TcpPort" },
-            "tags": tags.iter().filter_map(|it| tag(&machine.name, it)).collect::<Map<_, _>>(),
+            "tags": tags.iter().filter_map(|it| tag(&machine.name, it, site.modbus.order)).collect::<Map<_, _>>(),
         })
     });
     devices.collect()
 }
 
 /// `None` for text and the alarm words, for which FUXA's driver has no type.
-fn tag(machine: &str, tag: &Tag) -> Option<(String, Value)> {
+fn tag(machine: &str, tag: &Tag, order: Order) -> Option<(String, Value)> {
     let kind = match tag.format {
         "bool" => "Bool",
         "u16" => "UInt16",
+        "u32" if order == Order::Cdab => "UInt32MLE",
+        "f32" if order == Order::Cdab => "Float32MLE",
         "u32" => "UInt32",
         "f32" => "Float32",
         _ => return None,

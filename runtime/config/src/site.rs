@@ -9,7 +9,7 @@ use ipnet::IpNet;
 use crate::diagnostic::{Diagnostic, Diagnostics, Place, suggest};
 use crate::files::{self, Files};
 use crate::http::{HttpSettings, networks};
-use crate::io_map::SerialLine;
+use crate::io_map::{Order, SerialLine};
 use crate::journal::JournalSettings;
 use crate::machine::MachineFile;
 use crate::programs::ProgramSource;
@@ -33,7 +33,31 @@ pub struct ModbusSettings {
     /// A connection with no request for so long is closed.
     pub idle_timeout: Duration,
     /// A serial port on which it also answers, as RTU.
-    pub rtu: Option<(String, SerialLine)>,
+    pub rtu: Option<RtuSettings>,
+    /// Which word of a 32-bit value comes first: [`Order::Abcd`] or [`Order::Cdab`].
+    pub order: Order,
+}
+
+/// The serial port on which the HMI is served.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct RtuSettings {
+    /// Its path.
+    pub port: String,
+    /// Its line settings.
+    pub line: SerialLine,
+    /// The first machine's unit id on it. The others follow.
+    pub unit: u8,
+    /// Whether the adapter hands back what it sends; `None` to find that out.
+    pub echo: Option<bool>,
+}
+
+impl RtuSettings {
+    fn read(section: &Section<'_>) -> Option<Self> {
+        let unit = section.get("unit").and_then(|it| it.integer(1..=255)).unwrap_or(1);
+        let echo = section.get("echo").and_then(Item::flag);
+        SerialLine::read(section).map(|(port, line)| Self { port, line, unit, echo })
+    }
 }
 
 impl Default for ModbusSettings {
@@ -43,6 +67,7 @@ impl Default for ModbusSettings {
             read_only: Vec::new(),
             read_write: Vec::new(),
             rtu: None,
+            order: Order::Abcd,
             max_connections: 32,
             idle_timeout: Duration::from_secs(60),
         }
@@ -61,7 +86,11 @@ impl ModbusSettings {
                 .get("listen")
                 .and_then(|it| it.parse(address))
                 .unwrap_or(default.listen),
-            rtu: section.get("rtu").and_then(|it| SerialLine::read(&it.section())),
+            rtu: section.get("rtu").and_then(|it| RtuSettings::read(&it.section())),
+            order: section
+                .get("order")
+                .and_then(|it| it.one_of([("ABCD", Order::Abcd), ("CDAB", Order::Cdab)]))
+                .unwrap_or(default.order),
             read_only: list("read_only"),
             read_write: list("read_write"),
             max_connections: section
@@ -108,7 +137,18 @@ impl Site {
                 faults.collect(site.add(files, &listed, Some(place), programs));
             }
         }
+        faults.collect(site.refuse_too_few_rtu_units());
         faults.or(site)
+    }
+
+    fn refuse_too_few_rtu_units(&self) -> Result<(), Diagnostics> {
+        let (first, count) =
+            (self.modbus.rtu.as_ref().map_or(1, |rtu| rtu.unit), self.machines.len());
+        if usize::from(first) + count <= 256 {
+            return Ok(());
+        }
+        let cause = format!("modbus.rtu.unit: {count} machines from unit {first} run past 255");
+        Err(Diagnostic::new(cause).help("each machine takes the next unit id").into())
     }
 
     /// Gives the machine files that a site file lists.

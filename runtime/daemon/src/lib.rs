@@ -3,6 +3,7 @@
 //!
 //! Everything that can refuse a start comes before the first driver touches a device.
 
+mod listeners;
 pub mod recordings;
 mod reload;
 mod running_machine;
@@ -19,8 +20,7 @@ use takt_hmi::{Panels, web};
 use takt_io::Drivers;
 use takt_io::commissioning::Claim;
 use takt_journal::{Journal, Record, Writer};
-use tokio::net::TcpListener;
-use tokio::sync::mpsc;
+use tokio::sync::{mpsc, watch};
 use tokio::task::JoinSet;
 
 pub use running_machine::start_twin;
@@ -76,7 +76,8 @@ impl Daemon {
         let journal_failed = |error| in_state_folder(state, error);
         let journal = Journal::open(state, simulation.is_some()).map_err(journal_failed)?;
         let socket = control::listen(state).map_err(|cause| journal_failed(cause.into()))?;
-        let (listener, web) = (listen(&site).await?, web::Listener::bind(&site.http)?);
+        let (listener, web) =
+            (listeners::listen_for_modbus(&site.modbus)?, web::Listener::bind(&site.http)?);
         let driven = || site.machines.iter().filter(|_| simulation.is_none());
         let claim = Claim::on(driven().flat_map(|it| &it.wiring.devices))?;
         safe_maps::store(state, driven()).map_err(|cause| journal_failed(cause.into()))?;
@@ -94,12 +95,19 @@ impl Daemon {
         }
         let journal = journal.start(scanned, &site.journal, on_part).map_err(journal_failed)?;
         let panels = Panels::new(built.iter().map(|it| it.panel.clone()));
-        let (modbus, page, web) =
-            (listener.local_addr()?, web.url(), web.serve(panels.clone(), state)?);
+        let (modbus, http, page) = (listener.local_addr()?, web.address(), web.url());
+        let web = web.serve(panels.clone(), state)?;
         let machines = built.into_iter().map(|it| builder.connect(it, journal.notices())).collect();
 
         let (mut operators, (request, requests)) = (JoinSet::new(), mpsc::channel(8));
         operators.spawn(takt_hmi::serve_modbus(listener, panels.clone(), site.modbus.clone()));
+        let (tell_outage, outage) = watch::channel(None);
+        operators.spawn(takt_hmi::serve_modbus_rtu(
+            panels.clone(),
+            site.modbus.clone(),
+            tell_outage,
+        ));
+        operators.spawn(listeners::watch_listeners([modbus, http], outage));
         operators.spawn(control::serve(socket, panels.clone(), request));
         tracing::info!(%modbus, %page, state = %state.display(), "running");
         Ok(Self {
@@ -193,19 +201,4 @@ pub fn in_state_folder(folder: &Path, error: takt_journal::Error) -> Diagnostics
         cause @ takt_journal::Error::File { .. } => Diagnostic::new(cause).into(),
         cause => Diagnostic::new(format!("state folder {}: {cause}", folder.display())).into(),
     }
-}
-
-async fn listen(site: &Site) -> Result<TcpListener, Diagnostic> {
-    let (settings, address) = (&site.modbus, site.modbus.listen);
-    if !address.ip().is_loopback()
-        && settings.read_only.is_empty()
-        && settings.read_write.is_empty()
-    {
-        tracing::warn!(%address, "no allow-list under `modbus`, so only loopback clients are served");
-    }
-    let failed = |cause| {
-        Diagnostic::new(format!("cannot listen for Modbus on {address}: {cause}"))
-            .help("choose another address with --modbus")
-    };
-    TcpListener::bind(address).await.map_err(failed)
 }

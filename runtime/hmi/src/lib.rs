@@ -6,6 +6,7 @@
 mod action;
 pub mod control;
 mod declarations;
+pub mod listening;
 mod modbus;
 mod panel;
 mod panels;
@@ -16,7 +17,7 @@ pub mod tokens;
 mod waiting;
 pub mod web;
 
-pub use modbus::serve_modbus;
+pub use modbus::{serve_modbus, serve_modbus_rtu};
 pub use panel::Panel;
 pub use panels::Panels;
 pub use tags::{Tag, tags};

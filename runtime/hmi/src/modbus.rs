@@ -1,53 +1,98 @@
-//! The tags over Modbus: one unit id for each machine, from 1.
+//! The tags over Modbus: one unit id for each machine.
 //!
 //! A read is served from one scan's snapshot. A write is answered once the scan has served it, so
 //! its result can be read at once. A write that cuts a value in two gets exception 02, and a number
 //! that means nothing in its register gets 03; then nothing of that write is done.
 
+mod long_value;
+
 use std::sync::Arc;
 
 use takt_config::ModbusSettings;
-use takt_config::io_map::Table;
+use takt_config::io_map::{Order, Table};
 use takt_core::runtime::{Origin, Request};
 use takt_core::{Command, Field, Mode, Verdict};
 use takt_engine::Status;
 use takt_io::server::{self, Exception, Registers, Span};
 use tokio::net::TcpListener;
+use tokio::sync::watch;
 
-use crate::panel::{Change, Desk, Panel, latest_setup};
+use crate::panel::{Change, Denial, Desk, Panel, latest_setup};
 use crate::panels::Panels;
 use crate::tags::{self, Source, Tag};
 
-/// Serves `panels` until the future is dropped.
+/// Serves `panels` over TCP until the future is dropped.
 pub async fn serve_modbus(listener: TcpListener, panels: Panels, settings: ModbusSettings) {
-    server::serve(listener, Arc::new(panels), settings).await;
+    let units = Units { panels, numbering: Numbering::Tcp, order: settings.order };
+    server::serve(listener, Arc::new(units), settings).await;
+}
+
+/// Serves `panels` on the serial port, if `settings` have one, until the future is dropped. While
+/// the port cannot be used, `outage` holds the cause.
+pub async fn serve_modbus_rtu(
+    panels: Panels,
+    settings: ModbusSettings,
+    outage: watch::Sender<Option<String>>,
+) {
+    let first = settings.rtu.as_ref().map_or(1, |rtu| rtu.unit);
+    let units = Units { panels, numbering: Numbering::Rtu { first }, order: settings.order };
+    server::serve_port(settings, Arc::new(units), outage).await;
+}
+
+/// The machines, as the units of one listener or serial port.
+struct Units {
+    panels: Panels,
+    numbering: Numbering,
+    order: Order,
+}
+
+#[derive(Clone, Copy)]
+enum Numbering {
+    /// From 1. Clients send 0 or 255 for "the device at this address", which fits a lone machine.
+    Tcp,
+    Rtu {
+        first: u8,
+    },
 }
 
 enum Write {
     Request(Request),
     Change(Change),
-    Stage(usize, f64),
+    Stage { index: usize, value: f64, garbled: Option<Denial> },
     Apply,
     Discard,
 }
 
-fn unit(panels: &Panels, unit: u8) -> Result<Arc<Panel>, Exception> {
-    panels.get(usize::from(unit).wrapping_sub(1)).ok_or(Exception::NoUnit)
+impl Units {
+    fn panel(&self, unit: u8) -> Result<Arc<Panel>, Exception> {
+        let index = match (self.numbering, unit) {
+            (Numbering::Tcp, 0 | 255) => self.panels.get(1).is_none().then_some(0),
+            (Numbering::Tcp, _) => Some(unit - 1),
+            (Numbering::Rtu { first }, _) => unit.checked_sub(first),
+        };
+        index.and_then(|index| self.panels.get(index.into())).ok_or(Exception::NoUnit)
+    }
+
+    /// The offset on the wire of a tag's word, and the reverse.
+    fn arrange(&self, tag: &Tag, offset: u16) -> u16 {
+        let is_swapped = self.order == Order::Cdab && matches!(tag.format, "u32" | "f32");
+        if is_swapped { 1 - offset } else { offset }
+    }
 }
 
-impl Registers for Panels {
-    fn has_unit(&self, id: u8) -> bool {
-        unit(self, id).is_ok()
+impl Registers for Units {
+    fn has_unit(&self, unit: u8) -> bool {
+        self.panel(unit).is_ok()
     }
 
     fn read(&self, span: Span) -> Result<Vec<u16>, Exception> {
-        let unit = unit(self, span.unit)?;
+        let unit = self.panel(span.unit)?;
         let (tags, desk) = (unit.touched_by(span)?, unit.desk());
         let mut words = vec![0; span.count.into()];
         unit.machine.with_status(|status| {
             for tag in tags {
                 unit.show(tag, status, &desk, |offset, word| {
-                    let at = (tag.address + offset).checked_sub(span.start);
+                    let at = (tag.address + self.arrange(tag, offset)).checked_sub(span.start);
                     if let Some(slot) = at.and_then(|at| words.get_mut(usize::from(at))) {
                         *slot = word;
                     }
@@ -58,7 +103,7 @@ impl Registers for Panels {
     }
 
     async fn write(&self, span: Span, words: &[u16], client: Origin) -> Result<(), Exception> {
-        let unit = unit(self, span.unit)?;
+        let unit = self.panel(span.unit)?;
         let tags = unit.touched_by(span)?;
         let mut own_words = Vec::new();
         for tag in tags {
@@ -68,7 +113,9 @@ impl Registers for Panels {
                 .map(|at| &words[at.into()..])
                 .ok_or(Exception::Address)?;
             let own = rest.get(..tag.length.into()).or((tag.format == "text").then_some(rest));
-            own_words.push(own.filter(|_| tag.access == "rw").ok_or(Exception::Address)?);
+            let own = own.filter(|_| tag.access == "rw").ok_or(Exception::Address)?;
+            let in_order = (0..own.len() as u16).map(|at| own[usize::from(self.arrange(tag, at))]);
+            own_words.push(in_order.collect::<Vec<_>>());
         }
         if tags.is_empty() {
             return Err(Exception::Address);
@@ -76,7 +123,7 @@ impl Registers for Panels {
         let writes: Vec<_> = tags
             .iter()
             .zip(own_words)
-            .map(|(tag, words)| unit.interpret(tag, words))
+            .map(|(tag, words)| unit.interpret(tag, &words))
             .collect::<Result<_, _>>()?;
         unit.carry_out(writes.into_iter().flatten(), client).await;
         Ok(())
@@ -177,14 +224,7 @@ impl Panel {
         Ok(Some(match (tag.source, word) {
             (Source::Jog(output), _) => Write::Request(Request::Jog { output, on: word != 0 }),
             (Source::Batch, _) => Write::Change(Change::Batch(words_text(words))),
-            (Source::Staged(index), _) => {
-                // By way of its shortest decimal, so that 0.1 stays 0.1.
-                let shown = match tag.format {
-                    "f32" => f32::from_bits(number).to_string().parse().unwrap_or(f64::NAN),
-                    _ => number.into(),
-                };
-                Write::Stage(index, self.blueprint.setpoints[index].unit.to_si(shown))
-            }
+            (Source::Staged(index), _) => self.stage(index, tag, number),
             (_, 0) => return Ok(None),
             (Source::Command, _) => Write::Request(Request::Command(
                 Command::from_number(word).ok_or(Exception::Value)?,
@@ -204,6 +244,35 @@ impl Panel {
         }))
     }
 
+    fn stage(&self, index: usize, tag: &Tag, bits: u32) -> Write {
+        let (field, is_real) = (&self.blueprint.setpoints[index], tag.format == "f32");
+        let written = long_value::number(bits, is_real);
+        let in_effect = self.machine.with_status(|it| latest_setup(it).draft().setpoints[index]);
+        let meant = long_value::meant_if_swapped(bits, is_real, field.unit.express(in_effect));
+        let garbled = meant.filter(|_| tag.length == 2).map(|meant| {
+            Denial::invalid(format!(
+                "{} was written as {written:.1e}, which is {meant} with its two words swapped: \
+                 change the word order on the panel, or `order` under `modbus`",
+                field.name
+            ))
+        });
+        Write::Stage { index, value: field.unit.to_si(written), garbled }
+    }
+
+    /// A garbled setpoint refuses the whole set, as one that fails the checks does.
+    async fn apply_staged(&self, origin: Origin) -> Result<(), Denial> {
+        let staged = {
+            let desk = self.desk();
+            if let Some(denial) = desk.staged.keys().find_map(|index| desk.garbled.get(index)) {
+                return Err(denial.clone());
+            }
+            desk.staged.clone()
+        };
+        self.change(Change::Setpoints { recipe: None, values: staged.clone() }, origin).await?;
+        self.desk().staged.retain(|index, value| staged.get(index) != Some(value));
+        Ok(())
+    }
+
     /// Does each in turn. The result is the first refusal, if there is one.
     async fn carry_out(&self, writes: impl Iterator<Item = Write>, origin: Origin) {
         let mut result = None;
@@ -211,19 +280,14 @@ impl Panel {
             let outcome = match write {
                 Write::Request(request) => self.request(request, origin).await,
                 Write::Change(change) => self.change(change, origin).await,
-                Write::Stage(index, value) => {
-                    self.desk().staged.insert(index, value);
+                Write::Stage { index, value, garbled } => {
+                    let mut desk = self.desk();
+                    desk.staged.insert(index, value);
+                    desk.garbled.remove(&index);
+                    desk.garbled.extend(garbled.map(|denial| (index, denial)));
                     continue;
                 }
-                Write::Apply => {
-                    let staged = self.desk().staged.clone();
-                    let outcome = self
-                        .change(Change::Setpoints { recipe: None, values: staged.clone() }, origin)
-                        .await;
-                    outcome.inspect(|()| {
-                        self.desk().staged.retain(|index, value| staged.get(index) != Some(value))
-                    })
-                }
+                Write::Apply => self.apply_staged(origin).await,
                 Write::Discard => {
                     self.desk().staged.clear();
                     Ok(())

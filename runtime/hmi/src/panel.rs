@@ -54,6 +54,8 @@ pub(crate) enum Change {
 pub(crate) struct Desk {
     /// Setpoints written but not applied, by index.
     pub(crate) staged: BTreeMap<usize, f64>,
+    /// Why a staged setpoint cannot be what its writer meant, by index.
+    pub(crate) garbled: BTreeMap<usize, Denial>,
     pub(crate) last_denial: Option<Denial>,
     pub(crate) results: u16,
 }

@@ -24,6 +24,7 @@ use takt_config::{Diagnostic, HttpSettings};
 use tokio::sync::{Semaphore, oneshot};
 use tokio_rustls::TlsAcceptor;
 
+use crate::listening::listen;
 use crate::panel::Denial;
 use crate::panels::Panels;
 use crate::tokens::Tokens;
@@ -46,8 +47,8 @@ impl Listener {
     pub fn bind(settings: &HttpSettings) -> Result<Self, Diagnostic> {
         let tls = settings.tls.as_ref().map(connections::tls).transpose()?;
         let wanted = settings.listen.unwrap_or(HttpSettings::USUAL_ADDRESS);
-        let bound = TcpListener::bind(wanted).or_else(|cause| match settings.listen {
-            None => TcpListener::bind((wanted.ip(), 0)),
+        let bound = listen(wanted).or_else(|cause| match settings.listen {
+            None => listen((wanted.ip(), 0).into()),
             Some(_) => Err(cause),
         });
         let (address, socket) =
@@ -59,6 +60,11 @@ impl Listener {
             tracing::warn!(%address, "no `tls` under `http`, so tokens cross the network in the clear");
         }
         Ok(Self { socket, address, tls, settings: settings.clone() })
+    }
+
+    /// Where it listens.
+    pub fn address(&self) -> SocketAddr {
+        self.address
     }
 
     /// The page's address.
@@ -85,7 +91,6 @@ impl Listener {
             .fallback(get(page::file))
             .layer(middleware::from_fn_with_state(web.clone(), access::guard))
             .with_state(web);
-        self.socket.set_nonblocking(true)?;
         let mut runtime = tokio::runtime::Builder::new_current_thread();
         let runtime = runtime.enable_all().build()?;
         let socket = {

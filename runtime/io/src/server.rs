@@ -3,6 +3,8 @@
 //! A TCP client that is silent, or does not read, is closed after the idle time-out; one connection
 //! too many closes the longest idle.
 
+mod echo;
+mod framing;
 mod pdu;
 mod serial;
 pub(crate) mod tcp;
@@ -16,12 +18,11 @@ use takt_config::ModbusSettings;
 use takt_config::io_map::Table;
 use takt_core::runtime::Origin;
 use tokio::net::TcpListener;
-use tokio::task::JoinSet;
 
 use tcp::Client;
 
-pub(crate) use pdu::Session;
-pub(crate) use serial::converse as converse_rtu;
+pub use pdu::Session;
+pub use serial::{converse as converse_rtu, serve_port};
 
 /// A Modbus exception.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -33,6 +34,8 @@ pub enum Exception {
     Address = 2,
     /// A malformed request, or a number that means nothing there.
     Value = 3,
+    /// The device cannot do it.
+    DeviceFailure = 4,
     /// No such unit.
     NoUnit = 0x0b,
 }
@@ -57,6 +60,16 @@ impl Span {
     }
 }
 
+/// Why a client was turned away.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Refused {
+    /// It is on no allow-list.
+    NotListed,
+    /// It may only read, and tried to write.
+    ReadOnly,
+}
+
 /// What a server serves. A bit is a word that is 0 or 1.
 pub trait Registers: Send + Sync + 'static {
     /// Whether this unit id is served. On RTU another device may have it, so it gets no reply.
@@ -70,6 +83,8 @@ pub trait Registers: Send + Sync + 'static {
         words: &[u16],
         client: Origin,
     ) -> impl Future<Output = Result<(), Exception>> + Send;
+    /// Hears of each client that is turned away.
+    fn refused(&self, _client: Origin, _why: Refused) {}
 }
 
 /// Whether a client may write; `None` if it may not connect. The narrowest network that lists it
@@ -83,16 +98,12 @@ fn may_write(settings: &ModbusSettings, client: IpAddr) -> Option<bool> {
     }
 }
 
-/// Serves until the future is dropped, which closes every connection.
+/// Serves TCP until the future is dropped, which closes every connection.
 pub async fn serve(
     listener: TcpListener,
     registers: Arc<impl Registers>,
     settings: ModbusSettings,
 ) {
-    let mut tasks = JoinSet::new();
-    if let Some((port, line)) = settings.rtu.clone() {
-        tasks.spawn(serial::serve(port, line, registers.clone()));
-    }
     let mut clients: Vec<Client> = Vec::new();
     let mut last_refused = None;
     loop {
@@ -102,7 +113,9 @@ pub async fn serve(
             continue;
         };
         let client = address.ip().to_canonical();
+        let origin = Origin::new(&format!("modbus {client}"));
         let Some(may_write) = may_write(&settings, client) else {
+            registers.refused(origin, Refused::NotListed);
             if last_refused.replace(client) != Some(client) {
                 tracing::warn!(%client, "refused a Modbus client that is on no allow-list");
             }
@@ -114,11 +127,7 @@ pub async fn serve(
             let evicted = clients.swap_remove(index).address;
             tracing::warn!(client = %evicted, "closed the longest idle Modbus connection to make room");
         }
-        let session = Session {
-            registers: registers.clone(),
-            client: Origin::new(&format!("modbus {client}")),
-            may_write,
-        };
+        let session = Session { registers: registers.clone(), client: origin, may_write };
         match stream
             .into_std()
             .and_then(|it| Client::serve(it, client, session, settings.idle_timeout))

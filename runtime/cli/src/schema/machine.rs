@@ -39,13 +39,18 @@ pub(super) fn site() -> Vec<Key> {
 }
 
 fn daemon() -> Vec<Key> {
+    let rtu = section(serial_line().into_iter().chain([
+        ("unit", "The first machine's unit id on this port", whole(1, 255)),
+        ("echo", "The adapter hands back what it sends; found out unless given", flag()),
+    ]));
     let modbus = section([
         ("listen", "Address and port", text()),
         ("read_only", "Addresses or networks that may read", list(text())),
         ("read_write", "Addresses or networks that may also write", list(text())),
         ("max_connections", "One more closes the longest idle", whole(1, 1000)),
         ("idle_timeout", "A silent connection is closed after it", time()),
-        ("rtu", "A serial port on which it also answers", section(serial_line())),
+        ("rtu", "A serial port on which it also answers", rtu),
+        ("order", "CDAB puts the low word of a 32-bit value first", one_of("ABCD CDAB")),
     ]);
     let tls = section([("certificate!", "A PEM file", text()), ("key!", "A PEM file", text())]);
     let http = section([

@@ -5,19 +5,26 @@ use std::sync::Arc;
 use takt_config::io_map::Table;
 use takt_core::runtime::Origin;
 
-use super::{Exception, Registers, Span};
+use super::{Exception, Refused, Registers, Span};
 use crate::modbus::packing::{pack_bits, pack_words, unpack_bits, unpack_words};
 
 const IDENTITY: [&str; 3] = ["Takt", "takt-plc", env!("CARGO_PKG_VERSION")];
 
-pub(crate) struct Session<R> {
+/// Answers the requests of one client.
+pub struct Session<R> {
     pub(crate) registers: Arc<R>,
     pub(crate) client: Origin,
     pub(crate) may_write: bool,
 }
 
 impl<R: Registers> Session<R> {
-    pub(crate) async fn answer(&self, unit: u8, request: &[u8]) -> Vec<u8> {
+    /// For a client that may write.
+    pub fn new(registers: Arc<R>, client: Origin) -> Self {
+        Self { registers, client, may_write: true }
+    }
+
+    /// The reply's PDU, which may be an exception.
+    pub async fn answer(&self, unit: u8, request: &[u8]) -> Vec<u8> {
         let (&function, data) = request.split_first().unwrap_or((&0, &[]));
         match self.execute(unit, function, data).await {
             Ok(reply) => [vec![function], reply].concat(),
@@ -42,7 +49,10 @@ impl<R: Registers> Session<R> {
             _ => Err(Exception::Value),
         };
         match (function, data.len(), fields.as_slice()) {
-            (5 | 6 | 15 | 16 | 22 | 23, ..) if !self.may_write => Err(Exception::Function),
+            (5 | 6 | 15 | 16 | 22 | 23, ..) if !self.may_write => {
+                self.registers.refused(self.client, Refused::ReadOnly);
+                Err(Exception::Function)
+            }
             (1, 4, &[start, count]) => self.read(span(Table::Coil, start, count, 2000)?),
             (2, 4, &[start, count]) => self.read(span(Table::Discrete, start, count, 2000)?),
             (3, 4, &[start, count]) => self.read(span(Table::Holding, start, count, 125)?),

@@ -162,3 +162,90 @@ async fn on_rtu_a_request_is_answered_after_any_noise_and_another_units_is_not()
         assert_eq!(reply[..], hex("01 03 02 0000 b844"));
     }
 }
+
+const JOG: &str = "05 0001 ff00";
+const READ: &str = "03 0000 0001";
+
+/// A master on a line at 19200 baud, whose server has an adapter that may echo.
+struct Master {
+    line: tokio::io::DuplexStream,
+    echoes_after: Option<Duration>,
+}
+
+impl Master {
+    fn new(echoes_after: Option<u64>, echo_key: Option<bool>) -> Self {
+        let (line, far_end) = tokio::io::duplex(1024);
+        let timing = serial::Timing { gap: millis(2), echo_within: millis(56) };
+        let echo = echo::EchoFilter::new(echo_key);
+        tokio::spawn(serial::answer_requests(far_end, session(true), timing, echo));
+        Self { line, echoes_after: echoes_after.map(millis) }
+    }
+
+    /// Counts the replies until the line has been quiet for `pause` milliseconds.
+    async fn ask(&mut self, pdu: &str, pause: u64) -> usize {
+        self.line.write_all(&crate::modbus::rtu::frame(1, &hex(pdu))).await.unwrap();
+        let (mut replies, mut buffer) = (0, [0; 256]);
+        while let (Ok(read), ..10) =
+            (timeout(millis(pause), self.line.read(&mut buffer)).await, replies)
+        {
+            replies += 1;
+            if let Some(delay) = self.echoes_after {
+                // In two bursts, behind the stray byte of a driver that turns round.
+                let (first, second) = buffer[..read.unwrap()].split_at(3);
+                tokio::time::sleep(delay).await;
+                self.line.write_all(&[&[0], first].concat()).await.unwrap();
+                tokio::time::sleep(millis(16)).await;
+                self.line.write_all(second).await.unwrap();
+            }
+        }
+        replies
+    }
+}
+
+fn millis(count: u64) -> Duration {
+    Duration::from_millis(count)
+}
+
+#[tokio::test(start_paused = true)]
+async fn on_a_line_that_echoes_each_write_is_answered_once_with_or_without_the_key() {
+    for (delay, key, read_first) in
+        [(0, None, false), (40, None, false), (250, None, true), (250, Some(true), false)]
+    {
+        let mut master = Master::new(Some(delay), key);
+        let requests = [JOG, JOG, "06 0004 0012", "16 0004 00f2 0025", "10 0005 0001 02 abcd", JOG];
+        for pdu in read_first.then_some(READ).into_iter().chain(requests) {
+            assert_eq!(master.ask(pdu, 100).await, 1, "{pdu}, echoed after {delay} ms");
+        }
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_master_that_repeats_a_write_is_served_each_time() {
+    for (echoes_after, key, read_first, pause) in [
+        (None, None, false, 60),
+        (None, None, true, 5),
+        (None, Some(false), false, 5),
+        (Some(4), None, true, 10),
+    ] {
+        let mut master = Master::new(echoes_after, key);
+        for pdu in read_first.then_some(READ).into_iter().chain([JOG; 5]) {
+            assert_eq!(master.ask(pdu, pause).await, 1, "{echoes_after:?} {key:?} {pause}");
+        }
+    }
+}
+
+#[tokio::test(start_paused = true)]
+async fn after_another_units_reply_the_answer_is_prompt() {
+    let of_unit_2 = |pdu: &str| crate::modbus::rtu::frame(2, &hex(pdu));
+    let mut master = Master::new(None, None);
+    let mut damaged = of_unit_2("03 04 1234 5678");
+    damaged[2] = 0xf0;
+    // Its data hold a request for unit 1, which is not one.
+    let nested = of_unit_2("03 08 01 03 0000 0001 840a");
+    let replies = ["03 02 0007", "01 01 05", "10 0005 0001", "83 02", "41 00 01 02"].map(of_unit_2);
+    for reply in replies.into_iter().chain([damaged, nested]) {
+        master.line.write_all(&[of_unit_2(READ), reply.clone()].concat()).await.unwrap();
+        tokio::time::sleep(millis(3)).await;
+        assert_eq!(master.ask(READ, 8).await, 1, "{reply:02x?}");
+    }
+}
