@@ -116,6 +116,7 @@ impl MachineBuilder {
         }
         controller.keep_time_by(&clock);
         let (recorder, tap) = Recorder::new(&file.name, &controller, self.recorder.length);
+        let state = controller.context().state;
         let started = Machine::start(
             &file.name,
             controller,
@@ -136,6 +137,8 @@ impl MachineBuilder {
             file_recipes: file.recipes().cloned().collect(),
             events,
             clock,
+            period: file.scan.period,
+            state,
         };
         let panel = Panel::new(&file, machine, restored.recipes, twin.clone());
         Ok((

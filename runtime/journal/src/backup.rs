@@ -11,8 +11,11 @@ use jiff::Timestamp;
 use rusqlite::{Connection, OpenFlags};
 use serde::Serialize;
 use serde_json::json;
+use takt_core::Fate;
+use takt_core::runtime::Event;
 
 use crate::entry::Entries;
+use crate::state_interval::Timekeeper;
 use crate::wall_clock::show_millis;
 use crate::{Error, Filter, Journal, Reader, store};
 
@@ -68,10 +71,6 @@ fn about(path: &Path, cause: impl ToString) -> Error {
     Error::File { path: path.into(), cause: cause.to_string() }
 }
 
-fn text(path: &Path) -> Result<&str, Error> {
-    path.to_str().ok_or_else(|| about(path, "the name is not UTF-8"))
-}
-
 /// Writes the journal in `state`, and the folder `files`, to the new file `archive`.
 pub fn back_up(state: &Path, files: Option<&Path>, archive: &Path) -> Result<Contents, Error> {
     let live = store::open_to_read(state)?;
@@ -89,7 +88,7 @@ pub fn back_up(state: &Path, files: Option<&Path>, archive: &Path) -> Result<Con
     let created = created.map_err(|cause| about(archive, cause))?;
     let write = || {
         let now = Timestamp::now().as_millisecond();
-        live.execute("VACUUM INTO ?", [text(&std::path::absolute(&draft)?)?])?;
+        store::copy(&live, &draft)?;
         let copy = Connection::open(&draft)?;
         check(&copy)?;
         copy.execute_batch(&format!("BEGIN; {SCHEMA}"))?;
@@ -144,8 +143,9 @@ pub fn restore(
         file.sync_all()?;
     }
     store::install(state, |draft| {
-        backup.execute("VACUUM INTO ?", [text(&std::path::absolute(draft)?)?])?;
+        store::copy(&backup, draft)?;
         let reader = Reader { store: Connection::open(draft)? };
+        store::migrate(&reader.store)?;
         let machines = reader.machines(&Filter::default())?;
         let journal = Journal::new(state, reader.store, false, lock.try_clone()?);
         journal.store.execute_batch("BEGIN; DROP TABLE backup; DROP TABLE backup_files;")?;
@@ -166,6 +166,12 @@ impl Journal {
     fn skip_numbers(&self, machine: &str, skip: i64, taken: i64) -> Result<(), Error> {
         self.recover_from_feeds(machine)?;
         // The old controller has most likely recorded these, under the same serials.
+        let mut entries = Entries::new(self, machine);
+        let ledger = entries.ledger()?;
+        for (serial, part_id) in ledger.unrecorded().collect::<Vec<_>>() {
+            ledger.apply(&Event::PartLeft { serial, part_id, fate: Fate::Unknown });
+        }
+        entries.keep_ledger()?;
         self.store.execute("DELETE FROM in_transit WHERE machine = ?", [machine])?;
         let last_seq = store::counter(&self.store, machine, "parts")?;
         self.store.execute(
@@ -173,7 +179,8 @@ impl Journal {
             last_serial = last_serial + ?1 WHERE name = ?2",
             (skip, machine),
         )?;
-        Entries::new(self, machine).event(json!({
+        Timekeeper::lose(&self.store, machine, last_seq, entries.millis..=entries.millis)?;
+        entries.event(json!({
             "event": "restored", "backup_time": show_millis(taken), "last_seq": last_seq, "skipped": skip,
         }))
     }

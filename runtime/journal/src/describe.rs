@@ -4,6 +4,9 @@ use serde_json::{Value, json};
 use takt_core::runtime::{AlarmChange, Event, Request, Signal};
 use takt_core::{Blueprint, Label, Setup};
 
+use crate::fate;
+use crate::record::readings;
+
 /// An event in names, not numbers.
 pub(crate) fn describe(event: &Event, blueprint: &Blueprint) -> Option<Value> {
     let name = |labels, number| Label::numbered(labels, number).map(|label| &label.name);
@@ -73,7 +76,12 @@ pub(crate) fn describe(event: &Event, blueprint: &Blueprint) -> Option<Value> {
             json!({ "event": "force-ended", "signal": field(*signal)?.name })
         }
         Event::Note { text, serial } => json!({ "event": "note", "text": text, "serial": serial }),
-        _ => return None,
+        Event::MasterChecked(check) => json!({
+            "event": "master-checked", "master": check.master.name(), "passed": check.passed,
+            "measurements": readings(blueprint, &check.measurements),
+            "covers_through": check.covers_through,
+        }),
+        other => return fate::describe(other),
     })
 }
 

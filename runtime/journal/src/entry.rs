@@ -1,31 +1,40 @@
 //! What each event of a scan writes to the store, inside a transaction.
 
-use jiff::Timestamp;
-use rusqlite::params;
+use rusqlite::{OptionalExtension, params};
 use serde_json::{Value, json};
-use takt_core::runtime::{Event, PartRecord};
-use takt_core::{Blueprint, Counts, Draft, RuntimeReason, Verdict};
+use takt_core::runtime::{Event, Ledger, PartRecord};
+use takt_core::{Blueprint, Counts, Draft, Verdict};
 
 use crate::describe::describe;
 use crate::record::{Record, SCHEMA};
-use crate::wall_clock::{is_synced, show};
-use crate::{Error, Journal, store};
-
-fn millis(time: &str) -> Option<i64> {
-    time.parse().ok().map(Timestamp::as_millisecond)
-}
+use crate::wall_clock::{parse_millis, show_millis};
+use crate::{Error, Journal, fate, store};
 
 /// One machine's part of a transaction, with what it has added.
 pub(crate) struct Entries<'a> {
     journal: &'a Journal,
     machine: &'a str,
+    /// The time of day that the next entries get. At first, the present.
+    pub(crate) millis: i64,
+    /// A time service had set the clock that gave it.
+    pub(crate) clock_synced: bool,
     pub(crate) parts: Vec<Record>,
     pub(crate) events: Vec<Value>,
+    /// Read when it is first needed.
+    ledger: Option<Ledger>,
 }
 
 impl<'a> Entries<'a> {
     pub(crate) fn new(journal: &'a Journal, machine: &'a str) -> Self {
-        Self { journal, machine, parts: Vec::new(), events: Vec::new() }
+        Self {
+            journal,
+            machine,
+            millis: (journal.clock)().millis,
+            clock_synced: false,
+            parts: Vec::new(),
+            events: Vec::new(),
+            ledger: None,
+        }
     }
 
     fn execute(&self, sql: &str, params: impl rusqlite::Params) -> Result<(), Error> {
@@ -44,20 +53,24 @@ impl<'a> Entries<'a> {
     }
 
     pub(crate) fn part(&mut self, mut record: Record) -> Result<(), Error> {
-        (record.seq, record.time) = (self.next_seq("parts")? as u64, show(Timestamp::now()));
-        (record.boot_id, record.clock_synced) = (self.journal.boot_id.clone(), is_synced());
+        (record.seq, record.time) = (self.next_seq("parts")? as u64, show_millis(self.millis));
         self.insert_part(&record)?;
         self.parts.push(record);
         Ok(())
     }
 
     pub(crate) fn insert_part(&self, record: &Record) -> Result<(), Error> {
+        self.insert_part_as(record, &serde_json::to_string(record)?)
+    }
+
+    /// `json` is the record's line, which may come from another release.
+    pub(crate) fn insert_part_as(&self, record: &Record, json: &str) -> Result<(), Error> {
         let (seq, serial) = (record.seq as i64, record.serial as i64);
-        let (ok, json) = (record.verdict == Verdict::Ok.name(), serde_json::to_string(record)?);
-        let Record { part_id, batch, recipe, time, .. } = record;
+        let (ok, time) = (record.verdict == Verdict::Ok.name(), parse_millis(&record.time));
+        let Record { part_id, batch, recipe, .. } = record;
         self.execute(
             "INSERT INTO parts VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
-            params![self.machine, seq, millis(time), serial, part_id, batch, recipe, ok, json],
+            params![self.machine, seq, time, serial, part_id, batch, recipe, ok, json],
         )?;
         self.execute(
             "UPDATE machines SET ok = ok + ?2, nok = nok + 1 - ?2, parts = ?3,
@@ -71,7 +84,7 @@ impl<'a> Entries<'a> {
     }
 
     pub(crate) fn event(&mut self, details: Value) -> Result<(), Error> {
-        let (seq, time) = (self.next_seq("events")?, show(Timestamp::now()));
+        let (seq, time) = (self.next_seq("events")?, show_millis(self.millis));
         let mut line =
             json!({ "schema": SCHEMA, "seq": seq, "time": time, "machine": self.machine });
         for (key, value) in details.as_object().into_iter().flatten() {
@@ -85,7 +98,7 @@ impl<'a> Entries<'a> {
     }
 
     pub(crate) fn insert_event(&self, line: &Value) -> Result<(), Error> {
-        let (seq, time) = (line["seq"].as_i64(), millis(line["time"].as_str().unwrap_or_default()));
+        let (seq, time) = (line["seq"].as_i64(), line["time"].as_str().and_then(parse_millis));
         self.execute(
             "INSERT INTO events VALUES (?, ?, ?, ?, ?)",
             params![self.machine, seq, time, line["event"].as_str(), line.to_string()],
@@ -99,36 +112,72 @@ impl<'a> Entries<'a> {
         blueprint: &Blueprint,
         file_recipes: &[Draft],
     ) -> Result<(), Error> {
+        self.track(event)?;
+        let record = |part| Record {
+            clock_synced: self.clock_synced,
+            ..Record::new(self.journal, self.machine, part)
+        };
         match event {
-            Event::Part(part) => self.part(Record::new(self.journal, self.machine, part)),
-            Event::PartEntered { serial, setup, .. } => {
-                let unknown = Verdict::Nok(RuntimeReason::UnknownAfterRestart as u16);
-                let record = Record::new(
-                    self.journal,
-                    self.machine,
-                    &PartRecord::new(*serial, setup.clone(), unknown),
-                );
-                let (serial, json) = (*serial as i64, serde_json::to_string(&record)?);
-                self.execute(
-                    "INSERT INTO in_transit VALUES (?, ?, ?)",
-                    params![self.machine, serial, json],
-                )?;
+            Event::Part(part) => self.part(record(part))?,
+            Event::PartEntered { serial, part_id, mode, setup } => {
+                let mut part = PartRecord::new(*serial, setup.clone(), Verdict::Ok);
+                (part.part_id, part.mode) = (*part_id, *mode);
+                let json = record(&part).at_entry();
+                let (machine, serial) = (self.machine, *serial as i64);
                 self.execute(
                     "UPDATE machines SET last_serial = ? WHERE name = ?",
-                    params![serial, self.machine],
-                )
+                    (serial, machine),
+                )?;
+                self.execute("INSERT INTO in_transit VALUES (?, ?, ?)", (machine, serial, json))?;
             }
-            Event::Retained { index, value } => self.execute(
-                "REPLACE INTO retained VALUES (?, ?, ?)",
-                params![self.machine, blueprint.retained[*index].name, value],
-            ),
-            other => {
-                if let Event::SetupAccepted { new, .. } = other {
-                    self.keep_setup(new.draft(), file_recipes)?;
-                }
-                describe(other, blueprint).map_or(Ok(()), |details| self.event(details))
-            }
+            Event::SetupAccepted { new, .. } => self.keep_setup(new.draft(), file_recipes)?,
+            _ => {}
         }
+        describe(event, blueprint).map_or(Ok(()), |details| self.event(details))
+    }
+
+    pub(crate) fn retain(&self, name: &str, value: f64) -> Result<(), Error> {
+        self.execute("REPLACE INTO retained VALUES (?, ?, ?)", (self.machine, name, value))
+    }
+
+    /// Adds an event about fates that does not come from a scan.
+    pub(crate) fn fate(&mut self, event: &Event) -> Result<(), Error> {
+        self.track(event)?;
+        fate::describe(event).map_or(Ok(()), |details| self.event(details))
+    }
+
+    /// Has the ledger and the index of fates follow an event. [`Self::keep_ledger`] must come after.
+    pub(crate) fn track(&mut self, event: &Event) -> Result<(), Error> {
+        self.ledger()?.apply(event);
+        fate::index(&self.journal.store, self.machine, event)
+    }
+
+    pub(crate) fn ledger(&mut self) -> Result<&mut Ledger, Error> {
+        let (store, machine) = (&self.journal.store, self.machine);
+        let ledger = match self.ledger.take() {
+            Some(ledger) => ledger,
+            None => {
+                let mut query =
+                    store.prepare_cached("SELECT json FROM ledgers WHERE machine = ?")?;
+                match query.query_row([machine], |row| row.get::<_, String>(0)).optional()? {
+                    Some(json) => serde_json::from_str(&json)?,
+                    None => {
+                        let new =
+                            Ledger::after(store::counter(store, machine, "last_serial")? as u64);
+                        let row = (machine, serde_json::to_string(&new)?);
+                        store.execute("INSERT INTO ledgers VALUES (?, ?)", row)?;
+                        new
+                    }
+                }
+            }
+        };
+        Ok(self.ledger.insert(ledger))
+    }
+
+    pub(crate) fn keep_ledger(&self) -> Result<(), Error> {
+        let Some(ledger) = &self.ledger else { return Ok(()) };
+        let json = serde_json::to_string(ledger)?;
+        self.execute("UPDATE ledgers SET json = ? WHERE machine = ?", (json, self.machine))
     }
 
     fn keep_setup(&self, draft: &Draft, file_recipes: &[Draft]) -> Result<(), Error> {

@@ -10,7 +10,9 @@ mod describe;
 mod drift;
 mod entry;
 mod export;
+mod fate;
 mod feed;
+mod logbook;
 mod monitor;
 mod mqtt;
 mod notices;
@@ -20,19 +22,24 @@ mod record;
 mod recover;
 pub mod report;
 mod restore;
+mod retained;
 mod retention;
 pub mod sheet;
 mod source;
-mod spell;
+mod state_interval;
 mod store;
+mod timeline;
 mod wall_clock;
+mod write_ahead_log;
 mod writer;
 
-use std::fs::File;
+use std::fs::{File, TryLockError};
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 pub use changeover::Changeovers;
 pub use export::Format;
+pub use fate::PartFate;
 pub use jiff::Timestamp;
 pub use monitor::{FeedStatus, Feeds};
 pub use notices::Notices;
@@ -108,6 +115,7 @@ pub struct Journal {
     store: rusqlite::Connection,
     simulated: bool,
     boot_id: String,
+    clock: wall_clock::HostClock,
     _lock: File,
 }
 
@@ -131,6 +139,7 @@ impl Journal {
             store,
             simulated,
             boot_id: boot_id.trim().into(),
+            clock: Box::new(wall_clock::HostTime::now),
             _lock: lock,
         }
     }
@@ -138,11 +147,30 @@ impl Journal {
     fn lock(folder: &Path) -> Result<File, Error> {
         std::fs::create_dir_all(folder.join(feed::FOLDER))?;
         let lock = File::create(folder.join(LOCK))?;
-        lock.try_lock().map_err(|error| match error {
-            std::fs::TryLockError::WouldBlock => Error::InUse,
-            std::fs::TryLockError::Error(cause) => cause.into(),
-        })?;
-        Ok(lock)
+        // A reader may have it for a moment, to see whether a daemon runs.
+        for _ in 0..10 {
+            match lock.try_lock() {
+                Ok(()) => return Ok(lock),
+                Err(TryLockError::WouldBlock) => std::thread::sleep(Duration::from_millis(20)),
+                Err(TryLockError::Error(cause)) => return Err(cause.into()),
+            }
+        }
+        Err(Error::InUse)
+    }
+
+    fn is_in_use(folder: &Path) -> bool {
+        let locked = File::open(folder.join(LOCK)).map(|lock| lock.try_lock_shared());
+        matches!(locked, Ok(Err(TryLockError::WouldBlock)))
+    }
+
+    /// Rewrites the store in `folder` with no unused space, and with the small pages that wear a
+    /// card least. Gives its size in bytes before and after.
+    pub fn compact(folder: &Path) -> Result<(u64, u64), Error> {
+        let file = folder.join(store::FILE);
+        let before = file.metadata().map_err(|_| Error::Missing)?.len();
+        let _lock = Self::lock(folder)?;
+        store::compact(&store::open(&file, rusqlite::OpenFlags::SQLITE_OPEN_READ_WRITE)?)?;
+        Ok((before, file.metadata()?.len()))
     }
 }
 

@@ -17,7 +17,6 @@ const MOST_WAITING: usize = 1024;
 #[derive(Debug)]
 pub(crate) struct Notice {
     /// When it happened.
-    #[expect(dead_code, reason = "events are dated at their commit")]
     pub(crate) at: Instant,
     pub(crate) details: Value,
     /// A subject of the audit trail, and its state after this event, as JSON.
@@ -25,8 +24,12 @@ pub(crate) struct Notice {
 }
 
 impl Notice {
+    pub(crate) fn new(at: Instant, details: Value) -> Self {
+        Self { at, details, audited: None }
+    }
+
     pub(crate) fn now(details: Value) -> Self {
-        Self { at: Instant::now(), details, audited: None }
+        Self::new(Instant::now(), details)
     }
 
     fn of_kind(event: &str, details: &Value) -> Self {

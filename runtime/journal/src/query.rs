@@ -7,6 +7,7 @@ use rusqlite::types::Value as Sql;
 use rusqlite::{Connection, params_from_iter};
 use serde_json::Value;
 
+use crate::fate::{self, Fates};
 use crate::{Error, Record, store};
 
 /// Rows are copied out so many at a time. A reader that is slow with them then holds no
@@ -19,9 +20,9 @@ const PAGE_ROWS: usize = 512;
 pub struct Filter {
     /// Of this machine.
     pub machine: Option<String>,
-    /// Stored at this time or later.
+    /// Of this time or later.
     pub from: Option<Timestamp>,
-    /// Stored before this time.
+    /// From before this time.
     pub to: Option<Timestamp>,
     /// With a higher `seq`.
     pub after: Option<u64>,
@@ -37,6 +38,10 @@ pub struct Filter {
     pub part_id: Option<u32>,
     /// Only OK parts, or only NOK parts.
     pub ok: Option<bool>,
+    /// Only parts that a doubt names, or that did not leave for their verdict's side for certain.
+    pub in_doubt: bool,
+    /// Narrows nothing, but gives each part its [`fate`](Record::fate).
+    pub with_fate: bool,
     /// Events whose `origin` holds this text, in any case.
     pub origin: Option<String>,
     /// Events with this text in any of their values, in any case.
@@ -116,7 +121,8 @@ fn holds_text(value: &Value, lower_case: &str) -> bool {
 }
 
 fn names_serial(event: &Value, serial: u64) -> bool {
-    event["serial"] == serial
+    let range = event["first_serial"].as_u64().zip(event["last_serial"].as_u64());
+    event["serial"] == serial || range.is_some_and(|(first, last)| (first..=last).contains(&serial))
 }
 
 impl Reader {
@@ -208,11 +214,15 @@ impl Reader {
             Order::Oldest(most) => (most, false),
             Order::Newest(most) => (most, true),
         };
+        let is_part = matches!(selection, Selection::Parts);
+        let fates =
+            (is_part && filter.with_fate).then(|| Fates::of(&self.store, machine)).transpose()?;
         while wanted > 0 {
             let page = self.page(selection, machine, filter, (first, last), backwards)?;
             for (seq, millis, json) in &page {
-                let is_part = matches!(selection, Selection::Parts);
                 if wanted > 0 && (is_part || filter.admits_event(json)?) {
+                    let with_fate = fates.as_ref().map(|fates| fates.add_to(json)).transpose()?;
+                    let json = with_fate.as_ref().unwrap_or(json);
                     visit(Row { seq: *seq, millis: *millis, json })?;
                     wanted -= 1;
                 }
@@ -255,7 +265,10 @@ impl Reader {
             ("+time < ?", to.into()),
         ];
         conditions.extend(of_table.into_iter().filter_map(|(test, value)| Some((test, value?))));
-        let (tests, values): (Vec<_>, Vec<_>) = conditions.into_iter().unzip();
+        let (mut tests, values): (Vec<_>, Vec<_>) = conditions.into_iter().unzip();
+        if table == "parts" && filter.in_doubt {
+            tests.push(if store::version(&self.store)? > 1 { fate::IS_IN_DOUBT } else { "FALSE" });
+        }
         let order = if backwards { "DESC" } else { "ASC" };
         let tests = tests.join(" AND ");
         // With no statistics, SQLite would read every record to find a batch.

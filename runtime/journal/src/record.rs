@@ -3,12 +3,12 @@
 use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
-use serde_json::{Map, Value};
+use serde_json::{Map, Value, json};
 use takt_core::runtime::PartRecord;
 use takt_core::units::round_to_digits;
-use takt_core::{Label, Measurement};
+use takt_core::{Blueprint, Label, Measurement};
 
-use crate::Journal;
+use crate::{Error, Journal, PartFate};
 
 /// The version of part records and events.
 pub(crate) const SCHEMA: u32 = 1;
@@ -35,7 +35,7 @@ pub struct Record {
     pub schema: u32,
     /// From 1, with no gap, for each machine.
     pub seq: u64,
-    /// When it was stored: RFC 3339, UTC.
+    /// When its verdict became final: RFC 3339, UTC.
     pub time: String,
     /// The machine's name.
     pub machine: String,
@@ -55,10 +55,13 @@ pub struct Record {
     pub reason: Option<String>,
     /// By name.
     pub measurements: BTreeMap<String, Reading>,
-    /// The machine's latest whole cycle, in seconds.
+    /// The machine's latest whole cycle, in seconds; 0 before the first has ended.
     pub cycle_s: f64,
     /// The machine's takt, in seconds.
     pub takt_s: Option<f64>,
+    /// The shortest time in which the machine can make a part, in seconds.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub ideal_cycle_s: Option<f64>,
     /// The seconds of that cycle's steps, by name, in the order that they ran.
     pub steps_s: Map<String, Value>,
     /// The PackML mode.
@@ -71,28 +74,56 @@ pub struct Record {
     pub boot_id: String,
     /// A time service had set the clock that gave `time`.
     pub clock_synced: bool,
+    /// Where it went. No part of the stored record: see [`Filter::with_fate`](crate::Filter::with_fate).
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub fate: Option<PartFate>,
 }
 
+/// By name, from SI values in the order of the program's declaration.
+pub(crate) fn readings(
+    blueprint: &Blueprint,
+    measurements: &[Option<Measurement>],
+) -> BTreeMap<String, Reading> {
+    let taken = blueprint.measurements.iter().zip(measurements).filter_map(|(field, taken)| {
+        let Measurement { value, min, max, .. } = (*taken)?;
+        let shown = |si: f64| si.is_finite().then(|| round_to_digits(field.unit.express(si), 7));
+        let (value, min, max) = (shown(value), min.and_then(shown), max.and_then(shown));
+        Some((field.name.clone(), Reading { value, unit: field.unit.to_string(), min, max }))
+    });
+    taken.collect()
+}
+
+/// The keys of a record that are known when its part enters. A part in transit keeps only these,
+/// so that several fit on a page.
+const KNOWN_AT_ENTRY: [&str; 9] = [
+    "part_id",
+    "batch",
+    "recipe",
+    "recipe_hash",
+    "takt_s",
+    "ideal_cycle_s",
+    "mode",
+    "simulated",
+    "clock_synced",
+];
+
 impl Record {
-    /// With nothing yet of when it was stored.
+    /// As JSON, what is kept of a part that has just entered.
+    pub(crate) fn at_entry(&self) -> String {
+        let whole = json!(self);
+        Value::from_iter(KNOWN_AT_ENTRY.map(|key| (key, whole[key].clone()))).to_string()
+    }
+
+    /// With the values that [`at_entry`](Self::at_entry) has kept.
+    pub(crate) fn as_entered(&self, kept: &str) -> Result<Self, Error> {
+        let (mut whole, kept) = (json!(self), serde_json::from_str::<Value>(kept)?);
+        KNOWN_AT_ENTRY.into_iter().for_each(|key| whole[key] = kept[key].clone());
+        Ok(serde_json::from_value(whole)?)
+    }
+
+    /// With no `seq` and no time yet.
     pub(crate) fn new(journal: &Journal, machine: &str, part: &PartRecord) -> Self {
         let (draft, blueprint) = (part.setup.draft(), part.setup.blueprint());
-        let taken =
-            blueprint.measurements.iter().zip(part.measurements).filter_map(|(field, taken)| {
-                let Measurement { value, min, max, .. } = taken?;
-                let shown =
-                    |si: f64| si.is_finite().then(|| round_to_digits(field.unit.express(si), 7));
-                let unit = field.unit.to_string();
-                Some((
-                    field.name.clone(),
-                    Reading {
-                        value: shown(value),
-                        unit,
-                        min: min.and_then(shown),
-                        max: max.and_then(shown),
-                    },
-                ))
-            });
         let reason =
             part.verdict.reason().and_then(|number| Label::numbered(&blueprint.reasons, number));
         let mut steps_s = Map::new();
@@ -114,15 +145,17 @@ impl Record {
             recipe_hash: part.setup.hash().into(),
             verdict: part.verdict.name().into(),
             reason: reason.map(|label| label.name.clone()),
-            measurements: taken.collect(),
+            measurements: readings(blueprint, &part.measurements),
             cycle_s: part.cycle.as_millis() as f64 / 1000.0,
             takt_s: draft.takt.map(|takt| takt.as_secs_f64()),
+            ideal_cycle_s: draft.ideal_cycle.map(|cycle| cycle.as_secs_f64()),
             steps_s,
             mode: part.mode.name().into(),
             simulated: journal.simulated,
             forced: part.forced,
-            boot_id: String::new(),
+            boot_id: journal.boot_id.clone(),
             clock_synced: false,
+            fate: None,
         }
     }
 }

@@ -2,23 +2,34 @@
 //!
 //! Without this, numbers that the MES already has would be given again to other parts.
 
+use serde::Deserialize;
 use serde_json::json;
+use takt_core::runtime::Event;
+use takt_core::{Doubt, DoubtCause, Fate};
 
 use crate::entry::Entries;
+use crate::state_interval::Timekeeper;
 use crate::store::{self, STREAMS};
-use crate::{Error, Journal, feed};
+use crate::wall_clock::parse_millis;
+use crate::{Error, Journal, Record, fate, feed};
 
 impl Journal {
     /// To be called inside a transaction.
     pub(crate) fn recover_from_feeds(&self, machine: &str) -> Result<(), Error> {
         let (mut entries, mut recovered) = (Entries::new(self, machine), Vec::new());
+        let last_part = store::counter(&self.store, machine, "parts")?;
+        let (mut earliest, mut latest) = (i64::MAX, i64::MIN);
         for stream in STREAMS {
             let after = store::counter(&self.store, machine, stream)?;
-            let through =
-                feed::read_after(&self.folder, machine, stream, after, |line| match stream {
-                    "parts" => entries.insert_part(&serde_json::from_value(line)?),
-                    _ => entries.insert_event(&line),
-                })?;
+            let through = feed::read_after(&self.folder, machine, stream, after, |line| {
+                let millis = line["time"].as_str().and_then(parse_millis).unwrap_or(entries.millis);
+                (earliest, latest) = (earliest.min(millis), latest.max(millis));
+                if stream == "parts" {
+                    return entries.insert_part_as(&Record::deserialize(&line)?, &line.to_string());
+                }
+                fate::parse(&line).map(|event| entries.track(&event)).transpose()?;
+                entries.insert_event(&line)
+            })?;
             if through > after {
                 tracing::warn!(
                     machine,
@@ -32,10 +43,37 @@ impl Journal {
                 }));
             }
         }
-        if !recovered.is_empty() {
-            // Retained values and setpoints may have been lost too, so someone must look.
-            self.store.execute("UPDATE machines SET running = 1 WHERE name = ?", [machine])?;
+        if recovered.is_empty() {
+            return Ok(());
         }
-        recovered.into_iter().try_for_each(|event| entries.event(event))
+        // Retained values and setpoints may have been lost too, so someone must look.
+        self.store.execute("UPDATE machines SET running = 1 WHERE name = ?", [machine])?;
+        Timekeeper::lose(&self.store, machine, last_part, earliest..=latest)?;
+        recovered.into_iter().try_for_each(|event| entries.event(event))?;
+        for event in self.missing_fates(machine, last_part)? {
+            entries.fate(&event)?;
+        }
+        entries.keep_ledger()
+    }
+
+    /// For the parts after the `seq` `after` that the feeds do not show leaving. Whether a NOK
+    /// part among them had been let go was lost with the commits, so it is in doubt.
+    fn missing_fates(&self, machine: &str, after: i64) -> Result<Vec<Event>, Error> {
+        // The feeds of version 1 show no part leaving.
+        let mut query = self.store.prepare(
+            "SELECT serial, part_id, ok FROM parts WHERE machine = ?1 AND seq > ?2
+            AND (SELECT boot_id FROM machines WHERE name = ?1) NOT NULL
+            AND serial NOT IN (SELECT serial FROM sides WHERE machine = ?1) ORDER BY seq",
+        )?;
+        let mut events = Vec::new();
+        for part in query.query_map((machine, after), |row| row.try_into())? {
+            let (serial, part_id, ok): (i64, Option<u32>, bool) = part?;
+            let serial = serial as u64;
+            events.push(Event::PartLeft { serial, part_id, fate: Fate::Unknown });
+            events.extend(
+                (!ok).then(|| Event::Doubt(Doubt::about(Some(serial), DoubtCause::Restart))),
+            );
+        }
+        Ok(events)
     }
 }

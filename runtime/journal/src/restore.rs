@@ -4,16 +4,17 @@ use std::sync::Arc;
 
 use rusqlite::params;
 use serde_json::json;
-use takt_core::runtime::Memory;
-use takt_core::{Draft, Setup};
+use takt_core::runtime::{Memory, PartRecord};
+use takt_core::{Draft, RuntimeReason, Setup, Verdict};
 
 use crate::entry::Entries;
-use crate::{Error, Journal};
+use crate::state_interval::Timekeeper;
+use crate::{Error, Journal, Record};
 
 /// A machine's stored state, laid over its file.
 #[non_exhaustive]
 pub struct Restored {
-    /// Counts, serial and retained values.
+    /// Counts, serial, doubts and retained values.
     pub memory: Memory,
     /// The recipe and batch last chosen, checked again.
     pub setup: Arc<Setup>,
@@ -35,18 +36,36 @@ impl Journal {
         recipes: Vec<Draft>,
     ) -> Result<Restored, Error> {
         let transaction = self.store.unchecked_transaction()?;
-        let mut entries = Entries::new(self, machine);
         self.store.execute("INSERT OR IGNORE INTO machines (name) VALUES (?)", [machine])?;
-        self.leave_simulation(machine)?;
         self.recover_from_feeds(machine)?;
-        let in_transit: Vec<(String,)> =
-            self.rows("SELECT json FROM in_transit WHERE machine = ? ORDER BY serial", machine)?;
-        for (json,) in in_transit {
-            entries.part(serde_json::from_str(&json)?)?;
-        }
+        self.close_last_run(machine, default)?;
+        self.leave_simulation(machine)?;
         let restored = self.recall(machine, default, recipes)?;
         transaction.commit()?;
         Ok(restored)
+    }
+
+    /// Gives a record and a fate to each part that the last scan left without. They are dated
+    /// where its time ends, so that they count in the span in which they were made.
+    fn close_last_run(&self, machine: &str, setup: &Arc<Setup>) -> Result<(), Error> {
+        let mut entries = Entries::new(self, machine);
+        if let Some(time) = Timekeeper::load(&self.store, machine)? {
+            entries.millis = time.booked_until();
+        }
+        let in_transit: Vec<(i64, String, Option<String>)> = self.rows(
+            "SELECT serial, json, boot_id FROM in_transit JOIN machines ON name = machine
+            WHERE machine = ? ORDER BY serial",
+            machine,
+        )?;
+        for (serial, json, boot_id) in in_transit {
+            let unknown = Verdict::Nok(RuntimeReason::UnknownAfterRestart as u16);
+            let part = PartRecord::new(serial as u64, setup.clone(), unknown);
+            let mut record = Record::new(self, machine, &part);
+            record.boot_id = boot_id.unwrap_or(record.boot_id);
+            entries.part(record.as_entered(&json)?)?;
+        }
+        entries.ledger()?.recover().iter().try_for_each(|event| entries.fate(event))?;
+        entries.keep_ledger()
     }
 
     /// A real machine must not go on from a twin's cycle count, or on setpoints tried on it.
@@ -56,11 +75,12 @@ impl Journal {
         if was_simulated == [(Some(true),)] && !self.simulated {
             tracing::warn!(
                 machine,
-                "the simulation's retained values and changes are dropped; its records stay"
+                "the simulation's retained values, doubts and changes are dropped; its records stay"
             );
             for forget in [
                 "DELETE FROM retained WHERE machine = ?",
                 "DELETE FROM setpoints WHERE machine = ?",
+                "DELETE FROM ledgers WHERE machine = ?",
                 "UPDATE machines SET recipe = NULL, batch = '' WHERE name = ?",
             ] {
                 self.store.execute(forget, [machine])?;
@@ -84,6 +104,7 @@ impl Journal {
         let mut memory = Memory::default();
         (memory.counts, memory.last_serial, memory.crashed) =
             (entries.counts()?, last_serial as u64, crashed);
+        memory.ledger = entries.ledger()?.clone();
         memory.retained = self.rows(
             "SELECT name, value FROM retained WHERE machine = ? AND value NOT NULL",
             machine,

@@ -12,8 +12,9 @@ use takt_config::JournalSettings;
 use crate::entry::Entries;
 use crate::progress::Progress;
 use crate::source::Source;
-use crate::store::counter;
-use crate::{Error, Journal};
+use crate::store::{counter, used_bytes};
+use crate::write_ahead_log::LogLength;
+use crate::{Error, Journal, Notices, state_interval};
 
 const INTERVAL: Duration = Duration::from_millis(500);
 /// Records go so many at a time: few enough to keep no scan waiting, and many more than the one
@@ -21,7 +22,8 @@ const INTERVAL: Duration = Duration::from_millis(500);
 const CHUNK: i64 = 128;
 
 pub(crate) struct Retention {
-    pub(crate) is_full: bool,
+    is_full: bool,
+    log: LogLength,
     store_bytes: Option<u64>,
     /// With a broker, how many parts may wait for it unremarked.
     backlog: Option<u32>,
@@ -33,12 +35,21 @@ impl Retention {
     pub(crate) fn new(settings: &JournalSettings) -> Self {
         let (store_bytes, backlog) =
             (settings.store_bytes, settings.mqtt.as_ref().map(|it| it.backlog));
-        Self { is_full: false, store_bytes, backlog, due: Instant::now(), failing: false }
+        let (log, due) = (LogLength::Normal, Instant::now());
+        Self { is_full: false, log, store_bytes, backlog, due, failing: false }
     }
 
-    pub(crate) fn tend(&mut self, journal: &Journal, sources: &[Source]) {
+    pub(crate) fn holds_machines(&self) -> bool {
+        self.is_full || self.log == LogLength::Full
+    }
+
+    pub(crate) fn tend(&mut self, journal: &Journal, sources: &[Source], notices: &Notices) {
         if Instant::now() < self.due {
             return;
+        }
+        let log = LogLength::after_emptying(journal, self.store_bytes);
+        if std::mem::replace(&mut self.log, log) != log {
+            sources.iter().for_each(|source| log.tell(notices, &source.scanned.machine));
         }
         let pruned = self.prune_or_warn(journal, sources);
         if let (Err(cause), false) = (&pruned, self.failing) {
@@ -71,7 +82,8 @@ impl Retention {
             let waiting =
                 |most| nth_after(&journal.store, parts, parts.delivered.load(SeqCst), most);
             let piled_up = self.backlog.map(|most| waiting(most.into())).transpose()?.flatten();
-            source.scanned.events.set_backlog(is_crowded || piled_up.is_some());
+            let is_blocked = self.log != LogLength::Normal;
+            source.scanned.events.set_backlog(is_crowded || is_blocked || piled_up.is_some());
         }
         Ok(false)
     }
@@ -89,14 +101,8 @@ impl Retention {
             return Ok(false);
         };
         feed.sync()?;
-        let (Progress { machine, stream, .. }, transaction) =
-            (&**progress, store.unchecked_transaction()?);
-        let delete = format!("DELETE FROM {stream} WHERE machine = ? AND seq <= ?");
-        store.execute(&delete, (machine, through))?;
-        store.execute("DELETE FROM spells WHERE machine = ? AND end <= ?", (machine, time))?;
-        let event = json!({ "event": "records-pruned", "stream": stream, "through": through });
-        Entries::new(journal, machine).event(event)?;
-        transaction.commit()?;
+        let Progress { machine, stream, .. } = &**progress;
+        delete(journal, machine, stream, through, time)?;
         for (progress, _) in sources.iter().flat_map(|source| &source.streams) {
             progress.stored.store(counter(store, &progress.machine, progress.stream)?, SeqCst);
         }
@@ -105,9 +111,27 @@ impl Retention {
     }
 }
 
-fn used_bytes(store: &Connection) -> Result<u64, Error> {
-    let pragma = |name| store.pragma_query_value(None, name, |row| row.get::<_, i64>(0));
-    Ok(((pragma("page_count")? - pragma("freelist_count")?) * pragma("page_size")?) as u64)
+/// Deletes a stream up to the `seq` `through`, whose time is `time`, and the state times that go with it.
+pub(crate) fn delete(
+    journal: &Journal,
+    machine: &str,
+    stream: &str,
+    through: i64,
+    time: i64,
+) -> Result<(), Error> {
+    let (store, transaction) = (&journal.store, journal.store.unchecked_transaction()?);
+    let last_part = if stream == "parts" { through } else { 0 };
+    state_interval::prune(store, machine, last_part, time)?;
+    store.execute(
+        "DELETE FROM sides WHERE machine = ?1
+        AND serial IN (SELECT serial FROM parts WHERE machine = ?1 AND seq <= ?2)",
+        (machine, last_part),
+    )?;
+    let delete = format!("DELETE FROM {stream} WHERE machine = ? AND seq <= ?");
+    store.execute(&delete, (machine, through))?;
+    let event = json!({ "event": "records-pruned", "stream": stream, "through": through });
+    Entries::new(journal, machine).event(event)?;
+    Ok(transaction.commit()?)
 }
 
 /// The `seq` and time of the record that follows `seq` with `between` others in between.

@@ -2,27 +2,20 @@
 
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
-use serde_json::json;
 use takt_config::FeedSettings;
-use takt_core::runtime::Event;
 use takt_core::{Draft, State};
 use takt_engine::{Clock, EventFeed};
 
 use crate::drift::Drift;
-use crate::entry::Entries;
 use crate::feed::Feed;
+use crate::logbook::{Committed, Logbook, ScanStart};
 use crate::notices::Notice;
 use crate::progress::Progress;
-use crate::spell::{self, Spell};
 use crate::store::{self, STREAMS};
-use crate::{Error, Journal, Notices, Record};
+use crate::{Error, Journal, Notices, Record, fate};
 
-/// With so many events in hand, the rest wait in the scan's ring.
-const LARGEST_BATCH: usize = 1024;
-/// The longest time between commits: what a crash can lose of a spell.
-const HEARTBEAT: Duration = Duration::from_secs(60);
 /// So many records bring the run rule up to date at a start.
 const DRIFT_MEMORY: usize = 1000;
 
@@ -36,17 +29,26 @@ pub struct Scanned {
     pub events: EventFeed,
     /// Its time.
     pub clock: Clock,
+    /// The time from one scan to the next.
+    pub period: Duration,
+    /// The state that it starts in.
+    pub state: State,
+}
+
+impl Scanned {
+    fn start(&self) -> ScanStart<'_> {
+        let retained = self.file_recipes.first().map_or(&[][..], |any| &any.blueprint.retained);
+        ScanStart { state: self.state, retained, period: self.period, now: self.clock.now() }
+    }
 }
 
 pub(crate) struct Source {
     pub(crate) scanned: Scanned,
     pub(crate) streams: Vec<(Arc<Progress>, Feed)>,
-    pub(crate) notices: Vec<Notice>,
     pub(crate) store_failing: bool,
-    batch: Vec<Event>,
-    spell: Spell,
-    /// The last commit, in real time and in machine time.
-    committed: (Instant, Duration),
+    /// The next [`drain`](Self::drain) commits, even if nothing calls for it.
+    pub(crate) must_commit: bool,
+    logbook: Logbook,
     drift: Drift,
 }
 
@@ -61,30 +63,22 @@ impl Source {
             let progress = Arc::new(Progress::load(&journal.store, machine, stream)?);
             Ok((progress, Feed::new(&journal.folder, machine, stream, feeds)))
         };
-        let left = "SELECT running, recipe, batch FROM machines WHERE name = ?";
-        let (crashed, recipe, batch): (bool, Option<String>, String) =
-            journal.store.query_row(left, [machine], |row| row.try_into())?;
-        let recipe = recipe.or_else(|| Some(scanned.file_recipes.first()?.recipe.clone()));
-        let state = if crashed { State::Aborted } else { State::Stopped };
+        let recipe = scanned.file_recipes.first().map_or("", |first| &first.recipe);
+        let speed = scanned.clock.real_time(Duration::from_secs(1)).as_secs_f64().recip();
         Ok(Self {
             streams: STREAMS.into_iter().map(stream).collect::<Result<_, Error>>()?,
-            notices: Vec::new(),
             store_failing: false,
-            batch: Vec::new(),
-            spell: Spell::new(state, recipe.unwrap_or_default(), batch),
-            committed: (Instant::now(), scanned.clock.now()),
+            must_commit: false,
+            logbook: Logbook::open(journal, machine, recipe, scanned.start(), speed)?,
             drift: Drift::default(),
             scanned,
         })
     }
 
-    /// Notes that the machine runs, or that it has stopped cleanly.
-    pub(crate) fn mark(&mut self, journal: &Journal, running: bool) -> Result<(), Error> {
-        let event = if running { "daemon-started" } else { "daemon-stopped" };
-        let version = env!("CARGO_PKG_VERSION");
-        let details = json!({ "event": event, "version": version, "boot_id": journal.boot_id });
-        self.notices.push(Notice::now(details));
-        self.commit(journal, Some(running)).map(drop)
+    /// Notes that the machine has stopped cleanly.
+    pub(crate) fn close(&mut self, journal: &Journal) -> Result<(), Error> {
+        self.logbook.close(journal);
+        self.commit(journal).map(drop)
     }
 
     pub(crate) fn recall_drift(&mut self, journal: &Journal) -> Result<(), Error> {
@@ -100,17 +94,17 @@ impl Source {
 
     /// Commits what has happened since the last call, and gives the new records.
     pub(crate) fn drain(&mut self, journal: &Journal, posted: &Notices) -> Vec<Record> {
-        // An empty ring is the only sign that a scan's events are complete.
-        if self.batch.len() < LARGEST_BATCH {
-            self.batch.extend(std::iter::from_fn(|| self.scanned.events.next_event()));
+        if self.logbook.has_room() {
+            let Scanned { machine, events, clock, .. } = &mut self.scanned;
+            // An empty ring is the only sign that a scan's events are complete.
+            self.logbook
+                .take(journal, std::iter::from_fn(|| events.next_timed_event()), || clock.now());
+            posted.take(machine).into_iter().for_each(|notice| self.logbook.note(notice));
         }
-        if self.notices.len() < LARGEST_BATCH {
-            self.notices.extend(posted.take(&self.scanned.machine));
-        }
-        if !self.has_unstored() && self.committed.0.elapsed() < HEARTBEAT {
+        if !(self.must_commit || self.store_failing || self.logbook.is_due(journal)) {
             return Vec::new();
         }
-        let committed = self.commit(journal, None);
+        let committed = self.commit(journal);
         let machine = &self.scanned.machine;
         match (&committed, self.store_failing) {
             (Err(cause), false) => {
@@ -119,54 +113,38 @@ impl Source {
             (Ok(_), true) => tracing::info!(machine, "records are stored again"),
             _ => {}
         }
-        self.store_failing = committed.is_err();
+        (self.store_failing, self.must_commit) = (committed.is_err(), false);
         let parts = committed.unwrap_or_default();
-        self.notices.extend(parts.iter().flat_map(|part| self.drift.add(part)).map(Notice::now));
+        for event in parts.iter().flat_map(|part| self.drift.add(part)) {
+            self.logbook.note(Notice::now(event));
+        }
         self.scanned.events.set_drift(self.drift.is_drifting());
         parts
     }
 
     pub(crate) fn follow_scan(&mut self, scanned: Scanned) {
-        self.committed.1 = scanned.clock.now();
+        self.logbook.change_scan(scanned.start());
         self.scanned = scanned;
     }
 
     pub(crate) fn has_unstored(&self) -> bool {
-        !self.batch.is_empty() || !self.notices.is_empty()
+        self.logbook.has_unstored()
     }
 
-    fn commit(&mut self, journal: &Journal, running: Option<bool>) -> Result<Vec<Record>, Error> {
-        let (Scanned { machine, file_recipes, events, clock }, store) =
-            (&self.scanned, &journal.store);
-        let transaction = store.unchecked_transaction()?;
-        if let Some(running) = running {
-            store.execute("UPDATE machines SET running = ? WHERE name = ?", (running, machine))?;
+    pub(crate) fn commit(&mut self, journal: &Journal) -> Result<Vec<Record>, Error> {
+        let mut last_seqs = Vec::new();
+        let committed = self.logbook.commit(journal, &self.scanned.file_recipes, || {
+            for (progress, _) in &self.streams {
+                last_seqs.push(progress.keep(&journal.store)?);
+            }
+            Ok(())
+        })?;
+        self.scanned.events.stored(committed.counts);
+        for ((progress, _), seq) in self.streams.iter().zip(last_seqs) {
+            progress.stored.store(seq, SeqCst);
         }
-        if running == Some(true) {
-            spell::end(store, machine)?;
-        }
-        let mut entries = Entries::new(journal, machine);
-        if let Some(any) = file_recipes.first() {
-            self.batch.iter().try_for_each(|it| entries.add(it, &any.blueprint, file_recipes))?;
-        }
-        for notice in &self.notices {
-            entries.event(notice.details.clone())?;
-            notice.keep_audited(store, machine)?;
-        }
-        let (mut spell, now) = (self.spell.clone(), clock.now());
-        spell.follow(store, machine, now.saturating_sub(self.committed.1), &self.batch)?;
-        let last: Vec<_> =
-            self.streams.iter().map(|it| it.0.keep(store)).collect::<Result<_, _>>()?;
-        let counts = entries.counts()?;
-        transaction.commit()?;
-
-        events.stored(counts);
-        self.streams.iter().zip(last).for_each(|(it, seq)| it.0.stored.store(seq, SeqCst));
-        (self.spell, self.committed) = (spell, (Instant::now(), now));
-        self.batch.clear();
-        self.notices.clear();
-        log(machine, &entries);
-        Ok(entries.parts)
+        log(&self.scanned.machine, &committed);
+        Ok(committed.parts)
     }
 
     /// Lets the JSON Lines feeds catch up a little. Tells whether they have more to do at once.
@@ -179,16 +157,22 @@ impl Source {
     }
 }
 
-fn log(machine: &str, entries: &Entries<'_>) {
-    for event in &entries.events {
+fn log(machine: &str, committed: &Committed) {
+    for event in &committed.events {
         match event["event"].as_str().unwrap_or_default() {
-            kind @ ("alarm-raised" | "step-overrun" | "drift-began" | "feed-down") => {
+            kind @ ("alarm-raised"
+            | "step-overrun"
+            | "drift-began"
+            | "feed-down"
+            | "reader-blocks-log"
+            | fate::DOUBT_RAISED) => {
                 tracing::warn!(machine, details = %event, "{kind}");
             }
+            kind @ fate::PART_LEFT => tracing::debug!(machine, details = %event, "{kind}"),
             kind => tracing::info!(machine, details = %event, "{kind}"),
         }
     }
-    for Record { seq, serial, verdict, reason, .. } in &entries.parts {
+    for Record { seq, serial, verdict, reason, .. } in &committed.parts {
         tracing::info!(machine, seq, serial, verdict, reason, "part");
     }
 }

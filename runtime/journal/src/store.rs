@@ -1,93 +1,109 @@
-//! The SQLite file and its format.
+//! The SQLite file.
+
+mod format;
 
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
 use rusqlite::config::DbConfig;
+use rusqlite::ffi::SQLITE_READONLY_ROLLBACK as READONLY_ROLLBACK;
 use rusqlite::{Connection, OpenFlags};
 
 use crate::{Error, feed};
+use format::{PAGE_BYTES, VERSION};
+pub(crate) use format::{migrate, version};
 
 pub(crate) const FILE: &str = "journal.sqlite";
-const VERSION: u32 = 1;
-
-/// Times are milliseconds since 1970. Nothing is ordered by them, since clocks jump.
-const SCHEMA: &str = "
-    BEGIN;
-    -- `parts` and `events` are the last seq given, `..._delivered` the last that the broker has.
-    -- `spell` is the row of `spells` that has not ended yet.
-    CREATE TABLE machines (
-        name TEXT PRIMARY KEY, ok INTEGER NOT NULL DEFAULT 0, nok INTEGER NOT NULL DEFAULT 0,
-        parts INTEGER NOT NULL DEFAULT 0, parts_delivered INTEGER NOT NULL DEFAULT 0,
-        events INTEGER NOT NULL DEFAULT 0, events_delivered INTEGER NOT NULL DEFAULT 0,
-        last_serial INTEGER NOT NULL DEFAULT 0, running INTEGER NOT NULL DEFAULT 0,
-        recipe TEXT, batch TEXT NOT NULL DEFAULT '', spell TEXT, simulated INTEGER);
-    CREATE TABLE parts (machine TEXT, seq INTEGER, time INTEGER NOT NULL, serial INTEGER NOT NULL,
-        part_id INTEGER, batch TEXT NOT NULL, recipe TEXT NOT NULL, ok INTEGER NOT NULL,
-        json TEXT NOT NULL, UNIQUE (machine, seq), UNIQUE (machine, serial));
-    CREATE INDEX parts_by_time ON parts (machine, time, seq);
-    CREATE INDEX parts_by_batch ON parts (machine, batch, seq);
-    CREATE INDEX parts_by_id ON parts (machine, part_id, seq) WHERE part_id NOT NULL;
-    CREATE TABLE events (machine TEXT, seq INTEGER, time INTEGER NOT NULL, kind TEXT NOT NULL,
-        json TEXT NOT NULL, UNIQUE (machine, seq));
-    CREATE INDEX events_by_time ON events (machine, time, seq);
-    -- Stretches of time in one state, mode, recipe and batch. `seconds` is monotonic time.
-    CREATE TABLE spells (machine TEXT, start INTEGER, end INTEGER, seconds REAL, state TEXT,
-        mode TEXT, recipe TEXT, batch TEXT);
-    CREATE INDEX spells_by_time ON spells (machine, end);
-    -- The record that each part gets if the controller restarts before its verdict is final.
-    CREATE TABLE in_transit (machine TEXT, serial INTEGER, json TEXT NOT NULL,
-        PRIMARY KEY (machine, serial)) WITHOUT ROWID;
-    CREATE TABLE retained (machine TEXT, name TEXT, value REAL,
-        PRIMARY KEY (machine, name)) WITHOUT ROWID;
-    -- Changes from an HMI, in SI units, each with the file's value that it replaced.
-    CREATE TABLE setpoints (machine TEXT, recipe TEXT, name TEXT, value REAL NOT NULL,
-        file_value REAL NOT NULL, PRIMARY KEY (machine, recipe, name)) WITHOUT ROWID;
-    PRAGMA user_version = 1;
-    COMMIT;";
+/// A store with large pages is rewritten at a start if it is no larger than this.
+const QUICK_TO_COMPACT: u64 = 64 << 20;
+/// The write-ahead log is folded into the store each time that it has grown so long.
+const LOG_BYTES: i64 = 2 << 20;
 
 /// The numbered sequences of a machine. Each names a table, and a column of `machines`.
 pub(crate) const STREAMS: [&str; 2] = ["parts", "events"];
 
-/// The store and its write-ahead log.
-pub(crate) fn files(folder: &Path) -> [PathBuf; 2] {
-    [folder.join(FILE), folder.join(format!("{FILE}-wal"))]
+/// The store, its write-ahead log, and what an interrupted [`compact`] leaves.
+pub(crate) fn files(folder: &Path) -> [PathBuf; 3] {
+    ["", "-wal", "-journal"].map(|suffix| folder.join(format!("{FILE}{suffix}")))
 }
 
+/// Opens a store of any version that this release knows, and leaves it at that version.
 pub(crate) fn open(file: &Path, flags: OpenFlags) -> Result<Connection, Error> {
     // SQLite would take an empty file for a new store, and delete its write-ahead log.
     if file.metadata()?.len() < 512 {
         return Err(Error::Damaged("it has been cut short".into()));
     }
     let store = Connection::open_with_flags(file, flags | OpenFlags::SQLITE_OPEN_NO_MUTEX)?;
-    match store.pragma_query_value(None, "user_version", |row| row.get(0))? {
+    match version(&store)? {
         0 => Err(Error::Damaged("it is not a Takt journal".into())),
-        VERSION => Ok(store),
+        1..=VERSION => Ok(store),
         newer => Err(Error::Newer(newer)),
     }
 }
 
 pub(crate) fn open_to_write(folder: &Path) -> Result<Connection, Error> {
     if !folder.join(FILE).try_exists()? {
-        if files(folder).iter().any(|it| it.exists()) || feed::any_written(folder)? {
+        if files(folder).iter().any(|file| file.exists()) || feed::any_written(folder)? {
             return Err(Error::Damaged("it is gone, though this folder has had one".into()));
         }
-        install(folder, |draft| Ok(Connection::open(draft)?.execute_batch(SCHEMA)?))?;
+        install(folder, |draft| {
+            let store = Connection::open(draft)?;
+            store.pragma_update(None, "page_size", PAGE_BYTES)?;
+            migrate(&store)
+        })?;
     }
     let store = open(&folder.join(FILE), OpenFlags::SQLITE_OPEN_READ_WRITE)?;
+    store.execute_batch("PRAGMA synchronous = FULL; PRAGMA cache_size = -512;")?;
+    if pragma(&store, "page_size")? != PAGE_BYTES {
+        let is_small = used_bytes(&store)? <= QUICK_TO_COMPACT;
+        if !(is_small && compact(&store).is_ok()) {
+            tracing::warn!(
+                "this journal writes three times as much as it needs to. Stop Takt once, and run `takt compact`"
+            );
+        }
+    }
     // Keeps the log's files, without which a user who may not write the folder cannot read.
     store.set_db_config(DbConfig::SQLITE_DBCONFIG_NO_CKPT_ON_CLOSE, true)?;
     store.set_prepared_statement_cache_capacity(64);
-    store.execute_batch(
-        "PRAGMA journal_mode = WAL; PRAGMA synchronous = FULL; PRAGMA journal_size_limit = 4194304;
-        PRAGMA cache_size = -512;",
-    )?;
+    store.execute_batch("PRAGMA journal_mode = WAL; PRAGMA journal_size_limit = 4194304;")?;
+    store.pragma_update(None, "wal_autocheckpoint", LOG_BYTES / pragma(&store, "page_size")?)?;
+    migrate(&store)?;
     Ok(store)
+}
+
+/// Rewrites the store with small pages and no unused space. It fails, with nothing changed, if
+/// another program has the store open or the disk has no room for two more copies.
+pub(crate) fn compact(store: &Connection) -> Result<(), Error> {
+    // The size of a page cannot change under a write-ahead log.
+    store.execute_batch("PRAGMA journal_mode = DELETE")?;
+    store.pragma_update(None, "page_size", PAGE_BYTES)?;
+    Ok(store.execute_batch("VACUUM; PRAGMA journal_mode = WAL;")?)
+}
+
+/// Writes a snapshot of `store`, with small pages, to the empty file `to`.
+pub(crate) fn copy(store: &Connection, to: &Path) -> Result<(), Error> {
+    let path = std::path::absolute(to)?;
+    let not_text = || Error::File { path: to.into(), cause: "the name is not UTF-8".into() };
+    store.pragma_update(None, "page_size", PAGE_BYTES)?;
+    Ok(store.execute("VACUUM INTO ?", [path.to_str().ok_or_else(not_text)?]).map(drop)?)
+}
+
+fn pragma(store: &Connection, name: &str) -> Result<i64, Error> {
+    Ok(store.pragma_query_value(None, name, |row| row.get(0))?)
+}
+
+/// The size of the store, less the space in it that is free for use again.
+pub(crate) fn used_bytes(store: &Connection) -> Result<u64, Error> {
+    let pages = pragma(store, "page_count")? - pragma(store, "freelist_count")?;
+    Ok((pages * pragma(store, "page_size")?) as u64)
 }
 
 /// Empties the write-ahead log into the store, unless a reader is in the way.
 pub(crate) fn checkpoint(store: &Connection) -> Result<(), Error> {
-    Ok(store.execute_batch("PRAGMA busy_timeout = 100; PRAGMA wal_checkpoint(TRUNCATE);")?)
+    let usual_patience = pragma(store, "busy_timeout")?;
+    let emptied = store.execute_batch("PRAGMA busy_timeout = 50; PRAGMA wal_checkpoint(TRUNCATE);");
+    store.pragma_update(None, "busy_timeout", usual_patience)?;
+    Ok(emptied?)
 }
 
 /// Has `make` build a store under another name, so that a crash cannot leave half of one.
@@ -107,7 +123,18 @@ pub(crate) fn open_to_read(folder: &Path) -> Result<Connection, Error> {
     if !folder.join(FILE).try_exists()? {
         return Err(Error::Missing);
     }
-    open(&folder.join(FILE), OpenFlags::SQLITE_OPEN_READ_ONLY)
+    match open(&folder.join(FILE), OpenFlags::SQLITE_OPEN_READ_ONLY) {
+        // A crash has cut `compact` short, and only a writer can undo that.
+        Err(Error::Store(cause))
+            if cause
+                .sqlite_error()
+                .is_some_and(|it| it.extended_code.get() == READONLY_ROLLBACK) =>
+        {
+            open(&folder.join(FILE), OpenFlags::SQLITE_OPEN_READ_WRITE)?;
+            open(&folder.join(FILE), OpenFlags::SQLITE_OPEN_READ_ONLY)
+        }
+        opened => opened,
+    }
 }
 
 /// A number in a machine's row.

@@ -62,7 +62,7 @@ impl Journal {
             .as_ref()
             .map(|it| Publisher::start(it, &self.folder, streams))
             .transpose()?;
-        sources.iter_mut().try_for_each(|source| source.mark(&self, true))?;
+        sources.iter_mut().try_for_each(|source| source.commit(&self).map(drop))?;
         let retention = Retention::new(settings);
         let worker = Worker {
             journal: self,
@@ -114,7 +114,7 @@ impl<F: FnMut(&Record)> Worker<F> {
             match orders.recv_timeout(self.round()) {
                 Err(RecvTimeoutError::Timeout) => {}
                 Ok(Order::Job(job)) => {
-                    self.round();
+                    self.commit_all();
                     job(&self.journal, &mut self.sources);
                 }
                 closed => return self.close(matches!(closed, Ok(Order::Close(true)))),
@@ -129,10 +129,13 @@ impl<F: FnMut(&Record)> Worker<F> {
             source.drain(journal, &self.notices).iter().for_each(&mut self.on_part);
             more |= source.follow(journal);
         }
-        self.retention.tend(journal, &self.sources);
+        self.retention.tend(journal, &self.sources, &self.notices);
         self.monitor.tend();
         for source in &self.sources {
-            source.scanned.events.set_failing(source.store_failing || self.retention.is_full);
+            source
+                .scanned
+                .events
+                .set_failing(source.store_failing || self.retention.holds_machines());
         }
         match (self.sources.iter().any(|source| source.store_failing), more) {
             (true, _) => RETRY,
@@ -141,17 +144,23 @@ impl<F: FnMut(&Record)> Worker<F> {
         }
     }
 
+    /// A round that leaves no running value and no state's time for later.
+    fn commit_all(&mut self) {
+        self.sources.iter_mut().for_each(|source| source.must_commit = true);
+        self.round();
+    }
+
     fn close(mut self, clean: bool) -> Result<(), Error> {
         // The first round may only clear a failed batch, or give the run rule something to say.
         for _ in 0..3 {
-            self.round();
+            self.commit_all();
         }
         let mut outcome = Ok(());
         for source in &mut self.sources {
             if source.has_unstored() {
                 outcome = Err(std::io::Error::other("the last events could not be stored").into());
             } else if clean {
-                outcome = outcome.and(source.mark(&self.journal, false));
+                outcome = outcome.and(source.close(&self.journal));
                 source.follow(&self.journal);
             }
         }

@@ -4,10 +4,9 @@ use std::collections::BTreeMap;
 use std::time::Duration;
 
 use serde::Serialize;
-use takt_core::State;
+use takt_core::{Mode, State};
 
 use super::ratio;
-use crate::spell::UNENDED;
 use crate::{Error, Filter, Reader};
 
 /// Where nobody has asked the machine to produce.
@@ -69,21 +68,18 @@ impl Reader {
         if by_number || filter.part_id.is_some() || filter.ok.is_some() {
             return Ok(None);
         }
-        // A spell that reaches out of the range counts with the share of it that is inside.
-        let mut query = self.store.prepare_cached(&format!(
-            "SELECT state, sum(seconds * iif(end > start,
-                (min(end, ?3) - max(start, ?2)) * 1.0 / (end - start), 1))
-            FROM (SELECT * FROM spells WHERE machine = ?1 UNION ALL {UNENDED})
-            WHERE end >= ?2 AND start < ?3 AND mode = 'Production'
-                AND batch = coalesce(?4, batch) AND recipe = coalesce(?5, recipe)
-            GROUP BY state"
-        ))?;
-        let (from, to) = filter.millis();
-        let states = query
-            .query_map((machine, from, to, &filter.batch, &filter.recipe), |row| {
-                <(String, f64)>::try_from(row)
-            })?;
-        let states_s: BTreeMap<_, _> = states.collect::<Result<_, _>>()?;
+        let ((from, to), mut states_s) = (filter.millis(), BTreeMap::<String, f64>::new());
+        let is_any_or = |wanted: &Option<String>, name: &String| wanted.iter().all(|it| it == name);
+        self.state_intervals(machine, filter, |interval| {
+            if interval.gap.is_none()
+                && interval.mode == Mode::Production
+                && is_any_or(&filter.batch, &interval.batch)
+                && is_any_or(&filter.recipe, &interval.recipe)
+            {
+                *states_s.entry(interval.state.name().into()).or_default() +=
+                    interval.seconds_within(from, to);
+            }
+        })?;
         let busy =
             states_s.iter().filter(|(name, _)| UNPLANNED.iter().all(|it| it.name() != *name));
         let busy_s = busy.fold(0.0, |sum, (_, seconds)| sum + seconds);

@@ -78,7 +78,7 @@ fn oee_counts_the_part_of_each_spell_that_is_inside_the_range() {
         let spell = (MACHINE, NEW_YEAR + 1000 * from, NEW_YEAR + 1000 * to, to - from, state, mode);
         journal
             .store
-            .execute("INSERT INTO spells VALUES (?, ?, ?, ?, ?, ?, '', '')", spell)
+            .execute("INSERT INTO state_intervals VALUES (?, ?, ?, ?, ?, ?, '', '', NULL, 0, NULL, 0, 0)", spell)
             .unwrap();
     }
     let shift = Filter { from: at(0), to: at(1000), ..Filter::default() };

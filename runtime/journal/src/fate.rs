@@ -1,0 +1,146 @@
+//! Where each part went, or that this is in doubt.
+//!
+//! A record never changes, so a part's fate is told by later events. The tables `sides` and
+//! `doubts` are an index of those events, and outlive them.
+
+use rusqlite::{Connection, OptionalExtension};
+use serde::{Deserialize, Serialize};
+use serde_json::{Value, json};
+use takt_core::runtime::Event;
+use takt_core::{Doubt, DoubtCause, Fate, Serials};
+
+use crate::{Error, store};
+
+pub(crate) const PART_LEFT: &str = "part-left";
+pub(crate) const DOUBT_RAISED: &str = "doubt-raised";
+const DOUBT_LIFTED: &str = "doubt-lifted";
+
+/// What the journal knows of a part beyond its record.
+#[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct PartFate {
+    /// `ok`, `nok` or `unknown`. None while the part is in the machine, and in stores of version 1.
+    pub side: Option<String>,
+    /// Why it may be on the OK side though it is not known to be good.
+    pub doubt: Option<String>,
+    /// An operator has since confirmed that the parts of that doubt were taken off the OK side.
+    pub quarantined: bool,
+}
+
+/// Of a row of `parts`: a doubt names it, or it has left, but not for certain to its verdict's side.
+pub(crate) const IS_IN_DOUBT: &str = "(EXISTS (SELECT 1 FROM sides
+        WHERE sides.machine = parts.machine AND sides.serial = parts.serial
+        AND side != iif(parts.ok, 'ok', 'nok'))
+    OR EXISTS (SELECT 1 FROM doubts WHERE doubts.machine = parts.machine
+        AND first_serial <= parts.serial AND last_serial BETWEEN parts.serial
+        AND parts.serial + (SELECT max(last_serial - first_serial) FROM doubts)))";
+
+/// The line of the journal for an event that fates rest on.
+pub(crate) fn describe(event: &Event) -> Option<Value> {
+    let (kind, doubt) = match *event {
+        Event::PartLeft { serial, part_id, fate } => {
+            let side = fate.name();
+            return Some(
+                json!({ "event": PART_LEFT, "serial": serial, "part_id": part_id, "side": side }),
+            );
+        }
+        Event::Doubt(doubt) => (DOUBT_RAISED, doubt),
+        Event::DoubtLifted(doubt) => (DOUBT_LIFTED, doubt),
+        _ => return None,
+    };
+    let (first, last) = doubt.serials.map(|serials| (serials.first, serials.last)).unzip();
+    Some(json!({
+        "event": kind, "cause": doubt.cause.name(), "serial": first.filter(|_| first == last),
+        "first_serial": first, "last_serial": last,
+    }))
+}
+
+/// The scan's event that a line of the journal stands for, if fates rest on it.
+pub(crate) fn parse(line: &Value) -> Option<Event> {
+    let doubt = || {
+        let serials = line["first_serial"].as_u64().zip(line["last_serial"].as_u64());
+        Doubt {
+            serials: serials.map(|(first, last)| Serials { first, last }),
+            cause: line["cause"].as_str().and_then(cause_named).unwrap_or(DoubtCause::Program),
+        }
+    };
+    match line["event"].as_str()? {
+        PART_LEFT => {
+            let mut sides = [Fate::OkSide, Fate::NokSide].into_iter();
+            Some(Event::PartLeft {
+                serial: line["serial"].as_u64()?,
+                part_id: line["part_id"].as_u64().and_then(|id| id.try_into().ok()),
+                fate: sides.find(|side| line["side"] == side.name()).unwrap_or(Fate::Unknown),
+            })
+        }
+        DOUBT_RAISED => Some(Event::Doubt(doubt())),
+        DOUBT_LIFTED => Some(Event::DoubtLifted(doubt())),
+        _ => None,
+    }
+}
+
+/// From `wrong-chute` to `WrongChute`.
+fn cause_named(name: &str) -> Option<DoubtCause> {
+    let capitalised = |word: &str| Some(word.get(..1)?.to_uppercase() + word.get(1..)?);
+    let variant: Option<String> = name.split('-').map(capitalised).collect();
+    serde_json::from_value(variant?.into()).ok()
+}
+
+/// Enters an event in the index.
+pub(crate) fn index(store: &Connection, machine: &str, event: &Event) -> Result<(), Error> {
+    match *event {
+        Event::PartLeft { serial, fate, .. } => store
+            .prepare_cached("REPLACE INTO sides VALUES (?, ?, ?)")?
+            .execute((machine, serial as i64, fate.name()))?,
+        Event::Doubt(Doubt { serials: Some(Serials { first, last }), cause }) => store.execute(
+            "REPLACE INTO doubts VALUES (?, ?, ?, ?, 0)",
+            (machine, last as i64, first as i64, cause.name()),
+        )?,
+        Event::DoubtLifted(Doubt { serials: Some(Serials { first, last }), .. }) => store.execute(
+            "UPDATE doubts SET lifted = 1 WHERE machine = ? AND first_serial >= ? AND last_serial <= ?",
+            (machine, first as i64, last as i64),
+        )?,
+        _ => 0,
+    };
+    Ok(())
+}
+
+/// Looks up the fates of one machine's parts.
+pub(crate) struct Fates<'a> {
+    store: &'a Connection,
+    machine: &'a str,
+    /// How far the widest doubt reaches. None in a store of version 1, which has no fates.
+    widest: Option<i64>,
+}
+
+impl<'a> Fates<'a> {
+    pub(crate) fn of(store: &'a Connection, machine: &'a str) -> Result<Self, Error> {
+        let widest =
+            "SELECT coalesce(max(last_serial - first_serial), 0) FROM doubts WHERE machine = ?";
+        let widest = (store::version(store)? > 1)
+            .then(|| store.query_row(widest, [machine], |row| row.get(0)))
+            .transpose()?;
+        Ok(Self { store, machine, widest })
+    }
+
+    /// A record's line with the key `fate` added.
+    pub(crate) fn add_to(&self, line: &str) -> Result<String, Error> {
+        let mut record: Value = serde_json::from_str(line)?;
+        record["fate"] = json!(self.get(record["serial"].as_i64().unwrap_or_default())?);
+        Ok(record.to_string())
+    }
+
+    fn get(&self, serial: i64) -> Result<PartFate, Error> {
+        let Some(widest) = self.widest else { return Ok(PartFate::default()) };
+        let mut side =
+            self.store.prepare_cached("SELECT side FROM sides WHERE machine = ? AND serial = ?")?;
+        let side = side.query_row((self.machine, serial), |row| row.get(0)).optional()?;
+        let mut doubt = self.store.prepare_cached(
+            "SELECT cause, lifted FROM doubts WHERE machine = ?1 AND first_serial <= ?2
+            AND last_serial BETWEEN ?2 AND ?2 + ?3 ORDER BY lifted LIMIT 1",
+        )?;
+        let doubt = doubt.query_row((self.machine, serial, widest), |row| row.try_into());
+        let (doubt, lifted): (Option<String>, Option<bool>) = doubt.optional()?.unzip();
+        Ok(PartFate { side, doubt, quarantined: lifted.unwrap_or(false) })
+    }
+}

@@ -1,0 +1,133 @@
+//! Decides when a retained value is worth a commit of its own.
+//!
+//! A change is synced at once, unless the value is running, like an hour meter. A running value
+//! rides on other commits, and gets one of its own when it comes to rest.
+
+use std::time::Duration;
+
+use takt_core::{Field, Kind};
+
+/// After so many changes in quick succession, a value is running.
+const CHANGES_TO_RUN: u32 = 8;
+/// A quantity is at rest after so long. Flags, counts and choices are after two scans.
+const QUANTITY_RESTS_AFTER: Duration = Duration::from_millis(1200);
+/// A quantity that runs in bursts, as the hours of a motor do, stays running over such a pause.
+const PAUSE_BETWEEN_BURSTS: Duration = Duration::from_secs(60);
+
+struct Value {
+    name: String,
+    /// With none, every change is synced at once.
+    rests_after: Option<Duration>,
+    longest_pause: Duration,
+    changed_at: Duration,
+    quick_changes: u32,
+    unstored: Option<f64>,
+}
+
+/// One scan's retained values. All times are machine times.
+pub(crate) struct RetainedValues(Vec<Value>);
+
+impl RetainedValues {
+    pub(crate) fn new(fields: &[Field], period: Duration) -> Self {
+        let two_scans = period * 5 / 2;
+        let value = |field: &Field| {
+            let (rests_after, longest_pause) = match field.kind {
+                Kind::Quantity(_) => (two_scans.max(QUANTITY_RESTS_AFTER), PAUSE_BETWEEN_BURSTS),
+                _ => (two_scans, Duration::ZERO),
+            };
+            Value {
+                name: field.name.clone(),
+                rests_after: (!field.locates_part).then_some(rests_after),
+                longest_pause,
+                changed_at: Duration::ZERO,
+                quick_changes: 0,
+                unstored: None,
+            }
+        };
+        Self(fields.iter().map(value).collect())
+    }
+
+    pub(crate) fn change(&mut self, index: usize, to: f64, at: Duration) {
+        let Some(value) = self.0.get_mut(index) else { return };
+        let pause = at.saturating_sub(value.changed_at);
+        if value.rests_after.is_some_and(|rests_after| pause <= rests_after) {
+            value.quick_changes = value.quick_changes.saturating_add(1);
+        } else if !value.is_running() || pause > value.longest_pause {
+            value.quick_changes = 0;
+        }
+        (value.changed_at, value.unstored) = (at, Some(to));
+    }
+
+    /// Whether any of them calls for a commit.
+    pub(crate) fn are_due(&self, now: Duration) -> bool {
+        self.0.iter().filter(|value| value.unstored.is_some()).any(|value| {
+            !value.is_running() || Some(now.saturating_sub(value.changed_at)) > value.rests_after
+        })
+    }
+
+    /// By name. Every commit takes them all, so that the store holds the values of one scan.
+    pub(crate) fn unstored(&self) -> impl Iterator<Item = (&str, f64)> {
+        self.0.iter().filter_map(|value| Some((value.name.as_str(), value.unstored?)))
+    }
+
+    pub(crate) fn mark_stored(&mut self) {
+        self.0.iter_mut().for_each(|value| value.unstored = None);
+    }
+}
+
+impl Value {
+    fn is_running(&self) -> bool {
+        self.quick_changes >= CHANGES_TO_RUN
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use takt_core::units::Dimension;
+
+    use super::*;
+
+    const SCAN: Duration = Duration::from_millis(10);
+
+    /// The scans, out of 6,000, in which a value that changes when `changes` says gets a commit.
+    fn commits(kind: Kind, locates_part: bool, changes: impl Fn(u32) -> bool) -> Vec<u32> {
+        let mut field = Field::new("value", "", kind, None).unwrap();
+        field.locates_part = locates_part;
+        let mut values = RetainedValues::new(&[field], SCAN);
+        let is_committed = |&scan: &u32| {
+            let now = Duration::from_secs(100) + SCAN * scan;
+            if changes(scan) {
+                values.change(0, scan.into(), now);
+            }
+            values.are_due(now).then(|| values.mark_stored()).is_some()
+        };
+        (0..6000).filter(is_committed).collect()
+    }
+
+    #[test]
+    fn a_value_that_changes_in_every_scan_is_synced_as_it_starts_and_when_it_rests() {
+        let start = || 0..CHANGES_TO_RUN;
+        for (kind, rest) in
+            [(Kind::Quantity(Dimension::Time), 121), (Kind::Count, 3), (Kind::Bool, 3)]
+        {
+            let expected: Vec<_> = start().chain([5000 + rest]).collect();
+            assert_eq!(commits(kind, false, |scan| scan <= 5000), expected);
+        }
+    }
+
+    #[test]
+    fn flags_counts_and_places_of_parts_are_synced_in_the_scan_that_changes_them() {
+        let every = |scans| (0..6000).step_by(scans).collect::<Vec<_>>();
+        assert_eq!(commits(Kind::Count, false, |scan| scan % 3 == 0), every(3));
+        assert_eq!(commits(Kind::Bool, false, |scan| scan % 1000 < 2).len(), 12);
+        assert_eq!(commits(Kind::Bool, true, |_| true), every(1));
+        let mass = Kind::Quantity(Dimension::Mass);
+        assert_eq!(commits(mass, false, |scan| scan % 200 == 0), every(200));
+    }
+
+    #[test]
+    fn a_meter_that_runs_in_bursts_costs_one_commit_a_burst() {
+        let commits = commits(Kind::Quantity(Dimension::Time), false, |scan| scan % 1000 < 300);
+        assert_eq!(commits[CHANGES_TO_RUN as usize..], [420, 1420, 2420, 3420, 4420, 5420]);
+    }
+}
