@@ -38,6 +38,9 @@ pub(crate) enum Command {
         file: PathBuf,
         #[command(flatten)]
         plant: PlantOptions,
+        /// Append what each part really was, and where it ended, to this file as JSON Lines
+        #[arg(long, value_name = "FILE")]
+        truth: Option<PathBuf>,
     },
     /// Run the scenarios beside a machine file, in virtual time
     Test {

@@ -174,7 +174,7 @@ fn run(command: Command, programs: Programs) -> Outcome {
         },
         Command::New(options) => new::run(&options, &blueprints),
         Command::Schema(options) => schema::run(&options),
-        Command::Twin { file, plant } => twin::run(load(&file)?, &plant),
+        Command::Twin { file, plant, truth } => twin::run(load(&file)?, &plant, truth.as_deref()),
         Command::Test { file, json } => scenarios::run(&load(&file)?, json),
         Command::Soak(options) => soak::run(load(&options.file)?, &options),
         Command::Tags { file, format, json, csv } => {

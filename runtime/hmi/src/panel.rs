@@ -12,7 +12,7 @@ use takt_config::{MachineFile, ScanSettings};
 use takt_core::runtime::{Origin, Refusal, Request};
 use takt_core::{Blueprint, Command, Draft, Setup, State};
 use takt_engine::{Machine, Status};
-use takt_io::Twin;
+use takt_sim::Twin;
 
 use crate::tags::{Tag, tags};
 

@@ -1,4 +1,4 @@
-//! Takt's field drivers, and the device side that a twin serves.
+//! Takt's field drivers, and the Modbus server.
 
 pub mod commissioning;
 mod connector;
@@ -6,16 +6,14 @@ mod device_client;
 mod driver;
 mod gpio;
 mod modbus;
-mod open_protocol;
+pub mod open_protocol;
 #[cfg(any(test, fuzzing))]
 pub mod properties;
 mod serial_port;
 pub mod server;
 mod statistics;
-mod twin;
 mod words;
 
 pub use connector::{Connecting, Connector, Endpoint, Stream};
 pub use driver::{Drivers, RunningDrivers, ScanSchedule, VirtualScan};
 pub use modbus::link::Links;
-pub use twin::Twin;

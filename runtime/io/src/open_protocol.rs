@@ -4,11 +4,11 @@
 //! begins only on a rising edge of `run` seen on this connection. Results are told apart by their
 //! tightening id; those made while the link was down are fetched and logged.
 
-pub(crate) mod frame;
+pub mod frame;
 mod session;
 #[cfg(test)]
 mod tests;
-pub(crate) mod tightening;
+pub mod tightening;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -37,7 +37,7 @@ enum Run {
 /// Shared, since one failure is that of every point.
 pub(crate) type ToolError = Arc<SessionError>;
 
-pub(crate) fn item(point: &Point) -> Option<ToolItem> {
+fn item(point: &Point) -> Option<ToolItem> {
     if let Location::Tool(item) = point.location { Some(item) } else { None }
 }
 

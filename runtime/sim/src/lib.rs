@@ -1,11 +1,14 @@
 //! Machines against their plants, in virtual time.
 //!
 //! A [`Bench`] runs a controller and a plant as fast as it can compute. Scenarios and soaks drive it.
+//! A [`Twin`] serves a plant to a real daemon, as the devices of its I/O map.
 
 mod bench;
 mod scenario;
 mod soak;
+mod twin;
 
 pub use bench::Bench;
 pub use scenario::run_scenario;
 pub use soak::{Outcome, soak_with_faults};
+pub use twin::Twin;

@@ -164,8 +164,36 @@ impl Encoding {
             Format::F32 => Some(raw as f32).filter(|raw| raw.is_finite())?.to_bits().into(),
             Format::F64 => raw.to_bits(),
         };
+        Some(self.words_of(bits))
+    }
+
+    /// What a device would show for an SI reading. One out of range stops at the end of the range.
+    /// One that is not a number is the invalid marker or NaN, and `None` if the point has neither.
+    pub fn encode_reading(&self, value: f64) -> Option<Vec<u16>> {
+        let raw = ((self.unit.express(value) - self.offset) / self.scale).round();
+        let marker = self.invalid.first().copied().filter(|_| raw.is_nan());
+        // A cast from a float stops at the ends of its type, and keeps NaN.
+        let out_of_range = || {
+            let bits = match self.format {
+                Format::F32 => (raw as f32).to_bits().into(),
+                Format::F64 => raw.to_bits(),
+                Format::Bool | Format::Bit(_) => return None,
+                _ if raw.is_nan() => return None,
+                Format::U16 => (raw as u16).into(),
+                Format::U32 => (raw as u32).into(),
+                Format::U64 => raw as u64,
+                Format::I16 => raw as i16 as u64,
+                Format::I32 => raw as i32 as u64,
+                Format::I64 => raw as i64 as u64,
+            };
+            Some(bits)
+        };
+        self.encode(value).or_else(|| marker.or_else(out_of_range).map(|bits| self.words_of(bits)))
+    }
+
+    fn words_of(&self, bits: u64) -> Vec<u16> {
         let words = (0..self.format.words()).rev().map(|word| (bits >> (16 * word)) as u16);
-        Some(self.order.arrange(words.collect()))
+        self.order.arrange(words.collect())
     }
 }
 
@@ -213,6 +241,19 @@ mod tests {
             (Format::I32, f64::NAN),
         ] {
             assert_eq!(encoding(format, Order::Abcd).encode(value), None, "{format:?} {value}");
+        }
+    }
+
+    #[test]
+    fn a_reading_stops_at_the_end_of_its_range_and_a_failed_one_is_marked() {
+        let show = |format, value| encoding(format, Order::Abcd).encode_reading(value);
+        assert_eq!(show(Format::U16, -3.0), Some(vec![0]));
+        assert_eq!(show(Format::I16, 1e6), Some(vec![0x7fff]));
+        assert_eq!((show(Format::I16, f64::NAN), show(Format::Bool, f64::NAN)), (None, None));
+        let float = encoding(Format::F32, Order::Cdab);
+        let marked = Encoding { invalid: vec![0x8000], ..encoding(Format::I16, Order::Badc) };
+        for point in [float, marked] {
+            assert!(point.decode(&point.encode_reading(f64::NAN).unwrap()).is_nan());
         }
     }
 

@@ -3,52 +3,60 @@
 const HEADER: usize = 20;
 
 /// The message ids that Takt uses.
-pub(crate) mod mid {
-    pub(crate) const START: u16 = 1;
-    pub(crate) const STARTED: u16 = 2;
-    pub(crate) const STOP: u16 = 3;
-    pub(crate) const REFUSED: u16 = 4;
-    pub(crate) const ACCEPTED: u16 = 5;
-    pub(crate) const SELECT_PROGRAM: u16 = 18;
-    pub(crate) const DISABLE: u16 = 42;
-    pub(crate) const ENABLE: u16 = 43;
-    pub(crate) const SUBSCRIBE_RESULTS: u16 = 60;
-    pub(crate) const RESULT: u16 = 61;
-    pub(crate) const RESULT_TAKEN: u16 = 62;
-    pub(crate) const ASK_OLD_RESULT: u16 = 64;
-    pub(crate) const OLD_RESULT: u16 = 65;
-    pub(crate) const SUBSCRIBE_RELAY: u16 = 216;
-    pub(crate) const RELAY: u16 = 217;
-    pub(crate) const RELAY_TAKEN: u16 = 218;
-    pub(crate) const SET_INPUT: u16 = 224;
-    pub(crate) const RESET_INPUT: u16 = 225;
-    pub(crate) const KEEP_ALIVE: u16 = 9999;
+#[expect(missing_docs, reason = "the specification goes by their numbers")]
+pub mod mid {
+    pub const START: u16 = 1;
+    pub const STARTED: u16 = 2;
+    pub const STOP: u16 = 3;
+    pub const REFUSED: u16 = 4;
+    pub const ACCEPTED: u16 = 5;
+    pub const SELECT_PROGRAM: u16 = 18;
+    pub const DISABLE: u16 = 42;
+    pub const ENABLE: u16 = 43;
+    pub const SUBSCRIBE_RESULTS: u16 = 60;
+    pub const RESULT: u16 = 61;
+    pub const RESULT_TAKEN: u16 = 62;
+    pub const ASK_OLD_RESULT: u16 = 64;
+    pub const OLD_RESULT: u16 = 65;
+    pub const SUBSCRIBE_RELAY: u16 = 216;
+    pub const RELAY: u16 = 217;
+    pub const RELAY_TAKEN: u16 = 218;
+    pub const SET_INPUT: u16 = 224;
+    pub const RESET_INPUT: u16 = 225;
+    pub const KEEP_ALIVE: u16 = 9999;
 }
 
+/// One message.
 #[derive(Debug, Clone, PartialEq, Eq)]
-pub(crate) struct Frame {
-    pub(crate) mid: u16,
-    pub(crate) revision: u16,
-    pub(crate) data: Vec<u8>,
+pub struct Frame {
+    /// Its message id.
+    pub mid: u16,
+    /// The revision of its layout.
+    pub revision: u16,
+    /// What follows the header.
+    pub data: Vec<u8>,
 }
 
+/// Bytes that are no frame.
 #[derive(Debug, PartialEq, Eq, thiserror::Error)]
 #[error("a malformed frame: is this an Open Protocol port?")]
-pub(crate) struct Malformed;
+pub struct Malformed;
 
 impl Frame {
-    pub(crate) fn new(mid: u16, data: impl Into<Vec<u8>>) -> Self {
+    /// In revision 1.
+    pub fn new(mid: u16, data: impl Into<Vec<u8>>) -> Self {
         Self { mid, revision: 1, data: data.into() }
     }
 
-    pub(crate) fn bytes(&self) -> Vec<u8> {
+    /// As it is sent.
+    pub fn bytes(&self) -> Vec<u8> {
         let header =
             format!("{:04}{:04}{:03}{:9}", HEADER + self.data.len(), self.mid, self.revision, "");
         [header.as_bytes(), &self.data, &[0]].concat()
     }
 
     /// Takes the first frame from `received`, once it is whole.
-    pub(crate) fn take(received: &mut Vec<u8>) -> Result<Option<Self>, Malformed> {
+    pub fn take(received: &mut Vec<u8>) -> Result<Option<Self>, Malformed> {
         let Some(header) = received.get(..HEADER) else { return Ok(None) };
         let length = number::<usize>(&header[..4]).filter(|&it| it >= HEADER).ok_or(Malformed)?;
         let mid = number(&header[4..8]).ok_or(Malformed)?;
@@ -70,7 +78,7 @@ impl Frame {
 }
 
 /// Digits, which real peers pad with zeros or spaces.
-pub(crate) fn number<T: std::str::FromStr>(field: &[u8]) -> Option<T> {
+pub fn number<T: std::str::FromStr>(field: &[u8]) -> Option<T> {
     let digits = field.trim_ascii();
     str::from_utf8(digits).ok().filter(|_| digits.iter().all(u8::is_ascii_digit))?.parse().ok()
 }

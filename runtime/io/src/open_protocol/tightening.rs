@@ -57,15 +57,19 @@ fn layout(mid: u16, revision: u16) -> Option<&'static Layout> {
 
 /// Torques are in hundredths, angles in degrees.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq)]
-pub(crate) struct Tightening {
-    pub(crate) id: u32,
-    pub(crate) program: u32,
+pub struct Tightening {
+    /// The tightening id.
+    pub id: u32,
+    /// The program that it ran.
+    pub program: u32,
     /// Overall, torque, angle. 1 is OK.
-    pub(crate) statuses: [u32; 3],
-    pub(crate) torque: u32,
-    pub(crate) angle: u32,
+    pub statuses: [u32; 3],
+    /// The final torque.
+    pub torque: u32,
+    /// The final angle.
+    pub angle: u32,
     /// Least torque, most torque, most angle. An old result comes without.
-    pub(crate) limits: Option<[u32; 3]>,
+    pub limits: Option<[u32; 3]>,
 }
 
 impl Tightening {
@@ -85,7 +89,7 @@ impl Tightening {
     }
 
     /// For a twin. A value too large for its field is shown as all nines.
-    pub(crate) fn frame(&self, mid: u16, revision: u16) -> Option<Frame> {
+    pub fn frame(&self, mid: u16, revision: u16) -> Option<Frame> {
         let layout = layout(mid, revision)?;
         let mut values = vec![
             (layout.id, self.id),

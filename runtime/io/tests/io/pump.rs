@@ -13,7 +13,7 @@ use takt_core::{
     Tally,
 };
 use takt_engine::Clock;
-use takt_io::Twin;
+use takt_sim::Twin;
 
 takt_core::inputs! { pub struct Inputs { running: bool, head: Pressure, dry: bool [optional], } }
 takt_core::outputs! { pub struct Outputs { run: bool, speed: AngularVelocity, } }

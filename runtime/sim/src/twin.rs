@@ -3,21 +3,25 @@
 //! The plant catches up with the clock at each request. Like a real module with no watchdog, a
 //! device keeps its outputs when the controller goes away.
 
-mod registers;
-mod tool;
+pub(crate) mod registers;
+pub(crate) mod signals;
+mod sockets;
+pub(crate) mod tool;
 
 use std::collections::BTreeMap;
 use std::io;
 use std::net::SocketAddr;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use takt_config::io_map::{Device, Driver, Transport, Wiring};
-use takt_core::runtime::Simulation;
-use takt_core::{Sample, Setup, Tally};
+use takt_core::runtime::{Finding, Simulation};
+use takt_core::{Setup, Tally};
 use takt_engine::Clock;
 use tokio::net::TcpListener;
 use tokio::task::JoinSet;
+
+use signals::{SignalSource, Signals, lock};
 
 const LONGEST_STEP: Duration = Duration::from_millis(10);
 /// A twin on free ports shares its host with the drivers: a late reply means load, not a fault.
@@ -27,8 +31,7 @@ struct Model {
     plant: Box<dyn Simulation>,
     clock: Clock,
     time: Duration,
-    inputs: Vec<Sample>,
-    outputs: Vec<f64>,
+    signals: Signals,
 }
 
 impl Model {
@@ -41,12 +44,16 @@ impl Model {
 
     fn step(&mut self, elapsed: Duration) {
         self.time += elapsed;
-        self.plant.step(self.time, elapsed, &self.outputs, &mut self.inputs);
+        self.plant.step(self.time, elapsed, &self.signals.outputs, &mut self.signals.inputs);
     }
 }
 
-fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
-    mutex.lock().unwrap_or_else(PoisonError::into_inner)
+impl SignalSource for Mutex<Model> {
+    fn with_signals<T>(&self, access: impl FnOnce(&mut Signals) -> T) -> T {
+        let mut model = lock(self);
+        model.catch_up();
+        access(&mut model.signals)
+    }
 }
 
 /// A running twin. Dropping it closes its ports.
@@ -64,9 +71,7 @@ impl Twin {
         clock: Clock,
         free_ports: bool,
     ) -> io::Result<Self> {
-        let inputs = vec![Sample::default(); wiring.lost_after.len()];
-        let mut model =
-            Model { plant, time: clock.now(), clock, inputs, outputs: wiring.safe.clone() };
+        let mut model = Model { plant, time: clock.now(), clock, signals: Signals::of(wiring) };
         model.step(Duration::ZERO);
         let model = Arc::new(Mutex::new(model));
         let mut by_address: BTreeMap<String, Vec<&mut Device>> = BTreeMap::new();
@@ -85,12 +90,7 @@ impl Twin {
                 }
                 units.push(device.clone());
             }
-            match units[0].driver.clone() {
-                Driver::OpenProtocol(tool) => {
-                    servers.spawn(tool::serve(listener, model.clone(), units.remove(0), tool))
-                }
-                _ => servers.spawn(registers::serve(listener, model.clone(), units)),
-            };
+            servers.spawn(sockets::serve(listener, model.clone(), units));
         }
         Ok(Self { model, _servers: servers })
     }
@@ -117,6 +117,13 @@ impl Twin {
     /// What really happened so far.
     pub fn tally(&self) -> Tally {
         lock(&self.model).plant.tally()
+    }
+
+    /// Takes the oldest part or damage that the plant has not told yet.
+    pub fn next_finding(&self) -> Option<Finding> {
+        let mut model = lock(&self.model);
+        model.catch_up();
+        model.plant.truth()?.next_finding()
     }
 }
 
