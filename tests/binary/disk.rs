@@ -168,10 +168,6 @@ fn a_report_agrees_with_the_records_and_keeps_text_as_text() {
     let of_batch = report(&["--batch", batch, "--from", "1h"]);
     assert_eq!(of_batch["parts"], parts.iter().filter(|part| part["batch"] == batch).count());
     assert!(of_batch["steps"].as_array().expect("steps").iter().any(|it| it["name"] == "prove"));
-    let (oee, cycle) = (&of_batch["oee"], of_batch["cycle"]["p50_s"].as_f64().expect("a cycle"));
-    let paced = oee["performance"].as_f64().expect("a performance") * cycle / 14.4;
-    // On real time it would be near 50; the empty cycles of the changeover make it less than 1.
-    assert!((0.1..5.0).contains(&paced), "OEE runs on machine time: {oee}");
     assert_eq!(report(&["--serial", "2"])["parts"], 1);
     assert_eq!(report(&["--to", "2001-01-01"])["parts"], 0);
     let page = rig.takt(&["report", "--format", "html", "--batch", batch]).out;

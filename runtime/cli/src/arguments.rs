@@ -90,6 +90,8 @@ pub(crate) enum Command {
     Backup(crate::backup::Backup),
     /// Put a backup on a new controller
     Restore(crate::backup::Restore),
+    /// Rewrite the journal to give back unused space and to spare the card, with the daemon stopped
+    Compact(State),
 }
 
 #[derive(Clone, Copy, ValueEnum)]

@@ -1,10 +1,11 @@
-//! `takt backup` and `takt restore`.
+//! `takt backup`, `takt restore` and `takt compact`.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
 use takt_config::{Files, ProgramSource, Site, is_yaml};
+use takt_journal::Journal;
 use takt_journal::backup::{self, Contents, RestoreOptions};
 
 use crate::arguments::State;
@@ -65,6 +66,12 @@ pub(crate) fn restore(Restore { backup: options, overwrite, skip }: &Restore) ->
     let mut how = RestoreOptions::default();
     (how.files, how.overwrite, how.skip) = (options.files.as_deref(), *overwrite, *skip);
     options.tell("restored", backup::restore(&options.archive, &options.state.state_dir, how))
+}
+
+pub(crate) fn compact(state: &Path) -> Outcome {
+    let (before, after) = Journal::compact(state).map_err(|error| in_state_folder(state, error))?;
+    let [before, after] = [before, after].map(|bytes| bytes as f64 / 1e6);
+    Ok(print(format_args!("the journal took {before:.1} MB, and takes {after:.1} MB"))?)
 }
 
 impl Backup {

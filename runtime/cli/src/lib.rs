@@ -196,5 +196,6 @@ fn run(command: Command, programs: Programs) -> Outcome {
         Command::Report(options) => report::print_report(&options),
         Command::Backup(options) => backup::back_up(&options, &blueprints),
         Command::Restore(options) => backup::restore(&options),
+        Command::Compact(state) => backup::compact(&state.state_dir),
     }
 }

@@ -33,6 +33,10 @@ impl Outbox {
 
     /// Queues an event, or counts it as dropped.
     pub fn push(&mut self, event: Event) {
+        if let Some(position) = self.superseded_by(&event) {
+            self.events[position] = TimedEvent { at: self.now, event };
+            return;
+        }
         let room = match &event {
             event if event.is_vital() => self.capacity,
             event if event.times_states() => ROOM_FOR_STATES,
@@ -44,6 +48,18 @@ impl Outbox {
         } else {
             self.dropped += 1;
         }
+    }
+
+    /// An older change of the same retained value, with nothing but such changes after it. Were
+    /// both kept, an hour meter would hold its machine whenever the disk is slow for a moment.
+    fn superseded_by(&self, event: &Event) -> Option<usize> {
+        let retained_index = |event: &Event| match event {
+            Event::Retained { index, .. } => Some(*index),
+            _ => None,
+        };
+        let index = retained_index(event)?;
+        let mut latest = self.events.iter().rev().map_while(|timed| retained_index(&timed.event));
+        latest.position(|other| other == index).map(|back| self.events.len() - 1 - back)
     }
 
     /// The most events that can wait.
@@ -81,5 +97,26 @@ impl Outbox {
     /// How many events found no room.
     pub fn dropped(&self) -> u64 {
         self.dropped
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn values_that_run_take_one_place_each_and_overtake_no_other_event() {
+        let mut outbox = Outbox::new(0);
+        for scan in 0..1000 {
+            if scan == 600 {
+                outbox.push(Event::FirstOut(None));
+            }
+            (0..2).for_each(|index| outbox.push(Event::Retained { index, value: scan.into() }));
+        }
+        let values = std::iter::from_fn(|| outbox.pop()).map(|event| match event {
+            Event::Retained { value, .. } => Some(value),
+            _ => None,
+        });
+        assert!(values.eq([Some(599.0), Some(599.0), None, Some(999.0), Some(999.0)]));
     }
 }

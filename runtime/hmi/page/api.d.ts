@@ -62,6 +62,7 @@ export type Trial = { recipe: string; stored: Record<string, string>; accepted: 
 export type JournalEvent = { time: string; event: string } & Record<string, unknown>;
 export type Part = Record<"time" | "batch" | "recipe" | "verdict", string> & {
   serial: number;
+  fate: { side: "ok" | "nok" | "unknown" | null; doubt: string | null; quarantined: boolean };
   reason: string | null;
   measurements: Record<string, { value: number | null; unit: string }>;
 };

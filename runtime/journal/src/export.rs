@@ -31,6 +31,7 @@ const PART_COLUMNS: [&str; 18] = [
     "schema",
 ];
 const READING: [&str; 4] = ["value", "unit", "min", "max"];
+const FATE_COLUMNS: [&str; 3] = ["side", "doubt", "quarantined"];
 /// An event's other keys share the column `details`.
 const EVENT_COLUMNS: [&str; 6] = ["seq", "time", "machine", "event", "origin", "serial"];
 
@@ -68,15 +69,18 @@ impl Reader {
             Ok(())
         })?;
         let readings = || measurements.iter().flat_map(|name| READING.map(|key| (name, key)));
+        let fate_keys = || FATE_COLUMNS.into_iter().filter(|_| filter.with_fate);
         let titles = readings()
             .map(|(name, key)| if key == "value" { name.clone() } else { format!("{name}_{key}") })
-            .chain(steps.iter().map(|name| format!("step_{name}_s")));
+            .chain(steps.iter().map(|name| format!("step_{name}_s")))
+            .chain(fate_keys().map(String::from));
         let mut table = RecordTable::new(out, format, &PART_COLUMNS, titles)?;
         each_line(&mut |line| {
             let record: Value = serde_json::from_str(line)?;
             let values = readings()
                 .map(|(name, key)| &record["measurements"][name][key])
-                .chain(steps.iter().map(|name| &record["steps_s"][name]));
+                .chain(steps.iter().map(|name| &record["steps_s"][name]))
+                .chain(fate_keys().map(|key| &record["fate"][key]));
             table.row(&record, values.map(Cell::from))
         })?;
         Ok(table.sheet.finish()?)

@@ -3,12 +3,9 @@
 mod mishaps;
 mod reports;
 mod scale;
+mod virtual_time;
 
-use std::sync::Arc;
-
-use serde::{Deserialize, Serialize};
 use serde_json::json;
-use takt_core::{Activity, Blueprint, Checks, CycleBudget, Draft, Program, Scan, Setup};
 
 use crate::drift::Drift;
 use crate::entry::Entries;
@@ -18,43 +15,6 @@ use crate::{Journal, Record};
 const MACHINE: &str = "nut-test-1";
 /// 2026-01-01T00:00Z.
 const NEW_YEAR: i64 = 1_767_225_600_000;
-
-takt_core::inputs! { pub struct Inputs { ready: bool, } }
-takt_core::alarms! { pub enum Alarm { Jammed = 1 => Stop, } }
-
-/// A program that does nothing, for tests that make up its events.
-#[derive(Default, Serialize, Deserialize)]
-struct Still;
-
-impl Program for Still {
-    const NAME: &str = "still";
-    type Inputs = Inputs;
-    type Outputs = ();
-    type Machine = ();
-    type Recipe = ();
-    type Retained = ();
-    type Measurements = ();
-    type Alarm = Alarm;
-    type Step = ();
-    type Station = ();
-    type Reason = ();
-    type Button = ();
-
-    fn check((): &(), (): &(), _: &mut Checks) {}
-
-    fn budget((): &(), (): &(), _: &mut CycleBudget<()>) {}
-
-    fn sequence(&mut self, _: &mut Scan<Self>) -> Activity {
-        Activity::Done
-    }
-
-    fn supervise(&mut self, _: &mut Scan<Self>) {}
-}
-
-fn setup() -> Arc<Setup> {
-    let blueprint = Arc::new(Blueprint::of::<Still>().unwrap());
-    Draft::new(blueprint, Vec::new(), "", Vec::new()).accept().unwrap()
-}
 
 fn journal(folder: &std::path::Path) -> Journal {
     let journal = Journal::open(folder, true).unwrap();

@@ -71,12 +71,21 @@ export function quality(detail) {
       ),
       problem(parts.error),
       table(
-        ["Serial", "Time", "Verdict", "Readings", "Recipe", "Batch"],
+        ["Serial", "Time", "Verdict", "Went to", "Readings", "Recipe", "Batch"],
         rows,
         serial ? "No part has this serial." : "No parts in this period.",
       ),
     ),
   ];
+}
+
+const SIDES = { ok: "OK side", nok: "NOK side", unknown: "Not seen" };
+
+/** Where a part went, marked unless that is certain and fits its verdict. @param {Part} part */
+function fate({ fate: { side, doubt, quarantined }, verdict }) {
+  if (doubt) return h("span.tag.fault", {}, `${quarantined ? "Quarantined" : "In doubt"}: ${words(doubt)}`);
+  if (!side) return "–";
+  return h(side === verdict.toLowerCase() ? "span.unbroken" : "span.tag.fault", {}, SIDES[side]);
 }
 
 /** @param {Part} part */
@@ -87,6 +96,7 @@ function row(part) {
     h("b", {}, part.serial),
     moment(part.time),
     verdict,
+    fate(part),
     readings.join(" · "),
     h("span.unbroken", {}, part.recipe),
     part.batch,

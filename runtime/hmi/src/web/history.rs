@@ -69,6 +69,10 @@ struct Search {
     part_id: Option<u32>,
     verdict: Option<String>,
     #[serde(default)]
+    in_doubt: bool,
+    /// Unless given: true for a list, and false for a file.
+    fate: Option<bool>,
+    #[serde(default)]
     kind: String,
     origin: Option<String>,
     text: Option<String>,
@@ -93,6 +97,7 @@ impl Search {
         (filter.batch, filter.recipe) = (self.batch.clone(), self.recipe.clone());
         (filter.origin, filter.text) = (self.origin.clone(), self.text.clone());
         (filter.part_id, filter.ok) = (self.part_id, verdict.map(|index| index == 0));
+        (filter.in_doubt, filter.with_fate) = (self.in_doubt, self.fate.unwrap_or(self.in_doubt));
         Ok(filter)
     }
 
@@ -116,7 +121,8 @@ async fn parts(
     Named(panel): Named,
     Asked(search): Asked<Search>,
 ) -> Result<impl IntoResponse, Failure> {
-    let (filter, limit) = (search.filter(&panel)?, search.limit()?);
+    let (mut filter, limit) = (search.filter(&panel)?, search.limit()?);
+    filter.with_fate = search.fate.unwrap_or(true);
     let list = if filter.after.is_some() { Reader::first_parts } else { Reader::parts };
     read(web, move |reader| list(&reader, &filter, limit)).await
 }

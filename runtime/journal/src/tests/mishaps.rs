@@ -1,26 +1,22 @@
 //! A machine produces in virtual time while its clock is set, its disk fills and stalls, and its
 //! store is lost, restored and pruned. The journal must agree with a plain list of what happened.
 
-use std::collections::BTreeMap;
-use std::fs;
-use std::path::PathBuf;
-use std::sync::{Arc, Mutex};
-use std::time::{Duration, Instant};
+mod checks;
+mod losses;
 
-use jiff::Timestamp;
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::time::Duration;
+
 use rand::{RngExt, SeedableRng};
-use serde_json::json;
 use takt_core::runtime::{Event, PartRecord, TimedEvent};
 use takt_core::{Doubt, DoubtCause, Fate, Mode, Setup, State, Verdict};
 
-use super::{Alarm, MACHINE, NEW_YEAR, setup};
-use crate::backup::{self, RestoreOptions};
+use super::MACHINE;
+use super::virtual_time::{Alarm, PERIOD, VirtualClock, setup};
+use crate::Journal;
 use crate::logbook::{Logbook, ScanStart};
-use crate::notices::Notice;
-use crate::state_interval::Gap;
-use crate::store::{self, STREAMS};
-use crate::wall_clock::{HostTime, parse_millis};
-use crate::{Filter, Journal, Reader, retention};
 
 /// When something happened.
 #[derive(Debug, Clone, Copy)]
@@ -80,7 +76,7 @@ struct Rig {
     setup: Arc<Setup>,
     speed: i64,
     real: i64,
-    host: Arc<Mutex<HostTime>>,
+    clock: VirtualClock,
     run: Option<Run>,
     is_stalled: bool,
     model: Model,
@@ -110,7 +106,7 @@ impl Rig {
             setup: setup(),
             speed: [1, 10][seed as usize % 2],
             real: 0,
-            host: Arc::new(Mutex::new(HostTime { monotonic: Instant::now(), millis: NEW_YEAR })),
+            clock: VirtualClock::new(),
             run: None,
             is_stalled: false,
             stored: model.clone(),
@@ -143,9 +139,8 @@ impl Rig {
             let Model { state, fault, .. } = self.model;
             self.model.stretches.push(Stretch { start, millis, state, fault });
         }
-        let mut host = self.host.lock().unwrap();
-        host.monotonic += Duration::from_millis(millis as u64);
-        (host.millis, self.real) = (host.millis + millis, self.real + millis);
+        self.clock.pass(Duration::from_millis(millis as u64));
+        self.real += millis;
     }
 
     fn report(&mut self, event: Event) {
@@ -208,7 +203,7 @@ impl Rig {
 
     /// What the journal's thread does every few milliseconds.
     fn round(&mut self, must_commit: bool) {
-        let (now, offset) = (self.machine_time(), self.host.lock().unwrap().millis - self.real);
+        let (now, offset) = (self.machine_time(), self.clock.now().millis - self.real);
         self.model.latest = self.now();
         let Model { stretches, parts, latest, .. } = &mut self.model;
         let starts = stretches.iter_mut().map(|stretch| &mut stretch.start);
@@ -253,10 +248,7 @@ impl Rig {
 
     fn start(&mut self) {
         self.wait(100_000);
-        let (mut journal, host) =
-            (Journal::open(&self.path("state"), false).unwrap(), self.host.clone());
-        journal.clock = Box::new(move || *host.lock().unwrap());
-        journal.store.pragma_update(None, "synchronous", "OFF").unwrap();
+        let journal = self.clock.open(&self.path("state"));
         let memory = journal.restore(MACHINE, &self.setup, Vec::new()).unwrap().memory;
         assert_eq!(!memory.ledger.doubts().is_empty(), self.model.has_doubts);
         let last_known = self.model.latest;
@@ -267,165 +259,12 @@ impl Rig {
             part.side = Some(Fate::Unknown);
         }
         let state = if memory.crashed { State::Aborted } else { State::Stopped };
-        let scan = ScanStart {
-            state,
-            retained: &[],
-            period: Duration::from_millis(10),
-            now: Duration::ZERO,
-        };
+        let scan = ScanStart { state, retained: &[], period: PERIOD, now: Duration::ZERO };
         let logbook = Logbook::open(&journal, MACHINE, "", scan, self.speed as f64).unwrap();
         let next_serial = memory.last_serial + 1;
         self.run = Some(Run { journal, logbook, began: self.real, next_serial, ring: Vec::new() });
         self.model.state = state;
         self.mend();
-    }
-
-    fn copy(&mut self) {
-        self.mend();
-        let _ = fs::remove_file(self.path("copy"));
-        backup::back_up(&self.path("state"), None, &self.path("copy")).unwrap();
-        self.copied = Some(self.stored.clone());
-    }
-
-    /// The store goes back to the copy: by a restore, with or without the feeds, or because the
-    /// card has lied about its syncs.
-    fn lose_store(&mut self) {
-        let Some(mut copied) = self.copied.take() else { return };
-        let (has_feeds, is_restored) =
-            [(true, true), (true, false), (false, true)][self.chance.random_range(0..3)];
-        let now = self.host.lock().unwrap().monotonic;
-        self.run().logbook.note(Notice::new(now, json!({ "event": "later" })));
-        self.mend();
-        let (state, run) = (self.path("state"), self.run.take().unwrap());
-        for stream in STREAMS {
-            let lines =
-                store::lines_after(&run.journal.store, MACHINE, stream, 0, 1 << 20).unwrap();
-            let lines = lines.into_iter().filter(|_| has_feeds).map(|(_, line)| line + "\n");
-            let feed = state.join(format!("feed/{MACHINE}.{stream}.jsonl"));
-            fs::write(feed, lines.collect::<String>()).unwrap();
-        }
-        drop(run);
-        store::files(&state).into_iter().for_each(|file| drop(fs::remove_file(file)));
-        if is_restored {
-            let options = RestoreOptions { skip: Some(1000), ..RestoreOptions::default() };
-            backup::restore(&self.path("copy"), &state, options).unwrap();
-        } else {
-            fs::rename(self.path("copy"), state.join(store::FILE)).unwrap();
-            let store = rusqlite::Connection::open(state.join(store::FILE)).unwrap();
-            store.execute_batch("DROP TABLE backup; DROP TABLE backup_files").unwrap();
-        }
-
-        if has_feeds {
-            for (&serial, part) in
-                self.model.parts.iter().filter(|(_, part)| part.recorded.is_some())
-            {
-                let has_state_times =
-                    copied.parts.get(&serial).is_some_and(|old| old.has_state_times);
-                copied.parts.insert(serial, Part { has_state_times, ..part.clone() });
-            }
-            copied.has_doubts = self.model.has_doubts;
-        }
-        if is_restored {
-            copied.parts.retain(|_, part| part.recorded.is_some());
-        }
-        copied.parts.values_mut().for_each(|part| _ = part.recorded.get_or_insert(copied.latest));
-        self.model = copied;
-        self.start();
-    }
-
-    /// Retention may choose where to cut, but must cut counts and state times at the same instant.
-    fn prune(&mut self) {
-        self.mend();
-        let stream = STREAMS[self.chance.random_range(0..2)];
-        let (oldest, journal) =
-            (self.chance.random_range(1..8), &self.run.as_ref().unwrap().journal);
-        let lines = store::lines_after(&journal.store, MACHINE, stream, 0, oldest + 2).unwrap();
-        let Some((through, line)) = lines.get(oldest + 1).and(lines.get(oldest - 1)) else {
-            return;
-        };
-        let time = parse_millis(
-            serde_json::from_str::<serde_json::Value>(line).unwrap()["time"].as_str().unwrap(),
-        );
-        retention::delete(journal, MACHINE, stream, *through, time.unwrap()).unwrap();
-        if stream == "parts" {
-            (0..oldest).for_each(|_| _ = self.model.parts.pop_first());
-        }
-        let (seconds, timed) = self.journalled(i64::MIN, i64::MAX);
-        let (mut left, stretches) = (seconds.values().sum::<f64>(), &mut self.model.stretches);
-        let kept = stretches.iter().rev().take_while(|stretch| {
-            left -= (stretch.millis * self.speed) as f64 / 1000.0;
-            left > -1e-4
-        });
-        let first_kept = stretches.len() - kept.count();
-        let cut = stretches
-            .drain(..first_kept)
-            .next_back()
-            .map_or(0, |last| last.start.real + last.millis);
-        for (serial, part) in &mut self.model.parts {
-            let real = part.recorded.map_or(i64::MAX, |when| when.real);
-            part.has_state_times &= real > cut || (real == cut && timed.contains(serial));
-        }
-        (self.copied, self.stored) = (None, self.model.clone());
-    }
-
-    /// The seconds by state and fault, and the serials that a report may count beside them.
-    fn journalled(&self, from: i64, to: i64) -> (BTreeMap<String, f64>, Vec<u64>) {
-        let reader = Reader::open(&self.path("state")).unwrap();
-        let [from_time, to_time] =
-            [from, to].map(|millis| Timestamp::from_millisecond(millis).ok());
-        let mut filter = Filter::default();
-        (filter.from, filter.to) = (from_time, to_time);
-        let (mut seconds, mut parts) =
-            (BTreeMap::new(), reader.first_parts(&filter, usize::MAX).unwrap());
-        let visited = reader.state_intervals(MACHINE, &filter, |interval| match interval.gap {
-            None => {
-                *seconds.entry(format!("{} {:?}", interval.state, interval.fault)).or_default() +=
-                    interval.seconds_within(from, to);
-            }
-            Some(gap) => parts.retain(|part| {
-                let is_inside =
-                    (interval.after_part + 1..=interval.last_part).contains(&(part.seq as i64));
-                assert!(!is_inside || matches!(gap, Gap::Lost | Gap::Pruned), "{interval:?}");
-                !is_inside
-            }),
-        });
-        visited.unwrap();
-        (seconds, parts.iter().map(|part| part.serial).collect())
-    }
-
-    fn check_span(&self, from: i64, to: i64) {
-        let (mut difference, counted) = self.journalled(from, to);
-        for Stretch { start, millis, state, fault } in &self.stored.stretches {
-            let start = start.label.unwrap();
-            let inside = (start + millis).min(to).saturating_sub(start.max(from)).max(0);
-            *difference.entry(format!("{state} {fault:?}")).or_default() -=
-                (inside * self.speed) as f64 / 1000.0;
-        }
-        assert!(difference.values().all(|seconds| seconds.abs() < 1e-4), "{difference:?}");
-        let made = self.stored.parts.iter().filter(|(_, part)| {
-            part.has_state_times
-                && part.recorded.is_some_and(|when| (from..to).contains(&when.label.unwrap()))
-        });
-        assert_eq!(counted, made.map(|(&serial, _)| serial).collect::<Vec<_>>());
-    }
-
-    fn check_fates(&self) {
-        let mut filter = Filter::default();
-        (filter.with_fate, filter.in_doubt) = (true, false);
-        let reader = Reader::open(&self.path("state")).unwrap();
-        let found = reader.first_parts(&filter, usize::MAX).unwrap().into_iter().map(|part| {
-            let fate = part.fate.unwrap();
-            (part.serial, part.part_id, fate.side, fate.doubt.is_some())
-        });
-        let recorded = || self.stored.parts.iter().filter(|(_, part)| part.recorded.is_some());
-        let expected = recorded().map(|(&serial, part)| {
-            (serial, id_of(serial), part.side.map(|side| side.name().into()), part.doubted)
-        });
-        assert_eq!(found.collect::<Vec<_>>(), expected.collect::<Vec<_>>());
-        filter.in_doubt = true;
-        let astray =
-            recorded().filter(|(_, part)| part.side.is_some_and(|side| side != Fate::OkSide));
-        assert_eq!(reader.parts(&filter, usize::MAX).unwrap().len(), astray.count());
     }
 
     fn step(&mut self) {
@@ -436,7 +275,7 @@ impl Rig {
             68..73 => {
                 let reach = [5_000, 300_000, 300_000_000][self.chance.random_range(0..3)];
                 let step = self.chance.random_range(200..reach);
-                self.host.lock().unwrap().millis += if self.chance.random() { step } else { -step };
+                self.clock.step(if self.chance.random() { step } else { -step });
             }
             73..76 => self.fill_disk(true),
             76..79 => self.is_stalled = true,
@@ -458,19 +297,6 @@ impl Rig {
             self.round(false);
         }
     }
-
-    fn check(&mut self) {
-        self.check_fates();
-        self.check_span(i64::MIN, i64::MAX);
-        for _ in 0..4 {
-            let Some(last) = self.stored.stretches.len().checked_sub(1) else { return };
-            let [one, other] = [(); 2].map(|()| {
-                let near = &self.stored.stretches[self.chance.random_range(0..=last)];
-                near.start.label.unwrap() + self.chance.random_range(-50_000..50_000)
-            });
-            self.check_span(one.min(other), one.max(other));
-        }
-    }
 }
 
 fn live_through(seeds: std::ops::Range<u64>) {
@@ -486,11 +312,11 @@ fn live_through(seeds: std::ops::Range<u64>) {
 
 #[test]
 fn counts_state_times_and_fates_agree_with_what_happened() {
-    live_through(0..16);
+    live_through(0..12);
 }
 
 #[test]
 #[ignore = "takes some minutes"]
 fn long_counts_state_times_and_fates_agree_with_what_happened() {
-    live_through(16..1000);
+    live_through(12..1000);
 }
