@@ -1,5 +1,7 @@
 //! The `journal` section: the feeds' rotation, the store's size and the MQTT broker.
 
+use std::fmt;
+use std::net::Ipv6Addr;
 use std::path::PathBuf;
 use std::time::Duration;
 
@@ -34,12 +36,30 @@ impl Default for FeedSettings {
     }
 }
 
+/// A version of the MQTT protocol.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum MqttVersion {
+    /// 3.1.1, in which a broker acknowledges even the records that it refuses.
+    V311,
+    /// 5.
+    V5,
+}
+
+impl fmt::Display for MqttVersion {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(if *self == Self::V5 { "5" } else { "3.1.1" })
+    }
+}
+
 /// An MQTT broker. The files are read when the daemon starts.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct MqttSettings {
     /// Its host and port.
     pub broker: (String, u16),
+    /// With none, it is 5 if the broker speaks that, and otherwise 3.1.1.
+    pub version: Option<MqttVersion>,
     /// What every topic starts with.
     pub topic: String,
     /// With none, it is made from the first machine's name.
@@ -75,6 +95,11 @@ impl JournalSettings {
 }
 
 impl MqttSettings {
+    /// Whether a topic that is published to may hold this character.
+    pub fn fits_topic(character: char) -> bool {
+        fits_mqtt(character) && !"+#".contains(character)
+    }
+
     fn read(section: &Section<'_>) -> Option<Self> {
         for (key, needed) in [
             ("password_file", "username"),
@@ -93,10 +118,12 @@ impl MqttSettings {
         let seconds = Duration::from_secs;
         let keep_alive =
             section.get("keep_alive").and_then(|it| it.duration(seconds(1)..=seconds(3600)));
+        let versions = [MqttVersion::V5, MqttVersion::V311].map(|it| (it.to_string(), it));
         Some(Self {
+            version: section.get("protocol").and_then(|it| it.one_of(versions)),
             topic: topic("topic").unwrap_or_else(|| "takt".into()),
             client_id: topic("client_id"),
-            username: section.get("username").and_then(Item::text).map(String::from),
+            username: section.get("username").and_then(|it| it.parse(username)),
             password_file: path("password_file"),
             ca_file: path("ca_file"),
             identity: path("certificate_file").zip(path("key_file")),
@@ -109,15 +136,33 @@ impl MqttSettings {
 }
 
 fn host_and_port(text: &str) -> Result<(String, u16), &'static str> {
-    let parts = text.rsplit_once(':').filter(|it| !it.0.is_empty() && !it.0.contains(['/', ' ']));
+    let is_name = |host: &str| {
+        !host.is_empty() && host.chars().all(|c| c.is_ascii_alphanumeric() || "-._".contains(c))
+    };
+    let is_ipv6 = |host: &str| {
+        let address = host.strip_prefix('[').and_then(|it| it.strip_suffix(']')).unwrap_or(host);
+        address.split('%').next().is_some_and(|it| it.parse::<Ipv6Addr>().is_ok())
+    };
+    let parts = text.rsplit_once(':').filter(|(host, _)| is_name(host) || is_ipv6(host));
     parts
         .and_then(|(host, port)| Some((host.into(), port.parse().ok().filter(|&port| port > 0)?)))
         .ok_or("expected a host and a port, such as 127.0.0.1:1883")
 }
 
+/// A broker may hang up on a control character, or one that Unicode calls a non-character.
+fn fits_mqtt(character: char) -> bool {
+    let code = u32::from(character);
+    !character.is_control() && !(0xfdd0..=0xfdef).contains(&code) && code & 0xfffe != 0xfffe
+}
+
+fn username(text: &str) -> Result<String, &'static str> {
+    let fits = (1..=usize::from(u16::MAX)).contains(&text.len()) && text.chars().all(fits_mqtt);
+    fits.then(|| text.into()).ok_or("expected from 1 to 65535 bytes of printable text")
+}
+
 fn topic_part(text: &str) -> Result<String, &'static str> {
     let text = text.trim_end_matches('/');
-    let is_banned = |c: char| c.is_control() || "+#$".contains(c);
+    let is_banned = |c: char| c == '$' || !MqttSettings::fits_topic(c);
     if (1..=200).contains(&text.len()) && !text.contains(is_banned) {
         Ok(text.into())
     } else {

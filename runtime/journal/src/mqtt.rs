@@ -1,33 +1,37 @@
-//! The MQTT feed: follows the store from a cursor that moves only when the broker acknowledges.
+//! The MQTT feed: follows the store from a cursor that moves only when the broker accepts.
 //!
-//! Each connection starts afresh from the cursor, so records may repeat, but never skip.
+//! Each connection starts afresh from the cursor, so records may repeat, but never skip. The cursor
+//! is stored with the journal's own commits, so delivery writes nothing to the disk.
 
+mod connection;
 mod options;
+mod window;
 
-use std::cell::RefCell;
-use std::collections::VecDeque;
 use std::path::Path;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering::SeqCst};
 use std::thread::JoinHandle;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
-use rumqttc::{AsyncClient, Event, EventLoop, MqttOptions, Outgoing, Packet, QoS};
-use rusqlite::Connection;
-use takt_config::MqttSettings;
-use tokio::time::sleep;
+use takt_config::{MqttSettings, MqttVersion};
+use tokio::time::{sleep, timeout};
 
 use crate::progress::Progress;
 use crate::{Error, store};
+use connection::{Answer, Connection, LinkError, PATIENCE, reason_name};
+use options::Options;
+use window::{Content, Window};
 
 const POLL: Duration = Duration::from_millis(20);
 const FIRST_RETRY: Duration = Duration::from_millis(250);
 const LONGEST_RETRY: Duration = Duration::from_secs(8);
 /// How long a stopping daemon goes on delivering.
 const FAREWELL: Duration = Duration::from_secs(2);
-const IN_FLIGHT: usize = 32;
 
-type Failure = Box<dyn std::error::Error>;
+/// Reads the password, the certificates and the key, as a start would.
+pub fn check_mqtt_files(settings: &MqttSettings) -> Result<(), Error> {
+    Options::read(settings, "").map(drop)
+}
 
 pub(crate) struct Publisher {
     closing: Arc<AtomicBool>,
@@ -35,15 +39,10 @@ pub(crate) struct Publisher {
 }
 
 struct Link {
-    settings: MqttSettings,
-    options: MqttOptions,
-    status_topic: String,
-    store: Connection,
+    options: Options,
+    store: rusqlite::Connection,
     streams: Vec<Arc<Progress>>,
     closing: Arc<AtomicBool>,
-    /// What awaits its acknowledgement, which MQTT gives in order: a stream's index and a `seq`,
-    /// or none for the status.
-    in_flight: RefCell<VecDeque<Option<(usize, i64)>>>,
 }
 
 impl Publisher {
@@ -52,19 +51,14 @@ impl Publisher {
         state: &Path,
         streams: Vec<Arc<Progress>>,
     ) -> Result<Self, Error> {
-        let by_machine = || format!("takt-{}", streams.first().map_or("", |it| &it.machine));
-        let client_id = settings.client_id.clone().unwrap_or_else(by_machine);
-        let status_topic = format!("{}/{client_id}/status", settings.topic);
         let closing = Arc::new(AtomicBool::new(false));
         let link = Link {
-            options: options::of(settings, &client_id, &status_topic)?,
-            settings: settings.clone(),
-            status_topic,
+            options: Options::read(settings, streams.first().map_or("", |it| &it.machine))?,
             store: store::open_to_read(state)?,
             streams,
             closing: closing.clone(),
-            in_flight: RefCell::default(),
         };
+        link.report("the broker has not answered yet");
         let runtime = tokio::runtime::Builder::new_current_thread().enable_all().build()?;
         let thread = std::thread::Builder::new().name("takt-mqtt".into()).spawn(move || {
             runtime.block_on(async {
@@ -94,92 +88,124 @@ impl Link {
         sleep(FAREWELL).await;
     }
 
+    fn report(&self, cause: &str) {
+        let cause = format!("{}: {cause}", self.options.address());
+        self.streams.iter().for_each(|stream| stream.broker_fault.set(Some(cause.clone())));
+    }
+
     async fn stay_connected(&self) {
-        let broker = format!("{}:{}", self.settings.broker.0, self.settings.broker.1);
-        let (mut pause, mut last_cause) = (FIRST_RETRY, String::new());
+        let broker = self.options.address();
+        let (mut pause, mut last_cause, mut last_version) = (FIRST_RETRY, None, None);
         loop {
-            let (client, mut connection) = AsyncClient::new(self.options.clone(), IN_FLIGHT);
-            self.in_flight.borrow_mut().clear();
-            let ended = match connection.poll().await {
-                Err(cause) => Err(cause.into()),
-                Ok(_) => {
-                    tracing::info!(broker, "connected to the MQTT broker");
-                    (pause, last_cause) = (FIRST_RETRY, String::new());
-                    tokio::try_join!(self.listen(&mut connection), self.publish(&client))
+            let began = Instant::now();
+            let ended = match self.connect(last_version).await {
+                Err(cause) => Err(cause),
+                Ok(connection) => {
+                    let version = connection.version;
+                    if last_version.replace(version) != Some(version) {
+                        tracing::info!(broker, %version, "connected to the MQTT broker");
+                    }
+                    self.deliver(connection).await
                 }
             };
             let Err(cause) = ended.map_err(|cause| cause.to_string()) else { return };
-            if cause != last_cause {
+            self.report(&cause);
+            if began.elapsed() > PATIENCE {
+                (pause, last_cause) = (FIRST_RETRY, None);
+            }
+            if last_cause.as_ref() != Some(&cause) {
                 tracing::warn!(broker, "no link to the MQTT broker; records wait: {cause}");
             }
-            drop(connection);
             tokio::select! { () = sleep(pause) => {}, () = self.closes() => return }
-            (pause, last_cause) = ((pause * 2).min(LONGEST_RETRY), cause);
+            (pause, last_cause) = ((pause * 2).min(LONGEST_RETRY), Some(cause));
         }
     }
 
-    async fn listen(&self, connection: &mut EventLoop) -> Result<(), Failure> {
-        loop {
-            match connection.poll().await? {
-                Event::Incoming(Packet::PubAck(_)) => {
-                    if let Some((stream, seq)) = self.in_flight.borrow_mut().pop_front().flatten() {
-                        self.streams[stream].delivered.fetch_max(seq, SeqCst);
-                    }
+    /// Prefers version 5, the only one in which a broker can say that it refuses a record.
+    async fn connect(&self, last_version: Option<MqttVersion>) -> Result<Connection, LinkError> {
+        if let Some(version) = self.options.settings.version {
+            return Connection::open(&self.options, version).await;
+        }
+        let is_older = |cause: &LinkError| {
+            matches!(cause, LinkError::NoVersion5)
+                || (cause.is_hang_up() && last_version != Some(MqttVersion::V5))
+        };
+        match Connection::open(&self.options, MqttVersion::V5).await {
+            Err(cause) if is_older(&cause) => {
+                Connection::open(&self.options, MqttVersion::V311).await
+            }
+            opened => opened,
+        }
+    }
+
+    /// Ends well only when the daemon stops.
+    async fn deliver(&self, mut connection: Connection) -> Result<(), LinkError> {
+        let resend = self.options.settings.resend;
+        let mut window = Window::new(&self.streams, resend, connection.receive_maximum);
+        let (mut pinged, mut awaits_pong, mut said_offline) = (Instant::now(), false, false);
+        self.tell_status(&mut connection, &mut window, connection::ONLINE).await?;
+        // Each round begins with another stream, so that none's backlog holds up the rest.
+        for first in (0..self.streams.len()).cycle() {
+            let closing = self.closing.load(SeqCst);
+            for stream in (first..self.streams.len()).chain(0..first) {
+                self.publish_some(&mut connection, &mut window, stream).await?;
+            }
+            match window.wait(Instant::now()) {
+                Some(wait) if wait > PATIENCE => return Err(LinkError::Silent),
+                None if said_offline => break,
+                None if closing => {
+                    self.tell_status(&mut connection, &mut window, connection::OFFLINE).await?;
+                    said_offline = true;
                 }
-                Event::Outgoing(Outgoing::Disconnect) => return Ok(()),
                 _ => {}
             }
-        }
-    }
-
-    async fn publish(&self, client: &AsyncClient) -> Result<(), Failure> {
-        self.tell_status(client, options::ONLINE).await?;
-        // A broker that dies may forget what it has only just acknowledged.
-        let rewound =
-            |it: &Arc<Progress>| it.delivered.load(SeqCst) - i64::from(self.settings.resend);
-        let mut cursors: Vec<_> = self.streams.iter().map(rewound).collect();
-        loop {
-            let (closing, mut idle) = (self.closing.load(SeqCst), true);
-            for (index, cursor) in cursors.iter_mut().enumerate() {
-                idle &= !self.publish_some(client, index, cursor).await?;
+            if awaits_pong && pinged.elapsed() > connection.keep_alive.min(PATIENCE) {
+                return Err(LinkError::Silent);
+            } else if pinged.elapsed() > connection.keep_alive {
+                connection.send(connection::PING).await?;
+                (pinged, awaits_pong) = (Instant::now(), true);
             }
-            if idle && closing {
-                self.tell_status(client, options::OFFLINE).await?;
-                while !self.in_flight.borrow().is_empty() {
-                    sleep(POLL).await;
-                }
-                return Ok(client.disconnect().await?);
-            }
-            if idle {
-                sleep(POLL).await;
+            let Ok(answer) = timeout(POLL, connection.answer()).await else { continue };
+            awaits_pong = false;
+            if let Answer::Acknowledgement { packet_id, refusal } = answer? {
+                window.answer(
+                    packet_id,
+                    refusal.map(reason_name).map_or(Ok(()), Err),
+                    Instant::now(),
+                );
             }
         }
+        connection.send(connection::DISCONNECT).await
     }
 
-    /// Tells whether the stream had anything new.
     async fn publish_some(
         &self,
-        client: &AsyncClient,
-        index: usize,
-        cursor: &mut i64,
-    ) -> Result<bool, Failure> {
-        let Progress { machine, stream, stored, .. } = &*self.streams[index];
-        let stored = stored.load(SeqCst);
-        if *cursor >= stored {
-            return Ok(false);
+        connection: &mut Connection,
+        window: &mut Window,
+        stream: usize,
+    ) -> Result<(), LinkError> {
+        let Some((cursor, most)) = window.room(stream, Instant::now()) else { return Ok(()) };
+        let progress = &self.streams[stream];
+        let (machine, stored) = (&progress.machine, progress.stored.load(SeqCst));
+        let lines = store::lines_after(&self.store, machine, progress.stream, cursor, most)?;
+        if lines.is_empty() {
+            window.skip_to(stream, stored);
         }
-        let lines = store::lines_after(&self.store, machine, stream, *cursor, IN_FLIGHT)?;
-        *cursor = lines.last().map_or(stored, |(seq, _)| *seq);
-        let topic = format!("{}/{machine}/{stream}", self.settings.topic);
+        let topic = self.options.topic(machine, progress.stream);
         for (seq, line) in lines {
-            self.in_flight.borrow_mut().push_back(Some((index, seq)));
-            client.publish(&topic, QoS::AtLeastOnce, false, line).await?;
+            let packet_id = window.add(Content::Record { stream, seq }, Instant::now());
+            connection.publish(packet_id, &topic, line, false).await?;
         }
-        Ok(true)
+        Ok(())
     }
 
-    async fn tell_status(&self, client: &AsyncClient, status: &str) -> Result<(), Failure> {
-        self.in_flight.borrow_mut().push_back(None);
-        Ok(client.publish(&self.status_topic, QoS::AtLeastOnce, true, status).await?)
+    async fn tell_status(
+        &self,
+        connection: &mut Connection,
+        window: &mut Window,
+        status: &str,
+    ) -> Result<(), LinkError> {
+        let packet_id = window.add(Content::Status, Instant::now());
+        connection.publish(packet_id, &self.options.status_topic, status.into(), true).await
     }
 }

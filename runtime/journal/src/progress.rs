@@ -36,22 +36,26 @@ impl Fault {
 }
 
 impl Progress {
+    pub(crate) fn new(machine: &str, stream: &'static str, stored: i64, delivered: i64) -> Self {
+        Self {
+            machine: machine.into(),
+            stream,
+            stored: stored.into(),
+            written: AtomicI64::default(),
+            delivered: delivered.into(),
+            file_fault: Fault::default(),
+            broker_fault: Fault::default(),
+        }
+    }
+
     pub(crate) fn load(
         store: &Connection,
         machine: &str,
         stream: &'static str,
     ) -> Result<Self, Error> {
-        let stored = store::counter(store, machine, stream)?.into();
-        let delivered = store::counter(store, machine, &format!("{stream}_delivered"))?.into();
-        Ok(Self {
-            machine: machine.into(),
-            stream,
-            stored,
-            written: AtomicI64::default(),
-            delivered,
-            file_fault: Fault::default(),
-            broker_fault: Fault::default(),
-        })
+        let stored = store::counter(store, machine, stream)?;
+        let delivered = store::counter(store, machine, &format!("{stream}_delivered"))?;
+        Ok(Self::new(machine, stream, stored, delivered))
     }
 
     /// Stores the broker's cursor, and gives the last `seq` of the open transaction.

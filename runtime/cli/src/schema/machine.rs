@@ -62,6 +62,7 @@ fn daemon() -> Vec<Key> {
     ]);
     let mqtt = section([
         ("broker!", "Host and port", text()),
+        ("protocol", "5 or 3.1.1; by default the newer that the broker speaks", scalar()),
         ("topic", "The start of every topic", text()),
         ("client_id", "Its name at the broker", scalar()),
         ("username", "For the broker", scalar()),

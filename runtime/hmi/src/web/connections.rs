@@ -3,7 +3,6 @@
 use std::collections::HashMap;
 use std::fmt::Display;
 use std::net::IpAddr;
-use std::path::Path;
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -12,38 +11,25 @@ use hyper::service::{Service, service_fn};
 use hyper_util::rt::{TokioIo, TokioTimer};
 use hyper_util::service::TowerToHyperService;
 use takt_config::{Diagnostic, TlsFiles};
+use takt_journal::pem;
 use tokio::io::{AsyncRead, AsyncWrite};
 use tokio::net::TcpListener;
 use tokio::task::JoinHandle;
 use tokio_rustls::TlsAcceptor;
 use tokio_rustls::rustls::ServerConfig;
-use tokio_rustls::rustls::crypto::ring;
-use tokio_rustls::rustls::pki_types::pem::PemObject;
-use tokio_rustls::rustls::pki_types::{CertificateDer, PrivateKeyDer};
 
 /// For a handshake, for a request's head, for its body, and for a reply to be taken.
 pub(super) const PATIENCE: Duration = Duration::from_secs(10);
 const LONGEST_HEAD: usize = 16 << 10;
 
 pub(super) fn tls(files: &TlsFiles) -> Result<TlsAcceptor, Diagnostic> {
-    let failed = |what: &str, path: &Path, cause: &dyn Display| {
-        Diagnostic::new(format!("cannot use {} as the TLS {what}: {cause}", path.display()))
-    };
-    let chain = CertificateDer::pem_file_iter(&files.certificate).and_then(Iterator::collect);
-    let chain = chain.map_err(|cause| failed("certificate", &files.certificate, &cause))?;
-    let key = PrivateKeyDer::from_pem_file(&files.key);
-    let key = key.map_err(|cause| failed("key", &files.key, &cause))?;
-    #[expect(
-        deprecated,
-        reason = "it has no post-quantum key exchange, but it cross-builds plainly"
-    )]
-    let provider = ring::default_provider();
-    let config = ServerConfig::builder_with_provider(Arc::new(provider))
+    let failed = |cause: &dyn Display| Diagnostic::new(format!("TLS of the web page: {cause}"));
+    let identity = pem::identity(&files.certificate, &files.key).map_err(|cause| failed(&cause))?;
+    let config = ServerConfig::builder_with_provider(pem::provider())
         .with_safe_default_protocol_versions()
-        .and_then(|config| config.with_no_client_auth().with_single_cert(chain, key));
-    let config = config.map_err(|cause| {
-        failed("certificate", &files.certificate, &cause).help("it must be PEM, and match the key")
-    })?;
+        .map_err(|cause| failed(&cause))?
+        .with_no_client_auth()
+        .with_cert_resolver(identity);
     Ok(Arc::new(config).into())
 }
 

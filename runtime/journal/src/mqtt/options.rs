@@ -1,73 +1,88 @@
-//! How to reach the broker: credentials, TLS and the last will.
+//! How to reach the broker: credentials, TLS and topics.
 
-use std::fmt::Display;
+use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
-use rumqttc::{LastWill, MqttOptions, QoS, TlsConfiguration, Transport};
-use rustls::pki_types::pem::PemObject;
-use rustls::pki_types::{CertificateDer, PrivateKeyDer};
+use rumqttc::tokio_rustls::TlsConnector;
+use rustls::pki_types::ServerName;
 use rustls::{ClientConfig, RootCertStore};
 use takt_config::MqttSettings;
 
-use crate::Error;
+use crate::{Error, pem};
 
-pub(super) const ONLINE: &str = "online";
-pub(super) const OFFLINE: &str = "offline";
-/// The most that MQTT allows: no record may block the feed by its size.
-const LARGEST_PACKET: usize = (1 << 28) - 1;
-
-fn unusable(path: &Path, cause: impl Display) -> Error {
-    Error::File { path: path.into(), cause: cause.to_string() }
+/// The settings, with their files read.
+pub(super) struct Options {
+    pub(super) settings: MqttSettings,
+    pub(super) client_id: String,
+    pub(super) status_topic: String,
+    pub(super) password: String,
+    pub(super) tls: Option<(TlsConnector, ServerName<'static>)>,
 }
 
-pub(super) fn of(
-    settings: &MqttSettings,
-    client_id: &str,
-    status_topic: &str,
-) -> Result<MqttOptions, Error> {
-    let mut options = MqttOptions::new(client_id, &settings.broker.0, settings.broker.1);
-    options
-        .set_keep_alive(settings.keep_alive)
-        .set_inflight(super::IN_FLIGHT as u16)
-        .set_max_packet_size(1024, LARGEST_PACKET)
-        .set_last_will(LastWill::new(status_topic, OFFLINE, QoS::AtLeastOnce, true));
-    if let Some(username) = &settings.username {
-        let read = |path| std::fs::read_to_string(path).map_err(|cause| unusable(path, cause));
-        let password = settings.password_file.as_deref().map(read).transpose()?.unwrap_or_default();
-        let line = password.trim_start_matches('\u{feff}').lines().next();
-        options.set_credentials(username, line.unwrap_or_default());
+impl Options {
+    pub(super) fn read(settings: &MqttSettings, first_machine: &str) -> Result<Self, Error> {
+        let by_machine = || format!("takt-{}", topic_level(first_machine));
+        let client_id = settings.client_id.clone().unwrap_or_else(by_machine);
+        let password = settings.password_file.as_deref().map(password).transpose()?;
+        Ok(Self {
+            settings: settings.clone(),
+            status_topic: format!("{}/{client_id}/status", settings.topic),
+            client_id,
+            password: password.unwrap_or_default(),
+            tls: settings.ca_file.as_deref().map(|ca_file| tls(ca_file, settings)).transpose()?,
+        })
     }
-    if let Some(ca_file) = &settings.ca_file {
-        let tls = TlsConfiguration::Rustls(Arc::new(tls(ca_file, settings)?));
-        options.set_transport(Transport::Tls(tls));
+
+    /// The broker's host and port.
+    pub(super) fn address(&self) -> String {
+        format!("{}:{}", self.settings.broker.0, self.settings.broker.1)
     }
-    Ok(options)
+
+    pub(super) fn topic(&self, machine: &str, stream: &str) -> String {
+        format!("{}/{}/{stream}", self.settings.topic, topic_level(machine))
+    }
 }
 
-#[expect(deprecated, reason = "ring has no post-quantum key exchange, but cross-compiles plainly")]
-fn tls(ca_file: &Path, settings: &MqttSettings) -> Result<ClientConfig, Error> {
-    let mut authorities = RootCertStore::empty();
-    for certificate in certificates(ca_file)? {
-        authorities.add(certificate).map_err(|cause| unusable(ca_file, cause))?;
-    }
-    let config =
-        ClientConfig::builder_with_provider(rustls::crypto::ring::default_provider().into())
-            .with_safe_default_protocol_versions()
-            .map_err(std::io::Error::other)?
-            .with_root_certificates(authorities);
-    let Some((certificate_file, key_file)) = &settings.identity else {
-        return Ok(config.with_no_client_auth());
+/// A machine's name, with what a topic cannot hold written as in a URL: `#` as `%23`.
+fn topic_level(name: &str) -> String {
+    let escape = |character: char| match MqttSettings::fits_topic(character) {
+        true => character.to_string(),
+        false => character.to_string().bytes().map(|byte| format!("%{byte:02X}")).collect(),
     };
-    let key = PrivateKeyDer::from_pem_file(key_file).map_err(|cause| unusable(key_file, cause))?;
-    config
-        .with_client_auth_cert(certificates(certificate_file)?, key)
-        .map_err(|cause| unusable(key_file, cause))
+    name.chars().map(escape).collect()
 }
 
-fn certificates(path: &Path) -> Result<Vec<CertificateDer<'static>>, Error> {
-    let read = CertificateDer::pem_file_iter(path).and_then(Iterator::collect::<Result<Vec<_>, _>>);
-    Some(read.map_err(|cause| unusable(path, cause))?)
-        .filter(|found| !found.is_empty())
-        .ok_or_else(|| unusable(path, "it holds no PEM certificate"))
+fn password(file: &Path) -> Result<String, Error> {
+    let text = String::from_utf8(pem::read(file)?)
+        .map_err(|_| pem::unusable(file, "it is not UTF-8 text"))?;
+    match text.lines().next().unwrap_or_default() {
+        line if u16::try_from(line.len()).is_ok() && !line.contains('\0') => Ok(line.into()),
+        _ => Err(pem::unusable(file, "its first line is no password that MQTT can carry")),
+    }
+}
+
+fn tls(
+    ca_file: &Path,
+    settings: &MqttSettings,
+) -> Result<(TlsConnector, ServerName<'static>), Error> {
+    let host = settings.broker.0.trim_matches(['[', ']']);
+    let name = ServerName::try_from(host.to_owned()).map_err(|_| {
+        pem::unusable(ca_file, format!("no certificate can name the broker's host, `{host}`"))
+    })?;
+    let mut authorities = RootCertStore::empty();
+    for certificate in pem::certificates(ca_file)? {
+        authorities.add(certificate).map_err(|cause| pem::unusable(ca_file, cause))?;
+    }
+    let config = ClientConfig::builder_with_provider(pem::provider())
+        .with_safe_default_protocol_versions()
+        .map_err(io::Error::other)?
+        .with_root_certificates(authorities);
+    let config = match &settings.identity {
+        Some((certificate, key)) => {
+            config.with_client_cert_resolver(pem::identity(certificate, key)?)
+        }
+        None => config.with_no_client_auth(),
+    };
+    Ok((Arc::new(config).into(), name))
 }
