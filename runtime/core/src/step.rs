@@ -98,6 +98,9 @@ pub struct Steps {
     running: Vec<Running>,
     /// Each step that has run, with its time in this cycle and in the one before.
     times: Vec<(u16, Duration, Duration)>,
+    /// For each of `times`, its longest run in the same two cycles.
+    #[serde(default)]
+    longest: Vec<(Duration, Duration)>,
     this_cycle: Duration,
     last_cycle: Option<Duration>,
     this_cycle_worked: Duration,
@@ -109,6 +112,7 @@ impl Steps {
         Self {
             running: Vec::with_capacity(declared),
             times: Vec::with_capacity(declared),
+            longest: vec![Default::default(); declared],
             this_cycle: Duration::ZERO,
             last_cycle: None,
             this_cycle_worked: Duration::ZERO,
@@ -137,6 +141,17 @@ impl Steps {
             .iter()
             .map(|&(step, this, last)| (step, if self.last_cycle.is_some() { last } else { this }));
         times.filter(|(_, time)| !time.is_zero())
+    }
+
+    /// The steps of [`step_times`](Self::step_times), each with its longest run. A step that is
+    /// repeated within a cycle has its budget for each run.
+    pub fn longest_runs(&self) -> impl Iterator<Item = (u16, Duration)> {
+        let runs = self.times.iter().zip(&self.longest);
+        runs.filter_map(|(&(step, this_total, last_total), &(this, last))| {
+            let (total, longest) =
+                if self.has_whole_cycle() { (last_total, last) } else { (this_total, this) };
+            (!total.is_zero()).then_some((step, longest))
+        })
     }
 
     /// Whether the program ended a cycle in this scan.
@@ -190,6 +205,9 @@ impl Steps {
             if let Some(times) = self.times.get_mut(step.slot) {
                 times.1 = times.1.saturating_add(elapsed);
             }
+            if let Some((longest, _)) = self.longest.get_mut(step.slot) {
+                *longest = now.saturating_sub(step.since).max(*longest);
+            }
             let Some(budget) = setup.step_budget(step.number) else { continue };
             working = true;
             if now.saturating_sub(step.since) > budget && !inputs_stale {
@@ -211,6 +229,7 @@ impl Steps {
         if self.cycle_ended {
             self.last_cycle = Some(self.this_cycle);
             self.times.iter_mut().for_each(|times| times.2 = times.1);
+            self.longest.iter_mut().for_each(|(this, last)| *last = *this);
             self.restart_cycle();
         }
     }
@@ -219,5 +238,6 @@ impl Steps {
     pub fn restart_cycle(&mut self) {
         (self.this_cycle, self.this_cycle_worked) = (Duration::ZERO, Duration::ZERO);
         self.times.iter_mut().for_each(|times| times.1 = Duration::ZERO);
+        self.longest.iter_mut().for_each(|(this, _)| *this = Duration::ZERO);
     }
 }

@@ -34,6 +34,8 @@ pub struct Status {
     pub steps: Vec<u16>,
     /// The steps of the latest whole cycle, each with its time.
     pub step_times: Vec<(u16, Duration)>,
+    /// The same steps, each with its longest run, which is what its budget is for.
+    pub longest_steps: Vec<(u16, Duration)>,
     /// What the interlocks miss, in words.
     pub missing: ArrayVec<&'static str, 8>,
     /// The indices of the outputs that are asked for and held off.
@@ -83,6 +85,7 @@ impl Status {
             // Full, so that every clone has the room that a scan may need.
             steps: vec![0; context.setup.blueprint().steps.len()],
             step_times: vec![Default::default(); context.setup.blueprint().steps.len()],
+            longest_steps: vec![Default::default(); context.setup.blueprint().steps.len()],
             missing: ArrayVec::new(),
             held_off: vec![0; controller.outputs().len()],
             parts: vec![None; context.parts().len()],
@@ -113,6 +116,8 @@ impl Status {
         self.steps.extend(context.steps.active());
         self.step_times.clear();
         self.step_times.extend(context.steps.step_times());
+        self.longest_steps.clear();
+        self.longest_steps.extend(context.steps.longest_runs());
         self.missing.clone_from(&context.missing);
         self.held_off.clear();
         self.held_off.extend(controller.held_off());

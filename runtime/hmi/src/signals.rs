@@ -1,5 +1,7 @@
 //! What goes on inside one machine, as JSON: signals, links, stations and the cycle.
 
+use std::time::Duration;
+
 use serde_json::{Map, Value, json};
 use takt_config::io_map::Device;
 use takt_core::runtime::Signal;
@@ -85,13 +87,17 @@ impl Panel {
             cycle.iter().filter_map(|it| Some((Label::numbered(steps, it.number)?, Some(it))));
         let others = steps.iter().filter(|step| status.setup.step_budget(step.number).is_none());
         let all = budgeted.chain(others.map(|step| (step, None))).map(|(step, place)| {
-            let time = status.step_times.iter().find(|it| it.0 == step.number);
+            let seconds = |times: &[(u16, Duration)]| {
+                let found = times.iter().find(|(number, _)| *number == step.number);
+                found.map(|(_, time)| time.as_secs_f64())
+            };
             json!({
                 "name": step.name,
                 "stage": place.map(|it| it.stage),
                 "branch": place.map(|it| it.branch),
                 "budget_s": place.map(|it| it.budget.as_secs_f64()),
-                "time_s": time.map(|it| it.1.as_secs_f64()),
+                "time_s": seconds(&status.longest_steps),
+                "total_s": seconds(&status.step_times),
             })
         });
         all.collect()
