@@ -69,6 +69,7 @@ fn check(
     faults: &mut Diagnostics,
 ) -> Result<Vec<Listing>, Diagnostics> {
     faults.collect(site.refuse_shared_outputs());
+    faults.collect(takt_daemon::check_credentials(&site));
     let mut listings = Vec::new();
     let of_one_recipe = options.recipe.is_some() || !options.set.is_empty();
     let machines = match of_one_recipe || options.machine.is_some() {

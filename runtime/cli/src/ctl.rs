@@ -97,6 +97,10 @@ fn details(machine: &Value) -> Vec<String> {
         items(&machine["alarms"])
             .map(|it| labelled(if it["first_out"] == true { "first out" } else { "alarm" }, it)),
     );
+    lines.extend(items(&machine["feeds"]).filter(|feed| feed["up"] == false).map(|feed| {
+        let [name, waiting, cause] = ["name", "waiting", "cause"].map(|key| plain(&feed[key]));
+        format!("feed down {name}, with {waiting} records waiting: {cause}")
+    }));
     lines.push(format!(
         "scans     {}, {} skipped; {policy}, memory {memory}",
         scan["count"], scan["overruns"]

@@ -16,12 +16,13 @@ mod recorder;
 pub mod scenario;
 mod sheet;
 mod site;
+pub mod values;
 mod yaml;
 
 pub use diagnostic::{Diagnostic, Diagnostics, Place, suggest};
 pub use files::{Files, is_yaml};
 pub use http::{HttpSettings, TlsFiles};
-pub use journal::{FeedSettings, JournalSettings, MqttSettings};
+pub use journal::{FeedSettings, JournalSettings, MqttSettings, MqttVersion};
 pub use machine::{MachineFile, ScanSettings};
 pub use programs::ProgramSource;
 pub use recorder::RecorderSettings;

@@ -119,6 +119,8 @@ pub struct Site {
     pub journal: JournalSettings,
     /// What the flight recorder keeps.
     pub recorder: crate::RecorderSettings,
+    /// The site files that it was read from.
+    pub site_files: Vec<PathBuf>,
     sections_given: Vec<String>,
 }
 
@@ -185,6 +187,7 @@ impl Site {
             let resolve = |item: Item<'_>| Some((files::beside(path, item.text()?), item.place()));
             let listed = listed.map(|items| items.into_iter().filter_map(resolve).collect());
             drop(top);
+            self.site_files.push(path.into());
             return document.finish(listed);
         }
         let place = top.get("name").map(Item::place);

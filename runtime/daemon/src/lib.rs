@@ -3,6 +3,7 @@
 //!
 //! Everything that can refuse a start comes before the first driver touches a device.
 
+mod file_audit;
 mod listeners;
 pub mod recordings;
 mod reload;
@@ -23,6 +24,7 @@ use takt_journal::{Journal, Record, Writer};
 use tokio::sync::{mpsc, watch};
 use tokio::task::JoinSet;
 
+use file_audit::FileAudit;
 pub use running_machine::start_twin;
 use running_machine::{MachineBuilder, RunningMachine};
 
@@ -44,7 +46,15 @@ pub struct Daemon {
     requests: mpsc::Receiver<DaemonRequest>,
     operators: JoinSet<()>,
     journal: Writer,
+    file_audit: FileAudit,
     claim: Claim,
+}
+
+/// Reads the passwords, certificates and keys that a site names, as a start does.
+pub fn check_credentials(site: &Site) -> Result<(), Diagnostics> {
+    let mqtt = site.journal.mqtt.as_ref().map(takt_journal::check_mqtt_files);
+    let mqtt = mqtt.and_then(Result::err).map(|cause| Diagnostic::new(format!("MQTT: {cause}")));
+    Diagnostics(mqtt.into_iter().chain(web::check_tls_files(&site.http).err()).collect()).or(())
 }
 
 /// All that refuses a site's files, at a start as at a reload.
@@ -73,6 +83,7 @@ impl Daemon {
         on_part: impl FnMut(&Record) + Send + 'static,
     ) -> Result<Self, Diagnostics> {
         accept(&site, simulation.is_some())?;
+        check_credentials(&site)?;
         let journal_failed = |error| in_state_folder(state, error);
         let journal = Journal::open(state, simulation.is_some()).map_err(journal_failed)?;
         let socket = control::listen(state).map_err(|cause| journal_failed(cause.into()))?;
@@ -94,7 +105,10 @@ impl Daemon {
             scanned.push(scan);
         }
         let journal = journal.start(scanned, &site.journal, on_part).map_err(journal_failed)?;
-        let panels = Panels::new(built.iter().map(|it| it.panel.clone()));
+        let mut file_audit =
+            FileAudit::recall(&site, state, journal.notices()).map_err(journal_failed)?;
+        file_audit.record(&site, "start");
+        let panels = Panels::new(built.iter().map(|it| it.panel.clone())).with_journal(&journal);
         let (modbus, http, page) = (listener.local_addr()?, web.address(), web.url());
         let web = web.serve(panels.clone(), state)?;
         let machines = built.into_iter().map(|it| builder.connect(it, journal.notices())).collect();
@@ -121,6 +135,7 @@ impl Daemon {
             requests,
             operators,
             journal,
+            file_audit,
             claim,
         })
     }
@@ -185,6 +200,7 @@ impl Daemon {
         service::stopping();
         drop(self.web);
         self.operators.shutdown().await;
+        self.panels.close_audit();
         let endings: JoinSet<_> =
             self.machines.into_iter().map(RunningMachine::shut_down).collect();
         let outcome = endings.join_all().await.into_iter().collect::<Result<(), _>>();

@@ -2,10 +2,11 @@
 //! effect between parts; any other change of a machine once that machine has stopped.
 
 use std::collections::BTreeMap;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use serde_json::json;
 use sha2::{Digest, Sha256};
+use takt_config::values::without_secret;
 use takt_config::{Diagnostic, Diagnostics, MachineFile, Site};
 use takt_core::runtime::{Origin, Request};
 use takt_core::{Draft, Mode, RuntimeAlarm, State};
@@ -19,14 +20,15 @@ use crate::{Daemon, accept, in_state_folder, safe_maps};
 /// The SHA-256 of each of a machine's files.
 pub(crate) type Hashes = BTreeMap<PathBuf, String>;
 
-fn hash(path: &PathBuf) -> (PathBuf, String) {
+/// Empty for a file that cannot be read.
+pub(crate) fn sha256(path: &Path) -> String {
     let digest = std::fs::read(path)
         .map(|bytes| Sha256::digest(bytes).iter().map(|it| format!("{it:02x}")).collect());
-    (path.clone(), digest.unwrap_or_default())
+    digest.unwrap_or_default()
 }
 
 pub(crate) fn hashes(file: &MachineFile) -> Hashes {
-    file.sources.iter().map(hash).collect()
+    file.sources.iter().map(|path| (path.clone(), sha256(path))).collect()
 }
 
 pub(crate) fn settings(site: &Site) -> String {
@@ -61,12 +63,13 @@ impl Daemon {
     ) -> Result<Vec<String>, Vec<String>> {
         let (notices, mut lines) = (self.journal.notices(), Vec::new());
         let site = block_in_place(|| load().and_then(|site| self.admit(site))).map_err(|faults| {
-            let reasons = faults.to_string();
+            let reasons = faults.to_string().lines().map(without_secret).collect::<Vec<_>>().join("\n");
             for running in &self.machines {
                 notices.post(&running.file.name, "reload-refused", json!({ "origin": origin.as_str(), "files": hashes(&running.file), "reasons": reasons }));
             }
             reasons.lines().map(String::from).collect::<Vec<_>>()
         })?;
+        block_in_place(|| self.file_audit.record(&site, origin.as_str()));
         let mut failed = false;
         for (index, file) in site.machines.into_iter().enumerate() {
             let (name, files, running) =

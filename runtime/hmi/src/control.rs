@@ -133,7 +133,7 @@ impl Server {
                 return Ok(json!({ "path": path.map_err(Denial::invalid)?.to_string_lossy() }));
             }
             (_, [(_, panel)]) => {
-                panel.perform(action(order), origin).await?;
+                self.panels.perform(panel, action(order), origin).await?;
                 if let ("jog", [output]) = (order.verb.as_str(), order.arguments.as_slice()) {
                     refuse_if_held_off(panel, output)?;
                 }
@@ -145,8 +145,7 @@ impl Server {
                 return Err(Denial::invalid(cause));
             }
         }
-        let machines: Vec<_> =
-            chosen.iter().map(|(_, it)| it.status(&it.machine.status())).collect();
+        let machines: Vec<_> = chosen.iter().map(|(_, it)| self.panels.status(it)).collect();
         Ok(json!({ "machines": machines }))
     }
 

@@ -4,6 +4,7 @@
 //! socket and the web server are three views of the same [`Panels`].
 
 mod action;
+mod audit;
 pub mod control;
 mod declarations;
 pub mod listening;

@@ -13,10 +13,11 @@ use takt_config::io_map::{Order, Table};
 use takt_core::runtime::{Origin, Request};
 use takt_core::{Command, Field, Mode, Verdict};
 use takt_engine::Status;
-use takt_io::server::{self, Exception, Registers, Span};
+use takt_io::server::{self, Exception, Refused, Registers, Span};
 use tokio::net::TcpListener;
 use tokio::sync::watch;
 
+use crate::audit::Audit;
 use crate::panel::{Change, Denial, Desk, Panel, latest_setup};
 use crate::panels::Panels;
 use crate::tags::{self, Source, Tag};
@@ -78,6 +79,33 @@ impl Units {
         let is_swapped = self.order == Order::Cdab && matches!(tag.format, "u32" | "f32");
         if is_swapped { 1 - offset } else { offset }
     }
+
+    /// What a write to `tags` asks, if all of it can be understood.
+    fn interpret(
+        &self,
+        unit: &Panel,
+        tags: &[Tag],
+        span: Span,
+        words: &[u16],
+    ) -> Result<Vec<Write>, Exception> {
+        let mut own_words = Vec::new();
+        for tag in tags {
+            let rest = tag
+                .address
+                .checked_sub(span.start)
+                .map(|at| &words[at.into()..])
+                .ok_or(Exception::Address)?;
+            let own = rest.get(..tag.length.into()).or((tag.format == "text").then_some(rest));
+            let own = own.filter(|_| tag.access == "rw").ok_or(Exception::Address)?;
+            let in_order = (0..own.len() as u16).map(|at| own[usize::from(self.arrange(tag, at))]);
+            own_words.push(in_order.collect::<Vec<_>>());
+        }
+        if tags.is_empty() {
+            return Err(Exception::Address);
+        }
+        let writes = tags.iter().zip(own_words).map(|(tag, words)| unit.interpret(tag, &words));
+        writes.filter_map(Result::transpose).collect()
+    }
 }
 
 impl Registers for Units {
@@ -105,28 +133,40 @@ impl Registers for Units {
     async fn write(&self, span: Span, words: &[u16], client: Origin) -> Result<(), Exception> {
         let unit = self.panel(span.unit)?;
         let tags = unit.touched_by(span)?;
-        let mut own_words = Vec::new();
-        for tag in tags {
-            let rest = tag
-                .address
-                .checked_sub(span.start)
-                .map(|at| &words[at.into()..])
-                .ok_or(Exception::Address)?;
-            let own = rest.get(..tag.length.into()).or((tag.format == "text").then_some(rest));
-            let own = own.filter(|_| tag.access == "rw").ok_or(Exception::Address)?;
-            let in_order = (0..own.len() as u16).map(|at| own[usize::from(self.arrange(tag, at))]);
-            own_words.push(in_order.collect::<Vec<_>>());
+        let (audit, writes) = (&self.panels.audit, self.interpret(&unit, tags, span, words));
+        if let Err(exception) = writes {
+            let is_setup = |tag: &&Tag| {
+                matches!(
+                    tag.source,
+                    Source::Staged(_) | Source::Recipe | Source::Batch | Source::Apply
+                )
+            };
+            let written = format!("the words {words:?} from address {}", span.start);
+            let asked: Vec<_> = tags
+                .iter()
+                .filter(is_setup)
+                .map(|tag| (tag.name.clone(), written.clone()))
+                .collect();
+            if !asked.is_empty() {
+                let reason = match exception {
+                    Exception::Value => "exception 03: the number means nothing in its register",
+                    _ => {
+                        "exception 02: the write cuts a value in two, or meets one that is read-only"
+                    }
+                };
+                audit.setup_refused(&unit, client, &asked, reason);
+            }
         }
-        if tags.is_empty() {
-            return Err(Exception::Address);
-        }
-        let writes: Vec<_> = tags
-            .iter()
-            .zip(own_words)
-            .map(|(tag, words)| unit.interpret(tag, &words))
-            .collect::<Result<_, _>>()?;
-        unit.carry_out(writes.into_iter().flatten(), client).await;
+        unit.carry_out(writes?, client, audit).await;
         Ok(())
+    }
+
+    fn refused(&self, client: Origin, why: Refused) {
+        let reason = match why {
+            Refused::ReadOnly => "it may only read, and tried to write",
+            _ => "it is on no allow-list",
+        };
+        self.panels.audit.client_refused(client, reason);
     }
 }
 
@@ -274,9 +314,17 @@ impl Panel {
     }
 
     /// Does each in turn. The result is the first refusal, if there is one.
-    async fn carry_out(&self, writes: impl Iterator<Item = Write>, origin: Origin) {
+    async fn carry_out(&self, writes: Vec<Write>, origin: Origin, audit: &Audit) {
         let mut result = None;
         for write in writes {
+            let asked = match &write {
+                Write::Change(change) => Some(change.asked(self)),
+                Write::Apply => {
+                    let values = self.desk().staged.clone();
+                    Some(Change::Setpoints { recipe: None, values }.asked(self))
+                }
+                _ => None,
+            };
             let outcome = match write {
                 Write::Request(request) => self.request(request, origin).await,
                 Write::Change(change) => self.change(change, origin).await,
@@ -293,6 +341,9 @@ impl Panel {
                     Ok(())
                 }
             };
+            if let (Some(asked), Err(denial)) = (asked, &outcome) {
+                audit.setup_refused(self, origin, &asked, &denial.text);
+            }
             result = Some(result.unwrap_or(Ok(())).and(outcome));
         }
         if let Some(result) = result {

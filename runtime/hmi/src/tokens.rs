@@ -1,6 +1,9 @@
 //! Who may use the web API: named tokens with a role, kept as hashes in the state folder.
 //!
 //! A token is 192 random bits, so a plain SHA-256 is enough to make the file useless to its reader.
+//! The file also notes its latest changes, so that a daemon can journal those made while it was down.
+
+pub(crate) mod changes;
 
 use std::fmt;
 use std::fs::{self, File};
@@ -10,12 +13,14 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 use sha2::{Digest, Sha256};
+use takt_journal::Timestamp;
 use takt_journal::backup::TOKENS as FILE;
 
 const VERSION: u32 = 1;
 /// So that `web NAME ADDRESS` fits an event's origin.
 const LONGEST_NAME: usize = 20;
 const MOST_TOKENS: usize = 200;
+const MOST_CHANGES: usize = 200;
 
 /// What a token's holder may do. Each role includes those before it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
@@ -37,7 +42,7 @@ impl fmt::Display for Role {
 }
 
 /// Who has a token.
-#[derive(Debug, Clone, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
 pub struct Holder {
     /// What the journal calls them.
@@ -47,10 +52,41 @@ pub struct Holder {
     sha256: String,
 }
 
-#[derive(Serialize, Deserialize)]
-struct Stored {
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct TokenFile {
     version: u32,
     tokens: Vec<Holder>,
+    /// From the oldest.
+    #[serde(default)]
+    changes: Vec<Change>,
+}
+
+#[derive(Clone, PartialEq, Serialize, Deserialize)]
+struct Change {
+    time: String,
+    origin: String,
+    verb: Verb,
+    holder: Holder,
+}
+
+#[derive(Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+enum Verb {
+    Added,
+    Removed,
+}
+
+impl Default for TokenFile {
+    fn default() -> Self {
+        Self { version: VERSION, tokens: Vec::new(), changes: Vec::new() }
+    }
+}
+
+impl TokenFile {
+    pub(crate) fn holder_of(&self, token: &str) -> Option<Holder> {
+        let sha256 = hex(&Sha256::digest(token));
+        self.tokens.iter().find(|holder| holder.sha256 == sha256).cloned()
+    }
 }
 
 /// The tokens of a state folder. The file is read at each use, so a change needs no restart.
@@ -63,6 +99,13 @@ fn hex(bytes: &[u8]) -> String {
     bytes.iter().map(|byte| format!("{byte:02x}")).collect()
 }
 
+/// Who runs this process, as the journal is to call them.
+fn origin() -> String {
+    let uid = fs::metadata("/proc/self").map_or("unknown".into(), |own| own.uid().to_string());
+    let sudo = std::env::var("SUDO_USER").map(|user| format!(", sudo by {user}"));
+    format!("takt token uid {uid}{}", sudo.unwrap_or_default())
+}
+
 impl Tokens {
     /// Of this state folder.
     pub fn of(folder: &Path) -> Self {
@@ -71,21 +114,28 @@ impl Tokens {
 
     /// Everyone who has a token.
     pub fn holders(&self) -> io::Result<Vec<Holder>> {
-        let unreadable = |cause: &dyn fmt::Display| io::Error::other(format!("{FILE}: {cause}"));
-        let stored: Stored = match fs::read(self.folder.join(FILE)) {
-            Ok(bytes) => serde_json::from_slice(&bytes).map_err(|cause| unreadable(&cause))?,
-            Err(cause) if cause.kind() == io::ErrorKind::NotFound => return Ok(Vec::new()),
-            Err(cause) => return Err(unreadable(&cause)),
-        };
-        match stored.version {
-            VERSION => Ok(stored.tokens),
-            other => Err(unreadable(&format!("this Takt reads version {VERSION}, not {other}"))),
-        }
+        Ok(self.read()?.tokens)
     }
 
-    pub(crate) fn holder_of(&self, token: &str) -> io::Result<Option<Holder>> {
-        let sha256 = hex(&Sha256::digest(token));
-        Ok(self.holders()?.into_iter().find(|holder| holder.sha256 == sha256))
+    pub(crate) fn read(&self) -> io::Result<TokenFile> {
+        let unreadable = |cause: &dyn fmt::Display| io::Error::other(format!("{FILE}: {cause}"));
+        let bytes = match fs::read(self.folder.join(FILE)) {
+            Ok(bytes) => bytes,
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => {
+                return Ok(TokenFile::default());
+            }
+            Err(cause) => return Err(unreadable(&cause)),
+        };
+        let json = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
+        // The parser's own words may quote the file, and go to the journal.
+        let file: TokenFile = serde_json::from_slice(json).map_err(|cause| {
+            let (line, column) = (cause.line(), cause.column());
+            unreadable(&format!("it is damaged at line {line}, column {column}"))
+        })?;
+        match file.version {
+            VERSION => Ok(file),
+            other => Err(unreadable(&format!("this Takt reads version {VERSION}, not {other}"))),
+        }
     }
 
     /// Makes a token, and gives it. It cannot be had again.
@@ -106,8 +156,9 @@ impl Tokens {
             if holders.len() >= MOST_TOKENS {
                 return Err(format!("there can be at most {MOST_TOKENS} tokens"));
             }
-            holders.push(Holder { name: name.into(), role, sha256: hex(&Sha256::digest(&token)) });
-            Ok(())
+            let holder = Holder { name: name.into(), role, sha256: hex(&Sha256::digest(&token)) };
+            holders.push(holder.clone());
+            Ok((Verb::Added, holder))
         })?;
         Ok(token)
     }
@@ -116,12 +167,15 @@ impl Tokens {
     pub fn remove(&self, name: &str) -> io::Result<()> {
         self.edit(|holders| {
             let index = holders.iter().position(|holder| holder.name == name);
-            holders.remove(index.ok_or_else(|| format!("`{name}` has no token"))?);
-            Ok(())
+            let index = index.ok_or_else(|| format!("`{name}` has no token"))?;
+            Ok((Verb::Removed, holders.remove(index)))
         })
     }
 
-    fn edit(&self, edit: impl FnOnce(&mut Vec<Holder>) -> Result<(), String>) -> io::Result<()> {
+    fn edit(
+        &self,
+        edit: impl FnOnce(&mut Vec<Holder>) -> Result<(Verb, Holder), String>,
+    ) -> io::Result<()> {
         let owner = fs::metadata(&self.folder)?;
         let create = |path: &Path| {
             let file =
@@ -132,11 +186,14 @@ impl Tokens {
         };
         let lock = create(&self.folder.join("tokens.lock"))?;
         lock.lock()?;
-        let mut tokens = self.holders()?;
-        edit(&mut tokens).map_err(io::Error::other)?;
+        let mut stored = self.read()?;
+        let (verb, holder) = edit(&mut stored.tokens).map_err(io::Error::other)?;
+        let time = format!("{:.3}", Timestamp::now());
+        stored.changes.push(Change { time, origin: origin(), verb, holder });
+        stored.changes.drain(..stored.changes.len().saturating_sub(MOST_CHANGES));
         let draft = self.folder.join("tokens.new");
         let mut file = create(&draft)?;
-        file.write_all(&serde_json::to_vec_pretty(&Stored { version: VERSION, tokens })?)?;
+        file.write_all(&serde_json::to_vec_pretty(&stored)?)?;
         file.sync_all()?;
         fs::rename(draft, self.folder.join(FILE))?;
         File::open(&self.folder)?.sync_all()

@@ -9,11 +9,13 @@ mod connections;
 mod history;
 mod metrics;
 mod page;
+mod token_watch;
 
 use std::io;
 use std::net::{SocketAddr, TcpListener};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::time::Duration;
 
 use axum::http::StatusCode;
 use axum::response::{IntoResponse, Response};
@@ -27,7 +29,14 @@ use tokio_rustls::TlsAcceptor;
 use crate::listening::listen;
 use crate::panel::Denial;
 use crate::panels::Panels;
-use crate::tokens::Tokens;
+use token_watch::TokenWatch;
+
+const AUDIT_ROUND: Duration = Duration::from_millis(200);
+
+/// Reads the TLS files, as a start would.
+pub fn check_tls_files(settings: &HttpSettings) -> Result<(), Diagnostic> {
+    settings.tls.as_ref().map(connections::tls).transpose().map(drop)
+}
 
 /// A web server that has its port but does not answer yet.
 pub struct Listener {
@@ -76,8 +85,8 @@ impl Listener {
     pub fn serve(self, panels: Panels, state: &Path) -> io::Result<Server> {
         let most = self.settings.max_connections;
         let web = Arc::new(Web {
+            tokens: TokenWatch::new(state, &panels.audit),
             panels,
-            tokens: Tokens::of(state),
             state: state.into(),
             settings: self.settings,
             computing: Arc::new(Semaphore::new(1)),
@@ -90,7 +99,8 @@ impl Listener {
             .route("/healthz", get(metrics::health))
             .fallback(get(page::file))
             .layer(middleware::from_fn_with_state(web.clone(), access::guard))
-            .with_state(web);
+            .with_state(web.clone());
+        web.tend_audit();
         let mut runtime = tokio::runtime::Builder::new_current_thread();
         let runtime = runtime.enable_all().build()?;
         let socket = {
@@ -101,6 +111,12 @@ impl Listener {
         let thread = std::thread::Builder::new().name("takt-web".into());
         thread.spawn(move || {
             runtime.spawn(connections::accept(socket, self.tls, routes, most));
+            runtime.spawn(async move {
+                loop {
+                    tokio::time::sleep(AUDIT_ROUND).await;
+                    web.tend_audit();
+                }
+            });
             let _ = runtime.block_on(dropped);
         })?;
         Ok(Server { _running: running })
@@ -110,7 +126,7 @@ impl Listener {
 /// What every handler shares.
 struct Web {
     panels: Panels,
-    tokens: Tokens,
+    tokens: TokenWatch,
     state: PathBuf,
     settings: HttpSettings,
     computing: Arc<Semaphore>,
@@ -118,6 +134,11 @@ struct Web {
 }
 
 impl Web {
+    fn tend_audit(&self) {
+        self.tokens.tend(&self.panels.audit);
+        self.panels.audit.tend();
+    }
+
     /// Does slow work for a reader: one job at a time, while commands and streams go on.
     async fn compute<T: Send + 'static>(
         &self,

@@ -10,22 +10,28 @@ use std::sync::Arc;
 use axum::Extension;
 use axum::extract::{Request, State};
 use axum::http::uri::Authority;
-use axum::http::{HeaderMap, HeaderValue, StatusCode, header};
+use axum::http::{HeaderMap, HeaderValue, Method, StatusCode, header};
 use axum::middleware::Next;
 use axum::response::{IntoResponse, Response};
+use takt_core::Command;
 use takt_core::runtime::Origin;
 
 use super::{Failure, Web};
+use crate::action::Action;
 use crate::tokens::{Holder, Role};
 
 const POLICY: &str =
     "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
+
+const HALTS: [Command; 3] = [Command::Stop, Command::Hold, Command::Abort];
 
 /// A client that may read.
 #[derive(Clone)]
 pub(super) struct Visitor {
     client: IpAddr,
     pub(super) holder: Option<Holder>,
+    /// Why the token could only be checked against memory.
+    tokens_fault: Option<String>,
 }
 
 impl Visitor {
@@ -33,30 +39,65 @@ impl Visitor {
         let refused = |cause: &str| Failure(StatusCode::UNAUTHORIZED, cause.into());
         let Some(credentials) = headers.get(header::AUTHORIZATION) else {
             let anonymous = web.settings.anonymous.iter().any(|network| network.contains(&client));
-            let visitor = anonymous.then_some(Self { client, holder: None });
+            let visitor = anonymous.then_some(Self { client, holder: None, tokens_fault: None });
             return visitor.ok_or_else(|| refused("reading from this address needs a token"));
         };
         let token = match credentials.to_str().unwrap_or_default().split_once(' ') {
             Some((scheme, token)) if scheme.eq_ignore_ascii_case("bearer") => token.trim(),
             _ => return Err(refused("expected `Authorization: Bearer TOKEN`")),
         };
-        let holder = web.tokens.holder_of(token).map_err(Failure::internal)?;
-        let holder =
-            holder.ok_or_else(|| refused("the token is not known, or has been removed"))?;
-        Ok(Self { client, holder: Some(holder) })
+        match web.tokens.holder_of(token) {
+            (None, None) => Err(refused("the token is not known, or has been removed")),
+            (None, Some(_)) => {
+                Err(refused("the token is not known, and tokens.json cannot be read"))
+            }
+            (holder, tokens_fault) => Ok(Self { client, holder, tokens_fault }),
+        }
     }
 
-    /// What the journal is to call the visitor, if they have at least this role.
-    pub(super) fn acting_as(&self, role: Role) -> Result<Origin, Failure> {
+    /// What the journal calls the visitor.
+    pub(super) fn origin(&self) -> Origin {
+        match &self.holder {
+            Some(holder) => Origin::new(&format!("web {} {}", holder.name, self.client)),
+            None => Origin::new(&format!("web {}", self.client)),
+        }
+    }
+
+    pub(super) fn must_be(&self, role: Role) -> Result<(), Failure> {
         match &self.holder {
             None => Err(Failure(StatusCode::UNAUTHORIZED, "a change needs a token".into())),
             Some(holder) if holder.role < role => Err(Failure(
                 StatusCode::FORBIDDEN,
                 format!("this needs the {role} role; {} has the {} role", holder.name, holder.role),
             )),
-            Some(holder) => Ok(Origin::new(&format!("web {} {}", holder.name, self.client))),
+            Some(_) => Ok(()),
         }
     }
+
+    pub(super) fn may(&self, action: &Action) -> Result<(), Failure> {
+        self.must_be(action.role())?;
+        let is_halt = matches!(action, Action::Command { command }
+            if HALTS.iter().any(|halt| halt.name().eq_ignore_ascii_case(command)));
+        match &self.tokens_fault {
+            Some(fault) if !is_halt => Err(Failure(
+                StatusCode::SERVICE_UNAVAILABLE,
+                format!("{fault}. Until it is mended, a token can only stop, hold or abort"),
+            )),
+            _ => Ok(()),
+        }
+    }
+}
+
+/// A request as the journal names it. The query is left out, and so is a token in the path.
+pub(super) fn request_line(method: &Method, path: &str) -> String {
+    let hide = |segment| if is_like_token(segment) { "(withheld)" } else { segment };
+    format!("{method} {}", path.split('/').map(hide).collect::<Vec<_>>().join("/"))
+}
+
+fn is_like_token(text: &str) -> bool {
+    text.split("takt_")
+        .skip(1)
+        .any(|rest| rest.bytes().take_while(u8::is_ascii_hexdigit).count() > 16)
 }
 
 pub(super) async fn identify(
@@ -65,7 +106,14 @@ pub(super) async fn identify(
     mut request: Request,
     next: Next,
 ) -> Result<Response, Failure> {
-    let visitor = Visitor::admit(&web, client, request.headers())?;
+    let visitor =
+        Visitor::admit(&web, client, request.headers()).inspect_err(|Failure(_, reason)| {
+            let (nobody, line) = (
+                Visitor { client, holder: None, tokens_fault: None },
+                request_line(request.method(), request.uri().path()),
+            );
+            web.panels.audit.credential_refused(nobody.origin(), &line, reason);
+        })?;
     request.extensions_mut().insert(visitor);
     Ok(next.run(request).await)
 }

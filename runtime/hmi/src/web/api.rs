@@ -9,7 +9,7 @@ use std::time::Duration;
 use axum::body::Body;
 use axum::extract::{FromRequestParts, Path, Query, State};
 use axum::http::request::Parts;
-use axum::http::{HeaderMap, StatusCode, header};
+use axum::http::{HeaderMap, Method, StatusCode, header};
 use axum::response::IntoResponse;
 use axum::routing::{get, post};
 use axum::{Extension, Json, Router};
@@ -19,7 +19,7 @@ use serde_json::{Value, json};
 use takt_core::Check;
 use tokio::time::{MissedTickBehavior, interval, timeout};
 
-use super::access::Visitor;
+use super::access::{Visitor, request_line};
 use super::connections::PATIENCE;
 use super::{Failure, Web};
 use crate::action::Action;
@@ -37,7 +37,7 @@ pub(super) fn routes() -> Router<Arc<Web>> {
         .route("/session", get(session))
         .route("/stream", get(stream))
         .route("/machines", get(async |State(web): State<Arc<Web>>| Json(overview(&web, None))))
-        .route("/machines/{machine}", get(async |Named(panel)| Json(panel.detail())))
+        .route("/machines/{machine}", get(detail))
         .route("/machines/{machine}/declarations", get(async |Named(it)| Json(it.declarations())))
         .route("/machines/{machine}/check", post(check))
         .route("/machines/{machine}/{action}", post(act))
@@ -86,11 +86,15 @@ async fn session(Extension(visitor): Extension<Visitor>) -> Json<Value> {
     Json(json!({ "name": name, "role": role, "version": env!("CARGO_PKG_VERSION") }))
 }
 
+async fn detail(State(web): State<Arc<Web>>, Named(panel): Named) -> Json<Value> {
+    Json(web.panels.detail(&panel))
+}
+
 /// Every machine's status, and the detail of the one that is named.
 fn overview(web: &Web, detailed: Option<&str>) -> Value {
     let machines = web.panels.all().into_iter().map(|panel| match detailed {
-        Some(name) if name == panel.machine.name() => panel.detail(),
-        _ => panel.status(&panel.machine.status()),
+        Some(name) if name == panel.machine.name() => web.panels.detail(&panel),
+        _ => web.panels.status(&panel),
     });
     json!({ "machines": machines.collect::<Value>() })
 }
@@ -122,19 +126,40 @@ async fn stream(
 }
 
 async fn act(
+    State(web): State<Arc<Web>>,
     Extension(visitor): Extension<Visitor>,
     Named(panel): Named,
     Path((_, name)): Path<(String, String)>,
     body: Body,
 ) -> Reply {
-    visitor.acting_as(Role::Operator)?;
-    let action = json!({ name.as_str(): read_json::<Value>(body).await? });
-    let action: Action = serde_json::from_value(action).map_err(Failure::bad_request)?;
-    let origin = visitor.acting_as(action.role())?;
+    let (audit, origin) = (&web.panels.audit, visitor.origin());
+    let credential_refused = |Failure(_, reason): &Failure| {
+        let path = format!("/api/v1/machines/{}/{name}", panel.machine.name());
+        audit.credential_refused(origin, &request_line(&Method::POST, &path), reason);
+    };
+    // A stranger's body is not even read.
+    visitor.must_be(Role::Viewer).inspect_err(credential_refused)?;
+    let action = read_json::<Value>(body).await.and_then(|body| {
+        serde_json::from_value::<Action>(json!({ name.as_str(): body }))
+            .map_err(Failure::bad_request)
+    });
+    let action = action.or_else(|malformed| {
+        visitor.must_be(Role::Operator).inspect_err(credential_refused)?;
+        if ["setpoints", "recipe", "batch"].contains(&name.as_str()) {
+            audit.setup_refused(&panel, origin, &Vec::new(), &malformed.1);
+        }
+        Err(malformed)
+    })?;
+    visitor.may(&action).inspect_err(|failure| match action.asked() {
+        Some(asked) => audit.setup_refused(&panel, origin, &asked, &failure.1),
+        None => credential_refused(failure),
+    })?;
     // In a task of its own, so that a client that hangs up cannot leave a change half made.
-    let done = tokio::spawn(async move { panel.perform(action, origin).await.map(|()| panel) });
-    let panel = done.await.map_err(Failure::internal)??;
-    Ok(Json(panel.status(&panel.machine.status())))
+    let panels = web.panels.clone();
+    let done = tokio::spawn(async move {
+        panels.perform(&panel, action, origin).await.map(|()| panels.status(&panel))
+    });
+    Ok(Json(done.await.map_err(Failure::internal)??))
 }
 
 #[derive(Deserialize)]

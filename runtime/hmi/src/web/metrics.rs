@@ -9,6 +9,7 @@ use axum::response::IntoResponse;
 use serde_json::json;
 use takt_core::{Mode, Quality, RuntimeAlarm};
 use takt_engine::{Percentiles, Status};
+use takt_journal::FeedStatus;
 
 use super::Web;
 use crate::panel::Panel;
@@ -62,6 +63,13 @@ const METRICS: [Metric; 14] = [
     }),
 ];
 
+type FeedMetric = (&'static str, &'static str, fn(&FeedStatus) -> f64);
+
+const FEED_METRICS: [FeedMetric; 2] = [
+    ("feed_up", "1 while the feed takes records.", |feed| u8::from(feed.up).into()),
+    ("feed_waiting_records", "Parts and events that it has not taken.", |feed| feed.waiting as f64),
+];
+
 fn one(value: f64) -> Samples {
     vec![(None, value)]
 }
@@ -87,7 +95,7 @@ pub(super) async fn metrics(State(web): State<Arc<Web>>) -> impl IntoResponse {
     let machines: Vec<_> =
         web.panels.all().into_iter().map(|it| (it.machine.status(), it)).collect();
     let mut text = String::new();
-    for (name, help, samples) in METRICS {
+    let mut add = |name: &str, help: &str, samples: &dyn Fn(&Panel, &Status) -> Samples| {
         let kind = if name.ends_with("_total") { "counter" } else { "gauge" };
         text += &format!("# HELP takt_{name} {help}\n# TYPE takt_{name} {kind}\n");
         for (status, panel) in &machines {
@@ -97,18 +105,39 @@ pub(super) async fn metrics(State(web): State<Arc<Web>>) -> impl IntoResponse {
                 text += &format!("takt_{name}{{{machine}{own}}} {value}\n");
             }
         }
+    };
+    for (name, help, samples) in METRICS {
+        add(name, help, &samples);
+    }
+    for (name, help, sample) in FEED_METRICS {
+        add(name, help, &|panel, _| {
+            by("feed", web.panels.feeds(panel).iter().map(|feed| (feed.name, sample(feed))))
+        });
     }
     ([(header::CONTENT_TYPE, "text/plain; version=0.0.4; charset=utf-8")], text)
 }
 
-/// Healthy while every scan runs and the journal writes. An aborted machine is no fault of the daemon.
+/// Healthy while every scan runs, the journal writes and the tokens can be read. An aborted machine
+/// is no fault of the daemon, nor is a feed that is down.
 pub(super) async fn health(State(web): State<Arc<Web>>) -> impl IntoResponse {
-    use RuntimeAlarm::{Journal, Panic, Watchdog};
-    let healthy = web.panels.all().iter().all(|panel| {
-        let alarms = panel.machine.status().active_alarms;
-        ![Journal, Panic, Watchdog].into_iter().any(|alarm| alarms.contains(alarm as u16))
-            && !panel.machine.is_stuck()
-    });
-    let status = if healthy { StatusCode::OK } else { StatusCode::SERVICE_UNAVAILABLE };
-    (status, Json(json!({ "healthy": healthy })))
+    let panels = web.panels.all();
+    let is_active = |alarm: RuntimeAlarm| {
+        panels.iter().any(|panel| panel.machine.status().active_alarms.contains(alarm as u16))
+    };
+    let is_stuck = panels.iter().any(|panel| panel.machine.is_stuck());
+    // Anyone may ask, so a cause names no machine and no file's content.
+    let faults = [
+        (is_stuck || is_active(RuntimeAlarm::Watchdog), "a scan has hung or ended"),
+        (is_active(RuntimeAlarm::Panic), "a program has panicked"),
+        (is_active(RuntimeAlarm::Journal), "the journal cannot write"),
+        (web.tokens.fault().is_some(), "tokens.json cannot be read"),
+    ];
+    let causes: Vec<_> =
+        faults.iter().filter_map(|&(is_so, cause)| is_so.then_some(cause)).collect();
+    match causes.is_empty() {
+        true => (StatusCode::OK, Json(json!({ "healthy": true }))),
+        false => {
+            (StatusCode::SERVICE_UNAVAILABLE, Json(json!({ "healthy": false, "causes": causes })))
+        }
+    }
 }
