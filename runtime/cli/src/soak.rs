@@ -1,157 +1,143 @@
 //! `takt soak`.
 
-use std::sync::Mutex;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
 
 use indicatif::ProgressBar;
 use serde_json::json;
+use takt_config::Site;
 use takt_config::faults::FaultModel;
-use takt_config::{Diagnostic, MachineFile, Site};
-use takt_sim::{Bench, soak_with_faults};
+use takt_sim::{LeftOut, soak_in_runs, soak_with_faults, soak_without_faults};
 
 use crate::arguments::Soak;
-use crate::{Failure, Outcome, complain, passed, print};
-
-/// A fault soak is cut into runs of so many parts, each with its own seed, so that its result does
-/// not depend on the number of cores.
-const RUN: u64 = 250;
-const MOST_FAILURES: usize = 5;
+use crate::{Outcome, complain, passed, print};
 
 pub(crate) fn run(site: Site, options: &Soak) -> Outcome {
     let machine = &mut site.into_machine(options.machine.as_deref())?;
-    machine.keep_recipe(options.plant.recipe.as_deref())?;
+    let (recipe, seed) = (options.plant.recipe.as_deref(), options.plant.seed);
+    // The saboteur changes between the recipes that are left.
+    if !options.faults || recipe.is_some() || machine.accept().is_err() {
+        machine.keep_recipe(recipe)?;
+    }
+    machine.accept()?;
     let bar = ProgressBar::new(options.parts);
-    let outcome = if options.faults {
-        with_faults(machine, options, &bar)?
+    let (outcome, left_out) = if options.faults {
+        let model = FaultModel::load(machine)?;
+        let threads = std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
+        let outcome = soak_in_runs(&model, options.parts, seed, threads, |parts, seed| {
+            soak_with_faults(machine, &model, parts, seed).inspect(|_| bar.inc(parts))
+        })?;
+        let left_out = LeftOut::of(machine, &model, &outcome);
+        (outcome, Some(left_out))
     } else {
-        plain(machine, options, &bar)?
+        (soak_without_faults(machine, options.parts, seed, |count| bar.set_position(count))?, None)
     };
     bar.finish_and_clear();
-    report(&outcome, options)?;
-    outcome
-        .failures
-        .iter()
-        .take(MOST_FAILURES)
-        .for_each(|failure| complain(format!("error: {failure}")));
+    if options.json {
+        print(as_json(&outcome, &left_out.unwrap_or_default()))?;
+    } else {
+        print(summary(&outcome))?;
+        left_out.iter().try_for_each(|left_out| print(price(&outcome, left_out)))?;
+    }
+    outcome.warnings.iter().for_each(|warning| complain(format!("warning: {warning}")));
+    outcome.failures.iter().for_each(|failure| complain(format!("error: {failure}")));
     passed(outcome.failures.is_empty() && outcome.tally.escapes == 0)
 }
 
-fn plain(
-    machine: &MachineFile,
-    options: &Soak,
-    bar: &ProgressBar,
-) -> Result<takt_sim::Outcome, Failure> {
-    let mut bench =
-        Bench::of(machine, &machine.accept()?, &machine.conditions, options.plant.seed)?;
-    let finished = bench.soak(options.parts, |count| bar.set_position(count));
-    let mut outcome = takt_sim::Outcome::default();
-    (outcome.counts, outcome.tally, outcome.time) =
-        (bench.memory().counts, bench.plant.tally(), bench.now());
-    outcome.failures.extend(outcome.tally.last_damage.map(|how| format!("the last damage: {how}")));
-    outcome.failures.extend(
-        (!finished).then(|| format!("the machine makes no more parts; {}", bench.describe())),
-    );
-    let (records, tally) = (outcome.counts.total(), outcome.tally);
-    // Some parts may still be on their way.
-    if records.abs_diff(tally.ok_rack + tally.nok_rack)
-        > machine.blueprint.stations.len() as u64 + records / 100 + 2
-    {
-        outcome.failures.push(format!(
-            "{records} parts are on record, but {} have left the machine",
-            tally.ok_rack + tally.nok_rack
-        ));
-    }
-    outcome.failures.extend((tally.false_rejects > 0).then(|| {
-        format!(
-            "good parts were rejected, with no fault injected; the NOK records: {}",
-            bench.describe_rejects()
-        )
-    }));
-    outcome
-        .failures
-        .extend(bench.has_missed_takt().then(|| "a cycle took longer than the takt".into()));
-    // No failure, for a bad part may rightly keep a step waiting.
-    if let Some(step) = bench.late_step() {
-        bar.suspend(|| complain(format!("warning: the step `{step}` took longer than its budget")));
-    }
-    Ok(outcome)
+fn total(counts: &BTreeMap<String, u64>) -> u64 {
+    counts.values().sum()
 }
 
-fn with_faults(
-    machine: &MachineFile,
-    options: &Soak,
-    bar: &ProgressBar,
-) -> Result<takt_sim::Outcome, Failure> {
-    machine.accept()?;
-    let model = FaultModel::load(machine)?;
-    let (next, sum) = (AtomicU64::new(0), Mutex::new(Ok(takt_sim::Outcome::default())));
-    let work = || {
-        while let index = next.fetch_add(1, Ordering::Relaxed)
-            && index < options.parts.div_ceil(RUN)
-        {
-            let parts = RUN.min(options.parts - index * RUN);
-            let run =
-                soak_with_faults(machine, &model, parts, options.plant.seed.wrapping_add(index));
-            bar.inc(parts);
-            match (sum.lock().as_deref_mut(), run) {
-                (Ok(Ok(sum)), Ok(run)) if sum.failures.len() < MOST_FAILURES => sum.add(run),
-                (Ok(sum), Err(fault)) => return *sum = Err(fault),
-                _ => return,
-            }
-        }
-    };
-    std::thread::scope(|scope| {
-        (0..std::thread::available_parallelism().map_or(1, usize::from))
-            .for_each(|_| _ = scope.spawn(work))
-    });
-    Ok(sum.into_inner().map_err(Diagnostic::new)??)
+fn as_json(outcome: &takt_sim::Outcome, left_out: &LeftOut) -> serde_json::Value {
+    let (counts, tally, score) = (outcome.counts, outcome.tally, &outcome.score);
+    json!({
+        "parts": counts.total(),
+        "ok": counts.ok,
+        "nok": counts.nok,
+        "simulated_s": outcome.time.as_secs_f64(),
+        "by_identity": outcome.is_by_identity(),
+        "ok_side": tally.ok_rack,
+        "good_parts": outcome.good_parts(),
+        "bad_parts": tally.bad_parts,
+        "escapes": tally.escapes,
+        "caught_escapes": score.caught_escapes(),
+        "caught_by_masters": score.caught_by_masters,
+        "caught_after": score.caught,
+        "caught_records": score.caught_records,
+        "nok_on_ok_side": score.nok_on_ok_side,
+        "misplaced_by_sensors": score.misplaced_by_sensors,
+        "false_rejects": tally.false_rejects,
+        "marginal_rejects": score.marginal_rejects,
+        "needless_doubts": score.needless_doubts,
+        "master_doubts": score.master_doubts,
+        "false_alarms": score.false_alarms,
+        "damage": tally.damage,
+        "damage_by_sensors": total(&score.damage_by_sensors),
+        "damage_after": score.damage_by_sensors,
+        "damage_by_faults": score.damage_by_faults,
+        "faults": outcome.injected,
+        "left_out": {
+            "conditions": left_out.conditions,
+            "faults": left_out.faults,
+            "inputs": left_out.inputs,
+        },
+    })
 }
 
-fn report(outcome: &takt_sim::Outcome, options: &Soak) -> std::io::Result<()> {
+fn summary(outcome: &takt_sim::Outcome) -> String {
     let (counts, tally, seconds) = (outcome.counts, outcome.tally, outcome.time.as_secs_f64());
-    let caught: u64 = outcome.caught.values().sum();
-    let damaged: u64 = outcome.damage_by_sensors.values().sum();
-    if options.json {
-        return print(json!({
-            "parts": counts.total(), "ok": counts.ok, "nok": counts.nok, "bad_parts": tally.bad_parts,
-            "escapes": tally.escapes, "false_rejects": tally.false_rejects, "damage": tally.damage, "simulated_s": seconds,
-            "caught_escapes": caught, "caught_after": outcome.caught, "damage_by_sensors": damaged, "damage_after": outcome.damage_by_sensors, "faults": outcome.injected,
-        }));
-    }
-    let rate = counts.total() as f64 * 3600.0 / seconds;
-    print(format!(
-        "{} parts in {seconds:.0} simulated seconds ({rate:.1} an hour): {} OK, {} NOK",
-        counts.total(),
-        counts.ok,
-        counts.nok
-    ))?;
-    print(format!(
-        "the plant saw {} bad parts, {} escapes, {} false rejects, {} cases of damage",
-        tally.bad_parts, tally.escapes, tally.false_rejects, tally.damage
-    ))?;
-    if !options.faults {
-        return Ok(());
-    }
-    print(format!(
-        "apart from those: {caught} escapes that the machine caught and marked, {damaged} cases of damage while a switch lied"
-    ))?;
-    outcome
-        .damage_by_sensors
-        .iter()
-        .try_for_each(|(what, count)| print(format!("{count:8}  {what}")))?;
+    let (parts, rate) = (counts.total(), counts.total() as f64 * 3600.0 / seconds);
+    let method = match outcome.is_by_identity() {
+        true => "each part on the OK side was held against its own record",
+        false => "the plant does not say which part is which, so no record was checked",
+    };
+    format!(
+        "{parts} parts in {seconds:.0} simulated seconds ({rate:.1} an hour): {} OK, {} NOK\n\
+         the plant saw {} bad parts, {} escapes, {} false rejects, {} cases of damage\n{method}",
+        counts.ok, counts.nok, tally.bad_parts, tally.escapes, tally.false_rejects, tally.damage
+    )
+}
+
+/// What a soak under faults has cost, what it injected, and what it left out.
+fn price(outcome: &takt_sim::Outcome, left_out: &LeftOut) -> String {
+    let score = &outcome.score;
+    let costs = [
+        (score.caught_escapes() - score.caught_by_masters, "escapes that the journal names"),
+        (score.caught_by_masters, "escapes that a failed master check names"),
+        (score.caught_records, "other parts with a wrong record, which the journal names"),
+        (score.nok_on_ok_side, "parts on the OK side that were judged NOK"),
+        (score.misplaced_by_sensors, "parts on record on the wrong side, after a sensor lied"),
+        (score.marginal_rejects, "good parts near a limit that were rejected"),
+        (score.needless_doubts, "sound OK parts that were put in doubt"),
+        (score.master_doubts, "sound OK parts that a failed master check put in doubt"),
+        (score.false_alarms, "doubts about a part that was not on the OK side, or had no serial"),
+    ];
+    let damage = score.damage_by_sensors.iter().chain(&score.damage_by_faults);
+    let costs = costs.into_iter().chain(damage.map(|(what, &count)| (count, what.as_str())));
+    let mut lines = vec!["apart from those:".to_owned()];
+    lines.extend(costs.map(|(count, what)| format!("{count:8}  {what}")));
+
     let row = |(kind, &count): (&String, &u64)| {
-        let rate = 1000.0 * count as f64 / counts.total().max(1) as f64;
+        let rate = 1000.0 * count as f64 / outcome.counts.total().max(1) as f64;
+        let caught = score.caught.get(kind).unwrap_or(&0);
         vec![
             kind.replace(char::is_control, " "),
             count.to_string(),
             format!("{rate:.1}"),
-            outcome.caught.get(kind).unwrap_or(&0).to_string(),
+            caught.to_string(),
         ]
     };
-    let header = ["fault", "injected", "per 1000 parts", "caught escapes after it"]
-        .map(String::from)
-        .to_vec();
-    print(crate::table::aligned(
-        &std::iter::once(header).chain(outcome.injected.iter().map(row)).collect::<Vec<_>>(),
-    ))
+    let header =
+        ["fault", "injected", "per 1000 parts", "caught escapes after it"].map(String::from);
+    let rows = std::iter::once(header.to_vec()).chain(outcome.injected.iter().map(row));
+    lines.push(crate::table::aligned(&rows.collect::<Vec<_>>()));
+
+    let untried = [
+        ("faults that never came", &left_out.faults),
+        ("conditions of the plant that no fault uses", &left_out.conditions),
+        ("inputs that no fault distorts", &left_out.inputs),
+    ];
+    let untried = untried.into_iter().filter(|(_, names)| !names.is_empty());
+    lines.extend(untried.map(|(what, names)| format!("{what}: {}", names.join(", "))));
+    lines.join("\n")
 }

@@ -1,17 +1,52 @@
-//! `faults.yaml`, beside a machine file: what a fault soak injects into its plant, and what its
-//! operator knows.
+//! `faults.yaml`, beside a machine file: what a fault soak injects, what its operator knows, and
+//! what it may cost.
+
+mod distortion;
+mod limits;
 
 use std::time::Duration;
 
-use takt_core::Label;
+use takt_core::{Blueprint, Label};
 
 use crate::diagnostic::Diagnostics;
 use crate::files::{self, Files};
 use crate::machine::MachineFile;
-use crate::reader::{Document, Item};
+use crate::reader::{Document, Item, Section};
+pub use distortion::Distortion;
+pub use limits::Limits;
 
 const TIMES: std::ops::RangeInclusive<Duration> =
-    Duration::from_millis(10)..=Duration::from_secs(86_400);
+    Duration::from_millis(10)..=Duration::from_hours(10_000);
+
+takt_core::choice! {
+    /// The faults that a soak has for every machine.
+    pub enum CommonFault {
+        /// A switch sticks on or off.
+        StuckSensor = 1,
+        /// A switch chatters after each change.
+        BouncingSensor = 2,
+        /// A switch shows each change late.
+        LateSensor = 3,
+        /// No input arrives, and the devices fall to their safe values.
+        LostLink = 4,
+        /// No scan runs.
+        ScanStall = 5,
+        /// Nothing reaches the journal.
+        SlowDisk = 6,
+        /// The journal says that it cannot write.
+        FullDisk = 7,
+        /// The controller is killed.
+        Restart = 8,
+        /// Any command, a new batch, or jogging.
+        Operator = 9,
+        /// Signals are forced in Maintenance mode.
+        Force = 10,
+        /// The machine is stopped, and starts anew on its files.
+        Reload = 11,
+        /// Another of the file's recipes is selected.
+        RecipeChange = 12,
+    }
+}
 
 /// A machine's fault model. Conditions and inputs are given by index, alarms and buttons by number.
 #[derive(Debug, Clone)]
@@ -19,19 +54,37 @@ const TIMES: std::ops::RangeInclusive<Duration> =
 pub struct FaultModel {
     /// The mean time between faults that do not come together.
     pub every: Duration,
+    /// The parts of one run, which has its own seed.
+    pub run: u64,
+    /// Times in which only faults with a rate of their own begin.
+    pub calm: Option<Calm>,
     /// Conditions of the plant for the whole run.
     pub throughout: Vec<(usize, f64)>,
-    /// The plant's faults.
+    /// The faults of this machine's own.
     pub plant: Vec<PlantFault>,
+    /// The common faults that are left out.
+    pub skip: Vec<CommonFault>,
     /// The switches that never lie.
     pub trusted: Vec<usize>,
-    /// The alarms that mark the OK side suspect.
+    /// The alarms that mark the whole OK side suspect.
     pub suspect: Vec<u16>,
-    /// Alarms, each with the button that an operator presses once its cause is dealt with.
-    pub buttons: Vec<(u16, u16)>,
+    /// What the operator does about alarms.
+    pub remedies: Vec<Remedy>,
+    /// What the soak may cost.
+    pub limits: Limits,
 }
 
-/// Conditions that the plant has for a while.
+/// Undisturbed production, long enough for what a program does by the clock.
+#[derive(Debug, Clone, Copy)]
+#[non_exhaustive]
+pub struct Calm {
+    /// The mean time between two.
+    pub every: Duration,
+    /// The length of each.
+    pub lasts: Duration,
+}
+
+/// Conditions that the plant has for a while, and sensors that read wrongly meanwhile.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub struct PlantFault {
@@ -39,19 +92,41 @@ pub struct PlantFault {
     pub name: String,
     /// The conditions, with their SI values.
     pub inject: Vec<(usize, f64)>,
-    /// The longest that it lasts.
-    pub lasts: Duration,
+    /// The inputs that it distorts.
+    pub sensors: Vec<(usize, Distortion)>,
+    /// The longest that it lasts; `None` if it does not end by itself.
+    pub lasts: Option<Duration>,
+    /// The alarms at which the operator has it mended.
+    pub until: Vec<u16>,
+    /// The mean time between two, if it has a rate of its own.
+    pub every: Option<Duration>,
+}
+
+/// What the operator does about one alarm.
+#[derive(Debug, Clone)]
+#[non_exhaustive]
+pub struct Remedy {
+    /// The alarm.
+    pub alarm: u16,
+    /// What is done at the machine first: conditions of the plant, with their SI values.
+    pub inject: Vec<(usize, f64)>,
+    /// The button that is pressed then.
+    pub press: Option<u16>,
 }
 
 impl Default for FaultModel {
     fn default() -> Self {
         Self {
             every: Duration::from_secs(120),
+            run: 250,
+            calm: None,
             throughout: Vec::new(),
             plant: Vec::new(),
+            skip: Vec::new(),
             trusted: Vec::new(),
             suspect: Vec::new(),
-            buttons: Vec::new(),
+            remedies: Vec::new(),
+            limits: Limits::default(),
         }
     }
 }
@@ -59,55 +134,104 @@ impl Default for FaultModel {
 impl FaultModel {
     /// With no such file, the plant has no faults of its own.
     pub fn load(machine: &MachineFile) -> Result<Self, Diagnostics> {
-        let (path, blueprint) = (files::beside(&machine.path, "faults.yaml"), &machine.blueprint);
+        let (path, blueprint) = (files::beside(&machine.path, "faults.yaml"), &*machine.blueprint);
+        let default = Self::default();
         if !path.exists() {
-            return Ok(Self::default());
+            return Ok(default);
         }
         let document = Document::open(Files::Disk, &path, None)?;
         let top = document.top();
-        let conditions = |item: Option<Item<'_>>| {
-            item.into_iter()
-                .flat_map(|it| it.values(&blueprint.conditions))
-                .map(|it| (it.0, it.1))
-                .collect()
-        };
-        let fault = |item: Item<'_>| {
-            let section = item.section();
-            let lasts = section
-                .get("lasts")
-                .and_then(|it| it.duration(TIMES))
-                .unwrap_or(Duration::from_secs(60));
-            PlantFault {
-                name: item.key.into(),
-                inject: conditions(section.required("inject")),
-                lasts,
-            }
-        };
-        let numbered = |label: &Label| (label.name.clone(), label.number);
-        let alarm =
-            |item: Item<'_>| item.one_of(blueprint.alarms.iter().map(|it| numbered(&it.label)));
-        let button = |item: Item<'_>| {
-            let section = item.section();
-            let press = section
-                .required("press")
-                .and_then(|it| it.one_of(blueprint.buttons.iter().map(numbered)));
-            section.required("alarm").and_then(alarm).zip(press)
-        };
-        let input =
-            |item: Item<'_>| item.one_of(blueprint.inputs.iter().map(|it| &it.name).zip(0..));
         let list = |key| top.get(key).into_iter().flat_map(Item::list);
+        let faults = top.get("faults").into_iter().flat_map(Item::entries);
+        let common = || CommonFault::all().map(|fault| (fault.name(), fault));
         let model = Self {
-            every: top
-                .get("every")
-                .and_then(|it| it.duration(TIMES))
-                .unwrap_or(Self::default().every),
-            throughout: conditions(top.get("plant")),
-            plant: top.get("faults").into_iter().flat_map(Item::entries).map(fault).collect(),
-            trusted: list("trusted").filter_map(input).collect(),
-            suspect: list("suspect").filter_map(alarm).collect(),
-            buttons: list("operator").filter_map(button).collect(),
+            every: time(&top, "every").unwrap_or(default.every),
+            run: top.get("run").and_then(|run| run.integer(1..=1_000_000)).unwrap_or(default.run),
+            calm: top.get("calm").and_then(Calm::read),
+            throughout: conditions(top.get("plant"), blueprint),
+            plant: faults.map(|item| PlantFault::read(item, blueprint)).collect(),
+            skip: list("skip").filter_map(|item| item.one_of(common())).collect(),
+            trusted: list("trusted").filter_map(|item| input(item, blueprint)).collect(),
+            suspect: list("suspect").filter_map(|item| alarm(item, blueprint)).collect(),
+            remedies: list("operator").filter_map(|item| Remedy::read(item, blueprint)).collect(),
+            limits: top.get("limits").map_or(default.limits, Limits::read),
         };
         drop(top);
         document.finish(Some(model))
     }
+}
+
+impl CommonFault {
+    /// Each of them.
+    pub fn all() -> impl Iterator<Item = Self> {
+        let labels = <Self as takt_core::declare::Choice>::labels().into_iter();
+        labels.map(|label| takt_core::Scalar::from_si(label.number.into()))
+    }
+
+    /// Its name in files and reports.
+    pub fn name(self) -> String {
+        <Self as takt_core::declare::Choice>::labels().swap_remove(self as usize - 1).name
+    }
+}
+
+impl Calm {
+    fn read(item: Item<'_>) -> Option<Self> {
+        let section = item.section();
+        let [every, lasts] = ["every", "lasts"].map(|key| section.required(key)?.duration(TIMES));
+        Some(Self { every: every?, lasts: lasts? })
+    }
+}
+
+impl PlantFault {
+    fn read(item: Item<'_>, blueprint: &Blueprint) -> Self {
+        let section = item.section();
+        let (inject, sensors) = (section.get("inject"), section.get("sensors"));
+        if inject.or(sensors).is_none() {
+            section.lacks::<()>("a fault needs `inject` or `sensors`");
+        }
+        let until = section.get("until").into_iter().flat_map(Item::list);
+        let until: Vec<_> = until.filter_map(|item| alarm(item, blueprint)).collect();
+        Self {
+            name: item.key.into(),
+            inject: conditions(inject, blueprint),
+            sensors: sensors.map_or_else(Vec::new, |item| Distortion::read_all(item, blueprint)),
+            lasts: time(&section, "lasts").or(until.is_empty().then_some(Duration::from_secs(60))),
+            until,
+            every: time(&section, "every"),
+        }
+    }
+}
+
+impl Remedy {
+    fn read(item: Item<'_>, blueprint: &Blueprint) -> Option<Self> {
+        let section = item.section();
+        let (inject, press) = (section.get("inject"), section.get("press"));
+        if inject.or(press).is_none() {
+            section.lacks::<()>("the operator needs `press` or `inject`");
+        }
+        let inject = conditions(inject, blueprint);
+        let press = press.and_then(|item| item.one_of(blueprint.buttons.iter().map(numbered)));
+        Some(Self { alarm: alarm(section.required("alarm")?, blueprint)?, inject, press })
+    }
+}
+
+fn time(section: &Section<'_>, key: &str) -> Option<Duration> {
+    section.get(key)?.duration(TIMES)
+}
+
+fn conditions(item: Option<Item<'_>>, blueprint: &Blueprint) -> Vec<(usize, f64)> {
+    let values = item.into_iter().flat_map(|item| item.values(&blueprint.conditions));
+    values.map(|(index, value, _)| (index, value)).collect()
+}
+
+fn numbered(label: &Label) -> (&str, u16) {
+    (&label.name, label.number)
+}
+
+fn alarm(item: Item<'_>, blueprint: &Blueprint) -> Option<u16> {
+    item.one_of(blueprint.alarms.iter().map(|alarm| numbered(&alarm.label)))
+}
+
+fn input(item: Item<'_>, blueprint: &Blueprint) -> Option<usize> {
+    item.one_of(blueprint.inputs.iter().map(|input| &input.name).zip(0..))
 }

@@ -131,6 +131,11 @@ impl<Part> Chutes<Part> {
         earlier.map(|it| (it.part, it.to_ok))
     }
 
+    /// Whether no part is falling.
+    pub fn is_clear(&self) -> bool {
+        self.falling.is_none()
+    }
+
     /// Lets `seconds` pass and sets the sensors. Gives a part that lands, and whether on the OK side.
     pub fn step(
         &mut self,

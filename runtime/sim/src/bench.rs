@@ -16,13 +16,15 @@ use takt_core::{Command, Setup, State, Verdict};
 use takt_engine::recorder::{Recorder, Tap};
 use takt_engine::{Controller, Supervision, Tick};
 
-use crate::soak::sensor::FaultySensor;
+use crate::judge::{Judge, View};
+use crate::sensor::FaultySensor;
 use direct_link::DirectLink;
 use journal::JournalModel;
 use link::{Link, Period};
 use polling::SlowInput;
 
-const TIMELINE: usize = 40;
+/// In lines. A part may be found out hours after it has left.
+const TIMELINE: usize = 100_000;
 
 /// A machine on the test bench.
 pub struct Bench {
@@ -39,6 +41,9 @@ pub struct Bench {
     /// What has happened lately, if anyone wants to know.
     pub(crate) timeline: Option<VecDeque<(Duration, String)>>,
     pub(crate) journal: JournalModel,
+    pub(crate) judge: Option<Box<Judge>>,
+    /// The setup that the plant brings parts for.
+    supplied: Arc<Setup>,
     link: Box<dyn Link>,
     watchdog_fired: bool,
     tap: Option<Tap>,
@@ -77,6 +82,8 @@ impl Bench {
             faulty_sensors: Vec::new(),
             timeline: None,
             journal,
+            judge: None,
+            supplied: setup.clone(),
             link,
             watchdog_fired: false,
             tap: None,
@@ -172,6 +179,11 @@ impl Bench {
         }
     }
 
+    /// From now on `judge` sees every scan, and a timeline is kept for it.
+    pub(crate) fn call_judge(&mut self, judge: Judge) {
+        (self.judge, self.timeline) = (Some(Box::new(judge)), Some(VecDeque::new()));
+    }
+
     pub(crate) fn note(&mut self, text: impl FnOnce() -> String) {
         if let Some(timeline) = &mut self.timeline {
             timeline.drain(..timeline.len().saturating_sub(TIMELINE));
@@ -181,16 +193,33 @@ impl Bench {
 
     /// Kills the controller and starts a new one on what the journal holds.
     pub fn restart(&mut self) {
-        self.journal.recover();
+        (self.journal.memory.crashed, self.journal.memory.aborted) = (true, false);
+        self.replace_controller();
+    }
+
+    /// Ends the controller in good order, and starts a new one.
+    pub(crate) fn reload(&mut self) {
+        self.store_events();
+        let was_aborted = self.controller.context().state == State::Aborted;
+        (self.journal.memory.crashed, self.journal.memory.aborted) = (false, was_aborted);
+        self.replace_controller();
+    }
+
+    fn replace_controller(&mut self) {
         let context = self.controller.context();
         let setup = context.pending_setup.as_ref().unwrap_or(&context.setup).clone();
-        self.plant.change_over(&setup);
+        self.journal.closing_events(&setup).iter().for_each(|event| self.store(event));
+        self.judge.iter_mut().for_each(|judge| judge.restarted(&self.journal.memory));
         self.controller = Controller::new(&setup, &self.journal.memory, self.supervision.clone());
         (self.started, self.watchdog_fired, self.tap) = (self.now, false, None);
         self.link.restart();
     }
 
     fn pass_period(&mut self) {
+        if !Arc::ptr_eq(&self.supplied, &self.controller.context().setup) {
+            self.supplied = self.controller.context().setup.clone();
+            self.plant.change_over(&self.supplied);
+        }
         self.now += self.period;
         self.link.pass(Period {
             controller: &self.controller,
@@ -202,6 +231,13 @@ impl Bench {
             link_up: self.link_up,
             watchdog_fired: self.watchdog_fired,
         });
+        if let Some(judge) = &mut self.judge {
+            let view =
+                View { now: self.now, controller: &self.controller, memory: &self.journal.memory };
+            for line in judge.watch_plant(&view, self.plant.as_mut(), &self.faulty_sensors) {
+                self.note(|| line);
+            }
+        }
     }
 
     fn scan_with(&mut self, request: Option<(Request, Origin)>) -> Option<Result<(), Refusal>> {
@@ -223,12 +259,16 @@ impl Bench {
         if let Some(tap) = &mut self.tap {
             tap.after_scan(&self.controller);
         }
-        while self.journal_running
-            && let Some(event) = self.controller.next_event()
-        {
-            self.store(&event);
+        if self.journal_running {
+            self.store_events();
         }
         outcome
+    }
+
+    fn store_events(&mut self) {
+        while let Some(event) = self.controller.next_event() {
+            self.store(&event);
+        }
     }
 
     fn store(&mut self, event: &Event) {
@@ -236,8 +276,10 @@ impl Bench {
             self.note(|| text);
         }
         self.journal.store(event, self.controller.context().setup.blueprint(), self.now);
-        if let Event::SetupApplied(setup) = event {
-            self.plant.change_over(setup);
+        if let Some(judge) = &mut self.judge {
+            let view =
+                View { now: self.now, controller: &self.controller, memory: &self.journal.memory };
+            judge.read_journal(event, &view);
         }
     }
 }

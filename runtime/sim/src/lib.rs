@@ -4,11 +4,14 @@
 //! A [`Twin`] serves a plant to a real daemon, as the devices of its I/O map.
 
 mod bench;
+mod judge;
 mod scenario;
+mod sensor;
 mod soak;
 mod twin;
 
 pub use bench::Bench;
+pub use judge::Score;
 pub use scenario::run_scenario;
-pub use soak::{Outcome, soak_with_faults};
+pub use soak::{LeftOut, Outcome, soak_in_runs, soak_with_faults, soak_without_faults};
 pub use twin::Twin;

@@ -1,15 +1,14 @@
 //! The bench's stand-in for the journal: what would be on disk.
 
+use std::sync::Arc;
 use std::time::Duration;
 
-use takt_core::runtime::{Event, Memory};
-use takt_core::{Blueprint, RuntimeAlarm, RuntimeReason, Verdict};
+use takt_core::runtime::{Event, Memory, PartRecord};
+use takt_core::{Blueprint, RuntimeAlarm, RuntimeReason, Setup, Verdict};
 
 pub(crate) struct JournalModel {
     /// What a new controller would be given.
     pub(crate) memory: Memory,
-    /// The parts that have entered and have no record yet.
-    open_serials: Vec<u64>,
     pub(crate) last_verdict: Option<Verdict>,
     /// How often each reason has been recorded, by its number.
     pub(crate) rejects: [u64; 256],
@@ -24,7 +23,6 @@ impl JournalModel {
     pub(super) fn new() -> Self {
         Self {
             memory: Memory::default(),
-            open_serials: Vec::new(),
             last_verdict: None,
             rejects: [0; 256],
             late_step: None,
@@ -34,13 +32,10 @@ impl JournalModel {
     }
 
     pub(super) fn store(&mut self, event: &Event, blueprint: &Blueprint, now: Duration) {
+        self.memory.ledger.apply(event);
         match *event {
-            Event::PartEntered { serial, .. } => {
-                self.memory.last_serial = serial;
-                self.open_serials.push(serial);
-            }
+            Event::PartEntered { serial, .. } => self.memory.last_serial = serial,
             Event::Part(ref record) => {
-                self.open_serials.retain(|&serial| serial != record.serial);
                 self.memory.counts.add(record.verdict);
                 self.last_verdict = Some(record.verdict);
                 let reason =
@@ -61,13 +56,15 @@ impl JournalModel {
         }
     }
 
-    /// As at a start after a crash: each part that was under way is closed as NOK.
-    pub(super) fn recover(&mut self) {
-        for _ in self.open_serials.drain(..) {
-            let verdict = Verdict::Nok(RuntimeReason::UnknownAfterRestart as u16);
-            self.memory.counts.add(verdict);
-            self.last_verdict = Some(verdict);
-        }
-        self.memory.crashed = true;
+    /// What a start stores first: a NOK record for each part that has none, and the fates and
+    /// doubts that the last scan left open.
+    pub(super) fn closing_events(&self, setup: &Arc<Setup>) -> Vec<Event> {
+        let verdict = Verdict::Nok(RuntimeReason::UnknownAfterRestart as u16);
+        let records = self.memory.ledger.unrecorded().map(|(serial, part_id)| {
+            let mut record = PartRecord::new(serial, setup.clone(), verdict);
+            record.part_id = part_id;
+            Event::Part(record)
+        });
+        records.chain(self.memory.ledger.recover()).collect()
     }
 }

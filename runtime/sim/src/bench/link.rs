@@ -6,7 +6,7 @@ use takt_core::Sample;
 use takt_core::runtime::Simulation;
 use takt_engine::Controller;
 
-use crate::soak::sensor::FaultySensor;
+use crate::sensor::FaultySensor;
 
 /// Carries outputs to a plant, and its readings back.
 pub(crate) trait Link: Send {

@@ -1,7 +1,7 @@
 //! A bench in words, for a failure's message.
 
 use takt_core::Label;
-use takt_core::runtime::{AlarmChange, Event, Request};
+use takt_core::runtime::{AlarmChange, Event, Request, Signal};
 
 use super::Bench;
 
@@ -52,6 +52,13 @@ impl Bench {
                 Request::Jog { output, .. } => {
                     format!("operator: jog {}", blueprint.outputs.get(output)?.name)
                 }
+                Request::Force { signal, value: Some(value), .. } => {
+                    let field = match signal {
+                        Signal::Input(index) => blueprint.inputs.get(index)?,
+                        Signal::Output(index) => blueprint.outputs.get(index)?,
+                    };
+                    format!("operator: forces {} to {}", field.name, field.show(value))
+                }
                 Request::Press(button) => {
                     format!("operator: {}", Label::numbered(&blueprint.buttons, button)?.name)
                 }
@@ -70,6 +77,17 @@ impl Bench {
                     record.verdict.name(),
                     reason.map_or("", |it| &it.name)
                 )
+            }
+            Event::PartLeft { serial, fate, .. } => {
+                format!("part {serial} leaves: {}", fate.name())
+            }
+            Event::Doubt(doubt) => format!("doubt about {doubt}"),
+            Event::MasterChecked(check) => {
+                let result = if check.passed { "reads true" } else { "is outside its window" };
+                format!("the {} master {result}", check.master.name())
+            }
+            Event::SetupApplied(setup) => {
+                format!("recipe {}, batch {}", setup.draft().recipe, setup.draft().batch)
             }
             Event::Note { text, .. } => (*text).into(),
             _ => return None,

@@ -1,201 +1,324 @@
 //! Injects faults at random moments, alone and together, and takes them back.
 
+use std::collections::BTreeMap;
 use std::time::Duration;
 
-use rand::RngExt;
+use rand::seq::IndexedRandom;
+use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
-use takt_config::faults::FaultModel;
-use takt_core::runtime::Request;
-use takt_core::{Command, Kind, Mode};
+use takt_config::MachineFile;
+use takt_config::faults::{CommonFault, Distortion, FaultModel};
+use takt_core::Kind;
+use takt_core::runtime::AlarmBits;
 
-use super::sensor::{FaultySensor, Lie};
+use super::meddling::{self, up_to};
 use crate::bench::Bench;
+use crate::sensor::FaultySensor;
 
 /// The share of faults that another follows within a few seconds.
 const TOGETHER: f64 = 0.25;
 
+/// Of 100 faults, how many are of each kind. `None` stands for the plant's own.
+const MIX: [(Option<CommonFault>, usize); 13] = [
+    (None, 30),
+    (Some(CommonFault::StuckSensor), 10),
+    (Some(CommonFault::BouncingSensor), 10),
+    (Some(CommonFault::LateSensor), 10),
+    (Some(CommonFault::LostLink), 4),
+    (Some(CommonFault::ScanStall), 4),
+    (Some(CommonFault::SlowDisk), 4),
+    (Some(CommonFault::FullDisk), 4),
+    (Some(CommonFault::Restart), 4),
+    (Some(CommonFault::Operator), 16),
+    (Some(CommonFault::Force), 2),
+    (Some(CommonFault::Reload), 1),
+    (Some(CommonFault::RecipeChange), 1),
+];
+
 #[derive(Debug, Clone, Copy, PartialEq)]
-enum Lasting {
+enum Target {
     Plant(usize),
     Sensor(usize),
     Link,
     Disk,
 }
 
+#[derive(Clone)]
+struct Lasting {
+    target: Target,
+    words: String,
+    from: Duration,
+    to: Duration,
+}
+
 pub(super) struct Saboteur<'a> {
+    machine: &'a MachineFile,
     model: &'a FaultModel,
     /// The plant's conditions with no fault.
     conditions: &'a [f64],
-    watchdog: Duration,
+    chance: Pcg64Mcg,
     switches: Vec<usize>,
+    /// When the next fault of the mix begins.
     next: Duration,
-    lasting: Vec<(Duration, Lasting)>,
+    next_calm: Duration,
+    /// For each of the plant's faults, when it begins at its own rate.
+    next_own: Vec<Duration>,
+    lasting: Vec<Lasting>,
+    ended: Vec<Lasting>,
+    pub(super) injected: BTreeMap<String, u64>,
 }
 
-fn up_to(longest: Duration, chance: &mut Pcg64Mcg) -> Duration {
-    // Squared, so that short faults are as well covered as long ones.
-    longest.mul_f64(chance.random::<f64>().powi(2))
+/// The time to an event that comes at random, `every` so often.
+fn wait_for(every: Option<Duration>, chance: &mut Pcg64Mcg) -> Duration {
+    every.map_or(Duration::MAX, |mean| mean.mul_f64(-(1.0 - chance.random::<f64>()).ln()))
 }
 
 impl<'a> Saboteur<'a> {
     pub(super) fn new(
+        machine: &'a MachineFile,
         model: &'a FaultModel,
         conditions: &'a [f64],
-        watchdog: Duration,
-        bench: &Bench,
+        seed: u64,
     ) -> Self {
-        let inputs = bench.controller.context().setup.blueprint().inputs.iter().enumerate();
-        let switches =
-            inputs.filter(|(index, it)| it.kind == Kind::Bool && !model.trusted.contains(index));
+        let mut chance = Pcg64Mcg::seed_from_u64(!seed);
+        let is_switch = |input: &usize| {
+            machine.blueprint.inputs[*input].kind == Kind::Bool
+                && machine.wiring.lost_after[*input].is_some()
+                && !model.trusted.contains(input)
+        };
         Self {
+            machine,
             model,
             conditions,
-            watchdog,
-            switches: switches.map(|it| it.0).collect(),
+            switches: (0..machine.blueprint.inputs.len()).filter(is_switch).collect(),
             next: model.every,
+            next_calm: wait_for(model.calm.map(|calm| calm.every), &mut chance),
+            next_own: model.plant.iter().map(|fault| wait_for(fault.every, &mut chance)).collect(),
+            chance,
             lasting: Vec::new(),
+            ended: Vec::new(),
+            injected: BTreeMap::new(),
         }
     }
 
     /// When it next has something to do.
     pub(super) fn due(&self) -> Duration {
-        self.lasting.iter().map(|it| it.0).fold(self.next, Duration::min)
+        let ends = self.lasting.iter().map(|fault| fault.to);
+        ends.chain(self.next_own.iter().copied()).fold(self.next.min(self.next_calm), Duration::min)
     }
 
-    /// Gives the kind of a fault that it has injected.
-    pub(super) fn act(&mut self, bench: &mut Bench, chance: &mut Pcg64Mcg) -> Option<&'a str> {
-        while let Some(index) = self.lasting.iter().position(|it| it.0 <= bench.now()) {
-            let ended = self.lasting.swap_remove(index).1;
-            self.end(ended, bench);
-        }
-        if bench.now() < self.next {
-            return None;
-        }
-        let pause = if chance.random_bool(TOGETHER) {
-            up_to(Duration::from_secs(10), chance)
-        } else {
-            self.model.every.mul_f64(chance.random_range(0.0..2.0))
-        };
-        self.next = bench.now() + pause;
-        match chance.random_range(0..10) {
-            0..3 if !self.model.plant.is_empty() => self.in_plant(bench, chance),
-            3..6 if !self.switches.is_empty() => self.in_sensor(bench, chance),
-            6..8 => Some(meddle(bench, chance)),
-            _ => self.in_controller(bench, chance),
-        }
+    /// It begins no more faults.
+    pub(super) fn retire(&mut self) {
+        (self.next, self.next_calm) = (Duration::MAX, Duration::MAX);
+        self.next_own.fill(Duration::MAX);
     }
 
-    /// Tells whether it was not under way already.
-    fn begin(&mut self, fault: Lasting, words: &str, lasts: Duration, bench: &mut Bench) -> bool {
-        let is_new = self.lasting.iter().all(|it| it.1 != fault);
-        if is_new {
-            self.lasting.push((bench.now() + lasts, fault));
-            bench.note(|| format!("FAULT {words}, for {lasts:.2?}"));
+    pub(super) fn act(&mut self, bench: &mut Bench) {
+        let now = bench.now();
+        self.end(|fault| fault.to <= now, bench);
+        if let Some(calm) = self.model.calm.filter(|_| now >= self.next_calm) {
+            bench.note(|| format!("calm for {:.0?}", calm.lasts));
+            self.next = now + calm.lasts;
+            self.next_calm = self.next + wait_for(Some(calm.every), &mut self.chance);
+            *self.injected.entry("calm".into()).or_default() += 1;
         }
-        is_new
-    }
-
-    fn end(&self, fault: Lasting, bench: &mut Bench) {
-        match fault {
-            Lasting::Plant(index) => self.model.plant[index]
-                .inject
-                .iter()
-                .for_each(|it| bench.plant.inject(it.0, self.conditions[it.0])),
-            Lasting::Sensor(input) => bench.faulty_sensors.retain(|it| it.input != input),
-            Lasting::Link => bench.link_up = true,
-            Lasting::Disk => (bench.journal_running, bench.journal_failing) = (true, false),
+        for index in 0..self.next_own.len() {
+            if now >= self.next_own[index] {
+                self.next_own[index] =
+                    now + wait_for(self.model.plant[index].every, &mut self.chance);
+                self.in_plant(index, bench);
+            }
+        }
+        if now >= self.next {
+            self.next = now
+                + match self.chance.random_bool(TOGETHER) {
+                    true => up_to(Duration::from_secs(10), &mut self.chance),
+                    false => self.model.every.mul_f64(self.chance.random_range(0.0..2.0)),
+                };
+            self.inject_any(bench);
         }
     }
 
-    fn in_plant(&mut self, bench: &mut Bench, chance: &mut Pcg64Mcg) -> Option<&'a str> {
-        let index = chance.random_range(0..self.model.plant.len());
-        let fault = &self.model.plant[index];
-        self.begin(Lasting::Plant(index), &fault.name, up_to(fault.lasts, chance), bench).then(
-            || {
-                fault
-                    .inject
-                    .iter()
-                    .for_each(|&(condition, value)| bench.plant.inject(condition, value));
-                fault.name.as_str()
-            },
-        )
+    /// Whether one of these alarms leads the operator to a fault that stands.
+    pub(super) fn is_found_by(&self, alarms: AlarmBits) -> bool {
+        self.lasting.iter().any(|fault| is_found(fault, self.model, alarms))
     }
 
-    fn in_sensor(&mut self, bench: &mut Bench, chance: &mut Pcg64Mcg) -> Option<&'a str> {
-        let input = self.switches[chance.random_range(0..self.switches.len())];
-        let (kind, lie) = match chance.random_range(0..3) {
-            0 => ("stuck-sensor", Lie::Stuck(chance.random())),
-            1 => ("bouncing-sensor", Lie::Bouncing),
-            _ => ("late-sensor", Lie::Late(Duration::from_millis(chance.random_range(20..500)))),
-        };
-        let words = format!(
-            "{} is {lie:?}",
-            bench.controller.context().setup.blueprint().inputs[input].name
-        );
-        self.begin(Lasting::Sensor(input), &words, up_to(Duration::from_secs(60), chance), bench)
-            .then(|| {
-                bench.faulty_sensors.push(FaultySensor::new(input, lie));
-                kind
-            })
+    pub(super) fn mend(&mut self, alarms: AlarmBits, bench: &mut Bench) {
+        let model = self.model;
+        self.end(|fault| is_found(fault, model, alarms), bench);
     }
 
-    fn in_controller(&mut self, bench: &mut Bench, chance: &mut Pcg64Mcg) -> Option<&'a str> {
+    pub(super) fn faults_at(&self, time: Duration) -> Vec<String> {
+        let all = self.ended.iter().chain(&self.lasting);
+        let standing = all.filter(|fault| (fault.from..=fault.to).contains(&time));
+        standing
+            .map(|fault| format!("{} since {:.2} s", fault.words, fault.from.as_secs_f64()))
+            .collect()
+    }
+
+    fn inject_any(&mut self, bench: &mut Bench) {
+        let mut hundred =
+            MIX.into_iter().flat_map(|(fault, share)| std::iter::repeat_n(fault, share));
+        match hundred.nth(self.chance.random_range(0..100)).flatten() {
+            Some(fault) if self.model.skip.contains(&fault) => {}
+            Some(fault) => {
+                if self.inject_common(fault, bench) {
+                    self.count(fault.name(), bench);
+                }
+            }
+            None => {
+                let faults = &self.model.plant;
+                let shared: Vec<_> =
+                    (0..faults.len()).filter(|&index| faults[index].every.is_none()).collect();
+                if let Some(&index) = shared.choose(&mut self.chance) {
+                    self.in_plant(index, bench);
+                }
+            }
+        }
+    }
+
+    /// Tells whether it could be done.
+    fn inject_common(&mut self, fault: CommonFault, bench: &mut Bench) -> bool {
+        let (chance, watchdog) = (&mut self.chance, self.machine.scan.watchdog);
         let lasts = up_to(Duration::from_secs(20), chance);
-        match chance.random_range(0..5) {
-            0 => self.begin(Lasting::Link, "lost link", lasts / 4, bench).then(|| {
+        match fault {
+            CommonFault::StuckSensor => {
+                let value = u8::from(chance.random::<bool>()).into();
+                return self.in_switch(Distortion::Sticks(value), bench);
+            }
+            CommonFault::BouncingSensor => return self.in_switch(Distortion::Bounces, bench),
+            CommonFault::LateSensor => {
+                let delay = Duration::from_millis(chance.random_range(20..500));
+                return self.in_switch(Distortion::Hesitates(delay), bench);
+            }
+            CommonFault::LostLink => {
                 bench.link_up = false;
-                "lost-link"
-            }),
-            disk @ (1 | 2) => {
-                let kind = if disk == 1 { "slow-disk" } else { "full-disk" };
-                self.begin(Lasting::Disk, kind, lasts, bench).then(|| {
-                    (bench.journal_running, bench.journal_failing) = (false, disk == 2);
-                    kind
-                })
+                return self.begin(Target::Link, "lost link".into(), Some(lasts / 4), bench);
             }
-            3 => {
-                let stall = up_to(2 * self.watchdog, chance);
+            CommonFault::SlowDisk | CommonFault::FullDisk => {
+                (bench.journal_running, bench.journal_failing) =
+                    (false, fault == CommonFault::FullDisk);
+                return self.begin(Target::Disk, fault.name(), Some(lasts), bench);
+            }
+            CommonFault::ScanStall => {
+                let stall = up_to(2 * watchdog, chance);
                 bench.note(|| format!("FAULT the scan stalls for {stall:.2?}"));
-                bench.stall(stall, self.watchdog);
-                Some("scan-stall")
+                bench.stall(stall, watchdog);
             }
-            _ => {
+            CommonFault::Restart => {
                 bench.note(|| "FAULT the controller is killed".into());
                 // Its outputs stand until the service manager has made them safe.
                 bench.stall(Duration::from_secs(2), up_to(Duration::from_millis(200), chance));
                 bench.restart();
-                Some("restart")
             }
+            CommonFault::Operator => meddling::operate(bench, chance),
+            CommonFault::Force => return meddling::force(bench, &self.switches, chance),
+            CommonFault::Reload => return meddling::reload(bench),
+            CommonFault::RecipeChange => {
+                return meddling::change_recipe(bench, self.machine, chance);
+            }
+        }
+        true
+    }
+
+    fn in_switch(&mut self, distortion: Distortion, bench: &mut Bench) -> bool {
+        let Some(&input) = self.switches.choose(&mut self.chance) else { return false };
+        let words = format!("{}: {distortion:?}", self.machine.blueprint.inputs[input].name);
+        let lasts = up_to(Duration::from_secs(60), &mut self.chance);
+        let is_new = !is_distorted(input, bench)
+            && self.begin(Target::Sensor(input), words, Some(lasts), bench);
+        bench.faulty_sensors.extend(is_new.then_some(FaultySensor::new(
+            input,
+            distortion,
+            bench.now(),
+        )));
+        is_new
+    }
+
+    fn in_plant(&mut self, index: usize, bench: &mut Bench) {
+        let fault = &self.model.plant[index];
+        // The end of one fault would end the other too.
+        let sets = |other: &Lasting, condition: usize| match other.target {
+            Target::Plant(other) => {
+                self.model.plant[other].inject.iter().any(|&(set, _)| set == condition)
+            }
+            _ => false,
+        };
+        let clashes = fault.sensors.iter().any(|&(input, _)| is_distorted(input, bench))
+            || fault
+                .inject
+                .iter()
+                .any(|&(condition, _)| self.lasting.iter().any(|other| sets(other, condition)));
+        let lasts = fault.lasts.map(|longest| up_to(longest, &mut self.chance));
+        if !clashes && self.begin(Target::Plant(index), fault.name.clone(), lasts, bench) {
+            fault
+                .inject
+                .iter()
+                .for_each(|&(condition, value)| bench.plant.inject(condition, value));
+            for &(input, distortion) in &fault.sensors {
+                bench.faulty_sensors.push(FaultySensor::new(input, distortion, bench.now()));
+            }
+            self.count(fault.name.clone(), bench);
+        }
+    }
+
+    fn count(&mut self, kind: String, bench: &mut Bench) {
+        bench.judge.iter_mut().for_each(|judge| judge.last_fault.clone_from(&kind));
+        *self.injected.entry(kind).or_default() += 1;
+    }
+
+    /// Tells whether it was not under way already.
+    fn begin(
+        &mut self,
+        target: Target,
+        words: String,
+        lasts: Option<Duration>,
+        bench: &mut Bench,
+    ) -> bool {
+        let is_new = self.lasting.iter().all(|fault| fault.target != target);
+        if is_new {
+            let length =
+                lasts.map_or("until it is mended".into(), |time| format!("for {time:.2?}"));
+            bench.note(|| format!("FAULT {words}, {length}"));
+            let (from, to) = (bench.now(), lasts.map_or(Duration::MAX, |time| bench.now() + time));
+            self.lasting.push(Lasting { target, words, from, to });
+        }
+        is_new
+    }
+
+    fn end(&mut self, is_over: impl Fn(&Lasting) -> bool, bench: &mut Bench) {
+        for fault in self.lasting.extract_if(.., |fault| is_over(fault)) {
+            match fault.target {
+                Target::Plant(index) => {
+                    let own = &self.model.plant[index];
+                    for &(condition, _) in &own.inject {
+                        bench.plant.inject(condition, self.conditions[condition]);
+                    }
+                    let is_own = |sensor: &FaultySensor| {
+                        own.sensors.iter().any(|&(input, _)| input == sensor.input)
+                    };
+                    bench.faulty_sensors.retain(|sensor| !is_own(sensor));
+                }
+                Target::Sensor(input) => {
+                    bench.faulty_sensors.retain(|sensor| sensor.input != input)
+                }
+                Target::Link => bench.link_up = true,
+                Target::Disk => (bench.journal_running, bench.journal_failing) = (true, false),
+            }
+            if fault.to > bench.now() {
+                bench.note(|| format!("operator: has {} mended", fault.words));
+            }
+            self.ended.push(Lasting { to: bench.now(), ..fault });
         }
     }
 }
 
-/// What an operator may ask for at the worst moment. A refusal is an answer too.
-fn meddle(bench: &mut Bench, chance: &mut Pcg64Mcg) -> &'static str {
-    let setup = bench.controller.context().setup.clone();
-    let request = match chance.random_range(0..8) {
-        0 => {
-            let mut draft = setup.draft().clone();
-            draft.batch = bench.now().as_secs().to_string();
-            draft.accept().map_or(Request::Acknowledge, Request::Setup)
-        }
-        1 if !setup.blueprint().outputs.is_empty() => {
-            let _ = bench.request(Request::Command(Command::Stop));
-            bench.run_until(Duration::from_secs(5), |it| {
-                it.controller.context().state.allows_mode_change()
-            });
-            let _ = bench.request(Request::Mode(Mode::Manual));
-            for _ in 0..4 {
-                let output = chance.random_range(0..setup.blueprint().outputs.len());
-                for _ in 0..chance.random_range(1..12) {
-                    let _ = bench.request(Request::Jog { output, on: true });
-                    bench.run_until(Duration::from_millis(400), |_| false);
-                }
-            }
-            Request::Mode(Mode::Production)
-        }
-        _ => Request::Command(Command::ALL[chance.random_range(0..Command::ALL.len())]),
-    };
-    let _ = bench.request(request);
-    "operator"
+fn is_distorted(input: usize, bench: &Bench) -> bool {
+    bench.faulty_sensors.iter().any(|sensor| sensor.input == input)
+}
+
+fn is_found(fault: &Lasting, model: &FaultModel, alarms: AlarmBits) -> bool {
+    let Target::Plant(index) = fault.target else { return false };
+    model.plant[index].until.iter().any(|&alarm| alarms.contains(alarm))
 }

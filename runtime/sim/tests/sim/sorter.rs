@@ -194,7 +194,7 @@ fn each_flaw_escapes_in_silence_under_the_faults_that_a_sound_program_stands() {
             "{}",
             sound.failures.concat()
         );
-        assert!(flaw != "ignores-chute" || !sound.caught.is_empty());
+        assert!(flaw != "ignores-chute" || !sound.score.caught.is_empty());
         let failure = flawed.failures.concat();
         assert!(
             flawed.tally.escapes > 0 && failure.starts_with("a silent escape, with --seed 7"),

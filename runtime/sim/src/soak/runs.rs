@@ -1,0 +1,56 @@
+//! A long soak, cut into runs that each have their own seed.
+
+use std::collections::BTreeMap;
+use std::num::NonZeroUsize;
+use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
+
+use takt_config::Diagnostic;
+use takt_config::faults::FaultModel;
+
+use super::outcome::Outcome;
+
+/// The soak ends with the run that brings so many.
+const MOST_FAILURES: usize = 5;
+
+/// Makes `parts` parts with `run(parts, seed)` on `threads` threads, and holds the sum to the
+/// model's limits. The result does not depend on the threads.
+pub fn soak_in_runs(
+    model: &FaultModel,
+    parts: u64,
+    seed: u64,
+    threads: NonZeroUsize,
+    run: impl Fn(u64, u64) -> Result<Outcome, Diagnostic> + Sync,
+) -> Result<Outcome, Diagnostic> {
+    let (next, failures) = (AtomicU64::new(0), AtomicUsize::new(0));
+    let work = || {
+        let mut done = Vec::new();
+        // A run that is taken is finished, so no run is missing below the last.
+        while failures.load(Relaxed) < MOST_FAILURES
+            && let index = next.fetch_add(1, Relaxed)
+            && index < parts.div_ceil(model.run)
+        {
+            let outcome = run(model.run.min(parts - index * model.run), seed.wrapping_add(index));
+            failures.fetch_add(
+                outcome.as_ref().map_or(MOST_FAILURES, |run| run.failures.len()),
+                Relaxed,
+            );
+            done.push((index, outcome));
+        }
+        done
+    };
+    let in_order: BTreeMap<_, _> = std::thread::scope(|scope| {
+        let workers: Vec<_> = (0..threads.get()).map(|_| scope.spawn(work)).collect();
+        let results = workers.into_iter().map(|worker| worker.join());
+        results
+            .flat_map(|done| done.unwrap_or_else(|panic| std::panic::resume_unwind(panic)))
+            .collect()
+    });
+    let mut sum = Outcome::default();
+    for outcome in in_order.into_values() {
+        if sum.failures.len() < MOST_FAILURES {
+            sum.add(outcome?);
+        }
+    }
+    sum.hold_to(&model.limits);
+    Ok(sum)
+}
