@@ -1,6 +1,6 @@
 //! The six motions, and what each needs. An input that is not good permits nothing.
 
-use takt_core::{Mode, Verdict};
+use takt_core::Verdict;
 use uom::si::f64::Length;
 
 use crate::Scan;
@@ -128,10 +128,10 @@ fn on_flat_ground(scan: &Scan) -> bool {
         .all(|slope| slope.is(|slope| slope.abs() <= scan.machine().max_slope))
 }
 
-/// Only the sequence weighs, so a jog never lifts a bale.
+/// Only the sequence weighs, so a jog or a force never lifts a bale.
 fn may_lift_bale(scan: &Scan) -> bool {
     let verdict = scan.part(Station::Tines).map(|bale| bale.verdict());
-    scan.mode() != Mode::Manual
+    !scan.is_driven_by_hand()
         && matches!(verdict, Some(None | Some(Verdict::Ok)))
         && load::has_room(scan)
         && load::place_is_free(scan)

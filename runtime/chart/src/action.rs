@@ -79,7 +79,7 @@ impl Scope<'_> {
                 return;
             }
             Effect::Raise(alarm) => context.alarms.raise_number(alarm),
-            Effect::Command(command) => context.command = Some(command),
+            Effect::Command(command) => context.commands.give(command),
             Effect::Enter(station, ref identity) => {
                 let identity = identity.as_ref().map(|it| it.value(slots));
                 context

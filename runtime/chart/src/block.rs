@@ -104,6 +104,12 @@ fn input(value: f64) -> Input<bool> {
 }
 
 impl Block {
+    /// The slot of a `ton`'s `q`, while it is timing.
+    pub(crate) fn running_timer(&self, slots: &[f64]) -> Option<usize> {
+        let is_waiting = matches!(self.initial, Instance::OnDelay(_)) && slots[self.slot] == 0.0;
+        (is_waiting && self.pins[0].holds(slots)).then_some(self.slot)
+    }
+
     pub(crate) fn update(&self, instance: &mut Instance, slots: &mut [f64], context: &mut Context) {
         let pins = pin_values(&self.pins, slots);
         let (now, elapsed, results) = (context.now(), context.elapsed(), &mut slots[self.slot..]);

@@ -10,6 +10,7 @@ mod chart;
 mod cycle;
 mod expression;
 mod load;
+mod pace;
 mod plant;
 mod running;
 mod sequence;

@@ -4,7 +4,7 @@ use std::io::Write;
 use std::sync::Arc;
 
 use takt_core::runtime::{Context, Event, Logic, Memory, SnapshotError};
-use takt_core::{Activity, Mode, Quality, Sample, Setup, State};
+use takt_core::{Activity, Mode, Quality, Sample, Setup};
 
 use crate::action::Scope;
 use crate::block::Instance;
@@ -49,7 +49,7 @@ impl Running {
         slots[chart.layout.runtime..][..4].copy_from_slice(&[
             context.state.number().into(),
             context.mode.number().into(),
-            flag(context.state == State::Completing || context.pending_setup.is_some()),
+            flag(context.is_completing() || context.pending_setup.is_some()),
             flag(!latched.is_empty()),
         ]);
         for (slot, &button) in slots[chart.layout.buttons..].iter_mut().zip(&chart.buttons) {
@@ -60,23 +60,36 @@ impl Running {
         }
     }
 
-    /// An output that drops may be another's condition, so this goes round until none does.
+    /// An output that drops may be another's condition, so this goes round until none does. While a
+    /// force drives an output, the conditions must also hold as they read in Manual mode.
     fn enforce_interlocks(&mut self, outputs: &mut [f64]) {
-        let first = self.chart.layout.outputs.start;
+        let mode_slot = self.chart.layout.runtime + 1;
         let mut dropped = true;
         while std::mem::take(&mut dropped) {
-            for interlock in &self.chart.interlocks {
-                if outputs[interlock.output] == 0.0 {
-                    continue;
-                }
-                for (_, words) in interlock.conditions.iter().filter(|it| !it.0.holds(&self.slots))
-                {
-                    self.context.miss(words);
-                    (outputs[interlock.output], dropped) = (0.0, true);
-                }
-                self.slots[first + interlock.output] = outputs[interlock.output];
+            if self.context.driven_by_force {
+                let mode =
+                    std::mem::replace(&mut self.slots[mode_slot], Mode::Manual.number().into());
+                dropped = self.drop_unpermitted(outputs);
+                self.slots[mode_slot] = mode;
             }
+            dropped |= self.drop_unpermitted(outputs);
         }
+    }
+
+    /// Tells whether it dropped any.
+    fn drop_unpermitted(&mut self, outputs: &mut [f64]) -> bool {
+        let (first, mut dropped) = (self.chart.layout.outputs.start, false);
+        for interlock in &self.chart.interlocks {
+            if outputs[interlock.output] == 0.0 {
+                continue;
+            }
+            for (_, words) in interlock.conditions.iter().filter(|it| !it.0.holds(&self.slots)) {
+                self.context.miss(words);
+                (outputs[interlock.output], dropped) = (0.0, true);
+            }
+            self.slots[first + interlock.output] = outputs[interlock.output];
+        }
+        dropped
     }
 
     fn journal_retained(&mut self) {
@@ -124,6 +137,9 @@ impl Logic for Running {
         scope.show_stations();
         if scope.context.mode == Mode::Manual {
             self.sequence.abandon(&mut scope);
+            if scope.context.state.is_aborted() {
+                scope.perform(&self.chart.always[self.chart.first_lamp..], outputs);
+            }
             return Activity::Done;
         }
         let count = self.chart.layout.outputs.len();

@@ -6,10 +6,11 @@
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use takt_core::{Activity, State};
+use takt_core::{Activity, Reaction, State};
 
 use crate::action::{Action, Scope};
 use crate::chart::{Chart, Phase, Step};
+use crate::pace;
 
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
 struct Active {
@@ -81,6 +82,10 @@ impl Sequence {
                 continue;
             }
             scope.slots[chart.layout.own_time] = active.time.as_secs_f64();
+            if state.when_done().is_some() {
+                scope.context.pace =
+                    scope.context.pace.max(pace::of(active.step, active.time, scope));
+            }
             scope.perform(&step.during, outputs);
             // A scan unmarked starts its budget afresh.
             if !std::mem::take(&mut active.repeated) && is_moving(state) {
@@ -209,6 +214,11 @@ fn is_paused(scope: &Scope<'_>, step: usize) -> bool {
     match scope.context.state {
         State::Completing => rests && scope.context.parts().iter().all(Option::is_none),
         State::Execute => step == scope.chart.first_step && is_changing_over(scope),
+        // It is about to be suspended, and must not begin a cycle first.
+        State::Starting | State::Unholding | State::Unsuspending => {
+            let worst = scope.context.alarms.worst_active();
+            rests && worst.is_some_and(|(_, reaction)| reaction >= Reaction::Suspend)
+        }
         state => rests && is_pausing(state),
     }
 }

@@ -36,6 +36,8 @@ pub struct ScanSettings {
     pub require_realtime: bool,
     /// How early to wake, and then to busy-wait for the deadline.
     pub spin: Duration,
+    /// How long an acting state, such as Holding, may keep outputs on.
+    pub acting_timeout: Option<Duration>,
 }
 
 impl ScanSettings {
@@ -63,6 +65,9 @@ impl ScanSettings {
                 .get("spin")
                 .and_then(|it| it.duration(Duration::ZERO..=longest / 2))
                 .unwrap_or_default(),
+            acting_timeout: scan
+                .get("acting_timeout")
+                .and_then(|it| it.duration(2 * longest..=Duration::from_secs(7 * 24 * 3600))),
             cpu: scan.get("cpu").and_then(|it| it.integer(0..=1023)),
             require_realtime: scan.get("require_realtime").and_then(Item::flag).unwrap_or(false),
         };

@@ -61,6 +61,8 @@ crate::alarms! {
         Drift = 213 => Warn,
         /// Records are piling up undelivered, or the journal is near its limit. Check the MES link and the disk.
         Backlog = 214 => Warn,
+        /// The machine took too long to hold, stop, reset, start or complete, with outputs on. See what its step waited for, then clear and reset.
+        StateTimeout = 222 => Abort,
         /// A part that is not known to be good may be on the OK side. The journal names it.
         PartsInDoubt = 226 => Warn,
         /// The OK side may hold a bad part. Take off the parts in doubt, then press ok-side-quarantined.
@@ -239,7 +241,8 @@ impl Alarms {
         self.first_out
     }
 
-    fn reaction(&self, number: u16) -> Reaction {
+    /// What the alarm with this number does.
+    pub fn reaction(&self, number: u16) -> Reaction {
         self.reactions.get(usize::from(number)).copied().unwrap_or(Reaction::Abort)
     }
 

@@ -10,7 +10,8 @@ use crate::alarm::Alarms;
 use crate::exit::Exits;
 use crate::ledger::Ledger;
 use crate::outbox::Outbox;
-use crate::packml::{Command, Mode, State};
+use crate::pace::Pace;
+use crate::packml::{Mode, ProgramCommands, State};
 use crate::part::Counts;
 use crate::proving::Proving;
 use crate::repeats::Repeats;
@@ -61,9 +62,18 @@ pub struct Context {
     /// The button pressed for this scan.
     #[serde(skip)]
     pub pressed: Option<u16>,
-    /// The command that the program gave in this scan.
+    /// The commands that the program gave in this scan.
     #[serde(skip)]
-    pub command: Option<Command>,
+    pub commands: ProgramCommands,
+    /// A Complete waits for the machine to go on.
+    #[serde(skip)]
+    pub completion_owed: bool,
+    /// How this scan's steps keep to their times. Kept in acting states only.
+    #[serde(skip)]
+    pub pace: Pace,
+    /// A force drives an output.
+    #[serde(skip)]
+    pub driven_by_force: bool,
     /// A signal is forced.
     #[serde(skip)]
     pub forced: bool,
@@ -120,7 +130,10 @@ impl Context {
             forced: false,
             missing: ArrayVec::new(),
             pressed: None,
-            command: None,
+            commands: ProgramCommands::default(),
+            completion_owed: false,
+            pace: Pace::Ordinary,
+            driven_by_force: false,
             alarms: Alarms::new(&blueprint.alarms),
             steps: Steps::new(blueprint.steps.len()),
             outbox: Outbox::new(blueprint.stations.len()),
@@ -144,6 +157,11 @@ impl Context {
         self.restore_stations(saved.stations);
     }
 
+    /// Whether the machine is Completing, or will be as soon as it may go on.
+    pub fn is_completing(&self) -> bool {
+        self.state == State::Completing || self.completion_owed
+    }
+
     /// Notes a condition that an interlock misses, for an operator to read.
     pub fn miss(&mut self, condition: &'static str) {
         if !self.missing.contains(&condition) {
@@ -154,7 +172,7 @@ impl Context {
     /// Starts the scan at machine time `now`.
     pub fn begin_scan(&mut self, now: Duration) {
         (self.elapsed, self.now) = (now.saturating_sub(self.now), now);
-        (self.pressed, self.command) = (None, None);
+        (self.pressed, self.commands, self.pace) = Default::default();
         self.outbox.now = now;
         self.missing.clear();
         self.steps.begin_scan();

@@ -49,8 +49,8 @@ pub enum Request {
     Press(u16),
     /// Checked setpoints, recipe and batch, to take effect between parts.
     Setup(Arc<Setup>),
-    /// Holds an input, or an output that is a bool, at a value, in Maintenance mode. The program's
-    /// interlocks still overrule a forced output.
+    /// Holds an input, or an output that is a bool, at a value, in Maintenance mode. A force that
+    /// can move something obeys the rules of a jog.
     Force {
         /// The signal.
         signal: Signal,
@@ -66,6 +66,13 @@ pub enum Request {
         /// Its SI value.
         value: f64,
     },
+}
+
+impl Request {
+    /// Whether it is Hold, Stop or Abort.
+    pub fn is_halt(&self) -> bool {
+        matches!(self, Self::Command(command) if command.is_halt())
+    }
 }
 
 /// An input or an output, by its index.
@@ -100,6 +107,12 @@ pub enum Refusal {
     /// The machine has not taken the request: too many wait, or its scan has ended.
     #[error("the machine is not taking requests")]
     Busy,
+    /// The machine was halted while the request waited.
+    #[error("cancelled, because the machine was halted while it waited")]
+    Overtaken,
+    /// A halt has ended this jog, and its key has not been let go since.
+    #[error("a halt has ended this jog: let go of it first")]
+    JogCutOff,
 }
 
 impl Refusal {
@@ -163,7 +176,7 @@ pub enum Event {
     MasterChecked(MasterCheck),
     /// The retained value with this index changed, to this SI value.
     Retained { index: usize, value: f64 },
-    /// A force has run out, or the mode has changed.
+    /// A force has ended by itself.
     ForceEnded(Signal),
     /// The program has something to say, perhaps about the part with this serial.
     Note { text: &'static str, serial: Option<u64> },

@@ -28,6 +28,7 @@ mod ledger;
 mod logic;
 mod master;
 mod outbox;
+mod pace;
 mod packml;
 mod part;
 mod plant;
@@ -76,6 +77,8 @@ pub mod runtime {
     pub use crate::logic::{Logic, SnapshotError};
     pub use crate::master::MasterCheck;
     pub use crate::outbox::Outbox;
+    pub use crate::pace::Pace;
+    pub use crate::packml::ProgramCommands;
     pub use crate::part::{MAX_MEASUREMENTS, PartRecord};
     pub use crate::plant::Simulation;
     pub use crate::step::Steps;

@@ -54,6 +54,35 @@ numbered! {
     Mode { Production = 1 "Production", Maintenance = 2 "Maintenance", Manual = 3 "Manual", }
 }
 
+impl Command {
+    /// Hold, Stop or Abort.
+    pub fn is_halt(self) -> bool {
+        matches!(self, Self::Hold | Self::Stop | Self::Abort)
+    }
+}
+
+/// The commands that a program has given in one scan. It cannot set its machine going.
+#[derive(Debug, Clone, Copy, Default)]
+#[non_exhaustive]
+pub struct ProgramCommands {
+    /// The gravest halt among them.
+    pub halt: Option<Command>,
+    /// Complete is among them.
+    pub complete: bool,
+}
+
+impl ProgramCommands {
+    /// Adds one. A later command never takes back a graver one.
+    pub fn give(&mut self, command: Command) {
+        match (command, self.halt) {
+            (Command::Complete, _) => self.complete = true,
+            (Command::Abort, _) | (Command::Stop, Some(Command::Hold)) => self.halt = Some(command),
+            (Command::Stop | Command::Hold, None) => self.halt = Some(command),
+            _ => {}
+        }
+    }
+}
+
 impl State {
     /// The acting state that `command` leads to, if it is legal here.
     pub fn on(self, command: Command) -> Option<Self> {

@@ -11,6 +11,7 @@ use crate::declare::{AlarmSet, Choice, InputSet, MeasurementSet, ValueSet};
 use crate::doubt::{Doubt, DoubtCause};
 use crate::event::Event;
 use crate::master::{Master, MasterPlan};
+use crate::pace::Pace;
 use crate::packml::{Command, Mode, State};
 use crate::part::{Fate, MAX_MEASUREMENTS, Verdict};
 use crate::step::CycleBudget;
@@ -128,9 +129,21 @@ impl<P: Program> Scan<P> {
         self.context.mode
     }
 
-    /// Gives a PackML command at the end of this scan, such as Complete when a job is done.
+    /// Whether the machine is Completing, or will be as soon as it may go on. Raise no alarm for
+    /// want of parts then, or it waits for them.
+    pub fn is_completing(&self) -> bool {
+        self.context.is_completing()
+    }
+
+    /// Whether an operator drives the outputs: in Manual mode, or by a force. An interlock that is
+    /// stricter for a jog should go by this.
+    pub fn is_driven_by_hand(&self) -> bool {
+        self.context.mode == Mode::Manual || self.context.driven_by_force
+    }
+
+    /// Gives Hold, Stop, Abort or Complete at the end of this scan. Other commands are an operator's.
     pub fn command(&mut self, command: Command) {
-        self.context.command = Some(command);
+        self.context.commands.give(command);
     }
 
     /// Whether an operator pressed `button` for this scan.
@@ -166,7 +179,14 @@ impl<P: Program> Scan<P> {
 
     /// Marks `step` as active in this scan, and gives the time that it has been so.
     pub fn step(&mut self, step: P::Step) -> Duration {
-        self.context.steps.run(step.number(), self.context.now())
+        let context = &mut self.context;
+        let time = context.steps.run(step.number(), context.now());
+        if context.state.when_done().is_some()
+            && let Some(budget) = context.setup.step_budget(step.number())
+        {
+            context.pace = context.pace.max(Pace::of(time, budget.saturating_mul(2)));
+        }
+        time
     }
 
     /// Marks `step` as active, and tells whether it has taken more than twice its budget.

@@ -186,7 +186,8 @@ impl Setup {
         &self.step_budgets
     }
 
-    pub(crate) fn takt(&self) -> Option<Duration> {
+    /// The line's takt, if the file gives one.
+    pub fn takt(&self) -> Option<Duration> {
         self.draft.takt
     }
 

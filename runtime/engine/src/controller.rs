@@ -1,24 +1,48 @@
 //! One scan of one machine, as a pure function of its state and what is handed to it.
 
+mod acting;
 mod ageing;
+mod by_hand;
+#[cfg(test)]
+mod exploration;
+#[cfg(test)]
+pub(crate) mod probe;
+mod reactions;
 mod requests;
 mod snapshot;
 
 use std::sync::Arc;
 use std::time::Duration;
 
+use serde::{Deserialize, Serialize};
 use takt_core::runtime::{
     Context, Event, Logic, Memory, Origin, Refusal, Request, Signal, TimedEvent,
 };
 use takt_core::{
-    Activity, Command, Counts, Mode, Reaction, RuntimeAlarm, RuntimeReason, Sample, Setup, State,
+    Activity, Command, Counts, Mode, RuntimeAlarm, RuntimeReason, Sample, Setup, State,
 };
 
 use crate::force::{Force, Forces};
+use crate::jog::{JOG_LEASE, Jogs};
 use crate::supervision::Supervision;
 
-/// How long a jog lasts unless it is renewed, in real time.
-pub const JOG_LEASE: Duration = Duration::from_millis(500);
+/// The runtime's alarms that other threads have raised: a bit for each, from the first of them.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub struct RaisedAlarms(pub(crate) u64);
+
+impl RaisedAlarms {
+    const FIRST: u16 = RuntimeAlarm::IoLost as u16;
+
+    /// This one alone.
+    pub fn only(alarm: RuntimeAlarm) -> Self {
+        Self(1 << (alarm as u16 - Self::FIRST))
+    }
+
+    fn numbers(self) -> impl Iterator<Item = u16> {
+        let bits = u64::BITS - self.0.leading_zeros();
+        (0..bits as u16).filter(move |bit| self.0 >> bit & 1 == 1).map(|bit| Self::FIRST + bit)
+    }
+}
 
 /// What the world outside tells a scan, beside inputs and requests.
 #[derive(Debug, Clone, Copy, Default)]
@@ -39,6 +63,10 @@ pub struct Tick {
     pub last_execution: Duration,
     /// The watchdog has fired since the scan before.
     pub watchdog_fired: bool,
+    /// Further alarms whose cause lies outside the scan.
+    pub raised: RaisedAlarms,
+    /// The scan's request is a halt that has cancelled others, so it is not refused as idle.
+    pub overtook: bool,
 }
 
 /// A program under PackML, alarms and budgets.
@@ -52,8 +80,7 @@ pub struct Controller {
     /// The outputs that were asked for, before the interlocks.
     asked: Vec<f64>,
     outputs: Vec<f64>,
-    jog_until: Vec<Duration>,
-    jog_lease: Duration,
+    jogs: Jogs,
     tick: Tick,
     one_shot: Option<RuntimeAlarm>,
     slow_scans: u32,
@@ -64,6 +91,10 @@ pub struct Controller {
     /// An operator has asked for something. Until then every output keeps its safe value.
     commanded: bool,
     suspended_by_alarm: bool,
+    owed: reactions::Owed,
+    acting: acting::ActingTime,
+    /// A force has driven an output since the machine was homed.
+    moved_by_force: bool,
 }
 
 impl Controller {
@@ -76,8 +107,7 @@ impl Controller {
             forces: Forces::default(),
             asked: supervision.safe.clone(),
             outputs: supervision.safe.clone(),
-            jog_until: vec![Duration::ZERO; supervision.safe.len()],
-            jog_lease: JOG_LEASE,
+            jogs: Jogs::new(supervision.safe.len()),
             vital: (0..supervision.lost_after.len())
                 .map(|it| !supervision.dispensable.contains(&it))
                 .collect(),
@@ -88,12 +118,15 @@ impl Controller {
             connected: false,
             commanded: false,
             suspended_by_alarm: false,
+            owed: Default::default(),
+            acting: Default::default(),
+            moved_by_force: false,
         }
     }
 
     /// Makes a jog last as long in real time on `clock` as on a real one. Call it before the first scan.
     pub fn keep_time_by(&mut self, clock: &crate::Clock) {
-        self.jog_lease = JOG_LEASE.mul_f64(clock.speed().unwrap_or(1.0));
+        self.jogs.lease = JOG_LEASE.mul_f64(clock.speed().unwrap_or(1.0));
     }
 
     /// Latches one of the runtime's warnings, before the first scan.
@@ -162,17 +195,21 @@ impl Controller {
         let context = self.logic.context_mut();
         context.begin_scan(tick.now);
         (context.stored, context.journal_behind) = (tick.stored, tick.journal_behind);
+        let stood = context.alarms.active();
+        self.jogs.expire(tick.now);
         let io_lost = self.age_inputs();
         self.raise_runtime_alarms(io_lost);
         let outcome = request.map(|(request, origin)| self.serve(request, origin));
 
         self.force_inputs();
+        self.logic.context_mut().completion_owed = self.owed.complete;
         let mut activity = Activity::Done;
         if self.connected {
             let context = self.logic.context_mut();
-            for (index, &until) in self.jog_until.iter().enumerate() {
-                let is_jogged = tick.now < until && context.allow_override(Signal::Output(index));
-                self.outputs[index] = f64::from(u8::from(is_jogged));
+            for (index, output) in self.outputs.iter_mut().enumerate() {
+                let is_jogged =
+                    self.jogs.is_on(index) && context.allow_override(Signal::Output(index));
+                *output = f64::from(u8::from(is_jogged));
             }
             let inputs = if self.forces.0.is_empty() { &self.inputs } else { &self.forced_inputs };
             activity = self.logic.sequence(inputs, &mut self.outputs);
@@ -180,29 +217,40 @@ impl Controller {
             self.asked.copy_from_slice(&self.outputs);
             self.logic.supervise(&mut self.outputs);
         }
+        self.limit_acting_state();
         let context = self.logic.context_mut();
         if self.outputs.iter().any(|output| !output.is_finite()) {
             context.alarms.raise(RuntimeAlarm::BadOutput);
         }
         context.end_scan();
+        self.supervise_hand_motions(stood);
         self.advance_state(activity);
         self.change_over();
-        if !self.commanded || self.context().state.is_aborted() {
-            self.outputs.copy_from_slice(&self.supervision.safe);
-            // No interlock holds them off.
-            self.asked.copy_from_slice(&self.outputs);
-        } else if matches!(self.context().state, State::Clearing | State::Stopped) {
-            self.rest_undriven_outputs();
+        match self.context().state {
+            State::Aborted => self.make_safe(self.connected),
+            State::Aborting => self.make_safe(false),
+            _ if !self.commanded || !self.connected => self.make_safe(false),
+            State::Clearing | State::Stopped => self.rest_undriven_outputs(),
+            _ => {}
         }
         outcome
+    }
+
+    fn make_safe(&mut self, but_lamps: bool) {
+        for index in 0..self.outputs.len() {
+            if !(but_lamps && self.is_lamp(index) && self.outputs[index].is_finite()) {
+                self.outputs[index] = self.supervision.safe[index];
+            }
+        }
+        // No interlock holds them off.
+        self.asked.copy_from_slice(&self.outputs);
     }
 
     /// Where zero is not the safe value, a Clear would otherwise move something.
     fn rest_undriven_outputs(&mut self) {
         for (index, &safe) in self.supervision.safe.iter().enumerate().filter(|it| *it.1 != 0.0) {
             let is_forced = self.forces.0.iter().any(|it| it.signal == Signal::Output(index));
-            let is_lamp = self.context().setup.blueprint().outputs[index].lamp;
-            if self.outputs[index] == 0.0 && !is_forced && !is_lamp {
+            if self.outputs[index] == 0.0 && !is_forced && !self.is_lamp(index) {
                 self.outputs[index] = safe;
             }
         }
@@ -216,18 +264,6 @@ impl Controller {
         self.obey(Command::Abort);
         self.enter(State::Aborted);
         self.outputs.copy_from_slice(&self.supervision.safe);
-    }
-
-    fn force_inputs(&mut self) {
-        let context = self.logic.context_mut();
-        self.forces.end_by(self.tick.now, &mut context.outbox);
-        context.forced = !self.forces.0.is_empty();
-        if context.forced {
-            context.alarms.raise(RuntimeAlarm::Forced);
-            context.reject_all(RuntimeReason::Forced);
-            self.forced_inputs.copy_from_slice(&self.inputs);
-            self.forces.on_inputs(&mut self.forced_inputs, context);
-        }
     }
 
     fn raise_runtime_alarms(&mut self, io_lost: bool) {
@@ -247,57 +283,7 @@ impl Controller {
         for alarm in self.one_shot.take().into_iter().chain(raised) {
             context.alarms.raise(alarm);
         }
-    }
-
-    fn advance_state(&mut self, activity: Activity) {
-        let (state, own_command) = (self.context().state, self.context().command);
-        let reaction = self.context().alarms.worst_active().map(|(_, reaction)| reaction);
-        match reaction {
-            // With no device yet nothing can have moved: the machine waits, Stopped.
-            Some(Reaction::Abort) if self.connected => self.obey(Command::Abort),
-            Some(Reaction::Stop) => self.obey(Command::Stop),
-            Some(Reaction::Hold) => self.obey(Command::Hold),
-            Some(Reaction::Suspend) if state == State::Execute => {
-                self.suspended_by_alarm = true;
-                self.obey(Command::Suspend);
-            }
-            None | Some(Reaction::Warn) if self.suspended_by_alarm => self.obey(Command::Unsuspend),
-            _ => {}
-        }
-        // A program may halt its machine, but only an operator may set it going.
-        if let Some(
-            command @ (Command::Stop | Command::Hold | Command::Abort | Command::Complete),
-        ) = own_command
-        {
-            self.obey(command);
-        }
-        let done = activity == Activity::Done || state == State::Aborting;
-        if let Some(next) = state.when_done().filter(|_| done && self.context().state == state) {
-            self.enter(next);
-        }
-    }
-
-    fn obey(&mut self, command: Command) {
-        if let Some(acting) = self.context().state.on(command) {
-            self.enter(acting);
-        }
-    }
-
-    fn enter(&mut self, to: State) {
-        let context = self.logic.context_mut();
-        let from = std::mem::replace(&mut context.state, to);
-        context.outbox.push(Event::State { from, to });
-        self.jog_until.fill(Duration::ZERO);
-        match to {
-            // By now the program has had a scan in which to give its own reasons.
-            State::Aborted => context.reject_all(RuntimeReason::Aborted),
-            // Stop must stop a forced output too, and a clear must not bring one back.
-            State::Aborting | State::Stopping => {
-                self.forces.end_by(Duration::MAX, &mut context.outbox)
-            }
-            State::Starting => context.steps.restart_cycle(),
-            _ => {}
-        }
+        self.tick.raised.numbers().for_each(|number| context.alarms.raise_number(number));
     }
 
     fn change_over(&mut self) {

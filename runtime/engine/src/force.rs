@@ -21,6 +21,27 @@ pub struct Force {
     pub value: f64,
     /// The machine time at which it ends.
     pub until: Duration,
+    #[serde(default)]
+    pub(crate) drive: Drive,
+}
+
+/// What a force does to its machine.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) enum Drive {
+    /// Moves nothing: it is on an input or a lamp, or keeps an output safe.
+    #[default]
+    None,
+    /// Asks for a motion, which the interlocks have not let through yet.
+    Asked,
+    Acting,
+    /// An interlock has ended its motion.
+    Dropped,
+}
+
+impl Force {
+    pub(crate) fn drives(&self) -> bool {
+        self.drive != Drive::None
+    }
 }
 
 #[derive(Debug, Default, Serialize, Deserialize)]
@@ -28,16 +49,39 @@ pub(crate) struct Forces(pub(crate) arrayvec::ArrayVec<Force, MOST_FORCES>);
 
 impl Forces {
     /// Tells whether there was room.
-    pub(crate) fn set(&mut self, signal: Signal, value: Option<f64>, until: Duration) -> bool {
-        self.0.retain(|force| force.signal != signal);
-        value.is_none_or(|value| self.0.try_push(Force { signal, value, until }).is_ok())
+    pub(crate) fn set(&mut self, force: Force) -> bool {
+        self.release(force.signal);
+        self.0.try_push(force).is_ok()
     }
 
-    pub(crate) fn end_by(&mut self, time: Duration, outbox: &mut Outbox) {
-        for force in self.0.iter().filter(|force| force.until <= time) {
+    pub(crate) fn release(&mut self, signal: Signal) {
+        self.0.retain(|force| force.signal != signal);
+    }
+
+    /// Ends and journals those that `ends` picks. Tells whether there were any.
+    pub(crate) fn end(&mut self, ends: impl Fn(&Force) -> bool, outbox: &mut Outbox) -> bool {
+        let before = self.0.len();
+        for force in self.0.iter().filter(|force| ends(force)) {
             outbox.push(Event::ForceEnded(force.signal));
         }
-        self.0.retain(|force| force.until > time);
+        self.0.retain(|force| !ends(force));
+        self.0.len() < before
+    }
+
+    pub(crate) fn drive_an_output(&self) -> bool {
+        self.0.iter().any(Force::drives)
+    }
+
+    /// Notes what the interlocks have left of each force in `outputs`.
+    pub(crate) fn follow(&mut self, outputs: &[f64]) {
+        for force in self.0.iter_mut().filter(|force| force.drives()) {
+            let Signal::Output(index) = force.signal else { continue };
+            if outputs.get(index) == Some(&force.value) {
+                force.drive = Drive::Acting;
+            } else if force.drive == Drive::Acting {
+                force.drive = Drive::Dropped;
+            }
+        }
     }
 
     pub(crate) fn on_inputs(&self, inputs: &mut [Sample], context: &mut Context) {

@@ -11,7 +11,7 @@ use std::thread;
 use std::time::{Duration, Instant};
 
 use takt_core::runtime::{Event, Origin, Refusal, Request, TimedEvent};
-use takt_core::{Counts, Setup, State};
+use takt_core::{Counts, RuntimeAlarm, Setup, State};
 
 use crate::clock::Clock;
 use crate::controller::Controller;
@@ -165,6 +165,11 @@ impl EventFeed {
     pub fn set_backlog(&self, piling_up: bool) {
         self.flags.backlog.store(piling_up, SeqCst);
     }
+
+    /// As [`Machine::set_alarm`].
+    pub fn set_alarm(&self, alarm: RuntimeAlarm, active: bool) {
+        self.flags.set_alarm(alarm, active);
+    }
 }
 
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
@@ -270,7 +275,7 @@ impl Machine {
         let mut status = lock(&self.0.status).read().clone();
         if self.0.flags.watchdog_fired.load(SeqCst) {
             status.state = State::Aborted;
-            status.first_out = Some(takt_core::RuntimeAlarm::Watchdog as u16);
+            status.first_out = Some(RuntimeAlarm::Watchdog as u16);
         }
         status
     }
@@ -283,6 +288,11 @@ impl Machine {
     /// Whether its scan hangs or has ended.
     pub fn is_stuck(&self) -> bool {
         self.0.flags.ended.load(SeqCst) || self.0.flags.watchdog_fired.load(SeqCst)
+    }
+
+    /// Makes one of the runtime's alarms active in every scan, or ends that.
+    pub fn set_alarm(&self, alarm: RuntimeAlarm, active: bool) {
+        self.0.flags.set_alarm(alarm, active);
     }
 
     /// Whether its events are piling up before the journal.

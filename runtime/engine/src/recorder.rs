@@ -37,6 +37,8 @@ pub struct Recorder {
     blank: Recording,
     /// Each with the machine time at which it begins.
     segments: VecDeque<(Duration, Vec<u8>)>,
+    /// What a scan was given that has not ended yet.
+    open_scan: Vec<u8>,
 }
 
 impl Recorder {
@@ -49,6 +51,7 @@ impl Recorder {
                 length,
                 blank: Recording::blank(machine, controller),
                 segments: VecDeque::new(),
+                open_scan: Vec::new(),
             },
             tap,
         )
@@ -59,29 +62,20 @@ impl Recorder {
         let (mut head, mut trigger) = ([0; HEAD], None);
         while self.ring.read_exact(&mut head).is_ok() {
             let [kind, length @ ..] = head;
+            let mut message = vec![0; u32::from_le_bytes(length) as usize];
+            // A message is in the ring whole, or not at all.
+            let _ = self.ring.read_exact(&mut message);
             match kind {
                 kind::FAULT => trigger = Some(Trigger::Fault),
                 kind::NOK => trigger = trigger.max(Some(Trigger::Nok)),
-                kind::SEGMENT_AFTER_GAP => self.segments = [Default::default()].into(),
-                kind::SEGMENT => {
-                    self.segments.back_mut().into_iter().for_each(|it| it.1.shrink_to_fit());
-                    self.segments.push_back(Default::default());
+                kind::SCAN_BEGUN => self.open_scan = message,
+                kind::SCAN_ENDED => {
+                    let given = std::mem::take(&mut self.open_scan);
+                    if let Some((_, segment)) = self.segments.back_mut() {
+                        segment.extend(given.iter().chain(&message));
+                    }
                 }
-                _ => {}
-            }
-            if self.segments.is_empty() {
-                self.segments.push_back(Default::default());
-            }
-            if let Some((began, segment)) = self.segments.back_mut() {
-                let start = segment.len();
-                segment.resize(start + u32::from_le_bytes(length) as usize, 0);
-                // A message is in the ring whole, or not at all.
-                let _ = self.ring.read_exact(&mut segment[start..]);
-                if let (0, Some(Ok(entry::Entry::Snapshot(time, ..)))) =
-                    (start, entry::entries(segment).next())
-                {
-                    *began = time;
-                }
+                _ => self.begin_segment(message, kind == kind::SEGMENT_AFTER_GAP),
             }
         }
         let newest = self.segments.back().map_or(Duration::ZERO, |it| it.0);
@@ -98,10 +92,33 @@ impl Recorder {
         trigger
     }
 
-    /// All that it has collected.
+    fn begin_segment(&mut self, entries: Vec<u8>, after_gap: bool) {
+        if after_gap {
+            self.segments.clear();
+            self.open_scan.clear();
+        }
+        if let Some((_, ended)) = self.segments.back_mut() {
+            ended.shrink_to_fit();
+        }
+        let began = match entry::entries(&entries).next() {
+            Some(Ok(entry::Entry::Snapshot(time, ..))) => time,
+            _ => Duration::ZERO,
+        };
+        self.segments.push_back((began, entries));
+    }
+
+    /// Every whole scan that it has collected.
     pub fn recording(&self) -> Recording {
         let mut recording = self.blank.clone();
         self.segments.iter().for_each(|(_, segment)| recording.entries.extend(segment));
+        recording
+    }
+
+    /// For a program that hangs or has panicked: also the scan that has not ended.
+    pub fn recording_of_failure(&self) -> Recording {
+        let mut recording = self.recording();
+        recording.entries.extend(&self.open_scan);
+        recording.failed = !self.open_scan.is_empty();
         recording
     }
 }

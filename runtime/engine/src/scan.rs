@@ -6,10 +6,10 @@ use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed, Ordering::SeqC
 use std::time::Duration;
 
 use takt_core::runtime::{Origin, Refusal, Request, TimedEvent};
-use takt_core::{Counts, Quality};
+use takt_core::{Counts, Quality, RuntimeAlarm};
 
 use crate::clock::Clock;
-use crate::controller::{Controller, Tick};
+use crate::controller::{Controller, RaisedAlarms, Tick};
 use crate::image::Image;
 use crate::realtime::{self, monotonic, sleep_until};
 use crate::recorder::Tap;
@@ -34,6 +34,17 @@ pub(crate) struct Flags {
     pub(crate) journal_lags: AtomicBool,
     pub(crate) drift: AtomicBool,
     pub(crate) backlog: AtomicBool,
+    raised: AtomicU64,
+}
+
+impl Flags {
+    pub(crate) fn set_alarm(&self, alarm: RuntimeAlarm, active: bool) {
+        let RaisedAlarms(bit) = RaisedAlarms::only(alarm);
+        match active {
+            true => self.raised.fetch_or(bit, SeqCst),
+            false => self.raised.fetch_and(!bit, SeqCst),
+        };
+    }
 }
 
 pub(crate) struct ScanLoop {
@@ -117,6 +128,8 @@ impl ScanLoop {
             backlog: flags.backlog.load(SeqCst),
             last_execution,
             watchdog_fired: flags.watchdog_fired.load(SeqCst),
+            raised: RaisedAlarms(flags.raised.load(SeqCst)),
+            overtook: false,
         };
         let (ticket, request) = match self.requests.pop() {
             Ok((ticket, request, origin)) => (ticket, Some((request, origin))),

@@ -17,6 +17,8 @@ pub struct Supervision {
     pub scan_budget: Duration,
     /// So many scans in a row over budget abort the machine.
     pub overruns_to_fault: u32,
+    /// How long an acting state may keep outputs on; `None` leaves it to the runtime.
+    pub acting_timeout: Option<Duration>,
 }
 
 impl Supervision {
@@ -28,6 +30,7 @@ impl Supervision {
             safe,
             scan_budget: Duration::MAX,
             overruns_to_fault: u32::MAX,
+            acting_timeout: None,
         }
     }
 
@@ -45,6 +48,7 @@ impl Supervision {
         Self {
             scan_budget: machine.scan.budget,
             overruns_to_fault: machine.scan.overruns_to_fault,
+            acting_timeout: machine.scan.acting_timeout,
             ..Self::of_wiring(&machine.wiring)
         }
     }

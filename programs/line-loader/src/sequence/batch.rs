@@ -167,7 +167,8 @@ impl Batch {
     fn await_batch(&mut self, scan: &mut Scan) -> Outcome<State> {
         let inputs = scan.inputs;
         let no_supply = inputs.container_present.is_off() || inputs.container_empty.is_on();
-        scan.raise_if(Alarm::NoParts, no_supply && inputs.batch_ready.is_off());
+        let is_starved = no_supply && inputs.batch_ready.is_off();
+        scan.raise_if(Alarm::NoParts, is_starved && !scan.is_completing());
         if scan.state() != PackMl::Execute {
             return Handled;
         }

@@ -1,13 +1,11 @@
 //! What an operator may ask of a machine, and when it is refused.
 
 use std::sync::Arc;
-use std::time::Duration;
 
-use takt_core::runtime::{Event, Origin, Refusal, Request, Signal};
-use takt_core::{Command, Kind, Mode, Reaction, RuntimeAlarm, RuntimeReason, Setup, State};
+use takt_core::runtime::{Event, Origin, Refusal, Request};
+use takt_core::{Command, Mode, RuntimeAlarm, RuntimeReason, Setup, State};
 
 use super::Controller;
-use crate::force::LONGEST_FORCE;
 
 impl Controller {
     pub(super) fn serve(&mut self, request: Request, origin: Origin) -> Result<(), Refusal> {
@@ -17,10 +15,12 @@ impl Controller {
             Request::Mode(mode) => self.change_mode(mode),
             Request::Acknowledge => {
                 self.acknowledge();
+                // The hold came while it homed. It has come to rest, and its operator knows.
+                self.owed.hold &= self.context().state != State::Idle;
                 Ok(())
             }
             Request::Jog { output, on } => {
-                renewal = self.jog_until.get(output).is_some_and(|&until| self.tick.now < until);
+                renewal = self.jogs.is_on(output) || self.jogs.is_barred(output);
                 self.jog(output, on)
             }
             Request::Force { signal, value, lasts } => self.force(signal, value, lasts),
@@ -30,39 +30,21 @@ impl Controller {
             _ => Err(Refusal::NotOffered),
         };
         if !renewal {
-            self.logic.context_mut().outbox.push(Event::Request { request, origin, outcome });
+            self.note_request((request, origin), outcome);
         }
         outcome
     }
 
-    fn command(&mut self, command: Command) -> Result<(), Refusal> {
-        let context = self.context();
-        context.state.on(command).ok_or(Refusal::State(context.state))?;
-        let blocked_by = match command {
-            Command::Clear => Some(Reaction::Abort),
-            Command::Reset => Some(Reaction::Stop),
-            Command::Start | Command::Unhold => Some(Reaction::Hold),
-            Command::Unsuspend => Some(Reaction::Suspend),
-            _ => None,
-        };
-        if let (Some(least), Some((alarm, reaction))) = (blocked_by, context.alarms.worst_active())
-            && reaction >= least
-        {
-            return Err(Refusal::Alarm(alarm));
-        }
-        if command == Command::Reset && !self.connected {
-            return Err(Refusal::Alarm(RuntimeAlarm::IoLost as u16));
-        }
-        if matches!(command, Command::Clear | Command::Reset | Command::Unhold) {
-            self.acknowledge();
-        }
-        self.commanded |= command == Command::Reset;
-        self.suspended_by_alarm = false;
-        self.obey(command);
-        Ok(())
+    /// Journals a request.
+    pub(crate) fn note_request(
+        &mut self,
+        (request, origin): (Request, Origin),
+        outcome: Result<(), Refusal>,
+    ) {
+        self.logic.context_mut().outbox.push(Event::Request { request, origin, outcome });
     }
 
-    fn acknowledge(&mut self) {
+    pub(super) fn acknowledge(&mut self) {
         let context = self.logic.context_mut();
         context.alarms.acknowledge(&mut context.outbox);
     }
@@ -78,29 +60,13 @@ impl Controller {
         if mode == Mode::Manual {
             context.reject_all(RuntimeReason::ManualMode);
         }
-        self.forces.end_by(Duration::MAX, &mut context.outbox);
         let left_manual = std::mem::replace(&mut context.mode, mode) == Mode::Manual;
-        self.jog_until.fill(Duration::ZERO);
+        self.jogs.end_all();
+        self.end_forces(|_| true);
         // Idle promises a homed machine, which after jogging it may not be.
         if left_manual {
             self.obey(Command::Stop);
         }
-        Ok(())
-    }
-
-    fn jog(&mut self, output: usize, on: bool) -> Result<(), Refusal> {
-        let context = self.context();
-        if !context.setup.blueprint().outputs.get(output).is_some_and(|field| field.jog) {
-            return Err(Refusal::NotOffered);
-        }
-        if on && context.mode != Mode::Manual {
-            return Err(Refusal::Mode(context.mode));
-        }
-        if on && !matches!(context.state, State::Stopped | State::Idle | State::Execute) {
-            return Err(Refusal::State(context.state));
-        }
-        self.commanded |= on;
-        self.jog_until[output] = if on { self.tick.now + self.jog_lease } else { Duration::ZERO };
         Ok(())
     }
 
@@ -128,38 +94,6 @@ impl Controller {
         let old = context.pending_setup.replace(new.clone());
         let old = old.unwrap_or_else(|| context.setup.clone());
         context.outbox.push(Event::SetupAccepted { old, new, origin });
-        Ok(())
-    }
-
-    fn force(
-        &mut self,
-        signal: Signal,
-        value: Option<f64>,
-        lasts: Duration,
-    ) -> Result<(), Refusal> {
-        let context = self.context();
-        let blueprint = context.setup.blueprint();
-        // A number on an output would be a setpoint that no check has seen.
-        let field = match signal {
-            Signal::Input(index) => blueprint.inputs.get(index),
-            Signal::Output(index) => {
-                blueprint.outputs.get(index).filter(|it| it.kind == Kind::Bool)
-            }
-        };
-        if value.is_some() && context.mode != Mode::Maintenance {
-            return Err(Refusal::Mode(context.mode));
-        }
-        // It would stay safe for now, and come on with the clear.
-        if value.is_some() && matches!(signal, Signal::Output(_)) && context.state.is_aborted() {
-            return Err(Refusal::State(context.state));
-        }
-        let fits = field.is_some_and(|field| {
-            value.is_none_or(|value| field.admits(value) && lasts <= LONGEST_FORCE)
-        });
-        if !fits || !self.forces.set(signal, value, self.tick.now + lasts.min(LONGEST_FORCE)) {
-            return Err(Refusal::Force);
-        }
-        self.commanded |= value.is_some();
         Ok(())
     }
 }

@@ -9,6 +9,8 @@ use takt_core::RuntimeAlarm;
 use takt_core::runtime::{SavedContext, SnapshotError};
 
 use super::Controller;
+use super::acting::ActingTime;
+use super::reactions::Owed;
 use crate::force::Forces;
 
 #[derive(Serialize, Deserialize)]
@@ -22,6 +24,14 @@ struct Snapshot<'a, Context, Forced> {
     connected: bool,
     commanded: bool,
     suspended_by_alarm: bool,
+    #[serde(default)]
+    jog_barred_until: Cow<'a, [Duration]>,
+    #[serde(default)]
+    owed: Owed,
+    #[serde(default)]
+    acting: ActingTime,
+    #[serde(default)]
+    moved_by_force: bool,
 }
 
 impl Controller {
@@ -30,13 +40,17 @@ impl Controller {
         let snapshot = Snapshot {
             context: self.context(),
             forces: &self.forces,
-            jog_until: Cow::Borrowed(&self.jog_until),
-            jog_lease: self.jog_lease,
+            jog_until: Cow::Borrowed(&self.jogs.on_until),
+            jog_lease: self.jogs.lease,
             one_shot: self.one_shot,
             slow_scans: self.slow_scans,
             connected: self.connected,
             commanded: self.commanded,
             suspended_by_alarm: self.suspended_by_alarm,
+            jog_barred_until: Cow::Borrowed(&self.jogs.barred_until),
+            owed: self.owed,
+            acting: self.acting,
+            moved_by_force: self.moved_by_force,
         };
         ciborium::into_writer(&snapshot, &mut *out).map_err(|_| SnapshotError::TooLarge)?;
         self.logic.save(out)
@@ -52,11 +66,15 @@ impl Controller {
         let context = self.logic.context_mut();
         context.restore(snapshot.context);
         context.pending_setup = pending;
-        self.jog_until
-            .iter_mut()
-            .zip(snapshot.jog_until.iter())
-            .for_each(|(own, saved)| *own = *saved);
-        (self.forces, self.jog_lease) = (snapshot.forces, snapshot.jog_lease);
+        for (own, saved) in [
+            (&mut self.jogs.on_until, snapshot.jog_until),
+            (&mut self.jogs.barred_until, snapshot.jog_barred_until),
+        ] {
+            own.iter_mut().zip(saved.iter()).for_each(|(own, saved)| *own = *saved);
+        }
+        (self.forces, self.jogs.lease) = (snapshot.forces, snapshot.jog_lease);
+        (self.owed, self.acting) = (snapshot.owed, snapshot.acting);
+        self.moved_by_force = snapshot.moved_by_force;
         (self.one_shot, self.slow_scans) = (snapshot.one_shot, snapshot.slow_scans);
         (self.connected, self.commanded) = (snapshot.connected, snapshot.commanded);
         self.suspended_by_alarm = snapshot.suspended_by_alarm;

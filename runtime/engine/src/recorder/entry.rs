@@ -9,6 +9,8 @@ use serde::{Deserialize, Serialize};
 use takt_core::runtime::{Request, Signal};
 use takt_core::{Command, Counts, Mode, Quality, Setup, State};
 
+use crate::controller::RaisedAlarms;
+
 #[derive(Debug, Serialize, Deserialize)]
 pub(super) enum Entry<'a> {
     /// Begins a scan, so many nanoseconds after the one before.
@@ -28,6 +30,8 @@ pub(super) enum Entry<'a> {
     Snapshot(Duration, Values<'a>, Option<Values<'a>>, &'a [u8]),
     /// Whether an event that the scan waits for is not on disk.
     JournalBehind(bool),
+    /// The alarms that are raised from outside the scan, from this one on.
+    Raised(RaisedAlarms),
 }
 
 /// The slow-moving part of a [`Tick`](crate::Tick).

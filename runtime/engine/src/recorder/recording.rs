@@ -78,6 +78,11 @@ pub struct Recording {
     pub(super) dispensable: Vec<usize>,
     pub(super) safe: Vec<f64>,
     pub(super) overruns_to_fault: u32,
+    #[serde(default)]
+    pub(super) acting_timeout: Option<Duration>,
+    /// Its last scan hung or panicked.
+    #[serde(default)]
+    pub(super) failed: bool,
     #[serde(skip)]
     pub(super) entries: Vec<u8>,
 }
@@ -112,8 +117,15 @@ impl Recording {
             dispensable: supervision.dispensable.clone(),
             safe: supervision.safe.clone(),
             overruns_to_fault: supervision.overruns_to_fault,
+            acting_timeout: supervision.acting_timeout,
+            failed: false,
             entries: Vec::new(),
         }
+    }
+
+    /// A file that lacks `failed` may end in a scan that was merely under way. Its cause tells.
+    pub(super) fn ends_in_failed_scan(&self) -> bool {
+        self.failed || matches!(self.cause.as_str(), "watchdog" | "panic")
     }
 
     /// The file's bytes.

@@ -110,6 +110,7 @@ impl Replay<'_> {
         supervision.dispensable = (0..self.inputs.len()).filter(is_dispensable).collect();
         (supervision.scan_budget, supervision.overruns_to_fault) =
             (Duration::ZERO, recording.overruns_to_fault);
+        supervision.acting_timeout = recording.acting_timeout;
         let mut controller = Controller::new(&self.setup(setup)?, &Memory::default(), supervision);
         let pending = pending.as_ref().map(|it| self.setup(it)).transpose()?;
         controller
@@ -162,6 +163,9 @@ impl Replay<'_> {
             backlog: given.backlog,
             last_execution: Duration::from_nanos(given.was_slow.into()),
             watchdog_fired: given.watchdog_fired,
+            raised: frame.raised,
+            // It changes only the answer to a request.
+            overtook: false,
         };
         let request = frame.request.as_ref().map(|it| self.request(it)).transpose()?;
         controller.scan(tick, request.map(|it| (it, Origin::new("replay"))));

@@ -7,18 +7,19 @@ use takt_core::runtime::{AlarmBits, Request};
 use takt_core::{Mode, Quality, State};
 
 use super::entry::{Asked, Conditions, Entry, Values};
-use crate::controller::{Controller, Tick};
+use crate::controller::{Controller, RaisedAlarms, Tick};
 
 /// The time between snapshots, and so the grain in which old scans are forgotten.
 const SEGMENT: Duration = Duration::from_secs(15);
 
 /// What a message in the ring is. A length of four bytes follows.
 pub(super) mod kind {
-    pub(crate) const ENTRIES: u8 = 0;
+    pub(crate) const SCAN_ENDED: u8 = 0;
     pub(crate) const SEGMENT: u8 = 1;
     pub(crate) const SEGMENT_AFTER_GAP: u8 = 2;
     pub(crate) const FAULT: u8 = 3;
     pub(crate) const NOK: u8 = 4;
+    pub(crate) const SCAN_BEGUN: u8 = 5;
 }
 pub(super) const HEAD: usize = 5;
 
@@ -54,6 +55,7 @@ struct Known {
     outputs: Vec<u64>,
     conditions: Conditions,
     journal_behind: bool,
+    raised: RaisedAlarms,
     state: Option<(State, Mode)>,
     steps: Vec<u16>,
     alarms: AlarmBits,
@@ -142,10 +144,13 @@ impl Tap {
         if std::mem::replace(&mut known.journal_behind, is_behind) != is_behind {
             message.add(&Entry::JournalBehind(is_behind));
         }
+        if std::mem::replace(&mut known.raised, tick.raised) != tick.raised {
+            message.add(&Entry::Raised(tick.raised));
+        }
         if let Some(asked) = request.and_then(Asked::of) {
             message.add(&Entry::Request(asked));
         }
-        self.broken = !message.send(kind::ENTRIES, &mut self.ring);
+        self.broken = !message.send(kind::SCAN_BEGUN, &mut self.ring);
     }
 
     /// Takes what the scan gave.
@@ -154,9 +159,13 @@ impl Tap {
         if !self.broken {
             self.message.add(&Entry::Ended);
             self.add_outcome(controller);
-            self.broken = !self.message.send(kind::ENTRIES, &mut self.ring);
+            self.broken = !self.message.send(kind::SCAN_ENDED, &mut self.ring);
         }
-        let faulted = context.alarms.first_out().is_some() && controller.is_connected();
+        // An abort takes one more scan, which belongs in the recording.
+        let faulted = match context.state {
+            State::Aborting => self.faulted,
+            _ => context.alarms.first_out().is_some() && controller.is_connected(),
+        };
         let is_nok = std::mem::replace(&mut self.last_nok, context.stored.nok) < context.stored.nok;
         if !std::mem::replace(&mut self.faulted, faulted) && faulted {
             self.message.send(kind::FAULT, &mut self.ring);
@@ -223,7 +232,8 @@ impl Tap {
         known.inputs.fill(Default::default());
         known.outputs.fill(0);
         known.steps.clear();
-        (known.conditions, known.journal_behind, known.state, known.alarms) = Default::default();
+        (known.conditions, known.journal_behind, known.raised) = Default::default();
+        (known.state, known.alarms) = Default::default();
         self.add_outcome(controller);
         let kind = if self.broken { kind::SEGMENT_AFTER_GAP } else { kind::SEGMENT };
         self.broken = !self.message.send(kind, &mut self.ring);

@@ -7,6 +7,7 @@ use takt_core::{Mode, Quality, Sample, State};
 
 use super::entry::{Asked, Conditions, Entry, Values, entries};
 use super::{Declared, Recording, RecordingError};
+use crate::controller::RaisedAlarms;
 
 /// One scan, with all that it was given and gave.
 #[derive(Default)]
@@ -15,6 +16,7 @@ pub(super) struct Frame<'a> {
     pub(super) inputs: Vec<Sample>,
     pub(super) conditions: Conditions,
     pub(super) journal_behind: bool,
+    pub(super) raised: RaisedAlarms,
     pub(super) request: Option<Asked<'a>>,
     /// False for a scan that panicked or hung.
     pub(super) ended: bool,
@@ -68,6 +70,7 @@ impl Recording {
                 }
                 Entry::Conditions(conditions) => frame.conditions = conditions,
                 Entry::JournalBehind(is_behind) => frame.journal_behind = is_behind,
+                Entry::Raised(raised) => frame.raised = raised,
                 Entry::Request(asked) => frame.request = Some(asked),
                 Entry::Ended => frame.ended = true,
                 Entry::Output(index, value) => {
@@ -78,7 +81,8 @@ impl Recording {
                 Entry::Alarm(number, on) => toggle(&mut frame.alarms, number, on),
             }
         }
-        if is_open { visit(&frame).map(drop) } else { Ok(()) }
+        let counts = frame.ended || self.ends_in_failed_scan();
+        if is_open && counts { visit(&frame).map(drop) } else { Ok(()) }
     }
 
     /// Every input, output, step and alarm, with the state and the mode, as it changed.
