@@ -46,6 +46,7 @@ outputs:
   ok_lamp:         { device: relays, point: relay2, safe: false }
   nok_lamp:        { device: relays, point: relay3, safe: false }
   oiler:           { device: relays, point: relay4, safe: false }
+  good_master_wanted: { device: relays, point: relay5, safe: false }
   index_speed:     { device: servo, holding: 0, type: u16, scale: 0.1, unit: mm/s, safe: 0 }
   index_ramp:      { device: servo, holding: 1, type: u16, unit: ms, safe: 0 }
   tool_run:        { device: tool, coil: 0, safe: false }

@@ -41,6 +41,7 @@ outputs:
   ok_lamp:         { device: rack, coil: 6, safe: false }
   nok_lamp:        { device: rack, coil: 7, safe: false }
   oiler:           { device: rack, coil: 8, safe: false }
+  good_master_wanted: { device: rack, coil: 9, safe: false }
   index_speed:     { device: rack, holding: 0, type: u16, scale: 0.1, unit: mm/s, safe: 0 }
   index_ramp:      { device: rack, holding: 1, type: u16, unit: ms, safe: 0 }
   tool_run:        { device: tool, coil: 0, safe: false }

@@ -13,11 +13,17 @@ use crate::sequence::RESULT_WAIT;
 /// For a signal to cross the bus and come back, and for a drive to settle.
 const MARGIN: Duration = Duration::from_millis(300);
 
+pub fn eject_time(machine: &Machine) -> Duration {
+    machine.chute_time + MARGIN
+}
+
 pub fn budget(machine: &Machine, recipe: &Recipe, cycle: &mut CycleBudget<Step>) {
     // A move that cannot be calculated is refused by the servo's checks.
     let index = index_acceleration(recipe)
         .and_then(|rate| motion::index_time(machine.fixture_pitch, recipe.index_speed, rate))
         .map_or(Duration::ZERO, |time| Duration::from_si(time.to_si()));
+    // The flap opens once the diverter is set, and may take as long.
+    let divert = machine.diverter_time * if machine.ok_flap { 2 } else { 1 };
     cycle
         .then(&[(Step::Index, index + MARGIN)])
         .then(&[
@@ -31,8 +37,8 @@ pub fn budget(machine: &Machine, recipe: &Recipe, cycle: &mut CycleBudget<Step>)
         .alongside(&[(Step::TakePart, machine.placing_time)])
         .alongside(&[
             (Step::Record, Duration::from_secs(2)),
-            (Step::Divert, machine.diverter_time),
-            (Step::Eject, machine.chute_time + MARGIN),
+            (Step::Divert, divert),
+            (Step::Eject, eject_time(machine)),
             (Step::Return, machine.diverter_time),
         ]);
 }

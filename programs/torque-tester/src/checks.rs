@@ -21,6 +21,7 @@ const STRESS_CONCENTRATION: f64 = 2.5;
 
 pub fn check(machine: &Machine, recipe: &Recipe, checks: &mut Checks) {
     test(machine, recipe, checks);
+    masters(machine, recipe, checks);
     fixture(machine, recipe, checks);
     drive(machine, recipe, checks);
     lift(machine, recipe, checks);
@@ -107,6 +108,39 @@ fn test(machine: &Machine, recipe: &Recipe, checks: &mut Checks) {
         recipe.nok_streak_limit,
         1,
         "",
+    );
+}
+
+fn masters(machine: &Machine, recipe: &Recipe, checks: &mut Checks) {
+    checks.refuse("angle-uncertainty-low", "angle_uncertainty", "would widen the limit").at_least(
+        "angle",
+        machine.angle_uncertainty,
+        Angle::default(),
+        "°",
+    );
+    checks.refuse("angle-uncertainty-high", "angle_uncertainty", "leaves no good angle").at_most(
+        "angle",
+        machine.angle_uncertainty,
+        recipe.angle_limit * 0.75,
+        "°",
+    );
+    checks.refuse("master-tolerance", "master_tolerance", "would fail every master").at_least(
+        "tolerance",
+        machine.master_tolerance,
+        0.001,
+        "%",
+    );
+    checks.refuse("limit-master-low", "limit_master", "is no share of a torque").at_least(
+        "share",
+        machine.limit_master,
+        0.0,
+        "%",
+    );
+    checks.refuse("limit-master-high", "limit_master", "is a master that may pass").at_most(
+        "top of its window",
+        machine.limit_master * (1.0 + machine.master_tolerance),
+        1.0,
+        "%",
     );
 }
 

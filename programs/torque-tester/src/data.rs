@@ -197,10 +197,24 @@ takt_core::values! {
         placing_time: Duration in "s" = "1 s",
         /// With no new part for so long, those on the chain are run out.
         run_out_delay: Duration in "s" = "30 s",
-        /// Whether a known-bad part must be rejected at each batch start and interval.
+        /// Whether a flap ahead of the OK rack opens only for an OK part.
+        ok_flap: bool = "false",
+        /// How far the tool's angle may be from the true one. The angle limit is narrowed by it.
+        angle_uncertainty: Angle in "°" = "0.5 °",
+        /// Whether masters must prove the tool at each start, batch and interval.
         master_check: bool = "true",
         /// The time between master-part checks.
         master_interval: Duration in "h" = "8 h",
+        /// The most parts between two master checks; 0 for any number.
+        master_parts: u32 = "0",
+        /// The share of the customer's minimum at which the limit master gives way; 0 if unknown.
+        limit_master: f64 in "%" = "0 %",
+        /// How far the limit master's peak torque may be from that, as a share of it.
+        master_tolerance: f64 in "%" = "2.5 %",
+        /// Whether a good master is tested too.
+        good_master: bool = "false",
+        /// The least angle that the good master shows.
+        good_master_angle: Angle in "°" = "0.5 °",
         /// The indexes between two pulses of the oiler.
         oil_every: u32 = "500",
         /// The length of that pulse.
@@ -210,10 +224,10 @@ takt_core::values! {
 
 takt_core::choice! {
     /// How far the master-part check has come.
-    pub enum Master {
+    pub enum MasterCheck {
         /// Production may go on.
         Passed = 1,
-        /// The master part is wanted.
+        /// A master is wanted.
         Due = 2,
         /// It is on the fixture at load.
         AtLoad = 3,
@@ -232,10 +246,12 @@ takt_core::values! {
         /// The indexes since the chain was oiled.
         indexes_since_oil @3: u32 = "0",
         /// The master-part check.
-        master @4: Master = "due",
-        /// The fixture at discharge came with a part, tracked or not, that no chute has seen yet.
+        master @4: MasterCheck = "due",
+        /// The fixture at discharge, or on its way there, holds a part, tracked or not.
         part_at_discharge @5: bool [locates_part] = "false",
         /// A NOK part is on its way to its rack.
         nok_part_falling @6: bool [locates_part] = "false",
+        /// The master that is wanted, or on the chain, is the good one.
+        master_is_good @7: bool = "false",
     }
 }

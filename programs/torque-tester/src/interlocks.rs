@@ -3,37 +3,67 @@
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use takt_core::blocks::{OffDelay, OnDelay, Pulse};
-use takt_core::{Mode, Quality, State, Verdict};
+use takt_core::blocks::{Cylinder, OnDelay, Pulse};
+use takt_core::{DoubtCause, Mode, Quality, Route, State, Verdict};
 
 use crate::Scan;
-use crate::names::{Alarm, Button};
-use crate::tracking::Chain;
+use crate::chutes::{Chutes, expects_part};
+use crate::names::{Alarm, Station};
+use crate::sequence::Tracking;
+use crate::signals::{flap, gate_is_at_nok};
+use crate::tracking::{Chain, forget};
 
 /// Air is low under this share of its setpoint.
 pub const LOW_AIR: f64 = 0.8;
-/// A falling part may pass its chute sensor in a gap longer than this.
-const LONGEST_BLINK: Duration = Duration::from_millis(150);
 const LOW_AIR_DELAY: Duration = Duration::from_millis(500);
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Interlocks {
     low_air: OnDelay,
     chain: Chain,
+    chutes: Chutes,
     has_scanned: bool,
-    nok_part_falling: OffDelay,
-    ok_part_expected: OffDelay,
     oiler: Pulse,
 }
 
 impl Interlocks {
+    pub fn tracking(&self) -> Tracking {
+        Tracking {
+            is_at_stations: self.chain.is_at_stations(),
+            is_falling: self.chutes.is_watching(),
+            has_landed: self.chutes.has_landed(),
+        }
+    }
+
     pub fn scan(&mut self, scan: &mut Scan) {
+        self.take_over_mark(scan);
         self.raise_alarms(scan);
-        self.guard_ok_rack(scan);
         self.drive_auxiliaries(scan);
-        inhibit(self.chain.is_at_rest(scan), scan);
-        self.chain.scan(scan);
-        self.watch_fall(scan);
+        self.chain.locate(scan);
+        self.inhibit(scan);
+        self.chain.follow_drive(scan);
+        self.chutes.watch(self.chain.has_overrun(), scan);
+        self.forget_handled_parts(scan);
+        scan.retained.ok_rack_suspect = !scan.doubts().is_empty();
+    }
+
+    /// A store may hold the mark as these retained values alone.
+    fn take_over_mark(&mut self, scan: &mut Scan) {
+        let was_marked = scan.retained.ok_rack_suspect || scan.retained.nok_part_falling;
+        if !std::mem::replace(&mut self.has_scanned, true) && was_marked && scan.doubts().is_empty()
+        {
+            scan.doubt_all_aboard(DoubtCause::Restart);
+        }
+    }
+
+    /// These parts are NOK, and hands may be at them. One that is falling is still watched.
+    fn forget_handled_parts(&self, scan: &mut Scan) {
+        if scan.state() == State::Aborted || scan.mode() == Mode::Manual {
+            forget(&[Station::Load, Station::Test], scan);
+            if !self.chutes.is_watching() {
+                scan.leave(Station::Discharge);
+            }
+        }
     }
 
     fn raise_alarms(&mut self, scan: &mut Scan) {
@@ -44,40 +74,14 @@ impl Interlocks {
             LOW_AIR_DELAY,
             scan.now(),
         );
-        let switch_fault = inputs.lift().has_switch_fault() || inputs.diverter().has_switch_fault();
+        let cylinders = [inputs.lift(), inputs.diverter()].into_iter().chain(flap(scan));
+        let switch_fault = cylinders.into_iter().any(Cylinder::has_switch_fault);
         scan.raise_if(Alarm::EmergencyStop, inputs.estop_ok.is_off());
         scan.raise_if(Alarm::GuardOpen, inputs.guard_closed.is_off());
         scan.raise_if(Alarm::SwitchFault, switch_fault);
         scan.raise_if(Alarm::LowAir, low_air && inputs.estop_ok.is_on());
         scan.raise_if(Alarm::OkRackFull, inputs.ok_rack_full.is_on());
         scan.raise_if(Alarm::NokRackFull, inputs.nok_rack_full.is_on());
-    }
-
-    fn guard_ok_rack(&mut self, scan: &mut Scan) {
-        let sending = scan.outputs.divert_ok && scan.mode() != Mode::Manual;
-        let expected = self.ok_part_expected.update(sending, scan.machine().chute_time, scan.now());
-        if scan.pressed(Button::RackQuarantined) {
-            scan.retained.ok_rack_suspect = false;
-        }
-        if scan.inputs.ok_chute.is_on() && !expected {
-            scan.raise(Alarm::WrongChute);
-            scan.retained.ok_rack_suspect = true;
-        }
-        scan.raise_if(Alarm::OkRackSuspect, scan.retained.ok_rack_suspect);
-    }
-
-    /// A NOK part that falls while nobody looks, as during a restart, may have gone anywhere.
-    fn watch_fall(&mut self, scan: &mut Scan) {
-        let has_scanned = std::mem::replace(&mut self.has_scanned, true);
-        let blind = !has_scanned || scan.elapsed().max(scan.inputs.ok_chute.age()) > LONGEST_BLINK;
-        scan.retained.ok_rack_suspect |= blind && scan.retained.nok_part_falling;
-
-        let pushed =
-            scan.outputs.eject && !scan.outputs.divert_ok && scan.retained.part_at_discharge;
-        // An abort takes the ejector back, but not a part that it has let go.
-        let after =
-            if scan.state() == State::Execute { Duration::ZERO } else { scan.machine().chute_time };
-        scan.retained.nok_part_falling = self.nok_part_falling.update(pushed, after, scan.now());
     }
 
     fn drive_auxiliaries(&mut self, scan: &mut Scan) {
@@ -96,35 +100,47 @@ impl Interlocks {
         }
         scan.outputs.oiler |= self.oiler.update(due, scan.machine().oil_pulse, scan.now());
     }
-}
 
-/// Each motion needs its conditions to be known true; an input that is not good permits nothing.
-fn inhibit(chain_at_rest: bool, scan: &mut Scan) {
-    let (inputs, asked, manual) = (scan.inputs, scan.outputs, scan.mode() == Mode::Manual);
-    let closed = (
-        inputs.estop_ok.is_on() && inputs.guard_closed.is_on(),
-        "the guard closed and no emergency stop",
-    );
-    let at_stations = (inputs.in_position.is_on() && chain_at_rest, "the fixtures in position");
-    let to_nok = inputs.diverter().is_retracted() && !asked.divert_ok;
-    let diverted =
-        (to_nok || (!manual && inputs.diverter().is_extended()), "the diverter in position");
+    /// Each motion needs its conditions to be known true; an input that is not good permits nothing.
+    fn inhibit(&self, scan: &mut Scan) {
+        let (inputs, asked) = (scan.inputs, scan.outputs);
+        let closed = (
+            inputs.estop_ok.is_on() && inputs.guard_closed.is_on(),
+            "the guard closed and no emergency stop",
+        );
+        let at_stations =
+            (inputs.in_position.is_on() && self.chain.is_at_stations(), "the fixtures in position");
+        let is_falling = self.chutes.is_watching();
+        let to_nok = gate_is_at_nok(scan) && !asked.divert_ok && !asked.open_flap;
 
-    scan.outputs.index = scan.permit(
-        asked.index,
-        &[
-            closed,
-            (inputs.in_position.get().is_some(), "a reading of the position switch"),
-            (inputs.lift().is_retracted() && !asked.lift, "the lift down"),
-            (to_nok, "the diverter at NOK"),
-            (inputs.part_placed.is_off(), "the welder clear"),
-            (!asked.eject, "the ejector off"),
-        ],
-    );
-    scan.outputs.lift = scan.permit(asked.lift, &[closed, at_stations]);
-    let lifted = (inputs.lift_up.is_on() && scan.outputs.lift, "the lift up");
-    scan.outputs.tool_run = scan.permit(asked.tool_run, &[closed, lifted]);
-    scan.outputs.eject = scan.permit(asked.eject, &[closed, at_stations, diverted]);
-    scan.outputs.divert_ok = scan.permit(asked.divert_ok, &[closed, at_stations]);
-    scan.outputs.ready_for_part = scan.permit(asked.ready_for_part, &[closed, at_stations]);
+        scan.outputs.index = scan.permit(
+            asked.index && !self.chain.is_command_spent(),
+            &[
+                closed,
+                (inputs.in_position.get().is_some(), "a reading of the position switch"),
+                (inputs.lift().is_retracted() && !asked.lift, "the lift down"),
+                (to_nok, "the diverter at NOK"),
+                (inputs.part_placed.is_off(), "the welder clear"),
+                (!asked.eject, "the ejector off"),
+                (!(is_falling || at_stations.0 && expects_part(scan)), "the last part ejected"),
+            ],
+        );
+        scan.outputs.lift = scan.permit(asked.lift, &[closed, at_stations]);
+        let lifted = (inputs.lift_up.is_on() && scan.outputs.lift, "the lift up");
+        scan.outputs.tool_run = scan.permit(asked.tool_run, &[closed, lifted]);
+        scan.outputs.ready_for_part = scan.permit(asked.ready_for_part, &[closed, at_stations]);
+
+        let is_ok = asked.divert_ok && scan.route(Station::Discharge) == Route::Ok;
+        let no_reject = (!self.chutes.is_watching_reject(), "no reject on its way");
+        scan.outputs.divert_ok = scan.permit(asked.divert_ok, &[closed, at_stations, no_reject]);
+        let only_ok = (is_ok || !(expects_part(scan) || is_falling), "an OK part, or none");
+        scan.outputs.open_flap = scan.permit(asked.open_flap, &[closed, at_stations, only_ok]);
+
+        let is_open = flap(scan).is_none_or(Cylinder::is_extended);
+        let to_ok = is_ok && inputs.diverter().is_extended() && is_open;
+        let diverted = (to_nok || to_ok, "the diverter in position");
+        let is_ready = scan.permit(asked.eject, &[closed, at_stations, diverted]);
+        let is_known = is_ready && (!expects_part(scan) || scan.let_go(Station::Discharge));
+        scan.outputs.eject = scan.permit(is_ready, &[(is_known, "the part on record")]);
+    }
 }

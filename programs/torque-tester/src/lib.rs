@@ -6,6 +6,7 @@
 
 mod budget;
 mod checks;
+mod chutes;
 mod data;
 mod interlocks;
 mod names;
@@ -16,7 +17,7 @@ mod tracking;
 mod verdict;
 
 use serde::{Deserialize, Serialize};
-use takt_core::{Activity, Checks, CycleBudget, Program};
+use takt_core::{Activity, Checks, CycleBudget, MasterPlan, Program, SuspectMark};
 
 pub use plant::TorqueTesterPlant;
 
@@ -52,8 +53,26 @@ impl Program for TorqueTester {
         budget::budget(machine, recipe, cycle);
     }
 
+    fn suspect_mark() -> Option<SuspectMark> {
+        // The interlocks overrule a forced output, but believe a forced switch.
+        let switches = [
+            "ok_chute",
+            "nok_chute",
+            "diverter_at_ok",
+            "diverter_at_nok",
+            "flap_open",
+            "flap_closed",
+        ];
+        let mark = SuspectMark::default().alarm(names::Alarm::OkRackSuspect);
+        Some(mark.button(names::Button::RackQuarantined).resting_on(&switches))
+    }
+
+    fn masters(machine: &Self::Machine, _: &Self::Recipe) -> MasterPlan {
+        sequence::master_plan(machine)
+    }
+
     fn sequence(&mut self, scan: &mut Scan) -> Activity {
-        self.sequence.scan(scan)
+        self.sequence.scan(&self.interlocks.tracking(), scan)
     }
 
     fn supervise(&mut self, scan: &mut Scan) {

@@ -21,7 +21,7 @@ takt_core::choice! {
         Index = 2,
         /// Waiting for the welder to place a part.
         AwaitPart = 10,
-        /// Waiting for the operator to place the master part.
+        /// Waiting for the operator to place a master.
         AwaitMaster = 11,
         /// Waiting in case a part is already being placed.
         Withdraw = 12,
@@ -41,7 +41,7 @@ takt_core::choice! {
         Lower = 25,
         /// Waiting for the part's record to reach the disk.
         Record = 30,
-        /// Waiting for the diverter to be in position, and both chutes clear.
+        /// Waiting for the diverter and any flap to be in position, and both chutes clear.
         Divert = 31,
         /// Waiting for the part to pass its chute sensor.
         Eject = 32,
@@ -69,9 +69,9 @@ takt_core::alarms! {
         WrongChute = 7 => Stop,
         /// A part was seen in neither chute. Find it, and check the chute sensors.
         NoChute = 8 => Stop,
-        /// The OK rack may hold a bad part. Quarantine it, then press rack-quarantined.
+        /// The OK rack may hold a bad part. Take out the parts in doubt, then press rack-quarantined.
         OkRackSuspect = 9 => Stop,
-        /// The master part passed the test. Have the nutrunner checked.
+        /// A master's reading is outside its window. Have the nutrunner checked.
         MasterPassed = 10 => Stop,
         /// The chain did not reach its position. Check for a jam, and the servo.
         IndexTimeout = 11 => Stop,
@@ -85,17 +85,21 @@ takt_core::alarms! {
         WelderHandshake = 15 => Stop,
         /// A part left its fixture between load and test. Find it.
         PartLost = 16 => Stop,
-        /// Both end switches of the lift or of the diverter are on. Check them.
+        /// Both end switches of the lift, the diverter or the flap are on. Check them.
         SwitchFault = 17 => Abort,
         /// The nutrunner's results do not match its runs. Check its controller, then reset.
         ToolOutOfStep = 18 => Stop,
+        /// The flap did not reach its end. Check it, its two switches and their wiring.
+        FlapTimeout = 19 => Stop,
+        /// The position switch does not agree with the chain's drive. Check both, then reset.
+        PositionLost = 20 => Stop,
     }
 }
 
 takt_core::choice! {
     /// What an operator can press.
     pub enum Button {
-        /// The suspect OK rack has been taken away for a second test.
+        /// The parts in doubt have been taken out of the OK rack, and the chutes are clear.
         RackQuarantined = 1,
     }
 }

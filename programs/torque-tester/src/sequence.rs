@@ -6,7 +6,10 @@
 mod discharge;
 mod load;
 mod master;
+mod results;
 mod test;
+
+use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use statig::prelude::*;
@@ -14,8 +17,19 @@ use takt_core::{Activity, Command, Mode, State as PackMl};
 
 use crate::Scan;
 use crate::names::{Alarm, Station, Step};
+use crate::signals::{gate_is_at_nok, late_gate_alarm};
 
-pub use test::RESULT_WAIT;
+pub use master::plan as master_plan;
+pub use results::RESULT_WAIT;
+
+/// What the chain's switch and the chute sensors have shown, up to the scan before.
+pub struct Tracking {
+    pub is_at_stations: bool,
+    /// A part may be on its way down a chute.
+    pub is_falling: bool,
+    /// That watch has just ended.
+    pub has_landed: bool,
+}
 
 /// How far a station is with this cycle's work.
 #[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -45,9 +59,9 @@ pub struct Sequence {
 }
 
 impl Sequence {
-    pub fn scan(&mut self, scan: &mut Scan) -> Activity {
+    pub fn scan(&mut self, tracking: &Tracking, scan: &mut Scan) -> Activity {
         self.master.scan(scan);
-        self.cycle.handle_with_context(&(), scan);
+        self.cycle.handle_with_context(tracking, scan);
         match self.cycle.state() {
             State::Home {} | State::FinishIndex {} | State::Index { .. } => Activity::Busy,
             State::Work {} if scan.state() == PackMl::Completing => Activity::Busy,
@@ -63,27 +77,36 @@ struct Cycle {
     test: StateMachine<test::Test>,
     discharge: StateMachine<discharge::Discharge>,
     stations_busy: bool,
+    /// When the machine aborted or crashed, if it has not been reset since.
+    aborted_at: Option<Duration>,
 }
 
 #[state_machine(
     initial = "State::stopped()",
     context_identifier = "scan",
+    event_identifier = "tracking",
     state(derive(Serialize, Deserialize))
 )]
 impl Cycle {
     #[state]
-    fn stopped(scan: &mut Scan) -> Outcome<State> {
+    fn stopped(&mut self, scan: &mut Scan) -> Outcome<State> {
+        if scan.state().is_aborted() {
+            self.aborted_at.get_or_insert(scan.now());
+        }
         if scan.state() == PackMl::Resetting { Transition(State::home()) } else { Handled }
     }
 
+    /// The welder finishes a placing that an abort or a crash has caught, so that is waited out.
     #[state(superstate = "running")]
-    fn home(scan: &mut Scan) -> Outcome<State> {
-        let (lift_down, diverter_home) = (scan.inputs.lift_down, scan.inputs.diverter_at_nok);
+    fn home(&mut self, tracking: &Tracking, scan: &mut Scan) -> Outcome<State> {
+        let (lift_down, at_nok) = (scan.inputs.lift_down, gate_is_at_nok(scan));
         if scan.step(Step::Home) > 2 * scan.machine().lift_time {
             scan.raise_if(Alarm::LiftTimeout, lift_down.is_off());
-            scan.raise_if(Alarm::DiverterTimeout, diverter_home.is_off());
+            scan.raise_if(late_gate_alarm(false, scan), !at_nok);
         }
-        if lift_down.is_on() && diverter_home.is_on() {
+        self.aborted_at =
+            self.aborted_at.filter(|&at| scan.now() - at < scan.machine().placing_time);
+        if lift_down.is_on() && at_nok && self.aborted_at.is_none() && !tracking.is_falling {
             Transition(State::finish_index())
         } else {
             Super
@@ -91,19 +114,22 @@ impl Cycle {
     }
 
     #[state(superstate = "running")]
-    fn finish_index(&mut self, scan: &mut Scan) -> Outcome<State> {
-        if scan.inputs.in_position.is_on() {
+    fn finish_index(&mut self, tracking: &Tracking, scan: &mut Scan) -> Outcome<State> {
+        if tracking.is_at_stations {
             return self.begin_work(scan);
         }
-        drive_chain(scan);
+        scan.outputs.index = !halting(scan);
+        if scan.overdue(Step::Index) {
+            scan.raise(Alarm::IndexTimeout);
+        }
         Super
     }
 
     #[state(superstate = "running")]
-    fn work(&mut self, scan: &mut Scan) -> Outcome<State> {
+    fn work(&mut self, tracking: &Tracking, scan: &mut Scan) -> Outcome<State> {
         self.test.handle_with_context(&(), scan);
         self.load.handle_with_context(&(), scan);
-        self.discharge.handle_with_context(&(), scan);
+        self.discharge.handle_with_context(tracking, scan);
         let stations = [
             self.load.state().progress(),
             self.test.state().progress(),
@@ -128,15 +154,23 @@ impl Cycle {
     }
 
     #[state(superstate = "running")]
-    fn index(&mut self, under_way: &mut bool, scan: &mut Scan) -> Outcome<State> {
-        *under_way |= scan.inputs.in_position.is_off();
-        if *under_way && scan.inputs.in_position.is_on() {
+    fn index(
+        &mut self,
+        under_way: &mut bool,
+        tracking: &Tracking,
+        scan: &mut Scan,
+    ) -> Outcome<State> {
+        *under_way |= !tracking.is_at_stations;
+        if *under_way && tracking.is_at_stations {
             if scan.mode() == Mode::Maintenance {
                 scan.command(Command::Hold);
             }
             return self.begin_work(scan);
         }
-        drive_chain(scan);
+        scan.outputs.index = !halting(scan);
+        if scan.overdue(Step::Index) {
+            scan.raise(Alarm::IndexTimeout);
+        }
         Super
     }
 
@@ -158,11 +192,4 @@ impl Cycle {
 
 fn halting(scan: &Scan) -> bool {
     scan.state().is_aborted() || matches!(scan.state(), PackMl::Stopping | PackMl::Stopped)
-}
-
-fn drive_chain(scan: &mut Scan) {
-    scan.outputs.index = !halting(scan);
-    if scan.overdue(Step::Index) {
-        scan.raise(Alarm::IndexTimeout);
-    }
 }

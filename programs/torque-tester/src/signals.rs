@@ -5,6 +5,9 @@ use std::time::Duration;
 use takt_core::blocks::Cylinder;
 use uom::si::f64::{Angle, Pressure, Torque, Velocity};
 
+use crate::Scan;
+use crate::names::Alarm;
+
 takt_core::inputs! {
     /// The sensors.
     pub struct Inputs {
@@ -60,6 +63,10 @@ takt_core::inputs! {
         angle_max @25: Angle in "°",
         /// The tool's own verdict on the result.
         tool_ok @26: bool [optional],
+        /// The flap ahead of the OK rack is open.
+        flap_open @27: bool [optional],
+        /// That flap is closed.
+        flap_closed @28: bool [optional],
     }
 }
 
@@ -86,8 +93,8 @@ takt_core::outputs! {
         eject @9: bool [jog],
         /// The welder may place a part.
         ready_for_part @10: bool,
-        /// Asks the operator for the master part.
-        master_wanted @11: bool,
+        /// Asks the operator for a master.
+        master_wanted @11: bool [lamp],
         /// The last part was OK.
         ok_lamp @12: bool,
         /// The last part was NOK.
@@ -96,6 +103,10 @@ takt_core::outputs! {
         oiler @14: bool [jog],
         /// The number of the nutrunner's program.
         tool_program @15: u32,
+        /// Opens the flap ahead of the OK rack, against its spring.
+        open_flap @16: bool [optional] [jog],
+        /// The master that is wanted is the good one.
+        good_master_wanted @17: bool [optional] [lamp],
     }
 }
 
@@ -107,4 +118,21 @@ impl Inputs {
     pub fn diverter(&self) -> Cylinder {
         Cylinder::new(self.diverter_at_ok, self.diverter_at_nok)
     }
+}
+
+/// The flap, extended when open, if the machine has one.
+pub fn flap(scan: &Scan) -> Option<Cylinder> {
+    scan.machine().ok_flap.then(|| Cylinder::new(scan.inputs.flap_open, scan.inputs.flap_closed))
+}
+
+/// Whether the diverter points to the NOK rack, and any flap is closed.
+pub fn gate_is_at_nok(scan: &Scan) -> bool {
+    scan.inputs.diverter().is_retracted() && flap(scan).is_none_or(Cylinder::is_retracted)
+}
+
+/// The alarm for a gate that has not got to where it was sent.
+pub fn late_gate_alarm(to_ok: bool, scan: &Scan) -> Alarm {
+    let is_set = if to_ok { Cylinder::is_extended } else { Cylinder::is_retracted };
+    let only_the_flap = is_set(scan.inputs.diverter()) && !flap(scan).is_none_or(is_set);
+    if only_the_flap { Alarm::FlapTimeout } else { Alarm::DiverterTimeout }
 }

@@ -4,7 +4,8 @@ use takt_core::Measurement;
 use uom::si::angle::degree;
 use uom::si::f64::{Angle, Torque};
 
-use crate::data::Recipe;
+use crate::Scan;
+use crate::data::{Machine, Recipe};
 use crate::signals::Inputs;
 
 /// Under this share of the proof torque the socket has met nothing.
@@ -43,22 +44,50 @@ takt_core::measurements! {
     /// What a part's record holds.
     pub struct Measurements {
         /// The highest torque of the run.
-        peak_torque: Torque in "N·m",
+        peak_torque: Torque in "N·m" [varies],
         /// The turn after the snug torque.
-        angle: Angle in "°",
+        angle: Angle in "°" [varies],
     }
 }
 
-pub fn measurements(recipe: &Recipe, peak: Torque, angle: Angle) -> Measurements {
+/// The most that a good nut may be read to turn: the limit, less what the reading may be out by.
+pub fn most_angle(machine: &Machine, recipe: &Recipe) -> Angle {
+    recipe.angle_limit - machine.angle_uncertainty
+}
+
+pub fn measurements(
+    machine: &Machine,
+    recipe: &Recipe,
+    peak: Torque,
+    angle: Angle,
+) -> Measurements {
     let peak = Measurement::new(peak).at_least(recipe.proof_torque).at_most(recipe.damage_limit());
+    let angle = Measurement::new(angle).at_least(Angle::default());
     Measurements {
         peak_torque: Some(peak),
-        angle: Some(Measurement::new(angle).at_least(Angle::default()).at_most(recipe.angle_limit)),
+        angle: Some(angle.at_most(most_angle(machine, recipe))),
     }
 }
 
-pub fn judge(recipe: &Recipe, peak: Torque, angle: Angle) -> Result<(), Reason> {
-    match (peak >= recipe.proof_torque, angle < recipe.angle_limit) {
+/// By the result's readings, and by what else the tool says of it.
+pub fn of_result(scan: &Scan, peak: Torque, angle: Angle) -> Result<(), Reason> {
+    if !scan.inputs.tool_error.is_off() {
+        return Err(Reason::ToolError);
+    }
+    if !limits_agree(scan.recipe(), &scan.inputs) {
+        return Err(Reason::WrongLimits);
+    }
+    of_readings(scan.machine(), scan.recipe(), peak, angle)?;
+    if scan.inputs.tool_ok.is_off() { Err(Reason::ToolError) } else { Ok(()) }
+}
+
+fn of_readings(
+    machine: &Machine,
+    recipe: &Recipe,
+    peak: Torque,
+    angle: Angle,
+) -> Result<(), Reason> {
+    match (peak >= recipe.proof_torque, angle < most_angle(machine, recipe)) {
         // No nut turns backwards: that is a register's mark for no reading.
         _ if angle < Angle::default() => Err(Reason::ToolError),
         _ if peak < recipe.proof_torque * FREE_RUNNING => Err(Reason::NoNut),
@@ -71,7 +100,7 @@ pub fn judge(recipe: &Recipe, peak: Torque, angle: Angle) -> Result<(), Reason> 
 }
 
 /// Tools keep angles in whole degrees. A limit that is not known agrees with nothing.
-pub fn limits_agree(recipe: &Recipe, inputs: &Inputs) -> bool {
+fn limits_agree(recipe: &Recipe, inputs: &Inputs) -> bool {
     let near =
         |wanted: Torque| move |limit: Torque| (limit - wanted).abs() <= wanted * LIMIT_TOLERANCE;
     inputs.torque_min.is(near(recipe.proof_torque))

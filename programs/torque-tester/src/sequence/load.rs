@@ -1,14 +1,15 @@
-//! The load station: takes a part from the welder, or the master part from the operator.
+//! The load station: takes a part from the welder, or a master from the operator.
 
 use serde::{Deserialize, Serialize};
 use statig::prelude::*;
-use takt_core::State as PackMl;
 use takt_core::blocks::Handshake;
+use takt_core::{Master, State as PackMl};
 
 use super::{Progress, chain_is_loaded, producing};
 use crate::Scan;
-use crate::data::Master;
+use crate::data::MasterCheck;
 use crate::names::{Alarm, Station, Step};
+use crate::verdict::Reason;
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Load {
@@ -30,29 +31,37 @@ impl Load {
             _ if occupied || scan.part(Station::Load).is_some() || !wants_parts(scan) => {
                 Transition(State::done())
             }
-            Master::Passed => {
+            MasterCheck::Passed => {
                 self.welder = Handshake::default();
                 Transition(State::await_part())
             }
-            Master::Due => Transition(State::await_master(false)),
-            Master::AtLoad => {
+            MasterCheck::Due => {
+                scan.retained.master_is_good = scan.master_due() == Some(Master::Good);
+                Transition(State::await_master(false))
+            }
+            MasterCheck::AtLoad => {
                 // The fixture is empty, so it has been taken off again.
-                scan.retained.master = Master::Due;
+                scan.retained.master = MasterCheck::Due;
                 Handled
             }
-            Master::AtTest => Handled,
+            MasterCheck::AtTest => Handled,
         }
     }
 
     #[state]
     fn await_part(&mut self, scan: &mut Scan) -> Outcome<State> {
         let starved = waited_too_long(Step::AwaitPart, scan);
+        // A part that is there before it was asked for is left over from an earlier request.
+        if self.welder == Handshake::Clearing && scan.inputs.part_at_load.is_on() {
+            return Transition(State::ready());
+        }
         if self.welder.update(scan.inputs.part_placed) == Handshake::Answered {
             return take(scan);
         }
         // While the link is down a whole handshake may pass unseen.
         let is_blind = scan.inputs.part_placed.get().is_none();
-        if starved || is_blind || !wants_parts(scan) || scan.retained.master != Master::Passed {
+        if starved || is_blind || !wants_parts(scan) || scan.retained.master != MasterCheck::Passed
+        {
             return Transition(State::withdraw(starved));
         }
         scan.outputs.ready_for_part = self.welder.request();
@@ -68,6 +77,20 @@ impl Load {
         } else {
             Transition(if *starved { State::done() } else { State::ready() })
         }
+    }
+
+    /// The welder has answered before the part shows, so its number may still be the last one's.
+    #[state]
+    fn see_part(&mut self, scan: &mut Scan) -> Outcome<State> {
+        self.welder.update(scan.inputs.part_placed);
+        if scan.overdue(Step::TakePart) {
+            // The fixture counts as taken, in case it is the part's switch that has failed.
+            scan.enter(Station::Load, None);
+            scan.reject(Station::Load, Reason::LostTrack);
+            scan.raise(Alarm::WelderHandshake);
+            return Transition(State::ready());
+        }
+        take(scan)
     }
 
     #[state]
@@ -90,14 +113,17 @@ impl Load {
         *button_was_off |= scan.inputs.master_placed.is_off();
         if *button_was_off && scan.inputs.master_placed.is_on() && scan.inputs.part_at_load.is_on()
         {
-            scan.retained.master = Master::AtLoad;
+            scan.retained.master = MasterCheck::AtLoad;
             return Transition(State::done());
         }
         if waited_too_long(Step::AwaitMaster, scan) && scan.inputs.part_at_load.is_off() {
             return Transition(State::done());
         }
         scan.outputs.master_wanted = true;
-        if wants_parts(scan) { Handled } else { Transition(State::ready()) }
+        scan.outputs.good_master_wanted = scan.retained.master_is_good;
+        let is_still_due =
+            (scan.master_due() == Some(Master::Good)) == scan.retained.master_is_good;
+        if wants_parts(scan) && is_still_due { Handled } else { Transition(State::ready()) }
     }
 
     #[state]
@@ -125,6 +151,9 @@ fn waited_too_long(step: Step, scan: &mut Scan) -> bool {
 }
 
 fn take(scan: &mut Scan) -> Outcome<State> {
+    if !scan.inputs.part_at_load.is_on() {
+        return Transition(State::see_part());
+    }
     let part_id = scan.inputs.part_id.get().filter(|&id| id != 0);
     scan.enter(Station::Load, part_id);
     Transition(State::take_part())

@@ -83,9 +83,9 @@ fn the_scan_thread_neither_allocates_nor_frees_through_production_changeover_and
             while let Some(event) = feed.next_event() {
                 if let Event::Part(record) = event {
                     counts.add(record.verdict);
-                    feed.stored(counts);
                 }
             }
+            feed.stored(counts);
             std::thread::sleep(Duration::from_micros(100));
         }
     };
