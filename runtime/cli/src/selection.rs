@@ -1,10 +1,9 @@
 //! The options that say which of the journal's records are meant.
 
 use clap::Args;
+use jiff::Timestamp;
 use jiff::tz::TimeZone;
-use jiff::{Span, Timestamp, ZonedDateTime, civil};
-use takt_config::Diagnostic;
-use takt_journal::{Error, Filter, Reader};
+use takt_journal::{Error, Filter, Moment, Period, Reader, local_time};
 
 use crate::arguments::State;
 use crate::{Failure, in_state_folder};
@@ -17,12 +16,15 @@ pub(crate) struct Scope {
     /// Only this machine
     #[arg(long)]
     machine: Option<String>,
-    /// From this time: 2026-03-01, "2026-03-01 06:00" (local), 2026-03-01T05:00Z, or 8h (ago)
-    #[arg(long, value_name = "TIME", value_parser = time)]
-    from: Option<Timestamp>,
+    /// From this time: today, yesterday, 2026-03-01, "2026-03-01 06:00" (local), 2026-03-01T05:00Z, or 8h (ago)
+    #[arg(long, value_name = "TIME")]
+    from: Option<Moment>,
     /// Up to this time, but not at it
-    #[arg(long, value_name = "TIME", value_parser = time)]
-    to: Option<Timestamp>,
+    #[arg(long, value_name = "TIME")]
+    to: Option<Moment>,
+    /// Only in this shift: its name, current or last. With --from, the first one from then
+    #[arg(long, value_name = "NAME", conflicts_with = "to")]
+    shift: Option<String>,
     /// Only of the part with this serial
     #[arg(long)]
     serial: Option<u64>,
@@ -50,32 +52,21 @@ pub(crate) struct Selection {
     part_id: Option<u32>,
 }
 
-fn time(text: &str) -> Result<Timestamp, &'static str> {
-    let local =
-        |_| Ok(text.parse::<civil::DateTime>()?.to_zoned_datetime(TimeZone::system())?.timestamp());
-    let ago = |_: jiff::Error| {
-        Ok(ZonedDateTime::now().checked_sub(text.parse::<Span>()?.abs())?.timestamp())
-    };
-    text.parse::<Timestamp>().or_else(local).or_else(ago).map_err(|_: jiff::Error| {
-        "expected a time such as 2026-03-01, \"2026-03-01 06:00\", 2026-03-01T05:00Z or 8h"
-    })
-}
-
 impl Scope {
     pub(crate) fn read<T>(
         &self,
         read: impl FnOnce(&Reader, Filter) -> Result<T, Error>,
     ) -> Result<T, Failure> {
-        if self.from.zip(self.to).is_some_and(|(from, to)| from >= to) {
-            return Err(Diagnostic::new("--from must be earlier than --to").into());
-        }
+        let period = Period { from: self.from, to: self.to, shift: self.shift.clone() };
         let mut filter = Filter::default();
-        (filter.from, filter.to, filter.after, filter.last) =
-            (self.from, self.to, self.after, self.last);
+        (filter.after, filter.last) = (self.after, self.last);
         (filter.machine, filter.serial) = (self.machine.clone(), self.serial);
         let folder = &self.state.state_dir;
         Reader::open(folder)
-            .and_then(|reader| read(&reader, filter))
+            .and_then(|reader| {
+                period.narrow(&mut filter, &reader.timetable()?, Timestamp::now())?;
+                read(&reader, filter)
+            })
             .map_err(|error| in_state_folder(folder, error))
     }
 }
@@ -92,11 +83,12 @@ impl Selection {
         })
     }
 
-    pub(crate) fn in_words(&self) -> String {
+    pub(crate) fn in_words(&self, filter: &Filter, zone: &TimeZone) -> String {
         let scope = &self.scope;
         let terms = [
-            scope.from.map(|it| format!("from {it:.0}")),
-            scope.to.map(|it| format!("before {it:.0}")),
+            scope.shift.as_ref().map(|it| format!("the {it} shift")),
+            filter.from.map(|it| format!("from {}", local_time(it, zone))),
+            filter.to.map(|it| format!("before {}", local_time(it, zone))),
             self.batch.as_ref().map(|it| format!("batch {it}")),
             self.recipe.as_ref().map(|it| format!("recipe {it}")),
             scope.serial.map(|it| format!("serial {it}")),

@@ -3,6 +3,7 @@
 //! Every loader reads a whole file, and reports all that is wrong with it at once, each fault with
 //! its file, line and cause.
 
+mod calendar;
 mod diagnostic;
 pub mod faults;
 mod files;
@@ -19,6 +20,7 @@ mod site;
 pub mod values;
 mod yaml;
 
+pub use calendar::{Calendar, Shift};
 pub use diagnostic::{Diagnostic, Diagnostics, Place, suggest};
 pub use files::{Files, is_yaml};
 pub use http::{HttpSettings, TlsFiles};

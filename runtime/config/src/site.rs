@@ -6,6 +6,7 @@ use std::time::Duration;
 
 use ipnet::IpNet;
 
+use crate::calendar::Calendar;
 use crate::diagnostic::{Diagnostic, Diagnostics, Place, suggest};
 use crate::files::{self, Files};
 use crate::http::{HttpSettings, networks};
@@ -117,6 +118,8 @@ pub struct Site {
     pub http: HttpSettings,
     /// The store and its feeds.
     pub journal: JournalSettings,
+    /// When the site means to produce.
+    pub calendar: Calendar,
     /// What the flight recorder keeps.
     pub recorder: crate::RecorderSettings,
     /// The site files that it was read from.
@@ -171,6 +174,8 @@ impl Site {
             self.sections_given.push(key.into());
             Some(item.section())
         };
+        self.calendar =
+            once("calendar").map_or_else(|| self.calendar.clone(), |it| Calendar::read(&it));
         self.recorder =
             once("recorder").map_or(self.recorder, |it| crate::RecorderSettings::read(&it));
         self.http = once("http").map_or_else(|| self.http.clone(), |it| HttpSettings::read(&it));

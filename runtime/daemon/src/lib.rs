@@ -86,6 +86,7 @@ impl Daemon {
         check_credentials(&site)?;
         let journal_failed = |error| in_state_folder(state, error);
         let journal = Journal::open(state, simulation.is_some()).map_err(journal_failed)?;
+        journal.keep_calendar(&site.calendar).map_err(journal_failed)?;
         let socket = control::listen(state).map_err(|cause| journal_failed(cause.into()))?;
         let (listener, web) =
             (listeners::listen_for_modbus(&site.modbus)?, web::Listener::bind(&site.http)?);
@@ -214,7 +215,9 @@ impl Daemon {
 /// A journal's error, with the folder if it names no file itself.
 pub fn in_state_folder(folder: &Path, error: takt_journal::Error) -> Diagnostics {
     match error {
-        cause @ takt_journal::Error::File { .. } => Diagnostic::new(cause).into(),
+        cause @ (takt_journal::Error::File { .. } | takt_journal::Error::Selection(_)) => {
+            Diagnostic::new(cause).into()
+        }
         cause => Diagnostic::new(format!("state folder {}: {cause}", folder.display())).into(),
     }
 }

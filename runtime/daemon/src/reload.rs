@@ -33,7 +33,10 @@ pub(crate) fn hashes(file: &MachineFile) -> Hashes {
 
 pub(crate) fn settings(site: &Site) -> String {
     let names: Vec<_> = site.machines.iter().map(|it| &it.name).collect();
-    format!("{:?}", (names, &site.modbus, &site.http, &site.journal, &site.recorder))
+    format!(
+        "{:?}",
+        (names, &site.modbus, &site.http, &site.journal, &site.recorder, &site.calendar)
+    )
 }
 
 /// All that a running scan cannot take on.

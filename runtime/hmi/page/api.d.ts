@@ -74,6 +74,6 @@ export type Capability = Record<"name" | "unit" | "recipe" | "recipe_hash", stri
 export type Report = {
   parts: number;
   pareto: { reason: string; count: number; share: number }[];
-  oee: Record<"oee" | "availability" | "performance" | "quality", number | null> | null;
+  oee: (Record<"oee" | "availability" | "performance" | "quality", number | null> & { remarks: string[] }) | null;
   measurements: Capability[];
 };

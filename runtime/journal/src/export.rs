@@ -74,7 +74,8 @@ impl Reader {
             .map(|(name, key)| if key == "value" { name.clone() } else { format!("{name}_{key}") })
             .chain(steps.iter().map(|name| format!("step_{name}_s")))
             .chain(fate_keys().map(String::from));
-        let mut table = RecordTable::new(out, format, &PART_COLUMNS, titles)?;
+        let mut table =
+            RecordTable::new(out, format, self.timetable()?.zone(), &PART_COLUMNS, titles)?;
         each_line(&mut |line| {
             let record: Value = serde_json::from_str(line)?;
             let values = readings()
@@ -100,7 +101,13 @@ impl Reader {
         if format == Format::JsonLines {
             return each_line(&mut |line| Ok(writeln!(out, "{line}")?));
         }
-        let mut table = RecordTable::new(out, format, &EVENT_COLUMNS, ["details".into()])?;
+        let mut table = RecordTable::new(
+            out,
+            format,
+            self.timetable()?.zone(),
+            &EVENT_COLUMNS,
+            ["details".into()],
+        )?;
         each_line(&mut |line| {
             let event: Value = serde_json::from_str(line)?;
             table.row(&event, [Cell::Text(details(&event, &EVENT_COLUMNS))])
@@ -115,7 +122,7 @@ impl Reader {
         kind: &str,
         out: &mut dyn Write,
     ) -> Result<(), Error> {
-        let (selection, zone) = (Selection::Events(kind), TimeZone::system());
+        let (selection, zone) = (Selection::Events(kind), self.timetable()?.zone().clone());
         self.each_line(selection, &self.pinned(selection, filter)?, &mut |line| {
             let event: Value = serde_json::from_str(line)?;
             let time = time_of(&event)?.to_zoned_datetime(zone.clone());
@@ -156,6 +163,7 @@ impl<'a> RecordTable<'a> {
     fn new(
         out: &'a mut dyn Write,
         format: Format,
+        zone: &TimeZone,
         keys: &'static [&'static str],
         more_titles: impl IntoIterator<Item = String>,
     ) -> Result<Self, Error> {
@@ -165,7 +173,7 @@ impl<'a> RecordTable<'a> {
         };
         let titles = keys.iter().map(|&key| key.into()).chain(more_titles);
         let titles = titles.chain(spreadsheet.map(|_| "time_zone".into()));
-        let zone = spreadsheet.map(|_| TimeZone::system());
+        let zone = spreadsheet.map(|_| zone.clone());
         Ok(Self { sheet: Sheet::new(out, spreadsheet, titles)?, keys, zone })
     }
 

@@ -17,6 +17,7 @@ mod monitor;
 mod mqtt;
 mod notices;
 pub mod pem;
+mod period;
 mod progress;
 mod query;
 mod record;
@@ -26,6 +27,7 @@ mod restore;
 mod retained;
 mod retention;
 pub mod sheet;
+mod shifts;
 mod source;
 mod state_interval;
 mod store;
@@ -45,9 +47,11 @@ pub use jiff::Timestamp;
 pub use monitor::{FeedStatus, Feeds};
 pub use mqtt::check_mqtt_files;
 pub use notices::Notices;
+pub use period::{Moment, NoMoment, Period, local_time};
 pub use query::{Filter, Reader};
 pub use record::{Reading, Record};
 pub use restore::Restored;
+pub use shifts::{Timetable, WorkedShift};
 pub use source::Scanned;
 pub use wall_clock::is_synced as clock_is_synced;
 pub use writer::Writer;
@@ -81,6 +85,9 @@ pub enum Error {
         /// What there is.
         known: Vec<String>,
     },
+    /// A time or a shift that was asked for does not exist.
+    #[error("{0}")]
+    Selection(String),
     /// The store cannot be read or written.
     #[error("journal: {0}")]
     Store(rusqlite::Error),

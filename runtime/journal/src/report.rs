@@ -2,18 +2,23 @@
 
 mod capability;
 mod chart;
+mod downtime;
 mod html;
 mod line;
 mod oee;
 mod tables;
+mod time_model;
 mod times;
+mod unmeasured;
 
 use std::collections::BTreeMap;
 
+use jiff::tz::TimeZone;
 use serde::Serialize;
 
 pub(crate) use capability::Spread;
 pub use capability::{Capability, Point};
+pub use downtime::Downtime;
 pub use oee::{Oee, Plan};
 pub use tables::Table;
 pub use times::{Bin, Times};
@@ -22,8 +27,9 @@ use crate::query::{Order, Row, Selection};
 use crate::record::SCHEMA;
 use crate::wall_clock::show_millis;
 use crate::{Error, Filter, Reader};
-use capability::Series;
+use capability::Readings;
 use line::Line;
+use oee::Output;
 use times::Stopwatch;
 
 /// A report on the records that a [`Filter`] means.
@@ -42,9 +48,9 @@ pub struct Report {
 pub struct Production {
     /// The machine's name.
     pub machine: String,
-    /// When the first record was stored.
+    /// The time of the first record: RFC 3339, UTC.
     pub first: Option<String>,
-    /// When the last was.
+    /// That of the last.
     pub last: Option<String>,
     /// All records.
     pub parts: u64,
@@ -69,6 +75,11 @@ pub struct Production {
     pub steps: Vec<Times>,
     /// Each measurement under each set of setpoints, in the order first seen.
     pub measurements: Vec<Capability>,
+    /// How many readings are no measurement of the process, by the NOK reason or other cause.
+    pub readings_left_out: BTreeMap<String, u64>,
+    /// In which its text and its page show times.
+    #[serde(skip)]
+    zone: Option<TimeZone>,
 }
 
 /// A bar of the Pareto chart.
@@ -87,27 +98,39 @@ fn ratio(numerator: f64, denominator: f64) -> Option<f64> {
     Some(numerator / denominator).filter(|it| it.is_finite())
 }
 
-#[derive(Default)]
 struct Tally {
     production: Production,
     span: Option<(i64, i64)>,
     reasons: BTreeMap<String, u64>,
-    output: oee::Output,
+    output: Option<Output>,
     cycle: Option<Stopwatch>,
     steps: Vec<Stopwatch>,
-    series: Vec<Series>,
+    readings: Readings,
 }
 
 impl Reader {
     /// Reads each record that `filter` means once, in constant memory.
     pub fn report(&self, filter: &Filter, plan: Plan) -> Result<Report, Error> {
         let _snapshot = self.store.unchecked_transaction()?;
-        let mut machines = Vec::new();
+        let (timetable, mut machines) = (self.timetable()?, Vec::new());
         for machine in self.machines(filter)? {
-            let mut tally = Tally::default();
+            let time =
+                oee::has_a_time_base(filter).then(|| self.time_model(&machine, filter, &timetable));
+            let mut tally = Tally {
+                production: Production {
+                    machine: machine.clone(),
+                    zone: Some(timetable.zone().clone()),
+                    ..Production::default()
+                },
+                span: None,
+                reasons: BTreeMap::new(),
+                output: time.transpose()?.map(Output::new),
+                cycle: None,
+                steps: Vec::new(),
+                readings: Readings::new(self.unmeasured(&machine)?),
+            };
             self.each(Selection::Parts, &machine, filter, Order::OldestFirst, |it| tally.add(&it))?;
-            let oee = self.oee(&machine, filter, plan, &tally.output)?;
-            machines.push(Production { machine, oee, ..tally.finish() });
+            machines.push(tally.finish(plan));
         }
         Ok(Report { schema: SCHEMA, machines })
     }
@@ -119,18 +142,19 @@ impl Tally {
         self.span.get_or_insert((row.millis, 0)).1 = row.millis;
         self.production.parts += 1;
         self.production.simulated += u64::from(line.simulated);
-        let ok = line.verdict.0 == "OK";
-        if ok {
+        if line.is_ok() {
             self.production.ok += 1;
         } else {
             let reason = line.reason.as_ref().map_or("unknown", |it| &it.0);
             *self.reasons.entry(reason.into()).or_default() += 1;
         }
-        // Set-up parts and forced signals say nothing about the process.
-        if line.mode.0 != takt_core::Mode::Production.name() || line.forced {
+        self.readings.add(row, &line);
+        if !line.is_production() {
             return Ok(());
         }
-        self.output.add(ok, line.takt_s);
+        if let Some(output) = &mut self.output {
+            output.add(row.seq, &line);
+        }
         if line.cycle_s > 0.0 {
             self.cycle.get_or_insert_with(|| Stopwatch::new("cycle")).add(line.cycle_s);
         }
@@ -138,21 +162,18 @@ impl Tally {
             let known = self.steps.iter().position(|it| it.name == name.0);
             find_or_add(&mut self.steps, known, || Stopwatch::new(&name.0)).add(*seconds);
         }
-        for (name, reading) in &line.measurements.0 {
-            let Some(value) = reading.value else { continue };
-            let known = self.series.iter().rposition(|it| it.is_of(&name.0, &line));
-            find_or_add(&mut self.series, known, || Series::new(&name.0, &reading.unit.0, &line))
-                .add(row, value, reading.min, reading.max);
-        }
         Ok(())
     }
 
-    fn finish(self) -> Production {
+    fn finish(self, plan: Plan) -> Production {
         let Production { parts, ok, .. } = self.production;
         let nok = parts - ok;
         let cause = |(reason, count)| Cause { reason, count, share: count as f64 / nok as f64 };
         let mut pareto: Vec<_> = self.reasons.into_iter().map(cause).collect();
         pareto.sort_by_key(|cause| std::cmp::Reverse(cause.count));
+        let cycle = self.cycle.map(Stopwatch::finish);
+        let median_cycle_s = cycle.as_ref().map(|times| times.p50_s);
+        let (measurements, readings_left_out) = self.readings.finish();
         Production {
             first: self.span.map(|(first, _)| show_millis(first)),
             last: self.span.map(|(_, last)| show_millis(last)),
@@ -160,9 +181,11 @@ impl Tally {
             good_share: ratio(ok as f64, parts as f64),
             ppm: ratio(1e6 * nok as f64, parts as f64),
             pareto,
-            cycle: self.cycle.map(Stopwatch::finish),
+            oee: self.output.map(|output| output.finish(plan, median_cycle_s)),
+            cycle,
             steps: self.steps.into_iter().map(Stopwatch::finish).collect(),
-            measurements: self.series.into_iter().map(Series::finish).collect(),
+            measurements,
+            readings_left_out,
             ..self.production
         }
     }

@@ -37,7 +37,6 @@ pub(crate) enum Gap {
 }
 
 impl Gap {
-    #[expect(dead_code, reason = "no report names gaps")]
     pub(crate) fn explain(self) -> &'static str {
         match self {
             Self::Off => "Takt was not running",
@@ -96,6 +95,13 @@ impl StateInterval {
         }
     }
 
+    /// The time with no daemon, from its end to `until`.
+    fn followed_by_off(&self, until: i64) -> Self {
+        let end = until.max(self.end);
+        let (seconds, gap) = ((end - self.end) as f64 / 1000.0, Some(Gap::Off));
+        Self { start: self.end, end, seconds, gap, fault_began: false, ..self.clone() }
+    }
+
     /// The share of its seconds that lies from `from` up to `to`.
     pub(crate) fn seconds_within(&self, from: i64, to: i64) -> f64 {
         if self.end > self.start {
@@ -110,7 +116,6 @@ impl StateInterval {
 
     /// Whether the clock was set inside it, which only version 1 let happen. Machine time may
     /// run fast, but not slow.
-    #[expect(dead_code, reason = "no report names gaps")]
     pub(crate) fn hides_clock_step(&self) -> bool {
         let by_clock = (self.end - self.start) as f64 / 1000.0;
         self.gap.is_none() && (by_clock < 0.0 || by_clock > self.seconds + HEARTBEAT.as_secs_f64())
@@ -210,11 +215,21 @@ impl Reader {
             if !is_version_1 {
                 self.bring_up_to_date(machine, &mut open)?;
             }
-            if open.start.max(open.end) >= from && open.start.min(open.end) < to {
-                visit(&open);
+            // A range with an end, such as a shift, is the same before and after the next start.
+            let is_off = filter.to.is_some() && !self.is_beside_a_daemon();
+            let off = is_off.then(|| open.followed_by_off(to.min(HostTime::now().millis)));
+            for interval in [Some(open), off].iter().flatten() {
+                if interval.start.max(interval.end) >= from && interval.start.min(interval.end) < to
+                {
+                    visit(interval);
+                }
             }
         }
         Ok(())
+    }
+
+    fn is_beside_a_daemon(&self) -> bool {
+        self.store.path().and_then(|file| Path::new(file).parent()).is_some_and(Journal::is_in_use)
     }
 
     /// A machine that stands still commits only with the heartbeat, so beside a running daemon its
@@ -222,11 +237,10 @@ impl Reader {
     fn bring_up_to_date(&self, machine: &str, open: &mut StateInterval) -> Result<(), Error> {
         let since = HostTime::now().millis - open.end;
         let is_fresh = (0..2 * HEARTBEAT.as_millis() as i64).contains(&since);
-        let folder = self.store.path().and_then(|file| Path::new(file).parent());
         if is_fresh
             && open.gap.is_none()
             && open.state != State::Execute
-            && folder.is_some_and(Journal::is_in_use)
+            && self.is_beside_a_daemon()
         {
             let speed = "SELECT iif(running, coalesce(speed, 0), 0) FROM machines WHERE name = ?";
             let speed: f64 = self.store.query_row(speed, [machine], |row| row.get(0))?;

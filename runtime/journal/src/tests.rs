@@ -1,6 +1,7 @@
 //! Records are put straight into a store here, so that their values and times are known.
 
 mod mishaps;
+mod oee;
 mod reports;
 mod scale;
 mod virtual_time;

@@ -26,6 +26,7 @@ pub(super) fn machine() -> Vec<Key> {
         ("io_map!", "The I/O map's path", text()),
         ("scan!", "How it is scanned", scan),
         ("takt", "The cycle budget must fit it", time()),
+        ("ideal_cycle", "The best time for one part, for OEE. A recipe may give its own", time()),
         ("machine", "What was built, as the program declares it", values()),
         ("recipes!", "Setpoints, by recipe; the first is the default", named(values())),
         ("plant", "The twin's conditions", values()),
@@ -85,7 +86,18 @@ fn daemon() -> Vec<Key> {
         ("on_nok", "Also writes one for each NOK part", flag()),
         ("files", "Recordings that are kept", whole(1, 10_000)),
     ]);
+    let shift = section([
+        ("hours!", "Such as 22:00-06:00", text()),
+        ("days", "On which it begins, such as mon-fri", list(text())),
+        ("breaks", "Such as 09:00-09:15", list(text())),
+    ]);
+    let calendar = section([
+        ("time_zone", "Such as Europe/Berlin", text()),
+        ("shifts", "By name", named(shift)),
+        ("holidays", "Dates on which no shift begins", list(text())),
+    ]);
     vec![
+        ("calendar", "The site's time zone and shifts, for reports", calendar),
         ("modbus", "The HMI's Modbus server", modbus),
         ("http", "The web page and its API", http),
         ("journal", "The store and its feeds", journal),

@@ -49,6 +49,7 @@ export function quality(detail) {
       ),
       select("Period", Object.keys(HOURS), view.period, (it) => (view.period = it)),
       problem(reported.error),
+      (report?.parts ? (report.oee?.remarks ?? []) : []).map((it) => h("p.quiet", {}, it)),
     ),
     controlChart(report?.measurements ?? [], detail, view),
     card("", "NOK reasons", report && pareto(report)),

@@ -10,11 +10,11 @@ use axum::http::{StatusCode, header};
 use axum::response::IntoResponse;
 use axum::routing::get;
 use axum::{Json, Router};
-use serde::{Deserialize, Serialize};
+use serde::Deserialize;
 use takt_core::Verdict;
 use takt_journal::report::Plan;
 use takt_journal::sheet::Spreadsheet;
-use takt_journal::{Error, Filter, Format, Reader, Timestamp};
+use takt_journal::{Error, Filter, Format, Moment, Period, Reader, Timestamp};
 use tokio::sync::mpsc;
 
 use super::api::{Asked, Named};
@@ -50,7 +50,7 @@ pub(super) fn routes() -> Router<Arc<Web>> {
         .route("/machines/{machine}/report", get(report));
     DOWNLOADS.iter().fold(routes, |routes, file| {
         let handler = move |State(web), Named(panel), Asked(search)| async move {
-            download(web, panel, search, file)
+            download(web, panel, search, file).await
         };
         routes.route(&format!("/machines/{{machine}}/{}", file.name), get(handler))
     })
@@ -61,6 +61,7 @@ pub(super) fn routes() -> Router<Arc<Web>> {
 struct Search {
     from: Option<String>,
     to: Option<String>,
+    shift: Option<String>,
     after: Option<u64>,
     last: Option<u64>,
     batch: Option<String>,
@@ -81,24 +82,29 @@ struct Search {
 }
 
 impl Search {
-    fn filter(&self, panel: &Panel) -> Result<Filter, Failure> {
+    async fn filter(&self, web: &Arc<Web>, panel: &Panel) -> Result<Filter, Failure> {
         let time = |text: &Option<String>| {
-            let parsed = text.as_deref().map(str::parse::<Timestamp>).transpose();
-            parsed.map_err(|_| {
-                Failure::bad_request("expected an RFC 3339 time, such as 2026-03-01T06:00:00Z")
-            })
+            let parsed = text.as_deref().map(str::parse::<Moment>).transpose();
+            parsed.map_err(|cause| Failure::bad_request(cause.to_string()))
         };
         let verdicts = [Verdict::Ok, Verdict::Nok(0)].map(Verdict::name).into_iter();
         let verdict = self.verdict.as_ref().map(|it| find("verdict", it, verdicts)).transpose()?;
         let mut filter = Filter::default();
         filter.machine = Some(panel.machine.name().into());
-        (filter.from, filter.to) = (time(&self.from)?, time(&self.to)?);
         (filter.after, filter.last, filter.serial) = (self.after, self.last, self.serial);
         (filter.batch, filter.recipe) = (self.batch.clone(), self.recipe.clone());
         (filter.origin, filter.text) = (self.origin.clone(), self.text.clone());
         (filter.part_id, filter.ok) = (self.part_id, verdict.map(|index| index == 0));
         (filter.in_doubt, filter.with_fate) = (self.in_doubt, self.fate.unwrap_or(self.in_doubt));
-        Ok(filter)
+        let period =
+            Period { from: time(&self.from)?, to: time(&self.to)?, shift: self.shift.clone() };
+        if period.from.or(period.to).is_none() && period.shift.is_none() {
+            return Ok(filter);
+        }
+        let narrowed = read(web.clone(), move |reader| {
+            period.narrow(&mut filter, &reader.timetable()?, Timestamp::now()).map(|()| filter)
+        });
+        Ok(narrowed.await?.0)
     }
 
     fn limit(&self) -> Result<usize, Failure> {
@@ -107,13 +113,16 @@ impl Search {
     }
 }
 
-async fn read<T: Serialize + Send + 'static>(
+async fn read<T: Send + 'static>(
     web: Arc<Web>,
     query: impl FnOnce(Reader) -> Result<T, Error> + Send + 'static,
 ) -> Result<Json<T>, Failure> {
     let folder = web.state.clone();
     let found = web.compute(move || query(Reader::open(&folder)?)).await?;
-    found.map(Json).map_err(Failure::internal)
+    found.map(Json).map_err(|error| match error {
+        Error::Selection(cause) => Failure::bad_request(cause),
+        other => Failure::internal(other),
+    })
 }
 
 async fn parts(
@@ -121,7 +130,7 @@ async fn parts(
     Named(panel): Named,
     Asked(search): Asked<Search>,
 ) -> Result<impl IntoResponse, Failure> {
-    let (mut filter, limit) = (search.filter(&panel)?, search.limit()?);
+    let (mut filter, limit) = (search.filter(&web, &panel).await?, search.limit()?);
     filter.with_fate = search.fate.unwrap_or(true);
     let list = if filter.after.is_some() { Reader::first_parts } else { Reader::parts };
     read(web, move |reader| list(&reader, &filter, limit)).await
@@ -132,7 +141,7 @@ async fn events(
     Named(panel): Named,
     Asked(search): Asked<Search>,
 ) -> Result<impl IntoResponse, Failure> {
-    let (filter, limit) = (search.filter(&panel)?, search.limit()?);
+    let (filter, limit) = (search.filter(&web, &panel).await?, search.limit()?);
     let list = if filter.after.is_some() { Reader::first_events } else { Reader::events };
     read(web, move |reader| list(&reader, &filter, &search.kind, limit)).await
 }
@@ -142,12 +151,12 @@ async fn report(
     Named(panel): Named,
     Asked(search): Asked<Search>,
 ) -> Result<impl IntoResponse, Failure> {
-    let filter = search.filter(&panel)?;
+    let filter = search.filter(&web, &panel).await?;
     read(web, move |reader| Ok(reader.report(&filter, Plan::default())?.machines.pop())).await
 }
 
 /// Sent as it is read, so its size does not matter. One that fails is cut off, not ended.
-fn download(
+async fn download(
     web: Arc<Web>,
     panel: Arc<Panel>,
     search: Search,
@@ -158,7 +167,7 @@ fn download(
         (Format::JsonLines, _) => return Err(Failure::bad_request("spreadsheet is only for CSV")),
         (csv, region) => (region.map_or(csv, Format::Spreadsheet), "text/csv; charset=utf-8"),
     };
-    let (filter, folder) = (search.filter(&panel)?, web.state.clone());
+    let (filter, folder) = (search.filter(&web, &panel).await?, web.state.clone());
     let turn = web.downloading.clone().try_acquire_owned().map_err(|_| {
         Failure(StatusCode::SERVICE_UNAVAILABLE, "other downloads are running; try again".into())
     })?;

@@ -53,5 +53,7 @@ fn table(table: &Table) -> String {
         format!("<tr>{cells}</tr>\n")
     };
     let rows: String = table.rows.iter().enumerate().map(row).collect();
-    format!("<h3>{}</h3>\n<table>\n{rows}</table>\n", table.title)
+    let remarks: String =
+        table.remarks.iter().map(|it| format!("<p>{}</p>\n", escape(it))).collect();
+    format!("<h3>{}</h3>\n<table>\n{rows}</table>\n{remarks}", table.title)
 }

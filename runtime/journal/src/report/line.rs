@@ -5,6 +5,7 @@ use std::marker::PhantomData;
 
 use serde::de::{MapAccess, Visitor};
 use serde::{Deserialize, Deserializer};
+use takt_core::Mode;
 
 #[derive(Deserialize)]
 pub(super) struct Text<'a>(#[serde(borrow)] pub(super) Cow<'a, str>);
@@ -19,10 +20,22 @@ pub(super) struct Line<'a> {
     pub(super) measurements: Pairs<Text<'a>, Reading<'a>>,
     pub(super) cycle_s: f64,
     pub(super) takt_s: Option<f64>,
+    pub(super) ideal_cycle_s: Option<f64>,
     pub(super) steps_s: Pairs<Text<'a>, f64>,
     pub(super) mode: Text<'a>,
     pub(super) simulated: bool,
     pub(super) forced: bool,
+}
+
+impl Line<'_> {
+    pub(super) fn is_ok(&self) -> bool {
+        self.verdict.0 == "OK"
+    }
+
+    /// Set-up parts and forced signals say nothing about the process.
+    pub(super) fn is_production(&self) -> bool {
+        self.mode.0 == Mode::Production.name() && !self.forced
+    }
 }
 
 #[derive(Deserialize)]

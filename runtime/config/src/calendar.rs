@@ -1,0 +1,179 @@
+//! The `calendar` section: the site's time zone, its shifts with their breaks, and its holidays.
+
+use std::ops::Range;
+
+use jiff::civil::Date;
+use jiff::tz::TimeZone;
+use serde::{Deserialize, Serialize};
+
+use crate::reader::{Item, Section};
+
+const MINUTES_A_DAY: u32 = 24 * 60;
+const MOST_SHIFTS: usize = 50;
+const MOST_BREAKS: usize = 20;
+const MOST_HOLIDAYS: usize = 2000;
+const WEEKDAYS: [&str; 7] =
+    ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
+
+/// When a site means to produce. The journal keeps a copy, so that reports need no file.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Calendar {
+    /// A name such as `Europe/Berlin`, or a POSIX rule. With none, the host's zone.
+    pub time_zone: Option<String>,
+    /// They never overlap.
+    pub shifts: Vec<Shift>,
+    /// The days on which no shift begins, as `2026-12-25`.
+    pub holidays: Vec<String>,
+}
+
+/// A shift. Its times are minutes on the local clock, from the midnight before it begins.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[non_exhaustive]
+pub struct Shift {
+    /// What `--shift` calls it.
+    pub name: String,
+    /// From its beginning to its end.
+    pub hours: Range<u32>,
+    /// Whether it begins on each day of the week, from Monday.
+    pub days: [bool; 7],
+    /// Inside its hours, in order.
+    pub breaks: Vec<Range<u32>>,
+}
+
+impl Calendar {
+    /// What `--shift` takes beside a name: the shift under way.
+    pub const CURRENT: &str = "current";
+    /// What `--shift` takes beside a name: the shift that ended last.
+    pub const LAST: &str = "last";
+
+    pub(crate) fn read(section: &Section<'_>) -> Self {
+        let time_zone = section
+            .get("time_zone")
+            .and_then(|item| item.parse(|name| zone_named(name).map(|_| name.into())));
+        let entries = section.get("shifts").and_then(|it| it.at_most(it.entries(), MOST_SHIFTS));
+        let mut shifts: Vec<Shift> = Vec::new();
+        for item in entries.unwrap_or_default() {
+            let Some(shift) = Shift::read(item) else { continue };
+            if let Some(other) = shifts.iter().find(|other| other.overlaps(&shift)) {
+                item.fail::<()>(format!("its hours overlap those of `{}`", other.name));
+            }
+            shifts.push(shift);
+        }
+        let holidays = section.get("holidays").and_then(|it| it.at_most(it.list(), MOST_HOLIDAYS));
+        let holidays = holidays.into_iter().flatten().filter_map(|item| item.parse(date));
+        Self { time_zone, shifts, holidays: holidays.collect() }
+    }
+
+    /// Fails if this host does not know the zone.
+    pub fn zone(&self) -> Result<TimeZone, String> {
+        self.time_zone.as_deref().map_or_else(|| Ok(TimeZone::system()), zone_named)
+    }
+
+    /// The shifts that begin on `day`.
+    pub fn shifts_on(&self, day: Date) -> impl Iterator<Item = &Shift> {
+        let is_holiday = !self.holidays.is_empty() && self.holidays.contains(&day.to_string());
+        let weekday = day.weekday().to_monday_zero_offset() as usize;
+        self.shifts.iter().filter(move |shift| shift.days[weekday] && !is_holiday)
+    }
+}
+
+impl Shift {
+    fn read(item: Item<'_>) -> Option<Self> {
+        let section = item.section();
+        let days = section.get("days").map_or(Some([true; 7]), days);
+        let breaks = section.get("breaks").and_then(|it| it.at_most(it.list(), MOST_BREAKS));
+        let hours = section.required("hours")?.parse(stretch)?;
+        if [Calendar::CURRENT, Calendar::LAST].iter().any(|it| it.eq_ignore_ascii_case(item.key)) {
+            return item.fail("`--shift` has its own meaning for this name: choose another");
+        }
+        let mut shift = Self { name: item.key.into(), hours, days: days?, breaks: Vec::new() };
+        for item in breaks.unwrap_or_default() {
+            item.parse(|text| shift.add_break(stretch(text)?));
+        }
+        shift.breaks.sort_by_key(|pause| pause.start);
+        Some(shift)
+    }
+
+    fn add_break(&mut self, pause: Range<u32>) -> Result<(), &'static str> {
+        let after_midnight = if pause.start < self.hours.start { MINUTES_A_DAY } else { 0 };
+        let pause = later(&pause, after_midnight);
+        if pause.end > self.hours.end {
+            return Err("it is not inside the shift's hours");
+        }
+        if self.breaks.iter().any(|other| overlap(other, &pause)) {
+            return Err("it overlaps another break");
+        }
+        self.breaks.push(pause);
+        Ok(())
+    }
+
+    /// Its hours over eight days, so that Sunday's night meets Monday's morning.
+    fn in_a_week(&self) -> impl Iterator<Item = Range<u32>> {
+        let days = (0..8).filter(|day| self.days[*day as usize % 7]);
+        days.map(|day| later(&self.hours, day * MINUTES_A_DAY))
+    }
+
+    fn overlaps(&self, other: &Self) -> bool {
+        self.in_a_week().any(|own| other.in_a_week().any(|hours| overlap(&own, &hours)))
+    }
+}
+
+fn later(stretch: &Range<u32>, minutes: u32) -> Range<u32> {
+    stretch.start + minutes..stretch.end + minutes
+}
+
+fn overlap(one: &Range<u32>, other: &Range<u32>) -> bool {
+    one.start < other.end && other.start < one.end
+}
+
+fn zone_named(name: &str) -> Result<TimeZone, String> {
+    // Only a rule with its dates: `UTC+1` is one to POSIX too, and means an hour behind UTC.
+    let zone = if name.contains(',') { TimeZone::posix(name) } else { TimeZone::get(name) };
+    zone.map_err(|_| {
+        format!("this host knows no time zone `{name}`; expected a name from the package tzdata, such as Europe/Berlin")
+    })
+}
+
+fn date(text: &str) -> Result<String, &'static str> {
+    text.parse()
+        .map(|date: Date| date.to_string())
+        .map_err(|_| "expected a date such as 2026-12-25")
+}
+
+fn ends(text: &str) -> Option<(&str, &str)> {
+    text.split_once(['-', '–', '—']).map(|(first, last)| (first.trim(), last.trim()))
+}
+
+/// `22:00-06:00` ends on the next day, and `06:00-06:00` lasts a whole one.
+fn stretch(text: &str) -> Result<Range<u32>, &'static str> {
+    let minutes = |time: &str| {
+        let (hour, minute) = time.split_once(':').filter(|(_, minute)| minute.len() == 2)?;
+        let (hour, minute) = (hour.parse::<u8>().ok()?, minute.parse::<u8>().ok()?);
+        let total = 60 * u32::from(hour) + u32::from(minute);
+        (minute < 60 && total <= MINUTES_A_DAY).then_some(total % MINUTES_A_DAY)
+    };
+    let (start, end) = ends(text)
+        .and_then(|(start, end)| minutes(start).zip(minutes(end)))
+        .ok_or("expected two times of the 24-hour clock, such as 06:00-14:00")?;
+    Ok(start..if end > start { end } else { end + MINUTES_A_DAY })
+}
+
+/// `mon-fri`, `[sat, sun]`, `sun-thu`.
+fn days(item: Item<'_>) -> Option<[bool; 7]> {
+    let weekday = |name: &str| {
+        let name = name.to_lowercase();
+        WEEKDAYS.iter().position(|day| name.len() >= 3 && day.starts_with(&name))
+    };
+    let mut days = [false; 7];
+    for entry in item.list() {
+        for text in entry.text()?.split(',').map(str::trim) {
+            let (first, last) = ends(text).unwrap_or((text, text));
+            let Some((first, last)) = weekday(first).zip(weekday(last)) else {
+                return entry.fail("expected days such as mon-fri or [sat, sun]");
+            };
+            (first..=first + (last + 7 - first) % 7).for_each(|day| days[day % 7] = true);
+        }
+    }
+    days.contains(&true).then_some(days).or_else(|| item.fail("expected at least one day"))
+}
