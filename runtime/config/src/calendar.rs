@@ -177,3 +177,57 @@ fn days(item: Item<'_>) -> Option<[bool; 7]> {
     }
     days.contains(&true).then_some(days).or_else(|| item.fail("expected at least one day"))
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::Files;
+    use crate::reader::Document;
+
+    fn read(calendar: &str) -> Result<Calendar, String> {
+        let file = tempfile::NamedTempFile::new().unwrap();
+        std::fs::write(&file, calendar).unwrap();
+        let document = Document::open(Files::Disk, file.path(), None).unwrap();
+        let calendar = Calendar::read(&document.root().section());
+        document.finish(Some(calendar)).map_err(|faults| faults.to_string())
+    }
+
+    #[test]
+    fn a_night_shift_takes_its_breaks_on_either_side_of_midnight() {
+        let night = "{ hours: 22:00 – 6:00, days: Sunday-Tue, breaks: [02:00-02:30, 23:45-00:15] }";
+        let calendar =
+            read(&format!("shifts: {{ night: {night} }}\nholidays: 2026-12-21")).unwrap();
+        let [shift] = &calendar.shifts[..] else { panic!("one shift") };
+        assert_eq!(
+            (&shift.hours, &shift.breaks[..]),
+            (&(1320..1800), &[1425..1455, 1560..1590][..])
+        );
+        let begins = |day| calendar.shifts_on(jiff::civil::date(2026, 12, day)).count();
+        assert_eq!([19, 20, 21, 22, 23].map(begins), [0, 1, 0, 1, 0], "Saturday to Wednesday");
+    }
+
+    #[test]
+    fn a_calendar_that_cannot_be_meant_is_refused_with_its_cause() {
+        for (calendar, cause) in [
+            ("time_zone: Berlin", "no time zone `Berlin`"),
+            ("time_zone: UTC+1", "no time zone `UTC+1`"),
+            ("holidays: [25.12.2026]", "a date such as 2026-12-25"),
+            ("shifts: { a: { hours: 6-14 } }", "such as 06:00-14:00"),
+            ("shifts: { a: { hours: 06:00-24:01 } }", "such as 06:00-14:00"),
+            ("shifts: { a: { hours: 06:00-14:00, days: weekdays } }", "such as mon-fri"),
+            ("shifts: { a: { hours: 06:00-14:00, breaks: 05:00-06:10 } }", "not inside"),
+            (
+                "shifts: { a: { hours: 06:00-14:00, breaks: [9:00-9:30, 9:15-9:45] } }",
+                "another break",
+            ),
+            ("shifts: { last: { hours: 06:00-14:00 } }", "choose another"),
+            (
+                "shifts: { a: { hours: 22:00-06:30, days: sun }, b: { hours: 06:00-14:00, days: mon } }",
+                "overlap those of `a`",
+            ),
+        ] {
+            let refusal = read(calendar).unwrap_err();
+            assert!(refusal.contains(cause), "{calendar}: {refusal}");
+        }
+    }
+}

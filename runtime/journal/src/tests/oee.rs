@@ -149,7 +149,7 @@ fn a_shift_is_planned_without_its_breaks_whatever_the_machine_does() {
     assert_eq!(oee.availability, Some(350.0 / 450.0));
     assert_eq!(oee.mttr_s, Some(40.0 * 60.0), "the break is no downtime");
     assert_eq!(json!(oee.absent_s), json!({ "Takt was not running": 1800.0 }));
-    assert_eq!(history.whole().planned_s, oee.planned_s, "nothing is planned outside the shift");
+    assert_eq!(history.whole().planned_s, oee.planned_s + 3600.0, "with the night's last hour");
 }
 
 #[test]
