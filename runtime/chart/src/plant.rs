@@ -9,7 +9,7 @@ use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
 use takt_core::runtime::Simulation;
 use takt_core::stock::Abuse;
-use takt_core::{Sample, Setup, Tally};
+use takt_core::{Hazard, Sample, Setup, Tally, Truth};
 
 use crate::chart::Chart;
 use crate::expression::Expression;
@@ -23,9 +23,31 @@ pub(crate) struct Model {
     /// Each with the one that it takes its parts from.
     pub(crate) stock: Vec<(Device<Stock>, Option<usize>)>,
     pub(crate) sensors: Vec<(usize, Expression)>,
-    pub(crate) damage: Vec<(Expression, &'static str)>,
+    /// The numbers of the program's stations, each with the stock part that it is.
+    pub(crate) stations: Vec<(u16, usize)>,
+    pub(crate) readings: Vec<Reading>,
+    pub(crate) damage: Vec<Damage>,
     /// A part that no nest has tested is an escape on the OK side.
     pub(crate) tests_parts: bool,
+}
+
+/// What a sound instrument reads on a workpiece, taken as that leaves a stock part.
+#[derive(Debug)]
+pub(crate) struct Reading {
+    pub(crate) measurement: &'static str,
+    pub(crate) at: usize,
+    pub(crate) value: Expression,
+    pub(crate) tolerance: Expression,
+}
+
+#[derive(Debug)]
+pub(crate) struct Damage {
+    pub(crate) when: Expression,
+    pub(crate) hazard: Hazard,
+    /// Without guards or a fault, its cause is not known.
+    pub(crate) has_cause: bool,
+    /// While this holds, a fault of the plant does it.
+    pub(crate) by_fault: Option<Expression>,
 }
 
 pub(crate) struct Running {
@@ -36,6 +58,8 @@ pub(crate) struct Running {
     stock: Vec<Stock>,
     abuses: Vec<Abuse>,
     chance: Pcg64Mcg,
+    truth: Truth,
+    /// The damage whose cause is not known.
     tally: Tally,
 }
 
@@ -53,6 +77,7 @@ impl Running {
             stock: model.stock.iter().map(|it| it.0.initial.clone()).collect(),
             abuses: vec![Abuse::default(); model.damage.len()],
             chance: Pcg64Mcg::seed_from_u64(seed),
+            truth: Truth::default(),
             tally: Tally::default(),
             chart,
         };
@@ -65,7 +90,8 @@ impl Running {
 impl Simulation for Running {
     fn step(&mut self, now: Duration, elapsed: Duration, outputs: &[f64], inputs: &mut [Sample]) {
         let Some(model) = &self.chart.plant else { return };
-        let slots = &mut self.slots;
+        let (slots, truth) = (&mut self.slots, &mut self.truth);
+        truth.advance(elapsed);
         slots[self.chart.layout.outputs.clone()]
             .iter_mut()
             .zip(outputs)
@@ -77,13 +103,27 @@ impl Simulation for Running {
                     self.stock[feeder].give(pin_values(&model.stock[feeder].0.pins, slots))
             {
                 part.tested |= !model.tests_parts;
-                self.stock[index].take(part, pins, &mut self.tally);
+                for reading in model.readings.iter().filter(|reading| reading.at == feeder) {
+                    let (value, tolerance) = (reading.value.value(slots), reading.tolerance.value(slots));
+                    truth.reading(part.identity, reading.measurement, value, tolerance);
+                }
+                self.stock[index].take(part, pins, truth);
             }
             let (seconds, results) = (elapsed.as_secs_f64(), &mut slots[device.slot..]);
-            self.stock[index].step(pins, seconds, results, &mut self.chance, &mut self.tally);
+            self.stock[index].step(pins, seconds, results, &mut self.chance, truth);
         }
-        for ((happens, how), abuse) in model.damage.iter().zip(&mut self.abuses) {
-            abuse.watch(&[(happens.holds(slots), how)], &mut self.tally);
+        for &(station, holder) in &model.stations {
+            truth.locate(station, self.stock[holder].foremost().map(|part| part.identity));
+        }
+        for (damage, abuse) in model.damage.iter().zip(&mut self.abuses) {
+            let (happens, hazard) = (damage.when.holds(slots), damage.hazard);
+            if !damage.has_cause {
+                abuse.watch(&[(happens, hazard.how)], &mut self.tally);
+            } else if happens && damage.by_fault.as_ref().is_some_and(|fault| fault.holds(slots)) {
+                abuse.watch_hazards(&[(happens, &hazard.by_fault("a fault of the plant"))], truth);
+            } else {
+                abuse.watch_hazards(&[(happens, &hazard)], truth);
+            }
         }
         for (input, reading) in &model.sensors {
             if let Some(sample) = inputs.get_mut(*input) {
@@ -112,6 +152,12 @@ impl Simulation for Running {
     }
 
     fn tally(&self) -> Tally {
-        self.tally
+        let mut tally = self.tally;
+        tally += self.truth.tally();
+        tally
+    }
+
+    fn truth(&mut self) -> Option<&mut Truth> {
+        Some(&mut self.truth)
     }
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
 use takt_core::stock::{Chutes, Lag, Stroke};
-use takt_core::{Input, Sample, Tally};
+use takt_core::{Grade, Identity, Input, Sample, Truth};
 
 use crate::expression::flag;
 use crate::load::device::{MOST_PINS, Model, Shape::*, optional, pin};
@@ -19,7 +19,10 @@ const LONGEST_QUEUE: f64 = 1000.0;
 /// The truth about a workpiece.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Workpiece {
-    bad: bool,
+    pub(super) identity: Identity,
+    /// Its place among those of its source, from 1.
+    id: u32,
+    grade: Grade,
     /// Its own number from 0 to 1, for scatter.
     spread: f64,
     pub(super) tested: bool,
@@ -29,24 +32,56 @@ pub(crate) struct Workpiece {
 pub(crate) enum Stock {
     Cylinder(Stroke),
     Lag(Lag),
-    /// The seconds since it last gave one, and the next.
-    Source(f64, Option<Workpiece>),
+    Noise,
+    Source(Source),
     /// Each with its share of the way, the foremost first.
     Conveyor(VecDeque<(Workpiece, f64)>),
     Nest(Option<Workpiece>),
-    Chutes(Chutes<Workpiece>),
+    /// With a workpiece that hangs above them, and the seconds until it falls.
+    Chutes(Chutes<Workpiece>, Option<(Workpiece, f64)>),
+}
+
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Source {
+    /// The seconds since it last made one.
+    waited: f64,
+    made: u32,
+    next: Option<Workpiece>,
+}
+
+impl Source {
+    fn step(&mut self, pins: Pins, seconds: f64, chance: &mut Pcg64Mcg, truth: &mut Truth) {
+        let [every, defect_rate, run, marginal_rate, numbered, ..] = pins;
+        self.waited += seconds;
+        if self.next.is_some() || self.waited < every || run != 1.0 {
+            return;
+        }
+        let grade = match chance.random::<f64>() {
+            lot if lot < defect_rate => Grade::Bad,
+            lot if lot < defect_rate + marginal_rate => Grade::Marginal,
+            _ => Grade::Good,
+        };
+        (self.waited, self.made) = (0.0, self.made.wrapping_add(1));
+        let (id, identity) = (self.made, truth.new_part((numbered == 1.0).then_some(self.made)));
+        self.next = Some(Workpiece { identity, id, grade, spread: chance.random(), tested: false });
+    }
 }
 
 pub(crate) fn models() -> Vec<Model<Stock>> {
     let cylinder = [pin("extend", Bool), pin("time", Time), optional("stuck", Bool, "FALSE")];
     let ends = [("extended", Bool), ("retracted", Bool), ("position", Plain)];
-    let source =
-        [pin("every", Time), optional("defect_rate", Plain, "0"), optional("run", Bool, "TRUE")];
+    let source = [
+        pin("every", Time),
+        optional("defect_rate", Plain, "0"),
+        optional("run", Bool, "TRUE"),
+        optional("marginal_rate", Plain, "0"),
+        optional("numbered", Bool, "FALSE"),
+    ];
     let conveyor = [pin("run", Bool), pin("time", Time), optional("capacity", Plain, "1")];
     let nest =
         [optional("load", Bool, "TRUE"), pin("release", Bool), optional("tests", Bool, "FALSE")];
-    let held = [("present", Bool), ("bad", Bool), ("spread", Plain)];
-    let chutes = [pin("to_ok", Bool), optional("bounces", Bool, "FALSE")];
+    let held = [("present", Bool), ("bad", Bool), ("spread", Plain), ("marginal", Bool), ("id", Plain)];
+    let chutes = [pin("to_ok", Bool), optional("bounces", Bool, "FALSE"), optional("flap_open", Bool, "TRUE"), optional("hangs", Time, "0 s")];
     vec![
         Model::new("cylinder", Stock::Cylinder(Stroke::default()), &cylinder, &ends),
         Model::new(
@@ -55,12 +90,13 @@ pub(crate) fn models() -> Vec<Model<Stock>> {
             &[pin("target", Own), pin("time", Time)],
             &[("value", Own)],
         ),
-        Model::new("source", Stock::Source(0.0, None), &source, &held),
+        Model::new("noise", Stock::Noise, &[pin("most", Own)], &[("value", Own)]),
+        Model::new("source", Stock::Source(Source::default()), &source, &held),
         Model::new("conveyor", Stock::Conveyor(VecDeque::new()), &conveyor, &held),
         Model::new("nest", Stock::Nest(None), &nest, &held),
         Model::new(
             "chutes",
-            Stock::Chutes(Chutes::default()),
+            Stock::Chutes(Chutes::default(), None),
             &chutes,
             &[("ok", Bool), ("nok", Bool)],
         ),
@@ -72,17 +108,17 @@ fn pitch(capacity: f64) -> f64 {
     1.0 / capacity.clamp(1.0, LONGEST_QUEUE).floor()
 }
 
-fn land(landed: Option<(Workpiece, bool)>, tally: &mut Tally) {
+fn land(landed: Option<(Workpiece, bool)>, truth: &mut Truth) {
     match landed {
-        Some((part, true)) => tally.sorted_ok(!part.bad, part.tested),
-        Some((part, false)) => tally.sorted_nok(!part.bad),
+        Some((part, true)) => truth.sorted_ok(part.identity, part.grade, part.tested),
+        Some((part, false)) => truth.sorted_nok(part.identity, part.grade),
         None => {}
     }
 }
 
 impl Stock {
     pub(crate) fn takes_parts(&self) -> bool {
-        matches!(self, Self::Conveyor(_) | Self::Nest(_) | Self::Chutes(_))
+        matches!(self, Self::Conveyor(_) | Self::Nest(_) | Self::Chutes(..))
     }
 
     pub(crate) fn gives_parts(&self) -> bool {
@@ -101,19 +137,36 @@ impl Stock {
 
     pub(super) fn give(&mut self, [_, release, ..]: Pins) -> Option<Workpiece> {
         match self {
-            Self::Source(_, next) => next.take(),
+            Self::Source(source) => source.next.take(),
             Self::Conveyor(queue) => queue.pop_front_if(|it| it.1 >= 1.0).map(|it| it.0),
             Self::Nest(held) => held.take_if(|_| release == 1.0),
             _ => None,
         }
     }
 
-    pub(super) fn take(&mut self, part: Workpiece, [_, bounces, ..]: Pins, tally: &mut Tally) {
+    pub(super) fn take(&mut self, part: Workpiece, [_, bounces, _, hangs, ..]: Pins, truth: &mut Truth) {
         match self {
             Self::Conveyor(queue) => queue.push_back((part, 0.0)),
             Self::Nest(held) => *held = Some(part),
-            Self::Chutes(chutes) => land(chutes.release(part, bounces == 1.0), tally),
+            Self::Chutes(chutes, hanging) => {
+                truth.released(part.identity);
+                if hangs > 0.0 && hanging.is_none() {
+                    *hanging = Some((part, hangs));
+                } else {
+                    land(chutes.release(part, bounces == 1.0), truth);
+                }
+            }
             _ => {}
+        }
+    }
+
+    /// The workpiece that it holds, or has at its end.
+    pub(super) fn foremost(&self) -> Option<Workpiece> {
+        match self {
+            Self::Source(source) => source.next,
+            Self::Conveyor(queue) => queue.front().filter(|(_, way)| *way >= 1.0).map(|(part, _)| *part),
+            Self::Nest(held) => *held,
+            _ => None,
         }
     }
 
@@ -123,57 +176,45 @@ impl Stock {
         seconds: f64,
         results: &mut [f64],
         chance: &mut Pcg64Mcg,
-        tally: &mut Tally,
+        truth: &mut Truth,
     ) {
         let [first, second, third, ..] = pins;
         let share = if second > 0.0 { seconds / second } else { 1.0 };
-        let foremost = match self {
+        match self {
             Self::Cylinder(stroke) => {
                 stroke.travel(first == 1.0, if third == 1.0 { 0.0 } else { share });
-                return results[..3].copy_from_slice(&[
-                    flag(stroke.is_extended()),
-                    flag(stroke.is_retracted()),
-                    stroke.position(),
-                ]);
+                let (extended, retracted) = (flag(stroke.is_extended()), flag(stroke.is_retracted()));
+                results[..3].copy_from_slice(&[extended, retracted, stroke.position()]);
             }
-            Self::Lag(lag) => {
-                if !first.is_nan() {
-                    results[0] = lag.follow(first, second.max(f64::MIN_POSITIVE), seconds);
-                }
-                return;
-            }
-            Self::Chutes(chutes) => {
+            Self::Lag(_) if first.is_nan() => {}
+            Self::Lag(lag) => results[0] = lag.follow(first, second.max(f64::MIN_POSITIVE), seconds),
+            Self::Noise => results[0] = first * (chance.random::<f64>() - chance.random::<f64>()),
+            Self::Chutes(chutes, hanging) => {
                 let [mut ok, mut nok] = [Input::new(Sample::default(), Duration::ZERO); 2];
                 chutes.diverter.travel(first == 1.0, 1.0);
-                land(chutes.step(seconds, &mut ok, &mut nok), tally);
-                return results[..2].copy_from_slice(&[ok, nok].map(|it| flag(it.is_on())));
-            }
-            Self::Source(waited, next) => {
-                *waited += seconds;
-                if next.is_none() && *waited >= first && third == 1.0 {
-                    let part = Workpiece {
-                        bad: chance.random::<f64>() < second,
-                        spread: chance.random(),
-                        tested: false,
-                    };
-                    (*waited, *next) = (0.0, Some(part));
+                chutes.flap.get_or_insert_default().travel(third == 1.0, 1.0);
+                hanging.iter_mut().for_each(|(_, left)| *left -= seconds);
+                if let Some((part, _)) = hanging.take_if(|(_, left)| *left <= 0.0 && chutes.is_clear()) {
+                    chutes.release(part, second == 1.0);
                 }
-                *next
+                land(chutes.step(seconds, &mut ok, &mut nok), truth);
+                results[..2].copy_from_slice(&[ok, nok].map(|sensor| flag(sensor.is_on())));
             }
+            Self::Source(source) => source.step(pins, seconds, chance, truth),
             Self::Conveyor(queue) => {
                 let mut furthest = 1.0_f64;
                 for (_, way) in queue.iter_mut().filter(|_| first == 1.0) {
                     *way = furthest.min(*way + share);
                     furthest = *way - pitch(third);
                 }
-                queue.front().filter(|it| it.1 >= 1.0).map(|it| it.0)
             }
-            Self::Nest(held) => {
-                held.iter_mut().for_each(|part| part.tested |= third == 1.0);
-                *held
-            }
-        };
-        results[..3]
-            .copy_from_slice(&foremost.map_or([0.0; 3], |it| [1.0, flag(it.bad), it.spread]));
+            Self::Nest(held) => held.iter_mut().for_each(|part| part.tested |= third == 1.0),
+        }
+        if self.gives_parts() {
+            results[..5].copy_from_slice(&self.foremost().map_or([0.0; 5], |part| {
+                let [bad, marginal] = [Grade::Bad, Grade::Marginal].map(|grade| flag(part.grade == grade));
+                [1.0, bad, part.spread, marginal, part.id.into()]
+            }));
+        }
     }
 }

@@ -5,9 +5,14 @@ use std::time::Duration;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use takt_core::stock::{Abuse, Chutes, Stroke};
-use takt_core::{Plant, World};
+use takt_core::uom::si::{f64::Length, length::millimeter};
+use takt_core::{Hazard, Identity, Plant, World};
 
 use crate::program::Gauge;
+use crate::signals::Station;
+
+/// A soak excuses it only if `probe_up` lied as `eject` came on.
+const DRAGGED: Hazard = Hazard::new("a part was ejected under the probe", &[("eject", "probe_up")]);
 
 takt_core::values! {
     pub struct Conditions {
@@ -17,6 +22,8 @@ takt_core::values! {
 }
 
 struct Part {
+    identity: Identity,
+    height: Length,
     good: bool,
     probed: bool,
 }
@@ -50,7 +57,11 @@ impl Plant for GaugePlant {
         self.belt.travel(outputs.feed && self.nest.is_none(), seconds / 0.5);
         if self.belt.is_extended() && self.nest.is_none() {
             let good = self.chance.random::<f64>() >= world.conditions.defect_rate;
-            self.nest = Some(Part { good, probed: false });
+            let error = self.chance.random_range(if good { -0.5..0.5 } else { 2.5..3.5 });
+            let height = world.recipe.nominal_height + world.recipe.tolerance * error;
+            let identity = world.truth.new_part(None);
+            world.truth.reading(identity, "height", height, Length::new::<millimeter>(0.002));
+            self.nest = Some(Part { identity, height, good, probed: false });
         }
         self.rod.travel(outputs.probe, seconds / 0.3);
         if let Some(part) = &mut self.nest {
@@ -58,18 +69,20 @@ impl Plant for GaugePlant {
         }
         self.chutes.diverter.travel(outputs.gate_to_ok, seconds / 0.2);
         let ejected = self.nest.take_if(|_| outputs.eject);
+        ejected.iter().for_each(|part| world.truth.released(part.identity));
         let overtaken = ejected.and_then(|part| self.chutes.release(part, false));
         let landed = self.chutes.step(seconds, &mut inputs.ok_chute, &mut inputs.nok_chute);
         match overtaken.or(landed) {
-            Some((part, true)) => world.tally.sorted_ok(part.good, part.probed),
-            Some((part, false)) => world.tally.sorted_nok(part.good),
+            Some((part, true)) => world.truth.sorted_ok(part.identity, part.good, part.probed),
+            Some((part, false)) => world.truth.sorted_nok(part.identity, part.good),
             None => {}
         }
         let dragged = outputs.eject && !self.rod.is_retracted();
-        self.abuse.watch(&[(dragged, "a part was ejected under the probe")], &mut world.tally);
+        self.abuse.watch_hazards(&[(dragged, &DRAGGED)], &mut world.truth);
+        world.truth.locate(Station::Nest, self.nest.as_ref().map(|part| part.identity));
 
-        let error = if self.nest.as_ref().is_some_and(|part| !part.good) { 3.0 } else { 0.2 };
-        inputs.gauge.set(world.recipe.nominal_height + world.recipe.tolerance * error);
+        let noise = Length::new::<millimeter>(self.chance.random_range(-0.001..0.001));
+        inputs.gauge.set(self.nest.as_ref().map_or(Length::default(), |part| part.height) + noise);
         inputs.guard_closed.set(!world.conditions.guard_open);
         inputs.part_present.set(self.nest.is_some());
         self.rod.sense(&mut inputs.probe_down, &mut inputs.probe_up);
