@@ -8,6 +8,8 @@ takt: 14.4 s
 # What was built. src/data.rs lists the other keys and their defaults.
 machine:
   stop_pin_diameter: 6 mm
+  limit_master: 95 %
+  good_master: true
 
 # The first recipe is the default.
 recipes:

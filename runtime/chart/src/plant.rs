@@ -104,7 +104,8 @@ impl Simulation for Running {
             {
                 part.tested |= !model.tests_parts;
                 for reading in model.readings.iter().filter(|reading| reading.at == feeder) {
-                    let (value, tolerance) = (reading.value.value(slots), reading.tolerance.value(slots));
+                    let (value, tolerance) =
+                        (reading.value.value(slots), reading.tolerance.value(slots));
                     truth.reading(part.identity, reading.measurement, value, tolerance);
                 }
                 self.stock[index].take(part, pins, truth);

@@ -1,30 +1,19 @@
-//! Who puts parts on the chain: the welder, and the operator with the master part.
+//! Who puts parts on the chain: the welder, and the operator with the masters.
 
-use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
-use takt_core::Scalar;
 use takt_core::stock::Partner;
+use takt_core::{Hazard, Scalar};
 
-use super::{Part, Weld, World};
+use super::World;
+use super::part::{Part, Role};
 
 const PLACING_TIME: f64 = 0.6;
 /// The finished parts that the welder can keep before it has to wait.
 const WELDER_BUFFER: f64 = 2.0;
 const FETCHING_TIME: f64 = 2.0;
 
-fn part(share_of_minimum: f64, world: &World) -> Part {
-    let minimum = world.recipe.table_torque().to_si();
-    let strength = minimum * share_of_minimum;
-    Part {
-        strength,
-        minimum,
-        creeps: false,
-        is_master: false,
-        doubled: false,
-        proven: false,
-        broken: false,
-    }
-}
+const STACKED: Hazard =
+    Hazard::new("a part was placed on top of another", &[("ready_for_part", "part_at_load")]);
 
 pub struct Welder {
     /// Finished parts, and the share done of the next.
@@ -55,9 +44,9 @@ impl Welder {
         }
         if self.handover.step(ready, seconds) {
             self.count = self.count.wrapping_add(1);
-            let doubled = std::mem::take(&mut world.conditions.next_part_doubled);
-            if fixture.replace(Part { doubled, ..weld(chance, world) }).is_some() {
-                world.tally.damaged("a part was placed on top of another");
+            if let Some(under) = fixture.replace(Part::welded(self.count, chance, world)) {
+                world.truth.damaged(STACKED);
+                world.truth.removed(under.identity, under.grade());
             }
         }
 
@@ -71,33 +60,29 @@ impl Welder {
     }
 }
 
-fn weld(chance: &mut Pcg64Mcg, world: &mut World) -> Part {
-    let next = std::mem::replace(&mut world.conditions.next_weld, Weld::Random);
-    let mut kind = if next == Weld::Random { world.conditions.welds } else { next };
-    if kind == Weld::Random && chance.random::<f64>() < world.conditions.defect_rate {
-        kind = [Weld::Weak, Weld::Weak, Weld::Soft, Weld::NoNut][chance.random_range(0..4)];
-    }
-    match kind {
-        Weld::Random | Weld::Good => part(chance.random_range(1.5..2.5), world),
-        Weld::Weak => part(chance.random_range(0.3..0.999), world),
-        Weld::Soft => Part { creeps: true, ..part(1.5, world) },
-        Weld::NoNut => part(0.0, world),
-    }
-}
-
+/// Brings the master that the lamps ask for, and confirms it only if it is the one on the fixture.
 #[derive(Default)]
 pub struct Operator {
     asked_for: f64,
 }
 
 impl Operator {
-    pub fn step(&mut self, seconds: f64, fixture: &mut Option<Part>, world: &mut World) {
+    pub fn step(
+        &mut self,
+        seconds: f64,
+        fixture: &mut Option<Part>,
+        chance: &mut Pcg64Mcg,
+        world: &mut World,
+    ) {
         let asked = world.outputs.master_wanted && !world.conditions.operator_away;
+        let wanted =
+            if world.outputs.good_master_wanted { Role::GoodMaster } else { Role::LimitMaster };
         self.asked_for = if asked { self.asked_for + seconds } else { 0.0 };
         let there = self.asked_for >= FETCHING_TIME;
         if there && fixture.is_none() {
-            *fixture = Some(Part { is_master: true, ..part(0.6, world) });
+            *fixture = Some(Part::master(wanted, chance, world));
         }
-        world.inputs.master_placed.set(there && fixture.is_some_and(|part| part.is_master));
+        let is_right = |part: Part| part.role == wanted && part.is_of_the_recipe(world);
+        world.inputs.master_placed.set(there && fixture.is_some_and(is_right));
     }
 }

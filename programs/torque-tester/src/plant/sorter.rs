@@ -1,11 +1,16 @@
-//! The ejector, the diverter, the two chutes and their racks.
+//! The ejector, the diverter, the flap if there is one, the two chutes and their racks.
 
+use rand::RngExt;
+use rand_pcg::Pcg64Mcg;
+use takt_core::Grade;
 use takt_core::stock::{Chutes, Stroke};
 
-use super::{Part, World};
+use super::World;
+use super::part::{Part, Role};
 
 const EJECTOR_TIME: f64 = 0.2;
 const DIVERTER_TIME: f64 = 0.25;
+const FLAP_TIME: f64 = 0.15;
 const RACK_CHANGE_TIME: f64 = 5.0;
 
 #[derive(Default)]
@@ -30,20 +35,36 @@ impl Rack {
 #[derive(Default)]
 pub struct Sorter {
     ejector: Stroke,
+    flap: Stroke,
     chutes: Chutes<Part>,
+    /// A part that is caught above the diverter, with the seconds until it comes loose.
+    hanging: Option<(Part, f64)>,
     ok_rack: Rack,
     nok_rack: Rack,
 }
 
 impl Sorter {
-    pub fn step(&mut self, seconds: f64, fixture: &mut Option<Part>, world: &mut World) {
+    pub fn step(
+        &mut self,
+        seconds: f64,
+        fixture: &mut Option<Part>,
+        chance: &mut Pcg64Mcg,
+        world: &mut World,
+    ) {
         self.ejector.travel(world.outputs.eject, seconds / EJECTOR_TIME);
         if !world.conditions.diverter_stuck {
             self.chutes.diverter.travel(world.outputs.divert_ok, seconds / DIVERTER_TIME);
         }
-        if self.ejector.is_extended() {
-            self.drop_part(fixture.take(), world);
+        if world.machine.ok_flap {
+            let share = if world.conditions.flap_stuck { 0.0 } else { seconds / FLAP_TIME };
+            self.flap.travel(world.outputs.open_flap, share);
+            self.flap.sense(&mut world.inputs.flap_open, &mut world.inputs.flap_closed);
+            self.chutes.flap = Some(self.flap);
         }
+        if self.is_ejector_out() {
+            self.drop_part(fixture.take(), chance, world);
+        }
+        self.loosen(seconds, world);
         let landed =
             self.chutes.step(seconds, &mut world.inputs.ok_chute, &mut world.inputs.nok_chute);
         self.land(landed, world);
@@ -55,26 +76,52 @@ impl Sorter {
         inputs.nok_rack_full.set(nok_full);
     }
 
-    pub fn drop_part(&mut self, part: Option<Part>, world: &mut World) {
+    pub fn is_ejector_out(&self) -> bool {
+        self.ejector.is_extended()
+    }
+
+    pub fn drop_part(&mut self, part: Option<Part>, chance: &mut Pcg64Mcg, world: &mut World) {
         let Some(part) = part else { return };
-        if !std::mem::take(&mut world.conditions.next_part_hangs) {
-            let bounces = std::mem::take(&mut world.conditions.next_part_bounces);
-            let earlier = self.chutes.release(part, bounces);
-            self.land(earlier, world);
+        world.truth.released(part.identity);
+        if self.hanging.is_none() && std::mem::take(&mut world.conditions.next_part_hangs) {
+            let time = match world.conditions.hang_time.as_secs_f64() {
+                0.0 => f64::INFINITY,
+                longest => longest * chance.random::<f64>(),
+            };
+            self.hanging = Some((part, time));
+        } else {
+            self.fall(part, world);
         }
     }
 
+    fn loosen(&mut self, seconds: f64, world: &mut World) {
+        let is_cleared = std::mem::take(&mut world.conditions.chute_cleared);
+        let Some((part, left)) = self.hanging.take() else { return };
+        if is_cleared {
+            world.truth.removed(part.identity, part.grade());
+        } else if left <= 0.0 && self.chutes.is_clear() {
+            self.fall(part, world);
+        } else {
+            self.hanging = Some((part, left - seconds));
+        }
+    }
+
+    fn fall(&mut self, part: Part, world: &mut World) {
+        let earlier =
+            self.chutes.release(part, std::mem::take(&mut world.conditions.next_part_bounces));
+        self.land(earlier, world);
+    }
+
     fn land(&mut self, landed: Option<(Part, bool)>, world: &mut World) {
-        match landed {
-            Some((part, true)) => {
-                self.ok_rack.parts += 1;
-                world.tally.sorted_ok(part.is_good() && !part.broken, part.proven);
-            }
-            Some((part, false)) if !part.is_master => {
-                self.nok_rack.parts += 1;
-                world.tally.sorted_nok(part.is_good());
-            }
-            _ => {}
+        let Some((part, is_in_ok_rack)) = landed else { return };
+        let is_product = part.role == Role::Product;
+        if is_in_ok_rack {
+            self.ok_rack.parts += 1;
+            let grade = if part.broken && is_product { Grade::Bad } else { part.grade() };
+            world.truth.sorted_ok(part.identity, grade, part.proven);
+        } else {
+            self.nok_rack.parts += u32::from(is_product);
+            world.truth.sorted_nok(part.identity, part.grade());
         }
     }
 }

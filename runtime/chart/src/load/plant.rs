@@ -57,34 +57,49 @@ impl Loader<'_> {
             list.unwrap_or(plant.item)
                 .fail::<()>(format!("the input `{}` has no sensor", input.name));
         }
-        let [readings, damage] = ["readings", "damage"].map(|key| entries(plant.get(key), MOST_VALUES).into_iter());
+        let [readings, damage] =
+            ["readings", "damage"].map(|key| entries(plant.get(key), MOST_VALUES).into_iter());
         self.chart.plant = Some(Model {
             slots: symbols.slots,
             first_condition,
             stock,
             sensors,
             stations: self.read_stations(plant.get("stations"), &declared),
-            readings: readings.filter_map(|item| self.read_reading(item, &declared, &symbols)).collect(),
+            readings: readings
+                .filter_map(|item| self.read_reading(item, &declared, &symbols))
+                .collect(),
             damage: damage.map(|item| self.read_damage(item, &symbols)).collect(),
             tests_parts: declared.iter().any(|it| it.section.item.child("tests").is_some()),
         });
     }
 
     /// With no list, a machine of one station and one nest has that nest as its station.
-    fn read_stations(&self, list: Option<Item<'_>>, parts: &[Declared<'_, Stock>]) -> Vec<(u16, usize)> {
+    fn read_stations(
+        &self,
+        list: Option<Item<'_>>,
+        parts: &[Declared<'_, Stock>],
+    ) -> Vec<(u16, usize)> {
         let stations = &self.blueprint.stations;
         let Some(list) = list.map(Item::section) else {
-            let nests = (0..parts.len()).filter(|&index| matches!(parts[index].initial(), Stock::Nest(_)));
+            let nests =
+                (0..parts.len()).filter(|&index| matches!(parts[index].initial(), Stock::Nest(_)));
             return match (&stations[..], &nests.collect::<Vec<_>>()[..]) {
                 ([station], &[nest]) => vec![(station.number, nest)],
                 _ => Vec::new(),
             };
         };
-        let given = stations.iter().filter_map(|station| Some((station.number, holder(list.get(&station.name)?, parts)?)));
+        let given = stations
+            .iter()
+            .filter_map(|station| Some((station.number, holder(list.get(&station.name)?, parts)?)));
         given.collect()
     }
 
-    fn read_reading(&self, item: Item<'_>, parts: &[Declared<'_, Stock>], symbols: &Symbols<'_>) -> Option<Reading> {
+    fn read_reading(
+        &self,
+        item: Item<'_>,
+        parts: &[Declared<'_, Stock>],
+        symbols: &Symbols<'_>,
+    ) -> Option<Reading> {
         let measurements = &self.blueprint.measurements;
         let Some(field) = measurements.iter().find(|field| field.name == item.key) else {
             unknown(item, "measurement", measurements.iter().map(|field| &field.name));
@@ -92,16 +107,26 @@ impl Loader<'_> {
         };
         let section = item.section();
         let at = section.required("at").and_then(|at| holder(at, parts));
-        let [value, tolerance] =
-            ["value", "tolerance"].map(|key| Some(symbols.live(section.required(key)?, &Type::of(field))));
-        Some(Reading { measurement: interned(item.key), at: at?, value: value?, tolerance: tolerance? })
+        let [value, tolerance] = ["value", "tolerance"]
+            .map(|key| Some(symbols.live(section.required(key)?, &Type::of(field))));
+        Some(Reading {
+            measurement: interned(item.key),
+            at: at?,
+            value: value?,
+            tolerance: tolerance?,
+        })
     }
 
     fn read_damage(&self, item: Item<'_>, symbols: &Symbols<'_>) -> Damage {
         let how = interned(item.key);
         if !item.is_map() {
             let when = symbols.live(item, &Type::Bool);
-            return Damage { when, hazard: Hazard::new(how, &[]), has_cause: false, by_fault: None };
+            return Damage {
+                when,
+                hazard: Hazard::new(how, &[]),
+                has_cause: false,
+                by_fault: None,
+            };
         }
         let section = item.section();
         let name = |field: &Field| interned(&field.name);
@@ -110,11 +135,16 @@ impl Loader<'_> {
             for output in &self.blueprint.outputs {
                 let inputs = outputs.get(&output.name).into_iter().flat_map(Item::list);
                 let known = || self.blueprint.inputs.iter().map(|input| (&input.name, input));
-                guards.extend(inputs.filter_map(|input| Some((name(output), name(input.one_of(known())?)))));
+                guards.extend(
+                    inputs.filter_map(|input| Some((name(output), name(input.one_of(known())?)))),
+                );
             }
         }
         Damage {
-            when: section.required("when").map(|when| symbols.live(when, &Type::Bool)).unwrap_or_default(),
+            when: section
+                .required("when")
+                .map(|when| symbols.live(when, &Type::Bool))
+                .unwrap_or_default(),
             hazard: Hazard::new(how, interned_guards(guards)),
             has_cause: true,
             by_fault: section.get("by_fault").map(|fault| symbols.live(fault, &Type::Bool)),

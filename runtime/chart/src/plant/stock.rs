@@ -80,8 +80,14 @@ pub(crate) fn models() -> Vec<Model<Stock>> {
     let conveyor = [pin("run", Bool), pin("time", Time), optional("capacity", Plain, "1")];
     let nest =
         [optional("load", Bool, "TRUE"), pin("release", Bool), optional("tests", Bool, "FALSE")];
-    let held = [("present", Bool), ("bad", Bool), ("spread", Plain), ("marginal", Bool), ("id", Plain)];
-    let chutes = [pin("to_ok", Bool), optional("bounces", Bool, "FALSE"), optional("flap_open", Bool, "TRUE"), optional("hangs", Time, "0 s")];
+    let held =
+        [("present", Bool), ("bad", Bool), ("spread", Plain), ("marginal", Bool), ("id", Plain)];
+    let chutes = [
+        pin("to_ok", Bool),
+        optional("bounces", Bool, "FALSE"),
+        optional("flap_open", Bool, "TRUE"),
+        optional("hangs", Time, "0 s"),
+    ];
     vec![
         Model::new("cylinder", Stock::Cylinder(Stroke::default()), &cylinder, &ends),
         Model::new(
@@ -144,7 +150,12 @@ impl Stock {
         }
     }
 
-    pub(super) fn take(&mut self, part: Workpiece, [_, bounces, _, hangs, ..]: Pins, truth: &mut Truth) {
+    pub(super) fn take(
+        &mut self,
+        part: Workpiece,
+        [_, bounces, _, hangs, ..]: Pins,
+        truth: &mut Truth,
+    ) {
         match self {
             Self::Conveyor(queue) => queue.push_back((part, 0.0)),
             Self::Nest(held) => *held = Some(part),
@@ -164,7 +175,9 @@ impl Stock {
     pub(super) fn foremost(&self) -> Option<Workpiece> {
         match self {
             Self::Source(source) => source.next,
-            Self::Conveyor(queue) => queue.front().filter(|(_, way)| *way >= 1.0).map(|(part, _)| *part),
+            Self::Conveyor(queue) => {
+                queue.front().filter(|(_, way)| *way >= 1.0).map(|(part, _)| *part)
+            }
             Self::Nest(held) => *held,
             _ => None,
         }
@@ -183,18 +196,23 @@ impl Stock {
         match self {
             Self::Cylinder(stroke) => {
                 stroke.travel(first == 1.0, if third == 1.0 { 0.0 } else { share });
-                let (extended, retracted) = (flag(stroke.is_extended()), flag(stroke.is_retracted()));
+                let (extended, retracted) =
+                    (flag(stroke.is_extended()), flag(stroke.is_retracted()));
                 results[..3].copy_from_slice(&[extended, retracted, stroke.position()]);
             }
             Self::Lag(_) if first.is_nan() => {}
-            Self::Lag(lag) => results[0] = lag.follow(first, second.max(f64::MIN_POSITIVE), seconds),
+            Self::Lag(lag) => {
+                results[0] = lag.follow(first, second.max(f64::MIN_POSITIVE), seconds)
+            }
             Self::Noise => results[0] = first * (chance.random::<f64>() - chance.random::<f64>()),
             Self::Chutes(chutes, hanging) => {
                 let [mut ok, mut nok] = [Input::new(Sample::default(), Duration::ZERO); 2];
                 chutes.diverter.travel(first == 1.0, 1.0);
                 chutes.flap.get_or_insert_default().travel(third == 1.0, 1.0);
                 hanging.iter_mut().for_each(|(_, left)| *left -= seconds);
-                if let Some((part, _)) = hanging.take_if(|(_, left)| *left <= 0.0 && chutes.is_clear()) {
+                if let Some((part, _)) =
+                    hanging.take_if(|(_, left)| *left <= 0.0 && chutes.is_clear())
+                {
                     chutes.release(part, second == 1.0);
                 }
                 land(chutes.step(seconds, &mut ok, &mut nok), truth);
@@ -212,7 +230,8 @@ impl Stock {
         }
         if self.gives_parts() {
             results[..5].copy_from_slice(&self.foremost().map_or([0.0; 5], |part| {
-                let [bad, marginal] = [Grade::Bad, Grade::Marginal].map(|grade| flag(part.grade == grade));
+                let [bad, marginal] =
+                    [Grade::Bad, Grade::Marginal].map(|grade| flag(part.grade == grade));
                 [1.0, bad, part.spread, marginal, part.id.into()]
             }));
         }
