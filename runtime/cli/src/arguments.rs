@@ -203,6 +203,12 @@ pub(crate) struct Soak {
     /// Inject faults, with those of faults.yaml beside the machine file, on all cores
     #[arg(long)]
     pub(crate) faults: bool,
+    /// Go through the real drivers and a simulated wire. Without --faults, only isolated frames go bad
+    #[arg(long)]
+    pub(crate) wire: bool,
+    /// Use this I/O map in place of the machine file's
+    #[arg(long, value_name = "FILE")]
+    pub(crate) io_map: Option<PathBuf>,
     #[command(flatten)]
     pub(crate) plant: PlantOptions,
     /// Print one JSON document

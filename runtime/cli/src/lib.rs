@@ -143,7 +143,12 @@ pub fn main(programs: Programs) -> ExitCode {
     let arguments = Arguments::from_arg_matches(&matches).unwrap_or_else(|usage| usage.exit());
     let log = logging::start(
         arguments.log,
-        if matches!(arguments.command, Command::Demo(_)) { "error" } else { "info" },
+        match arguments.command {
+            Command::Demo(_) => "error",
+            // The drivers would tell of each fault that a wire soak injects.
+            Command::Soak(_) => "info,takt_io=off",
+            _ => "info",
+        },
     );
     let outcome = run(arguments.command, programs);
     drop(log);

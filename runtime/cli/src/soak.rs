@@ -7,13 +7,16 @@ use indicatif::ProgressBar;
 use serde_json::json;
 use takt_config::Site;
 use takt_config::faults::FaultModel;
-use takt_sim::{LeftOut, soak_in_runs, soak_with_faults, soak_without_faults};
+use takt_sim::{LeftOut, soak_in_runs, soak_on_wire, soak_with_faults, soak_without_faults};
 
 use crate::arguments::Soak;
 use crate::{Outcome, complain, passed, print};
 
 pub(crate) fn run(site: Site, options: &Soak) -> Outcome {
     let machine = &mut site.into_machine(options.machine.as_deref())?;
+    if let Some(map) = &options.io_map {
+        machine.use_io_map(map)?;
+    }
     let (recipe, seed) = (options.plant.recipe.as_deref(), options.plant.seed);
     // The saboteur changes between the recipes that are left.
     if !options.faults || recipe.is_some() || machine.accept().is_err() {
@@ -21,13 +24,18 @@ pub(crate) fn run(site: Site, options: &Soak) -> Outcome {
     }
     machine.accept()?;
     let bar = ProgressBar::new(options.parts);
-    let (outcome, left_out) = if options.faults {
-        let model = FaultModel::load(machine)?;
+    let (outcome, left_out) = if options.faults || options.wire {
+        let mut model = FaultModel::load(machine)?;
+        model.wire.only_bad_frames |= !options.faults;
+        let soak = if options.wire { soak_on_wire } else { soak_with_faults };
         let threads = std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
         let outcome = soak_in_runs(&model, options.parts, seed, threads, |parts, seed| {
-            soak_with_faults(machine, &model, parts, seed).inspect(|_| bar.inc(parts))
+            soak(machine, &model, parts, seed).inspect(|_| bar.inc(parts))
         })?;
-        let left_out = LeftOut::of(machine, &model, &outcome);
+        let left_out = match options.wire && model.wire.only_bad_frames {
+            true => LeftOut::default(),
+            false => LeftOut::of(machine, &model, &outcome),
+        };
         (outcome, Some(left_out))
     } else {
         (soak_without_faults(machine, options.parts, seed, |count| bar.set_position(count))?, None)

@@ -23,10 +23,11 @@ pub(crate) fn run(mut site: Site, options: &PlantOptions, truth: Option<&Path>) 
     runtime()?.block_on(async {
         let mut termination = Termination::listen()?;
         let (mut twins, mut truth) = (Vec::new(), truth.map(TruthFile::open).transpose()?);
-        for machine in &mut site.machines {
+        for (index, machine) in (0..).zip(&mut site.machines) {
             machine.keep_recipe(options.recipe.as_deref())?;
             let setup = machine.accept()?;
-            twins.push(start_twin(machine, &setup, options.seed, Clock::real(), false).await?);
+            let seed = options.seed.wrapping_add(index);
+            twins.push(start_twin(machine, &setup, seed, Clock::real(), false).await?);
             for device in &machine.wiring.devices {
                 tracing::info!(
                     machine = machine.name,

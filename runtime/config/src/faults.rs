@@ -3,6 +3,7 @@
 
 mod distortion;
 mod limits;
+mod wire;
 
 use std::time::Duration;
 
@@ -14,6 +15,7 @@ use crate::machine::MachineFile;
 use crate::reader::{Document, Item, Section};
 pub use distortion::Distortion;
 pub use limits::Limits;
+pub use wire::{DeviceFault, FrameFault, WireFaults};
 
 const TIMES: std::ops::RangeInclusive<Duration> =
     Duration::from_millis(10)..=Duration::from_hours(10_000);
@@ -72,6 +74,8 @@ pub struct FaultModel {
     pub remedies: Vec<Remedy>,
     /// What the soak may cost.
     pub limits: Limits,
+    /// What a soak through the simulated wire does there.
+    pub wire: WireFaults,
 }
 
 /// Undisturbed production, long enough for what a program does by the clock.
@@ -127,6 +131,7 @@ impl Default for FaultModel {
             suspect: Vec::new(),
             remedies: Vec::new(),
             limits: Limits::default(),
+            wire: WireFaults::default(),
         }
     }
 }
@@ -155,6 +160,7 @@ impl FaultModel {
             suspect: list("suspect").filter_map(|item| alarm(item, blueprint)).collect(),
             remedies: list("operator").filter_map(|item| Remedy::read(item, blueprint)).collect(),
             limits: top.get("limits").map_or(default.limits, Limits::read),
+            wire: top.get("wire").map_or(default.wire, |item| WireFaults::read(item, blueprint)),
         };
         drop(top);
         document.finish(Some(model))

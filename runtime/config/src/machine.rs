@@ -1,6 +1,6 @@
 //! The machine file: program, I/O map, scan, takt, machine data and recipes.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -184,6 +184,17 @@ impl MachineFile {
         devices
             .chain(wiring.lost_after.iter_mut().flatten())
             .for_each(|it| *it = (*it).max(3 * period));
+    }
+
+    /// Takes another I/O map than the file names.
+    pub fn use_io_map(&mut self, path: &Path) -> Result<(), Diagnostics> {
+        let signals = (self.blueprint.inputs.as_slice(), self.blueprint.outputs.as_slice());
+        let map = Document::open(Files::Disk, path, None)?;
+        let wiring = Wiring::read(Files::Disk, map, Some(signals), self.scan.period)?;
+        self.sources.retain(|source| !self.wiring.sources.contains(source));
+        self.sources.extend_from_slice(&wiring.sources);
+        self.wiring = wiring;
+        Ok(())
     }
 
     /// The recipes, the default first.

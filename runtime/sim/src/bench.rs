@@ -6,7 +6,7 @@ pub(crate) mod link;
 mod polling;
 mod words;
 
-use std::collections::VecDeque;
+use std::collections::{BTreeMap, VecDeque};
 use std::sync::Arc;
 use std::time::Duration;
 
@@ -20,8 +20,7 @@ use crate::judge::{Judge, View};
 use crate::sensor::FaultySensor;
 use direct_link::DirectLink;
 use journal::JournalModel;
-use link::{Link, Period};
-use polling::SlowInput;
+use link::{InjectedFault, Link, Period};
 
 /// In lines. A part may be found out hours after it has left.
 const TIMELINE: usize = 100_000;
@@ -45,6 +44,8 @@ pub struct Bench {
     /// The setup that the plant brings parts for.
     supplied: Arc<Setup>,
     link: Box<dyn Link>,
+    /// How often the link has injected each kind of fault.
+    pub(crate) link_faults: BTreeMap<&'static str, u64>,
     watchdog_fired: bool,
     tap: Option<Tap>,
     supervision: Supervision,
@@ -61,7 +62,7 @@ impl Bench {
         supervision: Supervision,
         period: Duration,
     ) -> Self {
-        let link = DirectLink::new(&supervision, Vec::new());
+        let link = DirectLink::new(&supervision);
         Self::with_link(setup, plant, supervision, period, Box::new(link))
     }
 
@@ -85,6 +86,7 @@ impl Bench {
             judge: None,
             supplied: setup.clone(),
             link,
+            link_faults: BTreeMap::new(),
             watchdog_fired: false,
             tap: None,
             supervision,
@@ -101,11 +103,8 @@ impl Bench {
         conditions: &[f64],
         seed: u64,
     ) -> Result<Self, Diagnostic> {
-        let plant = setup
-            .start_plant(conditions, seed)
-            .ok_or_else(|| Diagnostic::new("the program has no plant"))?;
+        let (plant, link) = (start_plant(setup, conditions, seed)?, DirectLink::of(machine, seed));
         let supervision = Supervision::of(machine);
-        let link = DirectLink::new(&supervision, SlowInput::all_of(&machine.wiring));
         Ok(Self::with_link(setup, plant, supervision, machine.scan.period, Box::new(link)))
     }
 
@@ -231,6 +230,10 @@ impl Bench {
             link_up: self.link_up,
             watchdog_fired: self.watchdog_fired,
         });
+        while let Some(InjectedFault { kind, place }) = self.link.next_fault() {
+            *self.link_faults.entry(kind).or_default() += 1;
+            self.note(|| format!("WIRE {kind} {place}"));
+        }
         if let Some(judge) = &mut self.judge {
             let view =
                 View { now: self.now, controller: &self.controller, memory: &self.journal.memory };
@@ -282,4 +285,12 @@ impl Bench {
             judge.read_journal(event, &view);
         }
     }
+}
+
+pub(crate) fn start_plant(
+    setup: &Setup,
+    conditions: &[f64],
+    seed: u64,
+) -> Result<Box<dyn Simulation>, Diagnostic> {
+    setup.start_plant(conditions, seed).ok_or_else(|| Diagnostic::new("the program has no plant"))
 }

@@ -9,9 +9,12 @@ mod scenario;
 mod sensor;
 mod soak;
 mod twin;
+mod wire;
 
 pub use bench::Bench;
 pub use judge::Score;
 pub use scenario::run_scenario;
-pub use soak::{LeftOut, Outcome, soak_in_runs, soak_with_faults, soak_without_faults};
+pub use soak::{
+    LeftOut, Outcome, soak_in_runs, soak_on_wire, soak_with_faults, soak_without_faults,
+};
 pub use twin::Twin;

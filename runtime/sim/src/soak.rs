@@ -8,8 +8,9 @@ mod outcome;
 mod plain;
 mod runs;
 mod saboteur;
+mod undisturbed;
 
-pub use faults::soak_with_faults;
+pub use faults::{soak_on_wire, soak_with_faults};
 pub use left_out::LeftOut;
 pub use outcome::Outcome;
 pub use plain::soak_without_faults;

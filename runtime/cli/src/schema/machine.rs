@@ -1,6 +1,7 @@
 //! Machine files, site files, scenarios and fault models.
 
 use serde_json::Value;
+use takt_config::faults::{DeviceFault, FrameFault};
 
 use super::io_map::serial_line;
 use super::{Key, either, flag, list, named, one_of, scalar, section, text, time, whole};
@@ -163,5 +164,20 @@ pub(super) fn faults() -> Vec<Key> {
         ("trusted", "The switches that never lie", list(text())),
         ("suspect", "The alarms that mark the OK side suspect", list(text())),
         ("operator", "What the operator presses", list(remedy)),
+        ("wire", "What `soak --wire` does to frames and devices", wire_faults()),
     ]
+}
+
+fn wire_faults() -> Value {
+    let frames = FrameFault::NAMES.map(|(name, _)| name).join(" ");
+    let devices = DeviceFault::NAMES.map(|(name, _)| name).join(" ");
+    section([
+        ("reply_time", "The longest that a sound device takes to answer", time()),
+        ("bad_frames", "The share of frames that are bad", scalar()),
+        ("frames", "What can happen to a frame", list(one_of(&frames))),
+        ("every", "The mean time between faults of devices", time()),
+        ("devices", "What can happen to a device", list(one_of(&devices))),
+        ("only_bad_frames", "No other fault comes, and a halt or false reject fails", flag()),
+        ("allowed_alarms", "Halts that the parts themselves may cause", list(text())),
+    ])
 }

@@ -18,6 +18,17 @@ pub(crate) trait Link: Send {
 
     /// The controller has been killed, and another takes its place.
     fn restart(&mut self);
+
+    /// Takes the oldest fault that the link has injected of its own accord.
+    fn next_fault(&mut self) -> Option<InjectedFault> {
+        None
+    }
+}
+
+pub(crate) struct InjectedFault {
+    pub(crate) kind: &'static str,
+    /// Where it struck, in words that follow its kind.
+    pub(crate) place: String,
 }
 
 /// The time between two scans, with both ends of the link.

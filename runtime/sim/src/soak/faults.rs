@@ -1,14 +1,17 @@
 //! One run of production under faults.
 
+use std::sync::Arc;
 use std::time::Duration;
 
 use takt_config::faults::FaultModel;
 use takt_config::{Diagnostic, MachineFile};
+use takt_core::Setup;
 
 use super::meddling::new_batch;
 use super::operator::{Operator, ROUND, is_stuck};
 use super::outcome::Outcome;
 use super::saboteur::Saboteur;
+use super::undisturbed::Undisturbed;
 use crate::bench::Bench;
 use crate::judge::{Failure, Judge};
 
@@ -23,20 +26,36 @@ pub fn soak_with_faults(
     parts: u64,
     seed: u64,
 ) -> Result<Outcome, Diagnostic> {
+    let (setup, conditions) = starting_point(machine, model)?;
+    let bench = Bench::of(machine, &setup, &conditions, seed)?;
+    Ok(Run::new(bench, machine, model, &conditions, seed).make(parts, seed))
+}
+
+/// As [`soak_with_faults`], through the map's real drivers and a simulated wire.
+pub fn soak_on_wire(
+    machine: &MachineFile,
+    model: &FaultModel,
+    parts: u64,
+    seed: u64,
+) -> Result<Outcome, Diagnostic> {
+    let (setup, conditions) = starting_point(machine, model)?;
+    let bench = Bench::on_wire(machine, &setup, &conditions, &model.wire, seed)?;
+    let mut run = Run::new(bench, machine, model, &conditions, seed);
+    if model.wire.only_bad_frames {
+        run.saboteur.retire();
+        run.undisturbed = Some(Undisturbed::new(&model.wire.allowed_alarms));
+    }
+    Ok(run.make(parts, seed))
+}
+
+/// The default recipe, and the plant's conditions with no fault.
+fn starting_point(
+    machine: &MachineFile,
+    model: &FaultModel,
+) -> Result<(Arc<Setup>, Vec<f64>), Diagnostic> {
     let mut conditions = machine.conditions.clone();
     model.throughout.iter().for_each(|&(index, value)| conditions[index] = value);
-    let setup = machine.accept().map_err(Diagnostic::new)?;
-    let mut bench = Bench::of(machine, &setup, &conditions, seed)?;
-    bench.call_judge(Judge::new(machine, model));
-    let saboteur = Saboteur::new(machine, model, &conditions, seed);
-    let mut run =
-        Run { bench, model, saboteur, operator: Operator::default(), round: Duration::ZERO };
-
-    run.produce(parts);
-    run.close();
-    let Run { mut bench, saboteur, .. } = run;
-    let outcome = Outcome::of(&mut bench, seed, |time| saboteur.faults_at(time));
-    Ok(Outcome { injected: saboteur.injected, ..outcome })
+    Ok((machine.accept().map_err(Diagnostic::new)?, conditions))
 }
 
 struct Run<'a> {
@@ -44,11 +63,35 @@ struct Run<'a> {
     model: &'a FaultModel,
     saboteur: Saboteur<'a>,
     operator: Operator,
+    undisturbed: Option<Undisturbed<'a>>,
     /// When the operator looks next.
     round: Duration,
 }
 
-impl Run<'_> {
+impl<'a> Run<'a> {
+    fn new(
+        mut bench: Bench,
+        machine: &'a MachineFile,
+        model: &'a FaultModel,
+        conditions: &'a [f64],
+        seed: u64,
+    ) -> Self {
+        bench.call_judge(Judge::new(machine, model));
+        let (saboteur, operator) =
+            (Saboteur::new(machine, model, conditions, seed), Operator::default());
+        Self { bench, model, saboteur, operator, undisturbed: None, round: Duration::ZERO }
+    }
+
+    fn make(mut self, parts: u64, seed: u64) -> Outcome {
+        self.produce(parts);
+        self.close();
+        let Self { mut bench, saboteur, .. } = self;
+        let outcome = Outcome::of(&mut bench, seed, |time| saboteur.faults_at(time));
+        let mut injected = saboteur.injected;
+        injected.extend(bench.link_faults.into_iter().map(|(kind, count)| (kind.into(), count)));
+        Outcome { injected, ..outcome }
+    }
+
     fn produce(&mut self, parts: u64) {
         let (mut landed, mut last_part) = (0, Duration::ZERO);
         while self.bench.memory().counts.total() < parts && !self.has_failed() {
@@ -59,8 +102,7 @@ impl Run<'_> {
             } else if is_stuck(&self.bench, last_part) {
                 let headline =
                     format!("the machine makes no more parts; {}", self.bench.describe());
-                let failure = Failure { headline, story: Vec::new(), span: last_part..=last_part };
-                self.bench.judge.as_mut().map(|judge| judge.failure.get_or_insert(failure));
+                self.fail(headline, last_part);
             }
         }
     }
@@ -85,8 +127,16 @@ impl Run<'_> {
         self.saboteur.act(&mut self.bench);
         if self.bench.now() >= self.round {
             self.round = self.bench.now() + ROUND;
+            if let Some(breach) = self.undisturbed.as_mut().and_then(|it| it.breach(&self.bench)) {
+                self.fail(breach, self.bench.now());
+            }
             self.operator.look(&mut self.bench, self.model, &mut self.saboteur);
         }
+    }
+
+    fn fail(&mut self, headline: String, at: Duration) {
+        let failure = Failure { headline, story: Vec::new(), span: at..=at };
+        self.bench.judge.as_mut().map(|judge| judge.failure.get_or_insert(failure));
     }
 
     fn has_failed(&self) -> bool {

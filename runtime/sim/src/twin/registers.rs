@@ -163,7 +163,6 @@ impl<S: SignalSource> ModbusTwin<S> {
     }
 
     /// As at power-on: the unit's outputs take their safe values.
-    #[expect(dead_code)]
     pub(crate) fn forget_outputs(&self, unit: u8) {
         self.with_unit(unit, |unit, signals| {
             unit.forget_outputs();
@@ -172,7 +171,6 @@ impl<S: SignalSource> ModbusTwin<S> {
     }
 
     /// Has the unit refuse each request that covers `address`, or with `None` no request.
-    #[expect(dead_code)]
     pub(crate) fn refuse(&self, unit: u8, address: Option<(Table, u16)>) {
         self.with_unit(unit, |unit, _| unit.refused = address);
     }
