@@ -127,3 +127,25 @@ fn a_machine_that_starts_anew_while_aborted_stays_so_and_has_not_crashed() {
     let status = rig.wait_for(|status| status["connected"] == true);
     assert_eq!(json!([status["state"], status["alarms"]]), json!(["Aborted", []]));
 }
+
+#[test]
+fn the_field_thread_follows_the_scans_priority_through_a_reload() {
+    let rig = Rig::live().0;
+    rig.edit(MACHINE, "priority: 0", "priority: 20");
+    let daemon = rig.spawn(&["run", MACHINE, "--modbus", "127.0.0.1:0"]);
+    if rig.wait_for(|status| status["state"].is_string())["realtime"]["priority"].is_null() {
+        return eprintln!("skipped: this host refuses real-time priority");
+    }
+    let priority = || {
+        let threads = std::fs::read_dir(format!("/proc/{}/task", daemon.0.id())).ok()?;
+        let stats =
+            threads.flatten().flat_map(|it| std::fs::read_to_string(it.path().join("stat")));
+        let field = stats.into_iter().find(|stat| stat.contains("(takt-field)"))?;
+        field.split(' ').nth(39)?.parse::<u8>().ok()
+    };
+    for (from, to, expected) in [(20, 20, 19), (20, 10, 9), (10, 0, 0)] {
+        rig.edit(MACHINE, &format!("priority: {from}"), &format!("priority: {to}"));
+        assert_eq!(rig.takt(&["ctl", "reload"]).code, Some(0));
+        rig.until(|| priority() == Some(expected));
+    }
+}

@@ -1,5 +1,6 @@
 //! One running machine: its scan, its drivers, its recorder and, under `--sim`, its twin.
 
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
@@ -26,6 +27,8 @@ pub(crate) struct MachineBuilder {
     recorder: RecorderSettings,
     links: Links,
     field: Handle,
+    /// Of each machine's scan, by its name.
+    priorities: BTreeMap<String, u8>,
     /// The field thread ends with this.
     _running: oneshot::Sender<()>,
 }
@@ -55,30 +58,32 @@ pub(crate) struct RunningMachine {
 }
 
 impl MachineBuilder {
-    /// The drivers get a thread of their own, just under the scans' priority: neither a busy host
-    /// nor an HMI client may keep an input from its scan, or a safe value from its device.
+    /// The drivers get a thread of their own: neither a busy host nor an HMI client may keep an
+    /// input from its scan, or a safe value from its device.
     pub(crate) fn new(site: &Site, state: &Path, simulation: Option<f64>) -> std::io::Result<Self> {
-        let priorities = site
-            .machines
-            .iter()
-            .map(|it| it.scan.priority)
-            .filter(|&it| it > 1 && simulation.is_none());
-        let (priority, runtime) =
-            (priorities.min(), Builder::new_current_thread().enable_all().build()?);
+        let runtime = Builder::new_current_thread().enable_all().build()?;
         let (field, (running, ended)) = (runtime.handle().clone(), oneshot::channel());
-        std::thread::Builder::new().name("takt-field".into()).spawn(move || {
-            // A refusal is the scans' too, and they report it.
-            let _ = priority.map(|it| takt_engine::raise_priority(it - 1));
-            runtime.block_on(ended)
-        })?;
+        std::thread::Builder::new()
+            .name("takt-field".into())
+            .spawn(move || runtime.block_on(ended))?;
         Ok(Self {
             state: state.into(),
             simulation,
             recorder: site.recorder,
             links: Links::default(),
             field,
+            priorities: BTreeMap::new(),
             _running: running,
         })
+    }
+
+    /// Keeps the field thread just under the lowest real-time scan, now that `file`'s begins.
+    fn set_field_priority(&mut self, file: &MachineFile) {
+        self.priorities.insert(file.name.clone(), file.scan.priority);
+        let lowest = self.priorities.values().filter(|&&priority| priority > 1).min();
+        let priority = lowest.map_or(0, |priority| priority - 1);
+        // A refusal is the scans' too, and they report it.
+        self.field.spawn(async move { takt_engine::raise_priority(priority) });
     }
 
     pub(crate) async fn build(
@@ -99,6 +104,8 @@ impl MachineBuilder {
             twin = Some(Arc::new(
                 start_twin(&mut file, &restored.setup, seed, clock.clone(), true).await?,
             ));
+        } else {
+            self.set_field_priority(&file);
         }
         let (mut supervision, mut image) =
             (Supervision::of(&file), Image::new(file.wiring.safe.clone()));

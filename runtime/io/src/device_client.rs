@@ -48,7 +48,7 @@ impl DeviceClient {
     pub(crate) async fn poll(&mut self) -> Result<Vec<(usize, Words)>, DeviceError> {
         Ok(match self {
             Self::Modbus(unit) => unit.poll().await?,
-            Self::Gpio(board) => board.poll()?,
+            Self::Gpio(board) => board.poll().await?,
             Self::Tool(client) => client.poll().await?,
         })
     }
@@ -57,7 +57,7 @@ impl DeviceClient {
     pub(crate) async fn write(&mut self, demand: &mut Demand<'_>) -> Result<(), DeviceError> {
         match self {
             Self::Modbus(unit) => unit.write(demand).await?,
-            Self::Gpio(board) => board.write(demand)?,
+            Self::Gpio(board) => board.write(demand).await?,
             Self::Tool(client) => client.write(demand).await?,
         }
         Ok(())
@@ -84,7 +84,7 @@ impl DeviceClient {
     ) -> Vec<Result<Words, DeviceError>> {
         match self {
             Self::Modbus(unit) => widen(unit.inspect(statistics).await),
-            Self::Gpio(board) => widen(board.inspect(statistics)),
+            Self::Gpio(board) => widen(board.inspect(statistics).await),
             Self::Tool(client) => widen(client.inspect(statistics).await),
         }
     }
@@ -97,7 +97,7 @@ impl DeviceClient {
     ) -> Result<(), DeviceError> {
         match self {
             Self::Modbus(unit) => unit.write_one(output, words).await?,
-            Self::Gpio(board) => board.write_one(output, &words)?,
+            Self::Gpio(board) => board.write_one(output, &words).await?,
             Self::Tool(client) => client.write_one(output, &words).await?,
         }
         Ok(())

@@ -1,18 +1,29 @@
 //! GPIO: the lines of one chip, through the character device or a Raspberry Pi's registers.
 //!
-//! A line is taken at its first use. An output gets direction, polarity and level at once, so it
-//! never shows another level on the way. A line that fails is given up and taken again.
+//! A call on a line can block: an expander is behind a bus, and a PWM channel waits for udev. So each
+//! board has a thread of its own, and the field thread only awaits it.
 
 mod cdev;
+mod hardware_pwm;
+mod lines;
 mod pi;
+mod software_pwm;
+#[cfg(test)]
+mod tests;
 
-use std::path::PathBuf;
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
+use std::time::Duration;
 
-use takt_config::io_map::{Device, Function, Location, Pin, Point};
-use tokio::time::Instant;
+use takt_config::io_map::{Device, Location, Pin};
+use tokio::sync::oneshot;
+use tokio::time::{Instant, timeout};
 
 use crate::statistics::Statistics;
-use crate::words::{Demand, Words, words_of};
+use crate::words::{Demand, Words};
+use lines::Lines;
+
+/// Longer than a PWM channel waits for its permissions.
+const PATIENCE: Duration = Duration::from_secs(5);
 
 type Failure = Box<dyn std::error::Error>;
 
@@ -22,136 +33,125 @@ pub(crate) enum GpioError {
     NoChip(String),
     #[error("{action} {location} for {point}: {cause}")]
     Line { action: &'static str, location: Location, point: String, cause: String },
+    #[error("cannot start a thread: {0}")]
+    NoThread(Arc<std::io::Error>),
+    #[error("the chip has not answered within {PATIENCE:?}")]
+    Hangs,
 }
 
-trait Input: Send + Sync {
-    /// 0 or 1, or a counter's count.
+trait Chip: Send {
+    /// The same for as long as the process runs.
+    fn name(&self) -> String;
+    fn input(&self, pin: &Pin, debounce: Duration) -> Result<Box<dyn Input>, Failure>;
+    /// Direction, polarity and level come at once, so that no other level shows on the way.
+    fn output(&self, pin: &Pin, first: u16) -> Result<Box<dyn Output>, Failure>;
+    /// Reads a line, and leaves its direction as it is.
+    fn peek(&self, pin: &Pin) -> Result<bool, Failure>;
+}
+
+trait Input: Send {
+    /// 0 or 1, or a counter's count since the line was taken.
     fn get(&mut self) -> Result<u32, Failure>;
 }
 
-trait Output: Send + Sync {
+trait Output: Send {
     /// 0 or 1, or a duty cycle.
     fn set(&mut self, word: u16) -> Result<(), Failure>;
 }
 
-/// An output, with the word that it has.
-type Held = (Box<dyn Output>, u16);
-
-enum Chip {
-    Pi(pi::Header),
-    Cdev(PathBuf),
-}
+type Job = Box<dyn FnOnce() + Send>;
 
 pub(crate) struct Board {
-    chip: Chip,
-    inputs: Vec<(Point, Option<Box<dyn Input>>)>,
-    outputs: Vec<(Point, Option<Held>)>,
+    lines: Arc<Mutex<Lines>>,
+    points: usize,
+    has_inputs: bool,
+    /// What every output is known to have.
+    written: Option<Vec<Words>>,
+    /// Started at the first use, so that it inherits the field thread's priority.
+    thread: Option<mpsc::SyncSender<Job>>,
 }
 
 impl Board {
     pub(crate) fn on_pi(device: &Device) -> Result<Self, GpioError> {
-        Ok(Self::new(device, Chip::Pi(pi::Header::open().map_err(GpioError::NoChip)?)))
+        Ok(Self::new(device, pi::Header::open().map_err(GpioError::NoChip)?))
     }
 
     pub(crate) fn on_chip(device: &Device, wanted: &str) -> Result<Self, GpioError> {
-        Ok(Self::new(
-            device,
-            Chip::Cdev(
-                cdev::find_chip(wanted, |label| label == wanted).map_err(GpioError::NoChip)?,
-            ),
-        ))
+        let chip = cdev::CharacterDevice::find(wanted, |label| label == wanted);
+        Ok(Self::new(device, chip.map_err(GpioError::NoChip)?))
     }
 
-    fn new(device: &Device, chip: Chip) -> Self {
+    fn new(device: &Device, chip: impl Chip + 'static) -> Self {
         Self {
-            chip,
-            inputs: device.inputs.iter().map(|it| (it.clone(), None)).collect(),
-            outputs: device.outputs.iter().map(|it| (it.clone(), None)).collect(),
+            lines: Arc::new(Mutex::new(Lines::new(device, Box::new(chip)))),
+            points: device.inputs.len() + device.outputs.len(),
+            has_inputs: !device.inputs.is_empty(),
+            written: None,
+            thread: None,
         }
     }
 
-    pub(crate) fn poll(&mut self) -> Result<Vec<(usize, Words)>, GpioError> {
-        (0..self.inputs.len()).map(|index| Ok((index, self.read(index)?))).collect()
+    pub(crate) async fn poll(&mut self) -> Result<Vec<(usize, Words)>, GpioError> {
+        if self.has_inputs { self.on_thread(Lines::read_all).await? } else { Ok(Vec::new()) }
     }
 
-    /// A line that fails does not keep the others from their safe values.
-    pub(crate) fn write(&mut self, demand: &mut Demand<'_>) -> Result<(), GpioError> {
-        let mut outcome = Ok(());
-        for index in 0..self.outputs.len() {
-            let word = if outcome.is_ok() { demand.now()[index][0] } else { demand.safe[index][0] };
-            outcome = outcome.and(self.set(index, word));
+    pub(crate) async fn write(&mut self, demand: &mut Demand<'_>) -> Result<(), GpioError> {
+        if self.written.as_deref() == Some(demand.now()) {
+            return Ok(());
         }
-        outcome
+        let (words, safe) = (demand.now().to_vec(), demand.safe.to_vec());
+        self.written = None;
+        let written = self.on_thread(move |lines| lines.write_all(&words, &safe).map(|()| words));
+        self.written = Some(written.await??);
+        Ok(())
     }
 
-    pub(crate) fn inspect(&mut self, statistics: &mut Statistics) -> Vec<Result<Words, GpioError>> {
+    pub(crate) async fn inspect(
+        &mut self,
+        statistics: &mut Statistics,
+    ) -> Vec<Result<Words, GpioError>> {
         let started = Instant::now();
-        let mut readings: Vec<_> = (0..self.inputs.len()).map(|index| self.read(index)).collect();
-        readings.extend(self.outputs.iter().map(|(point, _)| {
-            on_pin("reading", point, |pin| match (&self.chip, pin.function) {
-                // A duty cycle cannot be read back.
-                (_, Function::Pwm { .. }) => Ok(Vec::new()),
-                (Chip::Pi(header), _) => Ok(vec![header.peek(pin)?.into()]),
-                (Chip::Cdev(chip), _) => Ok(vec![cdev::peek(chip, pin)?.into()]),
-            })
-        }));
+        let readings = self.on_thread(Lines::inspect).await;
+        let readings = readings.unwrap_or_else(|cause| vec![Err(cause); self.points]);
         statistics.count(started, readings.iter().all(Result::is_ok));
         readings
     }
 
-    pub(crate) fn write_one(&mut self, index: usize, words: &[u16]) -> Result<(), GpioError> {
-        on_pin("writing", &self.outputs[index].0, |pin| match (pin.function, words[0]) {
-            (Function::Pwm { channel: None, .. }, 1..=0xfffe) => {
-                Err("with no `pwm_channel` the pulses would end with this command".into())
+    pub(crate) async fn write_one(&mut self, index: usize, words: &[u16]) -> Result<(), GpioError> {
+        let word = words[0];
+        self.written = None;
+        self.on_thread(move |lines| lines.write_one(index, word)).await?
+    }
+
+    async fn on_thread<T: Send + 'static>(
+        &mut self,
+        work: impl FnOnce(&mut Lines) -> T + Send + 'static,
+    ) -> Result<T, GpioError> {
+        let thread = match &mut self.thread {
+            Some(thread) => thread,
+            none => {
+                let (thread, jobs) = mpsc::sync_channel::<Job>(1);
+                std::thread::Builder::new()
+                    .name("takt-gpio".into())
+                    .spawn(move || jobs.into_iter().for_each(|job| job()))
+                    .map_err(|cause| GpioError::NoThread(cause.into()))?;
+                none.insert(thread)
             }
-            _ => Ok(()),
-        })?;
-        self.set(index, words[0])
-    }
-
-    fn read(&mut self, index: usize) -> Result<Words, GpioError> {
-        let (point, held) = &mut self.inputs[index];
-        on_pin("reading", point, |pin| {
-            let mut line = match (held.take(), &self.chip) {
-                (Some(line), _) => line,
-                (None, Chip::Pi(header)) => header.input(pin, point.debounce)?,
-                (None, Chip::Cdev(chip)) => cdev::input(chip, pin, point.debounce)?,
-            };
-            let value = line.get()?;
-            *held = Some(line);
-            Ok(if point.encoding.is_bool() { vec![value as u16] } else { words_of(value) })
-        })
-    }
-
-    fn set(&mut self, index: usize, word: u16) -> Result<(), GpioError> {
-        let (point, held) = &mut self.outputs[index];
-        on_pin("writing", point, |pin| {
-            let line = match (held.take(), &self.chip) {
-                (Some((line, has)), _) if has == word => line,
-                (Some((mut line, _)), _) => line.set(word).map(|()| line)?,
-                (None, Chip::Pi(header)) => header.output(pin, word)?,
-                (None, Chip::Cdev(chip)) => cdev::output(chip, pin, word)?,
-            };
-            *held = Some((line, word));
-            Ok(())
-        })
+        };
+        let (lines, (tell, told)) = (self.lines.clone(), oneshot::channel());
+        let job = Box::new(move || {
+            // A write that was given up must not happen late.
+            if !tell.is_closed() {
+                let outcome = work(&mut lock(&lines));
+                drop(lines);
+                let _ = tell.send(outcome);
+            }
+        });
+        thread.try_send(job).map_err(|_| GpioError::Hangs)?;
+        timeout(PATIENCE, told).await.ok().and_then(Result::ok).ok_or(GpioError::Hangs)
     }
 }
 
-fn on_pin<T>(
-    doing: &'static str,
-    point: &Point,
-    action: impl FnOnce(&Pin) -> Result<T, Failure>,
-) -> Result<T, GpioError> {
-    let outcome = if let Location::Pin(pin) = &point.location {
-        action(pin)
-    } else {
-        Err("it is not a pin".into())
-    };
-    outcome.map_err(|cause| GpioError::Line {
-        action: doing,
-        location: point.location.clone(),
-        point: point.name.clone(),
-        cause: cause.to_string(),
-    })
+fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }

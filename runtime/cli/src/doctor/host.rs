@@ -126,7 +126,10 @@ fn disk(state: &Path) -> Finding {
 }
 
 fn device_nodes(root: &Path) -> Finding {
-    let nodes = children(root.join("dev"), &["gpiochip", "gpiomem", "ttyUSB", "ttyACM", "ttyAMA"]);
+    let nodes = children(
+        root.join("dev"),
+        &["gpiochip", "gpiomem", "ttyUSB", "ttyACM", "ttyAMA", "ttymxc"],
+    );
     let closed: Vec<_> = nodes
         .iter()
         .filter(|it| access(*it, Access::READ_OK | Access::WRITE_OK).is_err())

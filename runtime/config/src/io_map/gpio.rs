@@ -44,7 +44,7 @@ pub enum Function {
 }
 
 /// A GPIO line.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct Pin {
     /// Its number on the chip (on a Pi the BCM number), or its name.

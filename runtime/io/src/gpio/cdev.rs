@@ -13,21 +13,27 @@ use super::{Failure, Input, Output};
 /// The events that the kernel keeps for a line; it drops the oldest.
 const KERNEL_BUFFER: usize = 16;
 
-/// The chip that has `wanted` as its name or path, or a label that `fits`.
-pub(super) fn find_chip(wanted: &str, fits: impl Fn(&str) -> bool) -> Result<PathBuf, String> {
-    let by_path = Path::new("/dev").join(wanted).canonicalize().ok();
-    let mut others = Vec::new();
-    for path in gpiocdev::chip::chips().unwrap_or_default() {
-        match Chip::from_path(&path).and_then(|chip| chip.info()) {
-            Ok(info) if fits(&info.label) || by_path.as_ref() == Some(&path) => return Ok(path),
-            Ok(info) => {
-                others.push(format!("{} ({}, {} lines)", info.label, info.name, info.num_lines))
+pub(super) struct CharacterDevice(PathBuf);
+
+impl CharacterDevice {
+    /// The chip that has `wanted` as its name or path, or a label that `fits`.
+    pub(super) fn find(wanted: &str, fits: impl Fn(&str) -> bool) -> Result<Self, String> {
+        let by_path = Path::new("/dev").join(wanted).canonicalize().ok();
+        let mut others = Vec::new();
+        for path in gpiocdev::chip::chips().unwrap_or_default() {
+            match Chip::from_path(&path).and_then(|chip| chip.info()) {
+                Ok(info) if fits(&info.label) || by_path.as_ref() == Some(&path) => {
+                    return Ok(Self(path));
+                }
+                Ok(info) => {
+                    others.push(format!("{} ({}, {} lines)", info.label, info.name, info.num_lines))
+                }
+                Err(cause) => others.push(format!("{} ({cause})", path.display())),
             }
-            Err(cause) => others.push(format!("{} ({cause})", path.display())),
         }
+        let others = if others.is_empty() { "none".into() } else { others.join(", ") };
+        Err(format!("there is no GPIO chip `{wanted}`; this host has {others}"))
     }
-    let others = if others.is_empty() { "none".into() } else { others.join(", ") };
-    Err(format!("there is no GPIO chip `{wanted}`; this host has {others}"))
 }
 
 fn line(path: &Path, pin: &Pin) -> Result<Builder, Failure> {
@@ -63,29 +69,36 @@ fn line(path: &Path, pin: &Pin) -> Result<Builder, Failure> {
     Ok(builder)
 }
 
-/// Leaves the line's direction as it is.
-pub(super) fn peek(chip: &Path, pin: &Pin) -> Result<bool, Failure> {
-    Ok(line(chip, pin)?.as_is().request()?.lone_value()? == Value::Active)
-}
+impl super::Chip for CharacterDevice {
+    fn name(&self) -> String {
+        self.0.display().to_string()
+    }
 
-pub(super) fn input(chip: &Path, pin: &Pin, debounce: Duration) -> Result<Box<dyn Input>, Failure> {
-    let mut builder = line(chip, pin)?;
-    builder.as_input().with_bias(pin.pull.map(|pull| match pull {
-        Pull::Up => Bias::PullUp,
-        Pull::Down => Bias::PullDown,
-        Pull::Off => Bias::Disabled,
-    }));
-    let Function::Counter(edges) = pin.function else { return Ok(Box::new(builder.request()?)) };
-    builder.with_debounce_period(debounce).with_edge_detection(match edges {
-        Edges::Rising => EdgeDetection::RisingEdge,
-        Edges::Falling => EdgeDetection::FallingEdge,
-        Edges::Both => EdgeDetection::BothEdges,
-    });
-    Ok(Box::new(Counter { request: builder.request()?, count: 0 }))
-}
+    fn peek(&self, pin: &Pin) -> Result<bool, Failure> {
+        Ok(line(&self.0, pin)?.as_is().request()?.lone_value()? == Value::Active)
+    }
 
-pub(super) fn output(chip: &Path, pin: &Pin, first: u16) -> Result<Box<dyn Output>, Failure> {
-    Ok(Box::new(line(chip, pin)?.as_output((first != 0).into()).request()?))
+    fn input(&self, pin: &Pin, debounce: Duration) -> Result<Box<dyn Input>, Failure> {
+        let mut builder = line(&self.0, pin)?;
+        builder.as_input().with_bias(pin.pull.map(|pull| match pull {
+            Pull::Up => Bias::PullUp,
+            Pull::Down => Bias::PullDown,
+            Pull::Off => Bias::Disabled,
+        }));
+        let Function::Counter(edges) = pin.function else {
+            return Ok(Box::new(builder.request()?));
+        };
+        builder.with_debounce_period(debounce).with_edge_detection(match edges {
+            Edges::Rising => EdgeDetection::RisingEdge,
+            Edges::Falling => EdgeDetection::FallingEdge,
+            Edges::Both => EdgeDetection::BothEdges,
+        });
+        Ok(Box::new(Counter { request: builder.request()?, count: 0 }))
+    }
+
+    fn output(&self, pin: &Pin, first: u16) -> Result<Box<dyn Output>, Failure> {
+        Ok(Box::new(line(&self.0, pin)?.as_output((first != 0).into()).request()?))
+    }
 }
 
 impl Input for Request {

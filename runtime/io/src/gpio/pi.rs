@@ -3,13 +3,16 @@
 //! Pins keep their level when Takt lets go of them: going back to an input would leave an
 //! active-low relay to its pull resistor.
 
+use std::path::Path;
 use std::time::Duration;
 
 use rppal::gpio::{Error, Gpio, InputPin, Level, OutputPin};
-use rppal::pwm::{Channel, Polarity, Pwm};
 use takt_config::io_map::{Function, Pin, Pull};
 
-use super::{Failure, Input, Output, cdev};
+use super::cdev::CharacterDevice;
+use super::hardware_pwm::{CHIPS, HardwarePwm};
+use super::software_pwm::SoftwarePwm;
+use super::{Chip, Failure, Input, Output};
 
 pub(super) struct Header(Gpio);
 
@@ -25,17 +28,23 @@ impl Header {
     fn pin(&self, pin: &Pin) -> Result<rppal::gpio::Pin, Failure> {
         Ok(self.0.get(pin.line.parse()?)?)
     }
+}
 
-    pub(super) fn peek(&self, pin: &Pin) -> Result<bool, Failure> {
+impl Chip for Header {
+    fn name(&self) -> String {
+        "rpi-gpio".into()
+    }
+
+    fn peek(&self, pin: &Pin) -> Result<bool, Failure> {
         Ok((self.pin(pin)?.read() == Level::High) != pin.active_low)
     }
 
-    pub(super) fn input(&self, pin: &Pin, debounce: Duration) -> Result<Box<dyn Input>, Failure> {
+    fn input(&self, pin: &Pin, debounce: Duration) -> Result<Box<dyn Input>, Failure> {
         if let Function::Counter(_) = pin.function {
             // rppal's interrupt thread would fail in silence, and the count stand still.
             let is_header =
                 |label: &str| label.starts_with("pinctrl-bcm2") || label == "pinctrl-rp1";
-            return cdev::input(&cdev::find_chip("pinctrl", is_header)?, pin, debounce);
+            return CharacterDevice::find("pinctrl", is_header)?.input(pin, debounce);
         }
         let mut line = match (self.pin(pin)?, pin.pull) {
             (line, Some(Pull::Up)) => line.into_input_pullup(),
@@ -46,25 +55,12 @@ impl Header {
         Ok(Box::new(Switch { line, active_low: pin.active_low }))
     }
 
-    pub(super) fn output(&self, pin: &Pin, first: u16) -> Result<Box<dyn Output>, Failure> {
+    fn output(&self, pin: &Pin, first: u16) -> Result<Box<dyn Output>, Failure> {
         let active_low = pin.active_low;
-        let hertz = match pin.function {
-            Function::Pwm { hertz, channel: Some(channel) } => {
-                let channel = Channel::try_from(channel)?;
-                let mut pwm = Pwm::with_frequency(
-                    channel,
-                    hertz,
-                    high_share(first, active_low),
-                    Polarity::Normal,
-                    true,
-                )
-                .map_err(|cause| format!("{cause}; is the `pwm` overlay loaded?"))?;
-                pwm.set_reset_on_drop(false);
-                return Ok(Box::new(HardwarePwm { pwm, active_low }));
-            }
-            Function::Pwm { hertz, .. } => Some(hertz),
-            _ => None,
-        };
+        if let Function::Pwm { hertz, channel: Some(channel) } = pin.function {
+            let pwm = HardwarePwm::start(Path::new(CHIPS), channel, hertz, active_low, first)?;
+            return Ok(Box::new(pwm));
+        }
         // The level is set before the direction.
         let line = self.pin(pin)?;
         let mut line = if (first != 0) != active_low {
@@ -73,14 +69,12 @@ impl Header {
             line.into_output_low()
         };
         line.set_reset_on_drop(false);
-        let mut driven = Driven { line, active_low, hertz };
-        driven.set(first)?;
-        Ok(Box::new(driven))
+        let driven = Box::new(Driven { line, active_low });
+        Ok(match pin.function {
+            Function::Pwm { hertz, .. } => Box::new(SoftwarePwm::start(driven, hertz, first)?),
+            _ => driven,
+        })
     }
-}
-
-fn high_share(duty: u16, active_low: bool) -> f64 {
-    f64::from(if active_low { !duty } else { duty }) / f64::from(u16::MAX)
 }
 
 struct Switch {
@@ -97,28 +91,11 @@ impl Input for Switch {
 struct Driven {
     line: OutputPin,
     active_low: bool,
-    hertz: Option<f64>,
 }
 
 impl Output for Driven {
     fn set(&mut self, word: u16) -> Result<(), Failure> {
-        if let (Some(hertz), 1..=0xfffe) = (self.hertz, word) {
-            return Ok(self.line.set_pwm_frequency(hertz, high_share(word, self.active_low))?);
-        }
-        // rppal's thread would still make a short pulse each period at 100 %.
-        self.line.clear_pwm()?;
         self.line.write(((word != 0) != self.active_low).into());
         Ok(())
-    }
-}
-
-struct HardwarePwm {
-    pwm: Pwm,
-    active_low: bool,
-}
-
-impl Output for HardwarePwm {
-    fn set(&mut self, word: u16) -> Result<(), Failure> {
-        Ok(self.pwm.set_duty_cycle(high_share(word, self.active_low))?)
     }
 }
