@@ -61,6 +61,8 @@ crate::alarms! {
         Drift = 213 => Warn,
         /// Records are piling up undelivered, or the journal is near its limit. Check the MES link and the disk.
         Backlog = 214 => Warn,
+        /// A network address or serial port for panels is not there. The log names it; check its cable.
+        HmiMissing = 220 => Warn,
         /// The machine took too long to hold, stop, reset, start or complete, with outputs on. See what its step waited for, then clear and reset.
         StateTimeout = 222 => Abort,
         /// A part that is not known to be good may be on the OK side. The journal names it.

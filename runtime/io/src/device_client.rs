@@ -74,7 +74,11 @@ impl DeviceClient {
 
     /// After a failure: everything is read and written afresh. Gives the least pause before that.
     pub(crate) fn start_over(&mut self) -> Duration {
-        if let Self::Modbus(unit) = self { unit.start_over() } else { Duration::ZERO }
+        match self {
+            Self::Modbus(unit) => unit.start_over(),
+            Self::Gpio(_) => Duration::ZERO,
+            Self::Tool(client) => client.backoff(),
+        }
     }
 
     /// Reads each input, then each output, and changes none.
@@ -132,8 +136,12 @@ pub(crate) mod rig {
 
     impl Rig {
         pub(crate) fn new(settings: &str, points: &str) -> Self {
+            Self::through(&mut Links::default(), settings, points)
+        }
+
+        pub(crate) fn through(links: &mut Links, settings: &str, points: &str) -> Self {
             let device = device(settings, points);
-            Self { client: DeviceClient::new(&device, &mut Links::default()).unwrap(), device }
+            Self { client: DeviceClient::new(&device, links).unwrap(), device }
         }
 
         pub(crate) async fn poll(&mut self) -> Result<Vec<f64>, String> {

@@ -1,30 +1,38 @@
 //! A tightening controller on Open Protocol, as the signals of a register image.
 //!
 //! Each connection begins by stopping and disabling the tool. A run is select, enable, start, and
-//! begins only on a rising edge of `run` seen on this connection. Results are told apart by their
-//! tightening id; those made while the link was down are fetched and logged.
+//! begins only on a rising edge of `run` seen on this connection. Results made while the link was
+//! down are fetched and logged, and are never OK for the program.
 
+mod backfill;
 pub mod frame;
+mod overdue;
+mod recovery;
+mod results;
 mod session;
 #[cfg(test)]
 mod tests;
 pub mod tightening;
 
-use std::collections::VecDeque;
 use std::sync::Arc;
+use std::time::Duration;
 
 use takt_config::io_map::{Device, Location, OpenProtocol, Point, ToolItem};
 use tokio::time::Instant;
 
 use crate::connector::Connector;
 use crate::statistics::Statistics;
-use crate::words::{Demand, Words, words_of};
-use frame::{Frame, mid};
+use crate::words::{Demand, Words};
+use backfill::Backfill;
+use frame::{Frame, code, mid};
+use overdue::RunWatch;
+use results::Results;
 use session::{News, Session, SessionError};
-use tightening::Tightening;
 
-/// The most ids asked for after a reconnect, and the most remembered to know a repeat.
-const HISTORY: usize = 100;
+/// A controller that is still closing the last session refuses the next for a moment.
+const BUSY_PATIENCE: Duration = Duration::from_secs(2);
+/// One that is booting takes connections before it answers on them.
+const SILENT_PATIENCE: Duration = Duration::from_secs(10);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Run {
@@ -34,6 +42,14 @@ enum Run {
     On,
 }
 
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Role {
+    /// Runs the tool for a program.
+    Driver,
+    /// Leaves the tool as it finds it.
+    Commissioning,
+}
+
 /// Shared, since one failure is that of every point.
 pub(crate) type ToolError = Arc<SessionError>;
 
@@ -41,17 +57,25 @@ fn item(point: &Point) -> Option<ToolItem> {
     if let Location::Tool(item) = point.location { Some(item) } else { None }
 }
 
+fn position(points: &[Point], wanted: ToolItem) -> Option<usize> {
+    points.iter().position(|point| item(point) == Some(wanted))
+}
+
 pub(crate) struct Client {
     device: Device,
     settings: OpenProtocol,
     connector: Arc<dyn Connector>,
     session: Option<Session>,
+    /// When the controller, having turned each session away since, is to be left in peace.
+    back_off_from: Option<Instant>,
     run: Run,
     busy: bool,
+    /// Of the latest run, if `busy` is mapped.
+    watch: Option<RunWatch>,
     /// The program of the latest run.
     selected: Option<u16>,
-    latest: Option<Tightening>,
-    seen: VecDeque<u32>,
+    results: Results,
+    backfill: Backfill,
 }
 
 impl Client {
@@ -65,33 +89,51 @@ impl Client {
             settings: settings.clone(),
             connector,
             session: None,
+            back_off_from: None,
             run: Run::Blocked,
             busy: false,
+            watch: None,
             selected: None,
-            latest: None,
-            seen: VecDeque::new(),
+            results: Results::default(),
+            backfill: Backfill::default(),
         }
     }
 
+    /// Once connected, it waits only for news that is overdue.
     pub(crate) async fn poll(&mut self) -> Result<Vec<(usize, Words)>, ToolError> {
-        let keep_alive = self.settings.keep_alive;
-        self.talk(true, async |_, session| session.listen(keep_alive).await).await?;
+        self.talk(Role::Driver, async |this, session| {
+            session.receive().await?;
+            this.take_news(session);
+            this.recover_overdue_news(session).await?;
+            // A controller may attend to nothing else while it looks a result up.
+            if this.run != Run::On
+                && session.is_idle()
+                && let Some(id) = this.backfill.next_id(&this.device.name)
+            {
+                session.request_old_result(id).await?;
+            }
+            session.keep_alive(this.settings.keep_alive).await
+        })
+        .await?;
         Ok(self.device.inputs.iter().map(|point| self.words(point)).enumerate().collect())
     }
 
     pub(crate) async fn write(&mut self, demand: &mut Demand<'_>) -> Result<(), ToolError> {
-        let outputs = self.device.outputs.iter().map(item).collect::<Vec<_>>();
-        let index = |wanted| outputs.iter().position(|it| *it == Some(wanted));
-        let (run, program) = (index(ToolItem::Run), index(ToolItem::Program));
+        let run = position(&self.device.outputs, ToolItem::Run);
+        let program = position(&self.device.outputs, ToolItem::Program);
         let program = program.map(|index| demand.words[index][0]);
         let mut wanted = || run.is_some_and(|index| demand.now()[index][0] != 0);
-        self.talk(true, async |this, session| {
+        self.talk(Role::Driver, async |this, session| {
             match (this.run, wanted()) {
                 (Run::Off, true) => {
                     this.run = Run::On;
                     this.start(session, program, &mut wanted).await?;
                 }
-                (Run::On, false) => this.stop(session).await.map(|()| this.run = Run::Off)?,
+                (Run::On, false) => {
+                    this.stop(session).await?;
+                    this.run = Run::Off;
+                    this.watch.iter_mut().for_each(RunWatch::stopped);
+                }
                 (Run::Blocked, false) => this.run = Run::Off,
                 _ => {}
             }
@@ -105,9 +147,13 @@ impl Client {
         statistics: &mut Statistics,
     ) -> Vec<Result<Words, ToolError>> {
         let started = Instant::now();
-        let heard =
-            self.talk(false, async |_, session| session.listen(Default::default()).await).await;
+        let heard = self
+            .talk(Role::Commissioning, async |_, session| {
+                session.ask(Frame::new(mid::KEEP_ALIVE, ""), |_| true).await
+            })
+            .await;
         statistics.count(started, heard.is_ok());
+        self.results.show_in_full();
         let points = self.device.inputs.iter().chain(&self.device.outputs);
         points.map(|point| heard.clone().map(|()| self.words(point))).collect()
     }
@@ -118,7 +164,7 @@ impl Client {
         words: &[u16],
     ) -> Result<(), ToolError> {
         let is_run = item(&self.device.outputs[output]) == Some(ToolItem::Run);
-        self.talk(false, async |this, session| match (is_run, words[0]) {
+        self.talk(Role::Commissioning, async |this, session| match (is_run, words[0]) {
             (true, 0) => this.stop(session).await,
             (true, _) => this.start(session, None, &mut || true).await,
             (false, program) => session.command(mid::SELECT_PROGRAM, Some(program)).await,
@@ -126,15 +172,22 @@ impl Client {
         .await
     }
 
-    /// Connects if need be; `in_charge` then stops the tool first. Any failure ends the connection.
+    /// The least pause before the next attempt to connect. Some controllers keep a dead session until
+    /// they have heard nothing for 15 s, and each attempt begins that time anew.
+    pub(crate) fn backoff(&self) -> Duration {
+        let is_due = self.back_off_from.is_some_and(|from| Instant::now() >= from);
+        if is_due { self.settings.backoff } else { Duration::ZERO }
+    }
+
+    /// Connects if need be. Any failure ends the connection.
     async fn talk(
         &mut self,
-        in_charge: bool,
+        role: Role,
         conversation: impl AsyncFnOnce(&mut Self, &mut Session) -> Result<(), SessionError>,
     ) -> Result<(), ToolError> {
         let mut session = match self.session.take() {
             Some(session) => session,
-            None => self.connect(in_charge).await.map_err(Arc::new)?,
+            None => self.connect(role).await.map_err(Arc::new)?,
         };
         let outcome = conversation(self, &mut session).await;
         self.take_news(&mut session);
@@ -142,27 +195,70 @@ impl Client {
         outcome.map_err(Arc::new)
     }
 
-    async fn connect(&mut self, in_charge: bool) -> Result<Session, SessionError> {
-        (self.run, self.busy) = (Run::Blocked, false);
-        let mut session = Session::start(&*self.connector, &self.settings).await?;
-        if in_charge && self.device.outputs.iter().any(|it| item(it) == Some(ToolItem::Run)) {
+    async fn connect(&mut self, role: Role) -> Result<Session, SessionError> {
+        (self.run, self.busy, self.watch) = (Run::Blocked, false, None);
+        let mut session = self.start_session().await?;
+        if role == Role::Driver && position(&self.device.outputs, ToolItem::Run).is_some() {
             self.stop(&mut session).await?;
         }
-        let subscribe =
-            Frame { revision: self.settings.revision, ..Frame::new(mid::SUBSCRIBE_RESULTS, "") };
-        session.ask(subscribe, mid::ACCEPTED).await?;
-        if self.device.inputs.iter().any(|it| item(it) == Some(ToolItem::Busy)) {
+        self.subscribe_to_results(&mut session).await?;
+        if self.shows_busy() {
             session.command(mid::SUBSCRIBE_RELAY, Some(self.settings.busy_function)).await?;
         }
-        self.backfill(&mut session).await?;
+        self.backfill = Backfill::after(self.results.latest_id());
+        session.request_old_result(0).await?;
+        session.wait_for_old_result().await?;
+        let latest = self.results.reconnect(&session.news);
+        for news in &session.news {
+            if let News::Result(Some(pushed)) = *news
+                && self.results.remember(pushed)
+            {
+                backfill::log_missed(&self.device.name, &pushed);
+            }
+        }
+        self.take_news(&mut session);
+        if let Some(latest) = latest {
+            self.results.remember(latest);
+        }
         Ok(session)
+    }
+
+    async fn start_session(&mut self) -> Result<Session, SessionError> {
+        let back_off_from = self.back_off_from.take();
+        let mut session = Session::open(&*self.connector, &self.settings).await?;
+        if let Err(cause) = session.ask(Frame::new(mid::START, ""), |_| false).await {
+            let is_busy =
+                matches!(cause, SessionError::Refused { code: code::BUSY | code::HAS_CLIENT, .. });
+            let patience = if is_busy { BUSY_PATIENCE } else { SILENT_PATIENCE };
+            self.back_off_from = back_off_from.or(Some(Instant::now() + patience));
+            return Err(cause);
+        }
+        Ok(session)
+    }
+
+    /// A controller that lacks revision 1 is asked for another that has all the mapped items.
+    async fn subscribe_to_results(&self, session: &mut Session) -> Result<(), SessionError> {
+        let others: &[u16] = match (self.settings.revision, self.needs_limits()) {
+            (1, true) => &[2],
+            (1, false) => &[2, OpenProtocol::LIGHT_REVISION],
+            _ => &[],
+        };
+        let mut outcome = Ok(());
+        for &revision in std::iter::once(&self.settings.revision).chain(others) {
+            let subscribe = Frame { revision, ..Frame::new(mid::SUBSCRIBE_RESULTS, "") };
+            outcome = session.ask(subscribe, |_| true).await;
+            if !matches!(outcome, Err(SessionError::Refused { code: code::NO_REVISION, .. })) {
+                break;
+            }
+        }
+        outcome
     }
 
     async fn start(
         &mut self,
         session: &mut Session,
         program: Option<u16>,
-        still_wanted: &mut impl FnMut() -> bool,
+        still_wanted: &mut (impl FnMut() -> bool + Send),
     ) -> Result<(), SessionError> {
         // Each time: someone may have chosen another at the controller since.
         if program.is_some() {
@@ -170,11 +266,16 @@ impl Client {
         }
         self.selected = program;
         if still_wanted() {
-            session.command(mid::ENABLE, None).await?;
+            session.ask(Frame::command(mid::ENABLE, None), |_| still_wanted()).await?;
         }
-        if self.settings.start_function.is_some() && still_wanted() {
-            session.command(mid::SET_INPUT, self.settings.start_function).await?;
+        self.take_news(session);
+        let (starts, is_watched) = (self.settings.start_function.is_some(), self.shows_busy());
+        if starts && still_wanted() {
+            let start = Frame::command(mid::SET_INPUT, self.settings.start_function);
+            // Only a tool that is seen to stand may be started a second time.
+            session.ask(start, |news| is_watched && news.is_empty() && still_wanted()).await?;
         }
+        self.watch = is_watched.then(|| RunWatch::new(starts));
         Ok(())
     }
 
@@ -187,94 +288,54 @@ impl Client {
         session.command(mid::DISABLE, None).await.and(reset)
     }
 
-    /// Ids may have gaps, so one that the controller does not find is passed over.
-    async fn backfill(&mut self, session: &mut Session) -> Result<(), SessionError> {
-        let Some(newest) = session.old_result(0).await? else { return Ok(()) };
-        let Some(known) = self.latest.map(|it| it.id) else {
-            self.remember(newest);
-            return Ok(());
-        };
-        let (mut missed, mut id) = (vec![newest], newest.id);
-        for _ in 0..HISTORY {
-            id = id.saturating_sub(1);
-            if id <= known {
-                break;
-            }
-            if let Some(older) = session.old_result(id).await?.filter(|it| it.id <= id) {
-                id = older.id;
-                missed.push(older);
-            }
-        }
-        if id > known {
-            tracing::warn!(
-                device = self.device.name,
-                "tightenings after {known} and before {id} were not fetched"
-            );
-        }
-        for result in missed.into_iter().rev() {
-            if self.remember(result) {
-                let (torque, ok) = (f64::from(result.torque) / 100.0, result.statuses[0] == 1);
-                tracing::warn!(
-                    device = self.device.name,
-                    result.id,
-                    result.program,
-                    torque,
-                    result.angle,
-                    ok,
-                    "a tightening was made while the link was down"
-                );
-            }
-        }
-        Ok(())
-    }
-
     fn take_news(&mut self, session: &mut Session) {
+        let device = &self.device.name;
         for news in session.news.drain(..) {
             match news {
-                // It was fetched as an old result a moment ago, without its limits.
-                News::Result(result)
-                    if self.latest.is_some_and(|it| it.id == result.id && it.limits.is_none()) =>
-                {
-                    self.latest = Some(result)
+                News::Result(Some(result)) => {
+                    if self.results.take(result) {
+                        self.watch.iter_mut().for_each(RunWatch::result_came);
+                    }
                 }
-                News::Result(result) => _ = self.remember(result),
+                News::Result(None) => {
+                    tracing::warn!(device, "a result cannot be read: check `revision`");
+                    self.results.lose_one();
+                }
+                News::OldResult(found) => {
+                    let is_in_gap = self.backfill.take(found);
+                    if let Some(result) = found
+                        && is_in_gap
+                        && self.results.remember(result)
+                    {
+                        backfill::log_missed(device, &result);
+                    }
+                }
+                News::NoAnswerOnOldResult => self.backfill.give_up(device),
                 News::Relay { function, on } if function == self.settings.busy_function => {
-                    self.busy = on
+                    self.busy = on;
+                    self.watch.iter_mut().for_each(|watch| watch.relay_is(on));
                 }
-                News::Relay { .. } => {}
+                News::Relay { .. } | News::Limits(_) => {}
             }
         }
     }
 
-    /// Tells whether it was new.
-    fn remember(&mut self, result: Tightening) -> bool {
-        let is_new = !self.seen.contains(&result.id);
-        if is_new {
-            self.seen.truncate(HISTORY);
-            self.seen.push_front(result.id);
-            self.latest = Some(result);
-        }
-        is_new
+    fn shows_busy(&self) -> bool {
+        position(&self.device.inputs, ToolItem::Busy).is_some()
+    }
+
+    fn needs_limits(&self) -> bool {
+        self.device.inputs.iter().filter_map(item).any(ToolItem::is_limit)
     }
 
     /// An output cannot be read back, and has no words.
     fn words(&self, point: &Point) -> Words {
-        let result = self.latest.unwrap_or_default();
-        let limit = |index: usize| words_of(result.limits.map_or(u32::MAX, |it| it[index]));
-        let other_program = self.latest.zip(self.selected).is_some_and(|(result, selected)| {
-            result.program != u32::from(self.settings.reported(selected))
-        });
         match item(point) {
             Some(ToolItem::Busy) => vec![self.busy.into()],
-            Some(ToolItem::Ok) => vec![(result.statuses[0] == 1 && !other_program).into()],
-            Some(ToolItem::Error) => vec![(result.has_other_fault() || other_program).into()],
-            Some(ToolItem::ResultId) => words_of(result.id),
-            Some(ToolItem::Torque) => words_of(result.torque),
-            Some(ToolItem::Angle) => words_of(result.angle),
-            Some(ToolItem::TorqueMin) => limit(0),
-            Some(ToolItem::TorqueMax) => limit(1),
-            Some(ToolItem::AngleMax) => limit(2),
-            _ => Vec::new(),
+            Some(ToolItem::Run | ToolItem::Program) | None => Vec::new(),
+            Some(item) => {
+                self.results.words(item, self.selected.map(|it| self.settings.reported(it)))
+            }
         }
     }
 }

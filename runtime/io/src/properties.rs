@@ -122,7 +122,7 @@ fn reply(bytes: &[u8]) {
 /// What is read comes back the same once written, however the bytes were split on the way.
 fn open_protocol(bytes: &[u8]) {
     let take_all = |received: &mut Vec<u8>, frames: &mut Vec<Frame>| {
-        frames.extend(std::iter::from_fn(|| Frame::take(received).ok()?))
+        frames.extend(std::iter::from_fn(|| Frame::take(received).transpose()).flatten())
     };
     let (mut whole, mut split, mut received) = (Vec::new(), Vec::new(), Vec::new());
     take_all(&mut bytes.to_vec(), &mut whole);
@@ -161,7 +161,7 @@ pub fn examples() -> Vec<Vec<u8>> {
             [&[2, 0], pdu].concat(),
         ]
     };
-    let results = [(61, 1), (61, 2), (65, 1)]
+    let results = [(61, 1), (61, 2), (61, 999), (65, 1)]
         .map(|(mid, revision)| Tightening::default().frame(mid, revision));
     pdus.into_iter().flat_map(framings).chain(results.iter().flatten().map(Frame::bytes)).collect()
 }

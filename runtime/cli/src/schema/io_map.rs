@@ -39,7 +39,8 @@ fn device() -> Value {
         order(),
         ("chip", "GPIO: the chip's label, name or path", scalar()),
         ("keep_alive", "Open Protocol: the silence before MID 9999", time()),
-        ("revision", "Open Protocol: of the results", whole(1, 2)),
+        ("backoff", "Open Protocol: the silence after sessions were turned away", time()),
+        ("revision", "Open Protocol: of the results", json!({ "enum": [1, 2, 999] })),
         ("start_function", "Open Protocol: the input that runs the tool", whole(0, 999)),
         ("busy_function", "Open Protocol: the relay that shows it running", whole(0, 999)),
         (

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use super::Format;
 use super::device::{host_and_port, time};
+use super::{Encoding, Format};
 use crate::reader::{Item, Section};
 
 /// How a tightening controller is reached and run.
@@ -16,6 +16,8 @@ pub struct OpenProtocol {
     pub timeout: Duration,
     /// The silence after which a keep-alive is sent.
     pub keep_alive: Duration,
+    /// The silence that it is left once it has turned sessions away for a while.
+    pub backoff: Duration,
     /// The revision of the results to subscribe to.
     pub revision: u16,
     /// The digital input function that runs the tool while it is set. With none, `run` only enables it.
@@ -27,12 +29,19 @@ pub struct OpenProtocol {
 }
 
 impl OpenProtocol {
+    /// The short layout of a result, which has no limits.
+    pub const LIGHT_REVISION: u16 = 999;
+
     pub(super) fn read(section: &Section<'_>) -> Option<Self> {
         let number = |key, range| section.get(key).and_then(|it| it.integer(range));
         let pair = |item: Item<'_>| {
             let selected =
                 item.key.parse().ok().or_else(|| item.fail("expected a program's number"));
             selected.zip(item.integer(0..=999))
+        };
+        let revision = |item: Item<'_>| match item.integer(0..=999)? {
+            revision @ (1 | 2 | Self::LIGHT_REVISION) => Some(revision),
+            _ => item.fail("expected 1, 2 or 999"),
         };
         let keep_alive = section
             .get("keep_alive")
@@ -42,7 +51,11 @@ impl OpenProtocol {
             timeout: time(section, "timeout", Duration::from_millis(1))
                 .unwrap_or(Duration::from_millis(500)),
             keep_alive: keep_alive.unwrap_or(Duration::from_secs(1)),
-            revision: number("revision", 1..=2).unwrap_or(1),
+            backoff: section
+                .get("backoff")
+                .and_then(|it| it.duration(Duration::ZERO..=Duration::from_secs(600)))
+                .unwrap_or(Duration::from_secs(16)),
+            revision: section.get("revision").and_then(revision).unwrap_or(1),
             start_function: number("start_function", 1..=999),
             busy_function: number("busy_function", 1..=999).unwrap_or(26),
             reported_as: section
@@ -89,6 +102,9 @@ pub enum ToolItem {
 }
 
 impl ToolItem {
+    /// The raw value of a torque, angle or limit that a result does not give.
+    pub const NO_VALUE: i32 = i32::MIN;
+
     const OUTPUTS: &[(&str, Self)] = &[("run", Self::Run), ("program", Self::Program)];
     const INPUTS: &[(&str, Self)] = &[
         ("busy", Self::Busy),
@@ -102,10 +118,23 @@ impl ToolItem {
         ("angle_max", Self::AngleMax),
     ];
 
-    pub(super) fn read(section: &Section<'_>, is_output: bool) -> Option<Self> {
-        section
-            .required("item")?
-            .one_of(if is_output { Self::OUTPUTS } else { Self::INPUTS }.iter().copied())
+    pub(super) fn read(
+        section: &Section<'_>,
+        tool: &OpenProtocol,
+        is_output: bool,
+    ) -> Option<Self> {
+        let given = section.required("item")?;
+        let item =
+            given.one_of(if is_output { Self::OUTPUTS } else { Self::INPUTS }.iter().copied())?;
+        if item.is_limit() && tool.revision == OpenProtocol::LIGHT_REVISION {
+            return given.fail("results of `revision` 999 have no limits; those of 1 and 2 have");
+        }
+        Some(item)
+    }
+
+    /// Whether it is one of the limits that a result was judged by.
+    pub fn is_limit(self) -> bool {
+        matches!(self, Self::TorqueMin | Self::TorqueMax | Self::AngleMax)
     }
 
     /// Its name in an I/O map.
@@ -113,13 +142,17 @@ impl ToolItem {
         Self::OUTPUTS.iter().chain(Self::INPUTS).find(|it| it.1 == self).map_or("", |it| it.0)
     }
 
-    /// Its raw type, and what one count is worth.
-    pub(super) fn format(self) -> (Format, f64) {
+    pub(super) fn encoding(self) -> Encoding {
+        let value = |count| Encoding {
+            invalid: vec![u64::from(Self::NO_VALUE as u32)],
+            ..Encoding::plain(Format::I32, count)
+        };
         match self {
-            Self::Run | Self::Busy | Self::Ok | Self::Error => (Format::Bool, 1.0),
-            Self::Program => (Format::U16, 1.0),
-            Self::ResultId | Self::Angle | Self::AngleMax => (Format::U32, 1.0),
-            Self::Torque | Self::TorqueMin | Self::TorqueMax => (Format::U32, 0.01),
+            Self::Run | Self::Busy | Self::Ok | Self::Error => Encoding::plain(Format::Bool, 1.0),
+            Self::Program => Encoding::plain(Format::U16, 1.0),
+            Self::ResultId => Encoding::plain(Format::U32, 1.0),
+            Self::Angle | Self::AngleMax => value(1.0),
+            Self::Torque | Self::TorqueMin | Self::TorqueMax => value(0.01),
         }
     }
 }

@@ -86,7 +86,10 @@ impl Point {
         let (point, wanted) = (section.item, signal.map(|(_, field)| &field.kind));
         let (location, raw) = match &device.driver {
             Driver::Modbus(modbus) => register(section, modbus, wanted, is_output)?,
-            Driver::OpenProtocol(_) => tool_item(section, is_output)?,
+            Driver::OpenProtocol(tool) => {
+                let item = ToolItem::read(section, tool, is_output)?;
+                (Location::Tool(item), item.encoding())
+            }
             driver => pin(section, matches!(driver, Driver::PiGpio), is_output)?,
         };
         let is_counter =
@@ -190,17 +193,6 @@ fn pin(section: &Section<'_>, on_pi: bool, is_output: bool) -> Option<(Location,
         Function::Pwm { .. } => Encoding::plain(Format::U16, 1.0 / f64::from(u16::MAX)),
     };
     Some((Location::Pin(pin), encoding))
-}
-
-fn tool_item(section: &Section<'_>, is_output: bool) -> Option<(Location, Encoding)> {
-    let item = ToolItem::read(section, is_output)?;
-    let (format, count) = item.format();
-    // The driver's mark for a limit that a result came without.
-    let invalid = (item != ToolItem::ResultId).then_some(u32::MAX.into());
-    Some((
-        Location::Tool(item),
-        Encoding { invalid: invalid.into_iter().collect(), ..Encoding::plain(format, count) },
-    ))
 }
 
 /// Adds the map's scale, offset and unit to a raw encoding, and holds it against the program's signal.

@@ -106,20 +106,28 @@ impl ToolTwin {
         let raw = |item| self.raw(item, signals).unwrap_or(0);
         let (busy, id) = (raw(ToolItem::Busy) != 0, self.raw(ToolItem::ResultId, signals));
         if let Some(id) = id.filter(|&id| id != self.latest_id()) {
-            let (torque, angle) = (raw(ToolItem::Torque), raw(ToolItem::Angle));
+            let value = |item| self.raw(item, signals).map(|raw| raw as i32);
+            let (torque, angle) = (value(ToolItem::Torque), value(ToolItem::Angle));
             let limits @ [least, most, most_angle] =
-                [ToolItem::TorqueMin, ToolItem::TorqueMax, ToolItem::AngleMax].map(raw);
+                [ToolItem::TorqueMin, ToolItem::TorqueMax, ToolItem::AngleMax].map(value);
+            let is_above = |value, limit: Option<i32>| u8::from(limit.is_some() && value > limit);
             let statuses = match (
-                u32::from(torque >= least) + u32::from(torque > most),
-                1 + u32::from(angle > most_angle),
+                u8::from(torque >= least) + is_above(torque, most),
+                1 + is_above(angle, most_angle),
             ) {
                 _ if raw(ToolItem::Error) != 0 => [0, 1, 1],
-                (torque, angle) => [u32::from((torque, angle) == (1, 1)), torque, angle],
+                (torque, angle) => [u8::from((torque, angle) == (1, 1)), torque, angle],
             };
-            let program = self.settings.reported(self.program).into();
             self.results.truncate(RESULTS_KEPT);
-            let limits = Some(limits);
-            self.results.push_front(Tightening { id, program, statuses, torque, angle, limits });
+            self.results.push_front(Tightening {
+                id,
+                time: Some(jiff::tz::Offset::UTC.to_datetime(jiff::Timestamp::now())),
+                program: Some(self.settings.reported(self.program)),
+                statuses: statuses.map(Some),
+                torque,
+                angle,
+                limits,
+            });
         }
         self.busy = busy;
     }
@@ -149,7 +157,6 @@ impl ToolTwin {
     }
 
     /// As at power-on: the tool stands, and has no program. Its results are kept.
-    #[expect(dead_code)]
     pub(crate) fn forget_outputs(&mut self, signals: &mut Signals) {
         (self.program, self.enabled, self.started) = (0, false, false);
         self.drive(signals);
@@ -205,11 +212,14 @@ impl ToolTwin {
         let argument = number::<u16>(&request.data);
         let refuse =
             |code: u8| Some(Frame::new(mid::REFUSED, format!("{:04}{code:02}", request.mid)));
-        let highest_revision = if request.mid == mid::SUBSCRIBE_RESULTS { 2 } else { 1 };
+        let has_revision = matches!(
+            (request.mid, request.revision),
+            (_, 1) | (mid::SUBSCRIBE_RESULTS, 2 | OpenProtocol::LIGHT_REVISION)
+        );
         match request.mid {
             mid::START if self.has_client => return refuse(96),
             other if other != mid::START && !client.started => return None,
-            _ if request.revision > highest_revision => return refuse(97),
+            _ if !has_revision => return refuse(97),
             mid::START => {
                 (self.has_client, client.started) = (true, true);
                 return Some(Frame::new(mid::STARTED, format!("010001020103{:25}", "Takt twin")));
@@ -229,6 +239,17 @@ impl ToolTwin {
                     self.results.iter().find(|it| wanted == Some(0) || wanted == Some(it.id));
                 return found.map_or_else(|| refuse(15), |it| it.frame(mid::OLD_RESULT, 1));
             }
+            mid::ASK_PROGRAM => {
+                let Some([Some(least), Some(most), Some(most_angle)]) =
+                    self.results.front().map(|result| result.limits)
+                else {
+                    return refuse(2);
+                };
+                let program = format!("01{:03}02{:25}0310400", self.program, "twin");
+                let torques = format!("05{least:06}06{most:06}07{least:06}");
+                let angles = format!("080000009{most_angle:05}1000000");
+                return Some(Frame::new(mid::PROGRAM, program + &torques + &angles));
+            }
             mid::STOP => (self.has_client, *client) = (false, ToolClient::new(client.heard_at)),
             mid::SELECT_PROGRAM if let Some(program @ 1..=999) = argument => self.program = program,
             mid::SELECT_PROGRAM => return refuse(2),
@@ -238,7 +259,9 @@ impl ToolTwin {
             {
                 self.started = request.mid == mid::SET_INPUT;
             }
-            mid::SUBSCRIBE_RELAY if client.relay.is_some() => return refuse(6),
+            mid::SUBSCRIBE_RELAY if client.relay.is_some() => return refuse(84),
+            mid::UNSUBSCRIBE_RELAY if client.relay.take().is_none() => return refuse(85),
+            mid::UNSUBSCRIBE_RELAY => {}
             mid::SUBSCRIBE_RELAY if argument == Some(self.settings.busy_function) => {
                 client.relay = Some(RelaySubscription::default())
             }
