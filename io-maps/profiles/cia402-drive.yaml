@@ -1,6 +1,7 @@
 # A drive with the CiA 402 status and control words, in velocity mode. The bits are the standard's.
 # The addresses are those that published register lists give for Schneider Electric's Altivar range:
 # ETA 3201, LCR 3204, CMD 8501, LFRD 8602 and RFRD 8604. Not tried on a drive: check them in its manual.
+# The speed reference is written before the control word that starts the drive.
 version: 1
 device: { baud: 19200, parity: even, refresh: 1 s }
 points:

@@ -4,7 +4,8 @@ use takt_core::runtime::Context;
 use takt_core::{Command, Measurement, RuntimeReason, Verdict};
 
 use crate::chart::Chart;
-use crate::expression::{Expression, flag};
+use crate::expression::{Expression, UNKNOWN, flag};
+use crate::freshness::Freshness;
 
 /// A station is named by its number.
 #[derive(Debug)]
@@ -34,6 +35,7 @@ pub(crate) struct Scope<'a> {
     pub(crate) chart: &'a Chart,
     pub(crate) slots: &'a mut [f64],
     pub(crate) context: &'a mut Context,
+    pub(crate) freshness: &'a Freshness,
 }
 
 impl Action {
@@ -57,9 +59,7 @@ impl Scope<'_> {
                     None,
                 ) => self.take(effect, outputs),
                 (Effect::Drive { output, .. }, None) => outputs[*output] = 0.0,
-                (Effect::Assign { slot, .. }, None) => {
-                    self.slots[*slot] = crate::expression::UNKNOWN
-                }
+                (Effect::Assign { slot, .. }, None) => self.slots[*slot] = UNKNOWN,
                 _ => {}
             }
         }
@@ -87,7 +87,13 @@ impl Scope<'_> {
             }
             Effect::Measure(station, index) => {
                 let measured = &self.chart.measurements[index];
-                let mut taken = Measurement::new(measured.value.value(slots));
+                let is_carried =
+                    self.freshness.is_any_carried(&self.chart.dataflow.measured[index]);
+                let mut taken = Measurement::new(if is_carried {
+                    UNKNOWN
+                } else {
+                    measured.value.value(slots)
+                });
                 taken.min = measured.min.as_ref().map(|it| it.value(slots));
                 taken.max = measured.max.as_ref().map(|it| it.value(slots));
                 if let Some(record) = context.record_mut(station) {

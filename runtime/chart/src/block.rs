@@ -88,9 +88,9 @@ pub(crate) fn models() -> Vec<Model<Instance>> {
 #[derive(Debug)]
 pub(crate) struct Block {
     pub(crate) initial: Instance,
-    pins: Vec<Expression>,
+    pub(crate) pins: Vec<Expression>,
     /// Of its first result.
-    slot: usize,
+    pub(crate) slot: usize,
 }
 
 impl From<Device<Instance>> for Block {

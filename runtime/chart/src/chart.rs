@@ -106,6 +106,37 @@ pub(crate) struct Check {
     pub(crate) unit: Unit,
 }
 
+/// What a chart does with its inputs, as far as a scan needs to know. Inputs are named by their slots.
+#[derive(Debug, Default)]
+pub(crate) struct Dataflow {
+    /// Each input that a verdict or an id rests on, but for the slow ones.
+    pub(crate) readings: Vec<usize>,
+    /// For each measurement, the inputs that it takes as they are at that moment.
+    pub(crate) measured: Vec<Vec<usize>>,
+    /// For each transition.
+    pub(crate) sampled: Vec<Sampled>,
+    pub(crate) sticky: Vec<Sticky>,
+}
+
+/// The readings that a transition makes final.
+#[derive(Debug, Default)]
+pub(crate) struct Sampled {
+    pub(crate) in_its_scan: Vec<usize>,
+    /// By the `do` actions of the steps that it leaves.
+    pub(crate) in_the_scan_before: Vec<usize>,
+}
+
+/// A variable that may stay unknown after its inputs are good again: a counter or a latch.
+#[derive(Debug)]
+pub(crate) struct Sticky {
+    pub(crate) slot: usize,
+    pub(crate) inputs: Vec<usize>,
+    /// It is worked out from its own value.
+    pub(crate) accumulates: bool,
+    /// A verdict or a transition rests on it.
+    pub(crate) decides: bool,
+}
+
 #[derive(Debug, Default)]
 pub(crate) struct Chart {
     pub(crate) layout: Layout,
@@ -125,6 +156,7 @@ pub(crate) struct Chart {
     pub(crate) buttons: Vec<u16>,
     pub(crate) interlocks: Vec<Interlock>,
     pub(crate) measurements: Vec<Measured>,
+    pub(crate) dataflow: Dataflow,
     pub(crate) plant: Option<plant::Model>,
 }
 

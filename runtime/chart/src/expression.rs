@@ -59,6 +59,14 @@ impl Expression {
         self
     }
 
+    /// The slots that it reads.
+    pub(crate) fn slots(&self) -> impl Iterator<Item = usize> {
+        self.0.iter().filter_map(|operation| match operation {
+            Operation::Load(slot) => Some(*slot),
+            _ => None,
+        })
+    }
+
     pub(crate) fn value(&self, slots: &[f64]) -> f64 {
         self.run(slots, &mut None)
     }

@@ -8,13 +8,16 @@ mod analysis;
 mod block;
 mod chart;
 mod cycle;
+mod dataflow;
 mod expression;
+mod freshness;
 mod load;
 mod pace;
 mod plant;
 mod running;
 mod sequence;
 mod synthetic;
+mod unknowns;
 mod verdict;
 
 use std::sync::Arc;

@@ -18,7 +18,7 @@ use takt_core::{Alarm, Blueprint, Label, Mode, Reaction, Scalar, State};
 use crate::action::Action;
 use crate::chart::{Chart, Interlock, Measured};
 use crate::expression::{Expression, Fault, Parser, Role, Symbols, Type, key};
-use crate::{Library, analysis, block};
+use crate::{Library, analysis, block, dataflow};
 use declare::{Numbers, entries, label_name};
 
 const REACTIONS: [(&str, Reaction); 5] = [
@@ -87,7 +87,7 @@ pub(crate) fn blueprint(document: &Document, library: &Library) -> Option<Bluepr
     loader.chart.initial.resize(loader.symbols.slots, 0.0);
     loader.read_plant(top.get("plant"));
 
-    let Loader { chart, blueprint, .. } = loader;
+    let Loader { mut chart, mut blueprint, .. } = loader;
     let places: Vec<_> = steps.into_iter().map(|it| it.item).collect();
     let file = top.item;
     drop(top);
@@ -98,6 +98,7 @@ pub(crate) fn blueprint(document: &Document, library: &Library) -> Option<Bluepr
     for (step, cause) in analysis::findings(&chart, &blueprint) {
         places[step].fail::<()>(cause);
     }
+    chart.dataflow = dataflow::analyse(&chart, &mut blueprint);
     blueprint.complete(Arc::new(chart)).map_or_else(|cause| file.fail(cause), Some)
 }
 

@@ -10,7 +10,9 @@ use crate::action::Scope;
 use crate::block::Instance;
 use crate::chart::Chart;
 use crate::expression::{UNKNOWN, flag};
+use crate::freshness::Freshness;
 use crate::sequence::Sequence;
+use crate::unknowns::Unknowns;
 
 pub(crate) struct Running {
     chart: Arc<Chart>,
@@ -18,6 +20,8 @@ pub(crate) struct Running {
     slots: Vec<f64>,
     sequence: Sequence,
     blocks: Vec<Instance>,
+    freshness: Freshness,
+    unknowns: Unknowns,
     /// The last known value of each retained variable, and the one that the journal has.
     retained: Vec<f64>,
     journalled: Vec<f64>,
@@ -36,6 +40,8 @@ impl Running {
             context: Context::new(setup, memory),
             sequence: Sequence::new(&chart),
             blocks: chart.blocks.iter().map(|block| block.initial).collect(),
+            freshness: Freshness::new(&chart),
+            unknowns: Unknowns::new(&chart, &slots),
             journalled: retained.clone(),
             retained,
             slots,
@@ -128,9 +134,14 @@ impl Logic for Running {
         for (slot, input) in self.slots[..self.chart.layout.outputs.start].iter_mut().zip(inputs) {
             *slot = if input.quality == Quality::Good { input.value } else { UNKNOWN };
         }
+        self.freshness.update(&self.chart, inputs, &self.context);
         self.show_runtime();
-        let mut scope =
-            Scope { chart: &self.chart, slots: &mut self.slots, context: &mut self.context };
+        let mut scope = Scope {
+            chart: &self.chart,
+            slots: &mut self.slots,
+            context: &mut self.context,
+            freshness: &self.freshness,
+        };
         for (block, instance) in self.chart.blocks.iter().zip(&mut self.blocks) {
             block.update(instance, scope.slots, scope.context);
         }
@@ -155,6 +166,7 @@ impl Logic for Running {
                 self.context.alarms.raise_number(*alarm);
             }
         }
+        self.unknowns.review(&self.chart, &mut self.slots, &mut self.context);
         self.journal_retained();
     }
 

@@ -18,6 +18,9 @@ struct Active {
     time: Duration,
     /// It followed itself in this scan.
     repeated: bool,
+    /// A transition that has come true, and waits for a reading that is being carried.
+    #[serde(default)]
+    due: Option<usize>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -120,13 +123,22 @@ impl Sequence {
             scope.slots[layout.step(active.step) + 1] = active.time.as_secs_f64();
         }
         self.cleared.clear();
-        for active in &self.active {
-            if is_paused(scope, active.step) || self.is_leaving(active.step, chart) {
+        for index in 0..self.active.len() {
+            let (due, Active { step, time, .. }) =
+                (self.active[index].due.take(), self.active[index]);
+            if is_paused(scope, step) || self.is_leaving(step, chart) {
                 continue;
             }
-            scope.slots[layout.own_time] = active.time.as_secs_f64();
-            let transition = self.way_out(&chart.steps[active.step], scope);
-            self.cleared.extend(transition);
+            scope.slots[layout.own_time] = time.as_secs_f64();
+            let due = due.filter(|&transition| self.is_open(transition, scope));
+            match due.or_else(|| self.way_out(&chart.steps[step], scope)) {
+                Some(transition)
+                    if scope.freshness.holds_up(&chart.dataflow.sampled[transition]) =>
+                {
+                    self.active[index].due = Some(transition)
+                }
+                transition => self.cleared.extend(transition),
+            }
         }
         if is_changing_over(scope) && scope.slots[layout.step(chart.first_step)] == 1.0 {
             scope.context.steps.end_cycle();
@@ -155,11 +167,17 @@ impl Sequence {
         self.cleared.iter().any(|&it| chart.transitions[it].from.contains(&step))
     }
 
+    /// Whether all the steps that a transition joins are there to take it.
+    fn is_open(&self, transition: usize, scope: &Scope<'_>) -> bool {
+        let is_there = |step| is_going(scope, step) && !self.is_leaving(step, scope.chart);
+        partners(scope.chart, transition).all(is_there)
+    }
+
     /// An unknown condition bars those after it, or a failed test could fall through to the good branch.
     fn way_out(&self, step: &Step, scope: &mut Scope<'_>) -> Option<usize> {
         let chart = scope.chart;
         for &index in &step.next {
-            if partners(chart, index).all(|it| is_going(scope, it) && !self.is_leaving(it, chart)) {
+            if self.is_open(index, scope) {
                 match chart.transitions[index].when.truth(scope.slots) {
                     Some(true) => return Some(index),
                     Some(false) => {}
@@ -182,7 +200,7 @@ impl Sequence {
             return;
         }
         (scope.slots[slot + 1], scope.slots[chart.layout.own_time]) = (0.0, 0.0);
-        self.active.push(Active { step, time: Duration::ZERO, repeated });
+        self.active.push(Active { step, time: Duration::ZERO, repeated, due: None });
         scope.perform(&chart.steps[step].entry, &mut self.stored);
     }
 }

@@ -1,7 +1,7 @@
 //! `takt check`.
 
 use serde_json::json;
-use takt_config::{Diagnostics, Site};
+use takt_config::{Diagnostics, MachineFile, Site};
 use takt_core::units::round_to_digits;
 use takt_core::{Formula, Report};
 
@@ -14,6 +14,8 @@ type Listing = (String, String, Report);
 
 pub(crate) fn run(site: Result<Site, Diagnostics>, options: &Check) -> Outcome {
     let mut faults = Diagnostics::default();
+    let machines = site.iter().flat_map(|site| &site.machines);
+    let notes: Vec<_> = machines.filter_map(note_on_devices).collect();
     let listings = site.and_then(|site| check(site, options, &mut faults));
     let listings = faults.collect(listings).unwrap_or_default();
     let accepted = faults.0.iter().all(|fault| fault.is_warning);
@@ -26,16 +28,33 @@ pub(crate) fn run(site: Result<Site, Diagnostics>, options: &Check) -> Outcome {
             }))
         });
         print(
-            json!({ "accepted": accepted, "checks": checks.collect::<Vec<_>>(), "diagnostics": faults.messages() }),
+            json!({ "accepted": accepted, "checks": checks.collect::<Vec<_>>(), "diagnostics": faults.messages(), "notes": notes }),
         )?;
     } else {
         listings.iter().try_for_each(|listing| print(table(listing)))?;
+        notes.iter().try_for_each(|note| print(format!("note: {note}\n")))?;
         print(if accepted { "accepted" } else { "refused" })?;
     }
     if !faults.0.is_empty() {
         complain(faults);
     }
     passed(accepted)
+}
+
+/// A chart shows which signal announces which reading. A compiled program does not.
+fn note_on_devices(machine: &MachineFile) -> Option<String> {
+    let MachineFile { name, blueprint, wiring, .. } = machine;
+    let prompt =
+        wiring.devices.iter().filter(|device| device.inputs.iter().any(|input| !input.is_slow));
+    let devices: Vec<_> = prompt.map(|device| device.name.as_str()).collect();
+    let is_known = blueprint.inputs.iter().any(|input| !input.announcers.is_empty());
+    (devices.len() > 1 && !blueprint.stations.is_empty() && !is_known).then(|| {
+        format!(
+            "{name} reads {} separately. A reading may be older than a signal on another of these \
+             devices, unless its point names that signal in `announced_by`",
+            devices.join(", ")
+        )
+    })
 }
 
 pub(crate) fn list(formulas: &[Formula], as_json: bool) -> Outcome {
@@ -69,6 +88,7 @@ fn check(
     faults: &mut Diagnostics,
 ) -> Result<Vec<Listing>, Diagnostics> {
     faults.collect(site.refuse_shared_outputs());
+    faults.0.extend(takt_io::check_serial_lines(&site.machines));
     faults.collect(takt_daemon::check_credentials(&site));
     let mut listings = Vec::new();
     let of_one_recipe = options.recipe.is_some() || !options.set.is_empty();

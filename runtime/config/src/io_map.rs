@@ -3,6 +3,7 @@
 //! Points that the program does not know are allowed, so that one map can describe a whole
 //! cabinet. Such an input is not read; such an output is held at its safe value.
 
+mod announcement;
 mod device;
 mod encoding;
 mod gpio;
@@ -18,6 +19,7 @@ use std::time::Duration;
 
 use takt_core::Field;
 
+pub use announcement::Announcement;
 pub use device::{Device, Driver};
 pub use encoding::{Encoding, Format, Order};
 pub use gpio::{Edges, Function, Pin, Pull};
@@ -32,8 +34,8 @@ use crate::reader::{Document, IO_MAP, Item, Section};
 
 const MOST_DEVICES: usize = 1000;
 const MOST_IMPORTS: usize = 20;
-/// Of a device with an input that is not `slow`.
-const SLOWEST_POLL: Duration = Duration::from_millis(250);
+/// The longest `poll` of a device with an input that is not `slow`.
+pub const SLOWEST_POLL: Duration = Duration::from_millis(250);
 
 /// An I/O map bound to a program.
 #[derive(Debug, Clone)]
@@ -45,6 +47,8 @@ pub struct Wiring {
     pub lost_after: Vec<Option<Duration>>,
     /// For each of the program's outputs, its safe value in SI units.
     pub safe: Vec<f64>,
+    /// The signals that must wait for readings beyond their own poll.
+    pub announcements: Vec<Announcement>,
     /// The files that it was read from: the map, its profiles and its tables.
     pub sources: Vec<PathBuf>,
 }
@@ -105,7 +109,14 @@ impl Wiring {
         let devices = entries.into_iter().filter_map(|it| it.device).collect();
         let mut wiring = Self::bind(devices, signals);
         overlaps(wiring.devices.iter()).into_iter().for_each(|fault| document.report(fault));
-        wiring.slow_polls(inputs, period).into_iter().for_each(|fault| document.report(fault));
+        let mut faults = wiring.slow_polls(inputs, period);
+        // Any other `poll` of a point is no longer than its device's.
+        let inputs = wiring.devices.iter_mut().flat_map(|device| &mut device.inputs);
+        for point in inputs.filter(|point| point.signal.is_some() && !point.is_slow) {
+            point.poll = Duration::ZERO;
+        }
+        wiring.announcements = announcement::announcements(&wiring.devices, &mut faults);
+        faults.into_iter().for_each(|fault| document.report(fault));
         for other in profiles.into_values().flatten().chain(sheets) {
             wiring.sources.push(other.path.clone());
             other.finish(Some(())).unwrap_or_else(|faults| document.report_all(faults));
@@ -176,7 +187,7 @@ impl Wiring {
             }
         }
         devices.retain(|device| !(device.inputs.is_empty() && device.outputs.is_empty()));
-        Self { devices, lost_after, safe, sources: Vec::new() }
+        Self { devices, lost_after, safe, announcements: Vec::new(), sources: Vec::new() }
     }
 }
 

@@ -31,7 +31,7 @@ crate::alarms! {
     /// The alarms that the runtime raises for every program. Programs number theirs below 200.
     #[non_exhaustive]
     pub enum RuntimeAlarm {
-        /// A device has stopped answering. Check its power and cable, then clear and reset.
+        /// A device has stopped answering, or fails on a signal. Check its power and cable, then clear and reset.
         IoLost = 200 => Abort,
         /// Several scans in a row ran over the scan budget. Lighten the load or lengthen the period.
         ScanBudget = 201 => Abort,
@@ -61,6 +61,16 @@ crate::alarms! {
         Drift = 213 => Warn,
         /// Records are piling up undelivered, or the journal is near its limit. Check the MES link and the disk.
         Backlog = 214 => Warn,
+        /// A device answers, but does not give one of its inputs. The log names it; check the sensor and the I/O map.
+        InputFailed = 215 => Warn,
+        /// A device has not taken the value of one of its outputs. The log names it; check the value and the I/O map.
+        OutputFailed = 216 => Warn,
+        /// An output's pulse was over before it could be written. The log names it; lengthen the pulse or speed up the link.
+        PulseLost = 217 => Warn,
+        /// An output dropped when an input was lost, and is kept off. Once the input is back, hold and unhold, or reset.
+        OutputDropped = 218 => Warn,
+        /// A counter or latch of the program missed a signal while an input was not good. Check the counts; if it stays, reset.
+        VariableUnknown = 219 => Warn,
         /// A network address or serial port for panels is not there. The log names it; check its cable.
         HmiMissing = 220 => Warn,
         /// The machine took too long to hold, stop, reset, start or complete, with outputs on. See what its step waited for, then clear and reset.
@@ -73,6 +83,10 @@ crate::alarms! {
         MasterOutOfWindow = 228 => Stop,
         /// Part after part has the same reading. Check the sensor and its wiring, then reset.
         ReadingRepeats = 229 => Stop,
+        /// A feed is down, and records wait in the journal. Check the broker, the network and the disk.
+        FeedDown = 234 => Warn,
+        /// The file of web tokens cannot be read, so tokens can only read and halt. Mend tokens.json.
+        TokensUnreadable = 235 => Warn,
     }
 }
 

@@ -87,6 +87,10 @@ pub struct Field {
     pub locates_part: bool,
     /// An input that no verdict or motion waits on, so that an I/O map may read it seldom.
     pub slow: bool,
+    /// An input that announces no reading, so that its change never waits for others to be read.
+    pub immediate: bool,
+    /// The inputs whose change tells the program to take this input's reading.
+    pub announcers: Vec<String>,
     /// An output that the program drives in Stopped too, and that moves nothing.
     pub lamp: bool,
     /// A measurement that differs from part to part, so that one which repeats is suspect.
@@ -117,6 +121,8 @@ impl Field {
             jog: false,
             locates_part: false,
             slow: false,
+            immediate: false,
+            announcers: Vec::new(),
             lamp: false,
             varies: false,
         }

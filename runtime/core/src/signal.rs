@@ -13,7 +13,7 @@ pub enum Quality {
     /// Never read: every input starts so, and an optional one that is not mapped stays so.
     #[default]
     Unknown = 0,
-    /// The device answered the latest poll with this value.
+    /// The device gave this value at its latest answer, which is no longer ago than its `carry` time.
     Good = 1,
     /// The device no longer answers; the value is the last that it gave.
     Stale = 2,
@@ -82,7 +82,8 @@ impl<T: Scalar> Input<T> {
         self.quality
     }
 
-    /// The time since its device last answered.
+    /// The time since it was read. It grows while the value is carried over a lost reply, so a
+    /// program that measures after a wait of its own should see that the reading is younger.
     pub fn age(self) -> Duration {
         self.age
     }

@@ -41,7 +41,8 @@ impl Clock {
         machine_time.div_f64(self.speed().unwrap_or(1.0)).max(Duration::from_micros(100))
     }
 
-    pub(crate) fn speed(&self) -> Option<f64> {
+    /// How much faster than real time it may run, if it is sped up.
+    pub fn speed(&self) -> Option<f64> {
         match self.0 {
             Source::Real(_) => None,
             Source::SpedUp { speed, .. } => Some(speed),

@@ -3,6 +3,7 @@
 mod acting;
 mod ageing;
 mod by_hand;
+mod dropouts;
 #[cfg(test)]
 mod exploration;
 #[cfg(test)]
@@ -91,6 +92,7 @@ pub struct Controller {
     /// An operator has asked for something. Until then every output keeps its safe value.
     commanded: bool,
     suspended_by_alarm: bool,
+    dropouts: dropouts::Dropouts,
     owed: reactions::Owed,
     acting: acting::ActingTime,
     /// A force has driven an output since the machine was homed.
@@ -105,6 +107,7 @@ impl Controller {
             inputs: vec![Sample::default(); supervision.lost_after.len()],
             forced_inputs: vec![Sample::default(); supervision.lost_after.len()],
             forces: Forces::default(),
+            dropouts: dropouts::Dropouts::new(supervision.safe.len()),
             asked: supervision.safe.clone(),
             outputs: supervision.safe.clone(),
             jogs: Jogs::new(supervision.safe.len()),
@@ -215,7 +218,9 @@ impl Controller {
             activity = self.logic.sequence(inputs, &mut self.outputs);
             self.forces.on_outputs(&mut self.outputs, self.logic.context_mut());
             self.asked.copy_from_slice(&self.outputs);
+            self.dropouts.keep_off(&mut self.outputs);
             self.logic.supervise(&mut self.outputs);
+            self.watch_dropouts();
         }
         self.limit_acting_state();
         let context = self.logic.context_mut();

@@ -1,10 +1,15 @@
 //! The process image: wait-free hand-over between a scan and each of its devices' drivers.
 
+mod announcements;
+
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
+use takt_config::io_map::Announcement;
 use takt_core::Sample;
 use triple_buffer::{Input, Output, triple_buffer};
+
+pub use announcements::{Announcements, Dates};
 
 /// Wakes a driver whose outputs may differ. The scan calls it, so it must not block or allocate.
 pub type Bell = Arc<dyn Fn() + Send + Sync>;
@@ -31,48 +36,116 @@ impl SafeSwitch {
     }
 }
 
+/// An output as the scan has left it.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Commanded {
+    /// In SI units.
+    pub value: f64,
+    /// How often it has changed, wrapping. By this a driver knows of a pulse that it missed.
+    pub changes: u32,
+}
+
 /// A driver's end of the image, for one device. Values are in SI units.
 pub struct DevicePort {
-    inputs: Input<Vec<Sample>>,
-    outputs: Output<Vec<f64>>,
+    inputs: InputPort,
+    outputs: OutputPort,
+}
+
+/// A device's outputs, and how often each has changed.
+#[derive(Clone)]
+struct Commands {
+    values: Vec<f64>,
+    changes: Vec<u32>,
+}
+
+/// Where a driver leaves its device's inputs.
+pub struct InputPort(Input<Vec<(Sample, Dates)>>);
+
+/// Where a driver finds what the scan wants of it.
+pub struct OutputPort {
+    outputs: Output<Commands>,
     safe: Vec<f64>,
     forced_safe: Arc<AtomicBool>,
-    /// The machine's count of aborts, and how many this port has given.
-    aborts: (Arc<AtomicU32>, u32),
+    aborts: Arc<AtomicU32>,
+    /// The count of aborts at the latest `take_abort`.
+    aborts_taken: u32,
+    poll_wanted: Arc<AtomicBool>,
 }
 
 impl DevicePort {
     /// Hands the scan this device's inputs, in the order given to [`Image::connect`].
     pub fn publish(&mut self, samples: &[Sample]) {
-        for (slot, sample) in self.inputs.input_buffer_mut().iter_mut().zip(samples) {
-            *slot = *sample;
-        }
-        self.inputs.publish();
+        let dates = |sample: &Sample| Dates { held_since: sample.at, received: sample.at };
+        self.inputs.publish(samples.iter().map(|sample| (*sample, dates(sample))));
     }
 
     /// What the device's outputs should be now: the scan's latest, or the safe values.
     pub fn outputs(&mut self) -> &[f64] {
-        if self.forced_safe.load(Ordering::SeqCst) { &self.safe } else { self.outputs.read() }
+        self.outputs.latest().0
     }
 
-    /// Whether every output should have its safe value now.
+    /// Its two directions, for a driver that uses both at once.
+    pub fn split(self) -> (InputPort, OutputPort) {
+        (self.inputs, self.outputs)
+    }
+}
+
+impl InputPort {
+    /// As [`DevicePort::publish`], with the dates by which announcements are judged.
+    pub fn publish(&mut self, samples: impl Iterator<Item = (Sample, Dates)>) {
+        for (slot, sample) in self.0.input_buffer_mut().iter_mut().zip(samples) {
+            *slot = sample;
+        }
+        self.0.publish();
+    }
+
+    /// Whether the scan has taken what was published last.
+    pub fn was_read(&self) -> bool {
+        self.0.consumed()
+    }
+}
+
+impl OutputPort {
+    fn latest(&mut self) -> (&[f64], &[u32]) {
+        let forced_safe = self.forced_safe.load(Ordering::SeqCst);
+        let Commands { values, changes } = self.outputs.read();
+        (if forced_safe { &self.safe } else { values }, changes)
+    }
+
+    /// As [`DevicePort::outputs`], with the count of each one's changes.
+    pub fn commanded(&mut self) -> impl Iterator<Item = Commanded> {
+        let (values, changes) = self.latest();
+        values.iter().zip(changes).map(|(&value, &changes)| Commanded { value, changes })
+    }
+
+    /// Whether nothing but safe values may be written now: the machine has aborted since
+    /// [`take_abort`](Self::take_abort), or every output should be safe anyway.
     pub fn is_safe(&mut self) -> bool {
-        self.forced_safe.load(Ordering::SeqCst) || *self.outputs.read() == self.safe
+        self.forced_safe.load(Ordering::SeqCst)
+            || self.aborts.load(Ordering::SeqCst) != self.aborts_taken
+            || self.outputs.read().values == self.safe
     }
 
     /// Whether the machine has aborted since the last call.
     pub fn take_abort(&mut self) -> bool {
-        let count = self.aborts.0.load(Ordering::SeqCst);
-        std::mem::replace(&mut self.aborts.1, count) != count
+        let count = self.aborts.load(Ordering::SeqCst);
+        std::mem::replace(&mut self.aborts_taken, count) != count
+    }
+
+    /// Whether, since the last call, a signal has begun to wait for one of this device's readings.
+    pub fn take_poll_wanted(&mut self) -> bool {
+        self.poll_wanted.swap(false, Ordering::SeqCst)
     }
 }
 
 struct ScanPort {
     input_indices: Vec<usize>,
     output_indices: Vec<usize>,
-    inputs: Output<Vec<Sample>>,
-    outputs: Input<Vec<f64>>,
-    published: Vec<f64>,
+    inputs: Output<Vec<(Sample, Dates)>>,
+    outputs: Input<Commands>,
+    published: Commands,
+    has_published: bool,
+    poll_wanted: Arc<AtomicBool>,
     bell: Bell,
 }
 
@@ -80,6 +153,9 @@ struct ScanPort {
 pub struct Image {
     safe: Vec<f64>,
     ports: Vec<ScanPort>,
+    announcements: Announcements,
+    /// For each input.
+    dates: Vec<Dates>,
     /// Puts its outputs safe.
     pub safe_switch: SafeSwitch,
 }
@@ -87,51 +163,88 @@ pub struct Image {
 impl Image {
     /// An image for a program whose outputs have these safe values.
     pub fn new(safe: Vec<f64>) -> Self {
-        Self { safe, ports: Vec::new(), safe_switch: SafeSwitch::default() }
+        Self {
+            safe,
+            ports: Vec::new(),
+            announcements: Announcements::default(),
+            dates: Vec::new(),
+            safe_switch: SafeSwitch::default(),
+        }
+    }
+
+    /// Has these signals wait for the readings that they announce. All must get connected.
+    pub fn announce(&mut self, list: &[Announcement]) {
+        self.announcements = Announcements::new(list);
     }
 
     /// Adds a device that carries the program's inputs and outputs with these indices.
     pub fn connect(&mut self, inputs: Vec<usize>, outputs: Vec<usize>, bell: Bell) -> DevicePort {
         let safe: Vec<f64> = outputs.iter().map(|&index| self.safe[index]).collect();
-        let (input_writer, input_reader) = triple_buffer(&vec![Sample::default(); inputs.len()]);
-        let (output_writer, output_reader) = triple_buffer(&safe);
+        let published = Commands { values: safe.clone(), changes: vec![0; safe.len()] };
+        let (input_writer, input_reader) = triple_buffer(&vec![Default::default(); inputs.len()]);
+        let (output_writer, output_reader) = triple_buffer(&published);
+        let input_count = inputs.iter().map(|index| index + 1).fold(self.dates.len(), usize::max);
+        self.dates.resize(input_count, Dates::default());
+        let poll_wanted = Arc::<AtomicBool>::default();
         self.safe_switch.bells.push(bell.clone());
         self.ports.push(ScanPort {
             input_indices: inputs,
             output_indices: outputs,
             inputs: input_reader,
             outputs: output_writer,
-            published: safe.clone(),
+            published,
+            has_published: false,
+            poll_wanted: poll_wanted.clone(),
             bell,
         });
-        let forced_safe = self.safe_switch.engaged.clone();
-        DevicePort {
-            inputs: input_writer,
+        let outputs = OutputPort {
             outputs: output_reader,
             safe,
-            forced_safe,
-            aborts: (self.safe_switch.aborts.clone(), 0),
-        }
+            forced_safe: self.safe_switch.engaged.clone(),
+            aborts: self.safe_switch.aborts.clone(),
+            aborts_taken: 0,
+            poll_wanted,
+        };
+        DevicePort { inputs: InputPort(input_writer), outputs }
     }
 
     /// Fills `image` with what the drivers have published.
     pub fn read_inputs(&mut self, image: &mut [Sample]) {
         for port in &mut self.ports {
-            for (&index, sample) in port.input_indices.iter().zip(port.inputs.read()) {
-                image[index] = *sample;
+            port.has_published |= port.inputs.updated();
+            for (&index, &(sample, dates)) in port.input_indices.iter().zip(port.inputs.read()) {
+                (image[index], self.dates[index]) = (sample, dates);
             }
         }
+        self.announcements.hold_back(image, &self.dates, |reading| {
+            for port in self.ports.iter().filter(|port| port.input_indices.contains(&reading)) {
+                port.poll_wanted.store(true, Ordering::SeqCst);
+                (port.bell)();
+            }
+        });
+    }
+
+    /// Whether every driver has been heard from, if only with a failure.
+    pub(crate) fn has_heard_all(&self) -> bool {
+        self.ports.iter().all(|port| port.has_published)
     }
 
     /// Hands a scan's outputs to the drivers, and wakes those that have a change to write.
     pub fn publish_outputs(&mut self, image: &[f64]) {
         for port in &mut self.ports {
-            let mut changed = false;
-            for (&index, published) in port.output_indices.iter().zip(&mut port.published) {
-                changed |= std::mem::replace(published, image[index]) != image[index];
+            let (Commands { values, changes }, mut changed) = (&mut port.published, false);
+            for (position, (&index, value)) in
+                port.output_indices.iter().zip(&mut *values).enumerate()
+            {
+                if std::mem::replace(value, image[index]) != image[index] {
+                    changes[position] = changes[position].wrapping_add(1);
+                    changed = true;
+                }
             }
             if changed {
-                port.outputs.input_buffer_mut().copy_from_slice(&port.published);
+                let buffer = port.outputs.input_buffer_mut();
+                buffer.values.copy_from_slice(values);
+                buffer.changes.copy_from_slice(changes);
                 port.outputs.publish();
                 (port.bell)();
             }

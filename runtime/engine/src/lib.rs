@@ -9,6 +9,7 @@ mod debounce;
 mod force;
 mod image;
 mod jog;
+mod link_faults;
 mod machine;
 mod realtime;
 pub mod recorder;
@@ -21,8 +22,11 @@ pub use clock::Clock;
 pub use controller::{Controller, RaisedAlarms, Tick};
 pub use debounce::Debouncer;
 pub use force::{Force, LONGEST_FORCE, MOST_FORCES};
-pub use image::{Bell, DevicePort, Image, SafeSwitch};
+pub use image::{
+    Announcements, Bell, Commanded, Dates, DevicePort, Image, InputPort, OutputPort, SafeSwitch,
+};
 pub use jog::JOG_LEASE;
+pub use link_faults::LinkFaults;
 pub use machine::{EventFeed, Machine, Schedule, StartError, Ticket};
 pub use realtime::{Realtime, monotonic, raise_priority, realtime_refusals};
 pub use status::Status;

@@ -110,10 +110,11 @@ impl ScanLoop {
     fn drivers_have_kept_up(&mut self) -> bool {
         let oldest_allowed = self.clock.now().saturating_sub(self.period * MOST_PERIODS_AHEAD);
         // As the drivers left them: under a force, `inputs` is a copy that only a scan renews.
-        self.controller.inputs_mut().iter().all(|input| match input.quality {
-            Quality::Good => input.at >= oldest_allowed,
-            _ => true,
-        })
+        self.image.has_heard_all()
+            && self.controller.inputs_mut().iter().all(|input| match input.quality {
+                Quality::Good => input.at >= oldest_allowed,
+                _ => true,
+            })
     }
 
     /// Gives the time from waking to published outputs.

@@ -1,11 +1,13 @@
 //! How the drivers open their connections. A simulation puts its own wire here.
 
 use std::io;
+use std::net::{Ipv4Addr, Ipv6Addr, SocketAddr};
 use std::pin::Pin;
+use std::task::{Context, Poll};
 
 use takt_config::io_map::SerialLine;
-use tokio::io::{AsyncRead, AsyncWrite};
-use tokio::net::TcpStream;
+use tokio::io::{AsyncRead, AsyncWrite, ReadBuf};
+use tokio::net::{TcpStream, UdpSocket, lookup_host};
 
 use crate::serial_port;
 
@@ -26,6 +28,8 @@ impl std::fmt::Debug for dyn Stream {
 pub enum Endpoint<'a> {
     /// A host and port.
     Tcp(&'a str),
+    /// A host and port. Each write sends one datagram, and each read takes one.
+    Udp(&'a str),
     /// A serial port's path, and its settings.
     Serial(&'a str, SerialLine),
 }
@@ -49,11 +53,58 @@ impl Connector for HostConnector {
                 Endpoint::Tcp(address) => {
                     let stream = TcpStream::connect(address).await?;
                     stream.set_nodelay(true)?;
+                    // Or a command of a connection that was given up could still arrive.
+                    stream.set_zero_linger()?;
                     Box::new(stream)
                 }
+                Endpoint::Udp(address) => Box::new(Datagrams::connect(address).await?),
                 Endpoint::Serial(port, line) => Box::new(serial_port::open(port, line)?),
             };
             Ok(stream)
         })
+    }
+}
+
+struct Datagrams(UdpSocket);
+
+impl Datagrams {
+    async fn connect(address: &str) -> io::Result<Self> {
+        let peer = lookup_host(address).await?.next().ok_or(io::ErrorKind::AddrNotAvailable)?;
+        let any_port: SocketAddr = match peer {
+            SocketAddr::V4(_) => (Ipv4Addr::UNSPECIFIED, 0).into(),
+            SocketAddr::V6(_) => (Ipv6Addr::UNSPECIFIED, 0).into(),
+        };
+        let socket = UdpSocket::bind(any_port).await?;
+        // From here on it takes datagrams from the device alone.
+        socket.connect(peer).await?;
+        Ok(Self(socket))
+    }
+}
+
+impl AsyncRead for Datagrams {
+    fn poll_read(
+        self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+        buffer: &mut ReadBuf<'_>,
+    ) -> Poll<io::Result<()>> {
+        self.0.poll_recv(context, buffer)
+    }
+}
+
+impl AsyncWrite for Datagrams {
+    fn poll_write(
+        self: Pin<&mut Self>,
+        context: &mut Context<'_>,
+        bytes: &[u8],
+    ) -> Poll<io::Result<usize>> {
+        self.0.poll_send(context, bytes)
+    }
+
+    fn poll_flush(self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<io::Result<()>> {
+        Poll::Ready(Ok(()))
+    }
+
+    fn poll_shutdown(self: Pin<&mut Self>, _: &mut Context<'_>) -> Poll<io::Result<()>> {
+        Poll::Ready(Ok(()))
     }
 }

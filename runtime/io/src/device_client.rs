@@ -3,12 +3,15 @@
 use std::time::Duration;
 
 use takt_config::io_map::{Device, Driver};
+use tokio::time::Instant;
 
 use crate::gpio::{Board, GpioError};
+use crate::modbus::Unit;
+use crate::modbus::error::ModbusError;
 use crate::modbus::link::Links;
-use crate::modbus::{ModbusError, Unit};
 use crate::open_protocol::{Client, ToolError};
 use crate::statistics::Statistics;
+use crate::waiting::Waiting;
 use crate::words::{Demand, Words};
 
 /// Why a device did not do what was asked of it.
@@ -22,6 +25,26 @@ pub(crate) enum DeviceError {
     Tool(#[from] ToolError),
     #[error("this build has no such driver")]
     NoDriver,
+}
+
+impl DeviceError {
+    /// Whether the device is there, and only some of its points are at fault.
+    pub(crate) fn is_refusal(&self) -> bool {
+        matches!(self, Self::Modbus(failure) if failure.is_refusal)
+    }
+
+    /// Whether the machine can do without all the points at fault.
+    pub(crate) fn is_dispensable(&self) -> bool {
+        matches!(self, Self::Modbus(failure) if failure.is_dispensable)
+    }
+}
+
+/// What one request of a poll gave.
+pub(crate) struct Outcome {
+    /// Each input's index, with its words, or `None` if its sensor has failed.
+    pub(crate) readings: Vec<(usize, Option<Words>)>,
+    pub(crate) failure: Option<DeviceError>,
+    pub(crate) is_answered: bool,
 }
 
 pub(crate) enum DeviceClient {
@@ -44,13 +67,76 @@ impl DeviceClient {
         })
     }
 
-    /// Reads the inputs that are due, and gives each with its index.
-    pub(crate) async fn poll(&mut self) -> Result<Vec<(usize, Words)>, DeviceError> {
-        Ok(match self {
-            Self::Modbus(unit) => unit.poll().await?,
-            Self::Gpio(board) => board.poll().await?,
-            Self::Tool(client) => client.poll().await?,
-        })
+    fn unit(&self) -> Option<&Unit> {
+        if let Self::Modbus(unit) = self { Some(unit) } else { None }
+    }
+
+    /// Inputs that `is_wanted` are read though they are not due.
+    pub(crate) fn begin_poll(&mut self, goes_straight_on: bool, is_wanted: impl Fn(usize) -> bool) {
+        if let Self::Modbus(unit) = self {
+            unit.begin_poll(goes_straight_on, is_wanted);
+        }
+    }
+
+    /// Makes the poll's next request. Only a Modbus device may need several.
+    pub(crate) async fn read_next(&mut self) -> Outcome {
+        let polled = match self {
+            Self::Modbus(unit) => {
+                let (readings, failure) = unit.read_next().await;
+                let failure = failure.map(DeviceError::from);
+                return Outcome { readings, failure, is_answered: unit.take_answered() };
+            }
+            Self::Gpio(board) => board.poll().await.map_err(DeviceError::from),
+            Self::Tool(client) => client.poll().await.map_err(DeviceError::from),
+        };
+        match polled {
+            Ok(readings) => {
+                let readings = readings.into_iter().map(|(input, words)| (input, Some(words)));
+                Outcome { readings: readings.collect(), failure: None, is_answered: true }
+            }
+            Err(cause) => {
+                Outcome { readings: Vec::new(), failure: Some(cause), is_answered: false }
+            }
+        }
+    }
+
+    /// Whether the poll has requests left.
+    pub(crate) fn is_polling(&self) -> bool {
+        self.unit().is_some_and(Unit::is_polling)
+    }
+
+    /// Has the poll read again what was not read at one instant with the latest request, and tells
+    /// whether there is any such thing.
+    pub(crate) fn read_others_again(&mut self) -> bool {
+        match self {
+            Self::Modbus(unit) => unit.read_others_again(),
+            Self::Gpio(_) => true,
+            Self::Tool(_) => false,
+        }
+    }
+
+    /// Whether a write has been answered since the last call or read.
+    pub(crate) fn take_answered(&mut self) -> bool {
+        if let Self::Modbus(unit) = self { unit.take_answered() } else { false }
+    }
+
+    /// The time that it waits for other devices.
+    pub(crate) fn waiting(&self) -> Waiting {
+        self.unit().map(Unit::waiting).unwrap_or_default()
+    }
+
+    /// Until then it cannot be read.
+    pub(crate) fn reads_from(&self) -> Option<Instant> {
+        self.unit()?.reads_from()
+    }
+
+    /// The least pause between tries of a device that is away.
+    pub(crate) fn fair_pause(&self) -> Duration {
+        match self {
+            Self::Modbus(unit) => unit.fair_pause(),
+            Self::Gpio(_) => Duration::ZERO,
+            Self::Tool(client) => client.backoff(),
+        }
     }
 
     /// Writes the outputs that the device does not have yet.
@@ -63,7 +149,11 @@ impl DeviceClient {
         Ok(())
     }
 
+    /// Trusts no earlier write.
     pub(crate) async fn make_safe(&mut self, safe: &[Words]) -> Result<(), DeviceError> {
+        if let Self::Modbus(unit) = self {
+            unit.forget_outputs();
+        }
         let mut demand = Demand { words: safe, safe, is_aborted: &mut || true };
         match self.write(&mut demand).await {
             // The second round leaves for last a write that got no reply in the first.
@@ -72,12 +162,10 @@ impl DeviceClient {
         }
     }
 
-    /// After a failure: everything is read and written afresh. Gives the least pause before that.
-    pub(crate) fn start_over(&mut self) -> Duration {
-        match self {
-            Self::Modbus(unit) => unit.start_over(),
-            Self::Gpio(_) => Duration::ZERO,
-            Self::Tool(client) => client.backoff(),
+    /// Someone else may have written to the device.
+    pub(crate) fn doubt_outputs(&mut self) {
+        if let Self::Modbus(unit) = self {
+            unit.doubt_outputs();
         }
     }
 
@@ -145,7 +233,18 @@ pub(crate) mod rig {
         }
 
         pub(crate) async fn poll(&mut self) -> Result<Vec<f64>, String> {
-            let mut readings = self.client.poll().await.map_err(|cause| cause.to_string())?;
+            let mut readings = Vec::new();
+            self.client.begin_poll(false, |_| false);
+            loop {
+                let outcome = self.client.read_next().await;
+                outcome.failure.map_or(Ok(()), |cause| Err(cause.to_string()))?;
+                readings.extend(
+                    outcome.readings.into_iter().filter_map(|(input, words)| Some((input, words?))),
+                );
+                if !self.client.is_polling() {
+                    break;
+                }
+            }
             readings.sort();
             Ok(readings
                 .iter()

@@ -12,8 +12,10 @@ pub mod properties;
 mod serial_port;
 pub mod server;
 mod statistics;
+mod waiting;
 mod words;
 
 pub use connector::{Connecting, Connector, Endpoint, Stream};
 pub use driver::{Drivers, RunningDrivers, ScanSchedule, VirtualScan};
 pub use modbus::link::Links;
+pub use modbus::round::check_serial_lines;

@@ -1,11 +1,19 @@
-//! One unit on a Modbus link: which blocks to read and write, and when.
+//! One unit on a Modbus link.
 
+pub(crate) mod ascii;
 pub(crate) mod blocks;
+mod bus;
+pub(crate) mod error;
+mod line;
 pub(crate) mod link;
 pub(crate) mod packing;
+mod reads;
+pub(crate) mod round;
 pub(crate) mod rtu;
+pub(crate) mod tcp;
 #[cfg(test)]
 mod tests;
+mod writes;
 
 use std::time::Duration;
 
@@ -13,150 +21,123 @@ use takt_config::io_map::{Device, Modbus};
 use tokio::time::Instant;
 
 use crate::statistics::Statistics;
+use crate::waiting::Waiting;
 use crate::words::{Demand, Words};
 use blocks::Block;
-use link::{Link, Links, RequestError};
+use error::{ILLEGAL_FUNCTION, ModbusError, RequestError};
+use link::{Doubt, Link, Links};
+use reads::Reads;
+use writes::Writes;
 
-const URGENT_TRIES: u8 = 12;
+/// A dead unit whose outputs may be on is tried so often before it leaves the link to others.
+const URGENT_TRIES: u32 = 12;
 
-/// A request that failed.
-#[derive(Debug, Clone, thiserror::Error)]
-#[error("{action} {block}: {cause}")]
-pub(crate) struct ModbusError {
-    action: &'static str,
-    block: String,
-    cause: RequestError,
-}
-
-impl ModbusError {
-    fn reading(block: String, cause: RequestError) -> Self {
-        Self { action: "reading", block, cause }
-    }
-
-    fn writing(block: String, cause: RequestError) -> Self {
-        Self { action: "writing", block, cause }
-    }
-}
-
-/// A block, with what was last read from it or confirmed by it, and when.
-struct Tracked {
-    block: Block,
-    last: Option<(Words, Instant)>,
-}
-
-impl Tracked {
-    fn is_due(&self) -> bool {
-        self.last
-            .as_ref()
-            .is_none_or(|(_, at)| self.block.interval.is_some_and(|it| at.elapsed() >= it))
-    }
+/// How a unit with no inputs shows that it is there.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Presence {
+    /// No read of an output has been answered yet.
+    Untried,
+    /// An output is read back. An exception will do.
+    ByReading,
+    /// It ignores reads, and has a heartbeat or a refresh.
+    ByWriting,
 }
 
 pub(crate) struct Unit {
     device: Device,
-    settings: Modbus,
     link: Link,
-    /// The connection on which `writes` were confirmed.
-    connection: u64,
-    reads: Vec<Tracked>,
-    writes: Vec<Tracked>,
-    /// The write that last got no reply.
-    unanswered: Option<usize>,
-    /// The failures left before a unit whose outputs may be on is probed as seldom as any dead one.
-    urgent_tries: u8,
+    reads: Reads,
+    writes: Writes,
+    presence: Presence,
+    /// The link's count of answers at the latest `take_answered`.
+    answers_taken: u64,
 }
 
 impl Unit {
     pub(crate) fn new(device: &Device, settings: &Modbus, links: &mut Links) -> Self {
-        let track = |blocks: Vec<Block>| {
-            blocks.into_iter().map(|block| Tracked { block, last: None }).collect()
-        };
         Self {
-            reads: track(blocks::reads(settings, &device.inputs)),
-            writes: track(blocks::writes(settings, &device.outputs)),
+            reads: Reads::new(device, settings),
+            writes: Writes::new(device, settings),
             link: links.to(settings),
             device: device.clone(),
-            settings: settings.clone(),
-            connection: 0,
-            unanswered: None,
-            urgent_tries: 0,
+            presence: Presence::Untried,
+            answers_taken: 0,
         }
     }
 
-    pub(crate) fn start_over(&mut self) -> Duration {
-        self.reads.iter_mut().chain(&mut self.writes).for_each(|it| it.last = None);
-        let is_urgent = self.urgent_tries > 0;
-        self.urgent_tries -= u8::from(is_urgent);
-        if is_urgent { Duration::ZERO } else { self.link.fair_pause() }
+    pub(crate) fn waiting(&self) -> Waiting {
+        self.link.waiting.clone()
     }
 
-    pub(crate) async fn poll(&mut self) -> Result<Vec<(usize, Words)>, ModbusError> {
-        let mut readings = Vec::new();
-        // With nothing due, one request still shows that the device is there.
-        let none_due = !self.reads.iter().any(Tracked::is_due);
-        for (index, read) in self.reads.iter_mut().enumerate() {
-            if read.is_due() || (none_due && index == 0) {
-                let (block, started) = (&read.block, Instant::now());
-                let failed =
-                    |cause| ModbusError::reading(block.describe(&self.device.inputs), cause);
-                let words = self.link.read(block).await.map_err(failed)?;
-                readings.extend(block.split(&words));
-                read.last = Some((words, started));
+    /// Whether it has answered anything since the last call.
+    pub(crate) fn take_answered(&mut self) -> bool {
+        std::mem::replace(&mut self.answers_taken, self.link.answers) != self.link.answers
+    }
+
+    /// The pause between probes of a dead unit that leaves nine tenths of a shared link to the living.
+    pub(crate) fn fair_pause(&self) -> Duration {
+        let is_urgent = self.writes.may_be_on && self.link.silences <= URGENT_TRIES;
+        if self.link.is_shared() && !is_urgent { 10 * self.link.wasted } else { Duration::ZERO }
+    }
+
+    /// Until then a read would only wait, and keep writes waiting.
+    pub(crate) fn reads_from(&self) -> Option<Instant> {
+        self.link.reads_from.filter(|&from| from > Instant::now())
+    }
+
+    pub(crate) fn begin_poll(&mut self, goes_straight_on: bool, is_wanted: impl Fn(usize) -> bool) {
+        self.reads.make_due(is_wanted);
+        self.reads.begin_poll(goes_straight_on);
+    }
+
+    pub(crate) fn is_polling(&self) -> bool {
+        self.reads.is_polling()
+    }
+
+    pub(crate) fn read_others_again(&mut self) -> bool {
+        self.reads.read_others_again()
+    }
+
+    /// Makes the poll's next request.
+    pub(crate) async fn read_next(&mut self) -> reads::Outcome {
+        if self.device.inputs.is_empty() {
+            return (Vec::new(), self.probe().await.err());
+        }
+        self.reads.read_next(&mut self.link, &self.device.inputs).await
+    }
+
+    async fn probe(&mut self) -> Result<(), ModbusError> {
+        let block = self.writes.first_block().filter(|_| self.presence != Presence::ByWriting);
+        let Some(block) = block else { return Ok(()) };
+        let took_write = self.link.answers > 0 && self.link.silences == 0;
+        let keeps_writing =
+            self.device.outputs.iter().any(|point| point.heartbeat.or(point.refresh).is_some());
+        self.presence = match self.link.read(block).await {
+            Err(RequestError::Timeout(_))
+                if self.presence == Presence::Untried && took_write && keeps_writing =>
+            {
+                Presence::ByWriting
             }
-        }
-        if let ([], [probe, ..]) = (self.reads.as_slice(), self.writes.as_slice()) {
-            self.link
-                .read(&probe.block)
-                .await
-                .map_err(|cause| ModbusError::reading("an output back".into(), cause))?;
-        }
-        Ok(readings)
+            Err(cause) if !cause.is_answer() => {
+                return Err(ModbusError::reading(block, &self.device.outputs, cause));
+            }
+            _ => Presence::ByReading,
+        };
+        Ok(())
     }
 
     pub(crate) async fn write(&mut self, demand: &mut Demand<'_>) -> Result<(), ModbusError> {
-        // A new connection may mean that the device has restarted, and lost its outputs.
-        if std::mem::replace(&mut self.connection, self.link.connection()) != self.connection {
-            self.writes.iter_mut().for_each(|it| it.last = None);
-        }
-        // Safe values have no order, so a write that never gets a reply can wait for the others.
-        let is_safe = (demand.is_aborted)() || demand.words == demand.safe;
-        let first = self.unanswered.take().filter(|_| is_safe).map_or(0, |index| index + 1);
-        let mut outcome = Ok(());
-        for index in (first..self.writes.len()).chain(0..first) {
-            let write = &mut self.writes[index];
-            let words = write.block.compose(demand.now());
-            let unchanged = !write.is_due() && write.last.as_ref().is_some_and(|it| it.0 == words);
-            // After a refusal nothing may start, but all that can be made safe must be.
-            if unchanged || (outcome.is_err() && words != write.block.compose(demand.safe)) {
-                continue;
-            }
-            // It may arrive although its reply does not.
-            if !is_safe && write.last.is_some() {
-                self.urgent_tries = URGENT_TRIES;
-            }
-            let failed =
-                |cause| ModbusError::writing(write.block.describe(&self.device.outputs), cause);
-            match self.link.write(&write.block, &words).await {
-                Ok(()) => {
-                    if !is_safe {
-                        self.urgent_tries = URGENT_TRIES;
-                    }
-                    write.last = Some((words, Instant::now()));
-                }
-                Err(cause @ RequestError::Refused(_)) => outcome = outcome.and(Err(failed(cause))),
-                Err(cause) => {
-                    self.unanswered = Some(index);
-                    return Err(failed(cause));
-                }
-            }
-            if self.connection == 0 {
-                self.connection = self.link.connection();
-            }
-        }
-        if is_safe && outcome.is_ok() {
-            self.urgent_tries = 0;
-        }
-        outcome
+        self.writes.write(&mut self.link, &self.device.outputs, demand).await
+    }
+
+    /// Someone else may have written to the device.
+    pub(crate) fn doubt_outputs(&mut self) {
+        self.writes.doubt(Doubt::Grave, &self.device.outputs);
+    }
+
+    /// The next write trusts no earlier one.
+    pub(crate) fn forget_outputs(&mut self) {
+        self.writes.forget(&self.device.outputs);
     }
 
     pub(crate) async fn inspect(
@@ -165,37 +146,67 @@ impl Unit {
     ) -> Vec<Result<Words, ModbusError>> {
         let points = [self.device.inputs.as_slice(), &self.device.outputs].concat();
         let mut readings = vec![Ok(Words::new()); points.len()];
-        for block in blocks::reads(&self.settings, &points) {
-            let started = Instant::now();
-            let words = self.link.read(&block).await;
-            statistics.count(started, words.is_ok());
-            match words {
-                Ok(words) => block.split(&words).for_each(|(index, own)| readings[index] = Ok(own)),
-                Err(cause) => {
-                    let cause = ModbusError::reading(block.describe(&points), cause);
-                    block.points().for_each(|index| readings[index] = Err(cause.clone()));
+        let mut blocks = blocks::reads(&self.link.device, &points);
+        blocks.reverse();
+        while let Some(block) = blocks.pop() {
+            let mut words = self.read_counted(&block, statistics).await;
+            if words.as_ref().is_err_and(|cause| self.is_worth_a_retry(cause)) {
+                words = self.read_counted(&block, statistics).await;
+            }
+            match (words, block.halves()) {
+                (Ok(words), _) => {
+                    block.split(&words).for_each(|(index, own)| readings[index] = Ok(own))
+                }
+                (Err(cause), Some([low, high]))
+                    if cause.refusal().is_some_and(|code| code != ILLEGAL_FUNCTION) =>
+                {
+                    blocks.extend([high, low])
+                }
+                (Err(cause), _) => {
+                    let failure = ModbusError::reading(&block, &points, cause);
+                    block.points().for_each(|index| readings[index] = Err(failure.clone()));
                 }
             }
         }
         readings
     }
 
+    async fn read_counted(
+        &mut self,
+        block: &Block,
+        statistics: &mut Statistics,
+    ) -> Result<Words, RequestError> {
+        let started = Instant::now();
+        let words = self.link.read(block).await;
+        statistics.count(started, words.is_ok());
+        words
+    }
+
+    fn is_worth_a_retry(&self, cause: &RequestError) -> bool {
+        cause.refusal().is_none() && self.link.silences <= 1
+    }
+
     /// The other bits of the output's word keep what the device has.
     pub(crate) async fn write_one(
         &mut self,
         output: usize,
-        mut words: Words,
+        words: Words,
     ) -> Result<(), ModbusError> {
-        let point = &self.device.outputs[output..=output];
-        for block in blocks::writes(&self.settings, point) {
-            let written = async {
-                if block.mask != u16::MAX && !self.settings.mask_write {
-                    words[0] |= self.link.read(&block).await?[0] & !block.mask;
-                }
-                self.link.write(&block, &words).await
-            };
-            written.await.map_err(|cause| ModbusError::writing(block.describe(point), cause))?;
+        for block in blocks::writes(&self.link.device, &self.device.outputs[output..=output]) {
+            let mut written = self.write_bits(&block, words.clone()).await;
+            if written.as_ref().is_err_and(|cause| self.is_worth_a_retry(cause)) {
+                written = self.write_bits(&block, words.clone()).await;
+            }
+            let point = &self.device.outputs[output..=output];
+            written.map_err(|cause| ModbusError::writing(&block, point, cause))?;
         }
         Ok(())
+    }
+
+    async fn write_bits(&mut self, block: &Block, mut words: Words) -> Result<(), RequestError> {
+        if block.mask != u16::MAX && !self.link.device.mask_write {
+            words[0] |= self.link.read(block).await?[0] & !block.mask;
+        }
+        self.link.write(block, &words).await
     }
 }

@@ -7,7 +7,7 @@ use std::time::Duration;
 
 use takt_core::runtime::Origin;
 
-use crate::modbus::{link, rtu};
+use crate::modbus::{ascii, rtu, tcp};
 use crate::open_protocol::frame::Frame;
 use crate::open_protocol::tightening::Tightening;
 use crate::server::{self, Exception, Registers, Span};
@@ -93,8 +93,8 @@ fn rtu_request(bytes: &[u8]) {
     }
 }
 
-/// The first two bytes choose the request. On RTU a reply is taken only if it is exactly the frame
-/// that it claims to be; on TCP the library must not panic.
+/// The first two bytes choose the request. On a serial line a reply is taken only if its whole frame
+/// is among the bytes; on TCP the library must not panic.
 fn reply(bytes: &[u8]) {
     let [choice, count, bytes @ ..] = bytes else { return };
     let (function, count) =
@@ -102,20 +102,25 @@ fn reply(bytes: &[u8]) {
     let pdu = [function, 0, 0, 0, count, 2, 0, 0];
     let length = if function <= 4 { 2 + 2 * usize::from(count) } else { 5 };
     for bytes in [bytes, &rtu::frame(1, bytes)] {
-        let mut line = tokio::io::join(bytes, tokio::io::sink());
-        if let Ok(taken) = block_on(rtu::exchange(&mut line, &rtu::frame(1, &pdu), length, false)) {
+        if let Some(Ok(taken)) = rtu::find_reply(bytes, (1, function), length) {
+            let frame = rtu::frame(1, &taken);
+            assert_eq!(taken.len(), if taken[0] == function { length } else { 2 });
             assert!(
-                taken.len() == length
-                    && taken[0] == function
-                    && bytes.starts_with(&rtu::frame(1, &taken))
+                taken[0] & 0x7f == function && bytes.windows(frame.len()).any(|it| it == frame)
             );
+        }
+    }
+    for bytes in [bytes, &ascii::frame(1, bytes)] {
+        if let Some(Ok(taken)) = ascii::find_reply(bytes, (1, function)) {
+            let digits = ascii::frame(1, &taken);
+            let digits = digits.trim_ascii_end();
+            assert!(bytes.windows(digits.len()).any(|it| it.eq_ignore_ascii_case(digits)));
         }
     }
     let framed = [&[0, 0, 0, 0, 0, (bytes.len() as u8).wrapping_add(1), 255], bytes].concat();
     for bytes in [bytes.to_vec(), framed] {
-        let mut context =
-            link::attach_tcp(tokio::io::join(std::io::Cursor::new(bytes), tokio::io::sink()));
-        let _ = block_on(link::call_tcp(&mut context, &pdu));
+        let stream = tokio::io::join(std::io::Cursor::new(bytes), tokio::io::sink());
+        let _ = block_on(tcp::Session::new(Box::new(stream), false).exchange(255, &pdu, None));
     }
 }
 

@@ -132,7 +132,9 @@ fn socket_of(device: &mut Device, free_ports: bool) -> io::Result<String> {
     match &mut device.driver {
         Driver::OpenProtocol(tool) => Ok(tool.address.clone()),
         Driver::Modbus(modbus)
-            if free_ports || !matches!(modbus.transport, Transport::Serial(_)) =>
+            if free_ports
+                || (matches!(modbus.transport, Transport::Tcp | Transport::RtuOverTcp)
+                    && !modbus.is_ascii) =>
         {
             Ok(modbus.address.clone())
         }
@@ -153,9 +155,9 @@ fn rewire(device: &mut Device, address: String) {
     device.inputs.iter_mut().for_each(|it| it.poll = Duration::ZERO);
     match &mut device.driver {
         Driver::Modbus(modbus) => {
-            if let Transport::Serial(_) = modbus.transport {
-                modbus.transport = Transport::RtuOverTcp;
-            }
+            let is_tcp = modbus.transport.numbers_requests();
+            modbus.transport = if is_tcp { Transport::Tcp } else { Transport::RtuOverTcp };
+            (modbus.is_ascii, modbus.repeats_early) = (false, false);
             (modbus.echo, modbus.gap, modbus.settle) = (false, Duration::ZERO, Duration::ZERO);
             (modbus.address, modbus.timeout) = (address, modbus.timeout.max(LEAST_TIMEOUT));
         }

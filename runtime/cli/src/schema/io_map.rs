@@ -18,22 +18,28 @@ pub(super) fn serial_line() -> Vec<Key> {
 }
 
 fn device() -> Value {
-    let drivers = one_of("modbus-tcp modbus-rtu modbus-rtu-tcp rpi-gpio gpio open-protocol");
+    let drivers = one_of(
+        "modbus-tcp modbus-udp modbus-rtu modbus-rtu-tcp modbus-ascii modbus-ascii-tcp rpi-gpio gpio open-protocol",
+    );
     section(serial_line().into_iter().chain([
         ("driver", "How it is reached", drivers),
         ("profile", "A file that describes the device", text()),
         ("poll", "A longer time between polls", time()),
+        ("carry", "How long an input stays good after its read was due", time()),
         ("lost_after", "The silence after which it is lost", time()),
         ("on_loss", "What its loss does", one_of("abort warn")),
         ("address", "Host and port", text()),
         ("unit", "Modbus: the unit id", whole(0, 255)),
         ("timeout", "For a connection or a reply", time()),
+        ("data_bits", "Modbus ASCII: 7 unless given", whole(7, 8)),
+        ("repeat_early", "Modbus TCP and UDP: repeats a request whose reply is late", flag()),
         ("settle", "Modbus: the wait after each connect", time()),
         ("gap", "Modbus: silence before each request", time()),
-        ("echo", "RTU: the adapter hands back what it sends", flag()),
+        ("echo", "RTU and ASCII: the adapter hands back what it sends", flag()),
         ("write", "Modbus: which functions write", one_of("multiple single halves")),
         ("mask_write", "Modbus: writes bits with function 22", flag()),
         ("refresh", "Modbus: writes unchanged outputs again", time()),
+        ("rewrite", "Modbus: restores outputs that it may have lost", flag()),
         ("max_block", "Modbus: the most addresses in a request", whole(1, 2000)),
         ("max_gap", "Modbus: the most unmapped addresses that a read crosses", whole(0, 2000)),
         order(),
@@ -63,6 +69,10 @@ fn point() -> Value {
         ("unit", "Of the value", text()),
         ("debounce", "How long a change must last", time()),
         ("safe", "An output's safe value", scalar()),
+        ("idle", "What an output gets in place of 0", scalar()),
+        ("on_loss", "What its failure does, while its device answers", one_of("abort warn")),
+        ("announced_by", "The inputs whose change announces its reading", list(text())),
+        ("immediate", "Its change never waits for other readings", flag()),
         ("heartbeat", "On a spare output: the interval of its change", time()),
         ("ref", "A manual's notation, such as 40001", scalar()),
         ("type", "On the wire", one_of("bool u16 i16 u32 i32 u64 i64 f32 f64")),
@@ -71,6 +81,7 @@ fn point() -> Value {
         ("invalid", "Raw values that mean no reading", list(scalar())),
         ("poll", "A longer time between reads", time()),
         ("refresh", "Writes it again though unchanged", time()),
+        ("rewrite", "Restores it if its device may have lost it", flag()),
         ("pin", "GPIO: the BCM number, or the line", scalar()),
         ("active_low", "On is the low level, or a bit that is 0", flag()),
         ("pull", "GPIO: the pull resistor", one_of("up down none")),

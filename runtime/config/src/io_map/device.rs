@@ -5,11 +5,15 @@ use std::time::Duration;
 use super::{Format, Location, Modbus, OpenProtocol, Point, Register, Table, Transport};
 use crate::reader::Section;
 
+pub(super) const LONGEST_POLL: Duration = Duration::from_secs(24 * 3600);
+/// The least default of `carry` and `lost_after`.
+const USUAL_PATIENCE: Duration = Duration::from_millis(500);
+
 /// A device's driver, with the settings that are its own.
 #[derive(Debug, Clone)]
 #[non_exhaustive]
 pub enum Driver {
-    /// `modbus-tcp`, `modbus-rtu` or `modbus-rtu-tcp`.
+    /// One of the `modbus-` drivers.
     Modbus(Modbus),
     /// `rpi-gpio`: a Raspberry Pi's header.
     PiGpio,
@@ -22,17 +26,22 @@ pub enum Driver {
 impl Driver {
     fn read(section: &Section<'_>) -> Option<Self> {
         type Read = fn(&Section<'_>) -> Option<Driver>;
-        let drivers: [(&str, Read); 6] = [
-            ("modbus-tcp", |it| Modbus::read(it, Some(Transport::Tcp)).map(Self::Modbus)),
-            ("modbus-rtu-tcp", |it| {
-                Modbus::read(it, Some(Transport::RtuOverTcp)).map(Self::Modbus)
-            }),
-            ("modbus-rtu", |it| Modbus::read(it, None).map(Self::Modbus)),
+        let drivers: [(&str, Read); 9] = [
+            ("modbus-tcp", |it| Self::modbus(it, Some(Transport::Tcp), false)),
+            ("modbus-udp", |it| Self::modbus(it, Some(Transport::Udp), false)),
+            ("modbus-rtu-tcp", |it| Self::modbus(it, Some(Transport::RtuOverTcp), false)),
+            ("modbus-rtu", |it| Self::modbus(it, None, false)),
+            ("modbus-ascii-tcp", |it| Self::modbus(it, Some(Transport::RtuOverTcp), true)),
+            ("modbus-ascii", |it| Self::modbus(it, None, true)),
             ("rpi-gpio", |_| Some(Self::PiGpio)),
             ("gpio", |it| Some(Self::Gpio(it.required("chip")?.text()?.into()))),
             ("open-protocol", |it| OpenProtocol::read(it).map(Self::OpenProtocol)),
         ];
         section.required("driver")?.one_of(drivers)?(section)
+    }
+
+    fn modbus(section: &Section<'_>, transport: Option<Transport>, is_ascii: bool) -> Option<Self> {
+        Modbus::read(section, transport, is_ascii).map(Self::Modbus)
     }
 }
 
@@ -46,6 +55,8 @@ pub struct Device {
     pub driver: Driver,
     /// The silence after which it is lost.
     pub lost_after: Duration,
+    /// How long past its due time a reading stays good, while the driver tries again.
+    pub carry: Duration,
     /// Its loss is only a warning: the machine can do without it.
     pub dispensable: bool,
     /// The time between polls, if that is longer than the scan period.
@@ -55,6 +66,7 @@ pub struct Device {
     /// All outputs on it.
     pub outputs: Vec<Point>,
     pub(super) refresh: Option<Duration>,
+    pub(super) rewrite: bool,
 }
 
 impl Device {
@@ -63,26 +75,32 @@ impl Device {
             section.abandon();
             return None;
         };
-        let timeout = match &driver {
-            Driver::Modbus(Modbus { timeout, .. })
-            | Driver::OpenProtocol(OpenProtocol { timeout, .. }) => *timeout,
+        let retries = USUAL_PATIENCE.max(match &driver {
+            Driver::Modbus(modbus) => modbus.time_for_tries(3),
+            Driver::OpenProtocol(tool) => 2 * tool.timeout,
             Driver::PiGpio | Driver::Gpio(_) => Duration::ZERO,
+        });
+        let between = |key, range| section.get(key).and_then(|it| it.duration(range));
+        let poll = between("poll", Duration::ZERO..=LONGEST_POLL).unwrap_or_default();
+        let interval = period.max(poll);
+        let usual = match &driver {
+            Driver::Modbus(modbus) => retries.max(interval + modbus.time_for_tries(3)),
+            _ => retries,
         };
-        let poll = time(&section, "poll", Duration::ZERO).unwrap_or_default();
-        let usual = Duration::from_millis(500).max(3 * period.max(poll)).max(2 * timeout);
+        let lost_after = between("lost_after", 2 * interval..=3 * LONGEST_POLL)
+            .unwrap_or(usual.max(3 * interval));
         let is_modbus = matches!(driver, Driver::Modbus(_));
         Some(Self {
             name: section.item.key.into(),
             driver,
-            lost_after: time(&section, "lost_after", 2 * period.max(poll)).unwrap_or(usual),
-            dispensable: section
-                .get("on_loss")
-                .and_then(|it| it.one_of([("abort", false), ("warn", true)]))
-                .unwrap_or(false),
+            lost_after,
+            carry: between("carry", Duration::ZERO..=lost_after).unwrap_or(retries.min(lost_after)),
+            dispensable: is_dispensable(&section).unwrap_or(false),
             poll,
             inputs: Vec::new(),
             outputs: Vec::new(),
             refresh: is_modbus.then(|| time(&section, "refresh", Duration::ZERO)).flatten(),
+            rewrite: is_modbus.then(|| section.get("rewrite")?.flag()).flatten().unwrap_or(true),
         })
     }
 
@@ -101,7 +119,8 @@ impl Device {
         match (&self.driver, &other.driver) {
             (Driver::Modbus(this), Driver::Modbus(that)) => {
                 this.address == that.address
-                    && (this.transport, this.echo) != (that.transport, that.echo)
+                    && (this.transport, this.is_ascii, this.echo)
+                        != (that.transport, that.is_ascii, that.echo)
             }
             // A controller takes one client.
             (Driver::OpenProtocol(this), Driver::OpenProtocol(that)) => {
@@ -124,6 +143,10 @@ impl Device {
             }
         }
     }
+}
+
+pub(super) fn is_dispensable(section: &Section<'_>) -> Option<bool> {
+    section.get("on_loss")?.one_of([("abort", false), ("warn", true)])
 }
 
 pub(super) fn time(section: &Section<'_>, key: &str, least: Duration) -> Option<Duration> {

@@ -102,12 +102,14 @@ pub enum Parity {
     Odd,
 }
 
-/// A serial line's settings. It always has eight data bits.
+/// A serial line's settings.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct SerialLine {
     /// Bits a second.
     pub baud: u32,
+    /// 8, or for Modbus ASCII 7.
+    pub data_bits: u8,
     /// The parity.
     pub parity: Parity,
     /// 1 or 2.
@@ -120,6 +122,7 @@ impl SerialLine {
         let parities = [("none", Parity::None), ("even", Parity::Even), ("odd", Parity::Odd)];
         let line = Self {
             baud: section.get("baud").and_then(|it| it.integer(300..=4_000_000)).unwrap_or(19_200),
+            data_bits: 8,
             parity: section
                 .get("parity")
                 .and_then(|it| it.one_of(parities))
@@ -146,10 +149,19 @@ impl SerialLine {
 pub enum Transport {
     /// Modbus TCP.
     Tcp,
-    /// RTU frames through a TCP connection.
+    /// Modbus TCP's frames, one in each UDP datagram.
+    Udp,
+    /// A serial line's frames through a TCP connection.
     RtuOverTcp,
-    /// RTU on a serial port.
+    /// A serial port.
     Serial(SerialLine),
+}
+
+impl Transport {
+    /// Whether frames carry a transaction id, by which a late reply can be told from the next.
+    pub fn numbers_requests(self) -> bool {
+        matches!(self, Self::Tcp | Self::Udp)
+    }
 }
 
 /// The functions with which a device is written.
@@ -170,12 +182,16 @@ pub enum Writes {
 pub struct Modbus {
     /// The framing and the medium.
     pub transport: Transport,
+    /// A serial line's frames are ASCII, not RTU.
+    pub is_ascii: bool,
     /// Host and port, or the serial port's path. Devices with the same address share a link.
     pub address: String,
     /// Its unit id.
     pub unit: u8,
     /// The longest wait for a connection or a reply.
     pub timeout: Duration,
+    /// On TCP and UDP, a request whose reply is unusually late is sent once more.
+    pub repeats_early: bool,
     /// The wait after connecting.
     pub settle: Duration,
     /// The silence before each request.
@@ -197,6 +213,8 @@ impl Modbus {
     pub(super) fn tcp(address: String) -> Self {
         Self {
             transport: Transport::Tcp,
+            is_ascii: false,
+            repeats_early: true,
             address,
             unit: 1,
             timeout: Duration::from_millis(100),
@@ -211,14 +229,35 @@ impl Modbus {
         }
     }
 
+    /// The longest that it takes to try a request so many times. With no transaction id, a
+    /// request that got no reply is followed by another `timeout` in which a late one may come.
+    pub fn time_for_tries(&self, tries: u32) -> Duration {
+        let (quiet, on_the_wire) = match self.transport {
+            Transport::Tcp | Transport::Udp => (Duration::ZERO, Duration::ZERO),
+            Transport::RtuOverTcp => (self.timeout, Duration::ZERO),
+            Transport::Serial(line) => (self.timeout, line.time_for(16)),
+        };
+        self.settle + (self.timeout + self.gap + on_the_wire + quiet) * tries - quiet
+    }
+
     /// With no `transport`, it is on a serial port.
-    pub(super) fn read(section: &Section<'_>, transport: Option<Transport>) -> Option<Self> {
+    pub(super) fn read(
+        section: &Section<'_>,
+        transport: Option<Transport>,
+        is_ascii: bool,
+    ) -> Option<Self> {
         let (address, transport, frame_gap) = match transport {
             Some(transport) => (host_and_port(section)?, transport, Duration::ZERO),
-            None => SerialLine::read(section)
-                .map(|(port, line)| (port, Transport::Serial(line), line.frame_gap()))?,
+            None => {
+                let (port, mut line) = SerialLine::read(section)?;
+                if is_ascii {
+                    let data_bits = section.get("data_bits").and_then(|it| it.integer(7..=8));
+                    line.data_bits = data_bits.unwrap_or(7);
+                }
+                (port, Transport::Serial(line), line.frame_gap())
+            }
         };
-        let (usual, is_rtu) = (Self::tcp(address), transport != Transport::Tcp);
+        let (usual, is_rtu) = (Self::tcp(address), !transport.numbers_requests());
         let flag = |key| section.get(key).and_then(Item::flag).unwrap_or(false);
         let integer = |key, range| section.get(key).and_then(|it| it.integer(range));
         let writes = [
@@ -228,9 +267,12 @@ impl Modbus {
         ];
         Some(Self {
             transport,
+            is_ascii,
+            repeats_early: !is_rtu
+                && section.get("repeat_early").and_then(Item::flag).unwrap_or(true),
             unit: section
                 .get("unit")
-                .and_then(|it| it.integer(if is_rtu { 1..=247 } else { 0..=255 }))
+                .and_then(|it| it.integer(if is_rtu { 1..=255 } else { 0..=255 }))
                 .unwrap_or(usual.unit),
             timeout: time(section, "timeout", Duration::from_millis(1)).unwrap_or(usual.timeout),
             settle: time(section, "settle", Duration::ZERO).unwrap_or_default(),

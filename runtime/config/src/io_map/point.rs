@@ -7,7 +7,7 @@ use std::time::Duration;
 use takt_core::units::{self, Dimension, Unit};
 use takt_core::{Field, Kind};
 
-use super::device::time;
+use super::device::{LONGEST_POLL, is_dispensable, time};
 use super::{
     Device, Driver, Encoding, Format, Function, Modbus, Order, Pin, Register, Table, ToolItem,
     Writes,
@@ -59,7 +59,25 @@ pub struct Point {
     pub heartbeat: Option<Duration>,
     /// An output's safe value, in SI units.
     pub safe: f64,
-    pub(crate) place: Place,
+    /// What an output gets in place of 0.
+    pub idle: Option<f64>,
+    /// An output is written again when its device may have lost it.
+    pub rewrite: bool,
+    /// It is a bool or a whole number, not a measure of something.
+    pub is_discrete: bool,
+    /// An input's change never waits for other readings.
+    pub is_immediate: bool,
+    /// The program marks this input `slow`.
+    pub is_slow: bool,
+    /// An output that moves nothing.
+    pub is_lamp: bool,
+    /// The machine can do without it, if it fails while its device answers.
+    pub dispensable: bool,
+    /// The inputs that announce this one's reading: by the program's word, and by the map's.
+    pub(super) announcers: Vec<String>,
+    pub(super) announced_by: Vec<String>,
+    /// Where the map has it.
+    pub place: Place,
 }
 
 impl Point {
@@ -113,13 +131,38 @@ impl Point {
             Some(None) => return point.fail("the output has no `safe` value"),
             None => 0.0,
         };
+        let key = |applies: bool, key| applies.then(|| section.get(key)).flatten();
+        let idle = match key(is_output && !encoding.is_bool(), "idle") {
+            Some(idle) => Some(idle.parse(|text| number(text, &encoding, dimension))?),
+            None => encoding.encode(0.0).is_none().then_some(safe),
+        };
+        let field = signal.map(|(_, field)| field);
+        let is = |property: fn(&Field) -> bool| field.is_some_and(property);
+        let announced_by = key(!is_output, "announced_by").into_iter().flat_map(Item::list);
         Some(Self {
+            idle,
+            rewrite: key(is_register && is_output, "rewrite")
+                .and_then(Item::flag)
+                .unwrap_or(device.rewrite),
+            is_discrete: encoding.is_bool() || is(|field| !matches!(field.kind, Kind::Quantity(_))),
+            is_immediate: key(!is_output, "immediate")
+                .and_then(Item::flag)
+                .unwrap_or(is(|field| field.immediate || is_emergency_stop(field))),
+            is_slow: is(|field| field.slow),
+            is_lamp: is(|field| field.lamp),
+            dispensable: is_dispensable(section).unwrap_or(is(|field| field.slow || field.lamp)),
+            announcers: field.map(|field| field.announcers.clone()).unwrap_or_default(),
+            announced_by: announced_by
+                .map(|name| name.text().map(String::from))
+                .collect::<Option<_>>()?,
             name: point.key.into(),
             signal: signal.map(|(index, _)| index),
             location,
             encoding,
             debounce: debounce.unwrap_or_default(),
-            poll: interval(is_register && !is_output, "poll", Duration::ZERO).unwrap_or_default(),
+            poll: key(is_register && !is_output, "poll")
+                .and_then(|poll| poll.duration(Duration::ZERO..=LONGEST_POLL))
+                .unwrap_or_default(),
             refresh: interval(is_register && is_output, "refresh", Duration::ZERO)
                 .or(device.refresh),
             heartbeat,
@@ -127,6 +170,13 @@ impl Point {
             place: point.place(),
         })
     }
+}
+
+/// A compiled program cannot be asked what it does with an input, so its name must tell.
+fn is_emergency_stop(field: &Field) -> bool {
+    let name = format!("_{}", field.name.to_lowercase().replace('-', "_"));
+    field.kind == Kind::Bool
+        && ["_estop", "_e_stop", "_emergency"].iter().any(|word| name.contains(word))
 }
 
 fn register(

@@ -41,6 +41,9 @@ fn settings(driver: &Driver) -> Value {
         Transport::Tcp => {
             (json!({ "driver": "modbus-tcp", "address": modbus.address }), Duration::ZERO)
         }
+        Transport::Udp => {
+            (json!({ "driver": "modbus-udp", "address": modbus.address }), Duration::ZERO)
+        }
         Transport::RtuOverTcp => (
             json!({ "driver": "modbus-rtu-tcp", "address": modbus.address, "echo": modbus.echo }),
             Duration::ZERO,
@@ -57,6 +60,14 @@ fn settings(driver: &Driver) -> Value {
             )
         }
     };
+    match modbus.transport {
+        Transport::Tcp | Transport::Udp => keys["repeat_early"] = json!(modbus.repeats_early),
+        _ if !modbus.is_ascii => {}
+        Transport::RtuOverTcp => keys["driver"] = json!("modbus-ascii-tcp"),
+        Transport::Serial(line) => {
+            (keys["driver"], keys["data_bits"]) = (json!("modbus-ascii"), json!(line.data_bits))
+        }
+    }
     keys["write"] = json!(match modbus.writes {
         Writes::Multiple => "multiple",
         Writes::Single => "single",

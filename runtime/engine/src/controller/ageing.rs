@@ -1,30 +1,54 @@
-//! What the age of its inputs means to a machine.
+//! What the age of its inputs, and its drivers' reports, mean to a machine.
 
 use takt_core::{Quality, RuntimeAlarm};
 
 use super::Controller;
+use super::dropouts::LostInputs;
+use crate::link_faults::LinkFaults;
 
 impl Controller {
-    /// Marks silent inputs stale, even if their driver hangs, and tells whether any is lost.
+    /// Marks what is silent stale, even if its driver hangs, and tells whether anything is lost.
     pub(super) fn age_inputs(&mut self) -> bool {
         let (mut lost, mut missing, mut stale, mut all_read) = (false, false, false, true);
+        let first_link = self.context().setup.blueprint().inputs.len();
+        let (mut faults, mut lost_inputs, mut invalid) =
+            (LinkFaults::default(), LostInputs::default(), 0);
         let watched = self.supervision.lost_after.iter().zip(&self.vital);
-        for (input, (lost_after, &vital)) in self.inputs.iter_mut().zip(watched) {
+        for (index, (input, (lost_after, &vital))) in
+            self.inputs.iter_mut().zip(watched).enumerate()
+        {
             let Some(lost_after) = *lost_after else { continue };
             all_read &= input.quality != Quality::Unknown || !vital;
-            if self.tick.now.saturating_sub(input.at) > lost_after {
-                *if vital { &mut lost } else { &mut missing } = true;
-                if input.quality != Quality::Unknown {
-                    input.quality = Quality::Stale;
-                }
+            let mut is_lost = self.tick.now.saturating_sub(input.at) > lost_after;
+            if is_lost && input.quality != Quality::Unknown {
+                input.quality = Quality::Stale;
             }
+            if index >= first_link {
+                let reported = LinkFaults::from_value(input.value);
+                is_lost |= reported.signal_lost;
+                faults |= reported;
+            } else if input.quality == Quality::Stale {
+                *if vital { &mut lost_inputs.vital } else { &mut lost_inputs.others } += 1;
+            } else {
+                invalid += usize::from(input.quality == Quality::Invalid);
+            }
+            *if vital { &mut lost } else { &mut missing } |= is_lost;
             stale |= vital && input.quality == Quality::Stale;
         }
         self.connected |= all_read;
+        // A marker for no reading may be routine. A sensor that its device calls failed is not.
+        lost_inputs.others += if faults.input_failed { invalid } else { 0 };
+        self.dropouts.count(lost_inputs, &self.outputs);
         let context = self.logic.context_mut();
         context.inputs_stale = stale;
-        if missing {
-            context.alarms.raise(RuntimeAlarm::IoMissing);
+        let warnings = [
+            (RuntimeAlarm::IoMissing, missing),
+            (RuntimeAlarm::InputFailed, faults.input_failed),
+            (RuntimeAlarm::OutputFailed, faults.output_failed),
+            (RuntimeAlarm::PulseLost, faults.pulse_lost),
+        ];
+        for (alarm, _) in warnings.into_iter().filter(|&(_, is_raised)| is_raised) {
+            context.alarms.raise(alarm);
         }
         lost
     }

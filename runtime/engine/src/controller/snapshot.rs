@@ -10,6 +10,7 @@ use takt_core::runtime::{SavedContext, SnapshotError};
 
 use super::Controller;
 use super::acting::ActingTime;
+use super::dropouts::DroppedOutputs;
 use super::reactions::Owed;
 use crate::force::Forces;
 
@@ -32,6 +33,8 @@ struct Snapshot<'a, Context, Forced> {
     acting: ActingTime,
     #[serde(default)]
     moved_by_force: bool,
+    #[serde(default)]
+    dropped: DroppedOutputs,
 }
 
 impl Controller {
@@ -51,6 +54,7 @@ impl Controller {
             owed: self.owed,
             acting: self.acting,
             moved_by_force: self.moved_by_force,
+            dropped: self.dropouts.dropped.clone(),
         };
         ciborium::into_writer(&snapshot, &mut *out).map_err(|_| SnapshotError::TooLarge)?;
         self.logic.save(out)
@@ -74,7 +78,7 @@ impl Controller {
         }
         (self.forces, self.jogs.lease) = (snapshot.forces, snapshot.jog_lease);
         (self.owed, self.acting) = (snapshot.owed, snapshot.acting);
-        self.moved_by_force = snapshot.moved_by_force;
+        (self.moved_by_force, self.dropouts.dropped) = (snapshot.moved_by_force, snapshot.dropped);
         (self.one_shot, self.slow_scans) = (snapshot.one_shot, snapshot.slow_scans);
         (self.connected, self.commanded) = (snapshot.connected, snapshot.commanded);
         self.suspended_by_alarm = snapshot.suspended_by_alarm;

@@ -16,6 +16,8 @@ use tokio::io::unix::AsyncFd;
 use tokio::sync::Notify;
 use tokio::time::{Instant, sleep_until};
 
+const LEAST_LEAD: Duration = Duration::from_micros(50);
+
 /// The scan that drivers serve.
 pub trait ScanSchedule: Clone + Send + Sync + 'static {
     /// The machine's name, for the log.
@@ -88,7 +90,7 @@ pub(super) enum Pacer {
     },
     Virtual {
         start: Instant,
-        due: Duration,
+        due: Option<Duration>,
         bell: Arc<Notify>,
     },
 }
@@ -104,7 +106,20 @@ impl Pacer {
     }
 
     pub(super) fn following(scan: &VirtualScan) -> Self {
-        Self::Virtual { start: scan.start, due: Duration::ZERO, bell: Arc::default() }
+        Self::Virtual { start: scan.start, due: None, bell: Arc::default() }
+    }
+
+    /// The time in which `machine_time` is meant to pass.
+    pub(super) fn real_time(&self, machine_time: Duration) -> Duration {
+        match self {
+            Self::Real { clock, .. } => clock.real_time(machine_time),
+            Self::Virtual { .. } => machine_time,
+        }
+    }
+
+    /// Whether machine time waits for the drivers, so that a value carried would stop it.
+    pub(super) fn is_sped_up(&self) -> bool {
+        matches!(self, Self::Real { clock, .. } if clock.speed().is_some())
     }
 
     /// The scan's end of the bell.
@@ -138,7 +153,7 @@ impl Pacer {
         }
     }
 
-    pub(super) fn set_timer(&mut self, at: Duration) -> io::Result<()> {
+    fn set_timer(&mut self, at: Duration) -> io::Result<()> {
         match self {
             Self::Real { timer, .. } => {
                 let it_value = at.try_into().map_err(io::Error::other)?;
@@ -146,12 +161,12 @@ impl Pacer {
                 timerfd_settime(timer.get_ref(), TimerfdTimerFlags::ABSTIME, &once)?;
             }
             // Tokio would round up, past the scan that the poll is for.
-            Self::Virtual { due, .. } => *due = Duration::from_millis(at.as_millis() as u64),
+            Self::Virtual { due, .. } => *due = Some(Duration::from_millis(at.as_millis() as u64)),
         }
         Ok(())
     }
 
-    pub(super) async fn wait(&self) -> Wake {
+    pub(super) async fn wait(&mut self) -> Wake {
         match self {
             Self::Real { timer, bell, .. } => tokio::select! {
                 biased;
@@ -160,10 +175,53 @@ impl Pacer {
             },
             Self::Virtual { start, due, bell } => tokio::select! {
                 biased;
-                () = sleep_until(*start + *due) => Wake::Timer,
+                () = sleep_until(*start + due.unwrap_or_default()), if due.is_some() => {
+                    *due = None;
+                    Wake::Timer
+                }
                 () = bell.notified() => Wake::Bell,
             },
         }
+    }
+}
+
+/// Times each poll to end just before a scan. The lead grows at each poll that was late and
+/// shrinks at each that was not, and so settles where about one in two hundred is.
+pub(super) struct PollTimer {
+    period: Duration,
+    lead: Duration,
+    /// The scan that the next poll is for.
+    aimed_at: Option<Duration>,
+}
+
+impl PollTimer {
+    pub(super) fn new(period: Duration) -> Self {
+        Self { period, lead: Duration::from_millis(1), aimed_at: None }
+    }
+
+    /// Whether the poll after this one should have begun by `now`.
+    pub(super) fn has_overrun(&self, now: Duration) -> bool {
+        self.aimed_at.is_some_and(|scan| now + self.lead > scan + self.period)
+    }
+
+    /// After a poll that `began` then. Second reads, from when it was `extended`, do not make it late.
+    pub(super) fn set(
+        &mut self,
+        pacer: &mut Pacer,
+        next_scan: Duration,
+        began: Duration,
+        extended: Option<Duration>,
+    ) -> io::Result<()> {
+        let now = pacer.now();
+        let was_late = self.aimed_at.is_some_and(|scan| extended.unwrap_or(now) >= scan);
+        let lead = self.lead.mul_f64(if was_late { 1.25 } else { 0.999 });
+        self.lead = lead.min(self.period / 2).max(LEAST_LEAD);
+        let earliest = now.max(began + self.period / 2).as_nanos() as i128;
+        let phase = next_scan.saturating_sub(self.lead).as_nanos() as i128;
+        let wait = (phase - earliest).rem_euclid(self.period.as_nanos() as i128);
+        let due = Duration::from_nanos((earliest + wait) as u64);
+        self.aimed_at = Some(due + self.lead);
+        pacer.set_timer(due)
     }
 }
 

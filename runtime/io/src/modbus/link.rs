@@ -1,63 +1,23 @@
-//! The links to Modbus devices. The only module that names `tokio_modbus`.
-//!
-//! All units behind one address share one connection, with one request in flight. Every reply's
-//! length or echo is checked here. After a fault a TCP connection is closed, so that a late reply
-//! can never pass for the next; a serial line is listened to until it is quiet.
+//! One unit's use of its bus: its requests, its turn, and what its replies have shown.
 
 use std::collections::HashMap;
 use std::sync::{Arc, Weak};
 use std::time::Duration;
 
-use takt_config::io_map::{Modbus, Table, Transport, Writes};
+use takt_config::io_map::{Modbus, Table, Writes};
 use tokio::sync::Mutex;
-use tokio::time::{Instant, sleep, timeout};
-use tokio_modbus::client::{Client, Context, tcp};
-use tokio_modbus::prelude::SlaveContext;
-use tokio_modbus::{Request, Response, Slave};
+use tokio::time::{Instant, sleep, sleep_until};
 
 use super::blocks::Block;
-use super::packing::{pack_bits, pack_words, unpack_bits, unpack_words};
-use super::rtu::{self, Line};
-use crate::connector::{Connector, Endpoint, HostConnector};
+use super::bus::{Bus, Call, Reconnects};
+use super::error::RequestError;
+use super::line::is_answered_in_kind;
+use super::packing::{pack_bits, pack_words, pdu, unpack_bits, unpack_words};
+use crate::connector::{Connector, HostConnector};
+use crate::waiting::Waiting;
 
-#[derive(Debug, Clone, thiserror::Error)]
-pub(crate) enum RequestError {
-    #[error("the device refuses with exception {:02X}{}", .0, likely_cause(*.0))]
-    Refused(u8),
-    #[error("cannot connect: {0}")]
-    Unreachable(String),
-    #[error("the reply does not match the request")]
-    Mismatch,
-    #[error("the reply is garbled: check baud rate, parity and termination")]
-    Garbled,
-    #[error("the reply starts with the request: if the adapter echoes, set `echo: true`")]
-    Echo,
-    #[error("the connection was closed, or the reply is malformed")]
-    Broken,
-    #[error("no reply within {0:?}: check power, cable and unit id")]
-    Timeout(Duration),
-}
-
-fn likely_cause(exception: u8) -> &'static str {
-    match exception {
-        1 => ": it lacks this function; for an output, try the other `write` setting",
-        2 => ": no such address; addresses are zero-based, and `max_gap` may cross a hole",
-        3 => ": a bad value, or more than it takes at once; see `max_block`",
-        0x0a | 0x0b => ": the gateway cannot reach this unit",
-        _ => "",
-    }
-}
-
-enum Connection {
-    Tcp(Context),
-    Rtu(Box<dyn Line>),
-}
-
-struct Bus {
-    connector: Arc<dyn Connector>,
-    connection: Option<Connection>,
-    connections_made: u64,
-}
+/// A request is sent again once its reply is this late, and thrice as late as any lately.
+const LEAST_WAIT_TO_REPEAT: Duration = Duration::from_millis(40);
 
 /// The links of one process, by address. One closes when its last device has gone.
 pub struct Links {
@@ -82,38 +42,67 @@ impl Links {
         self.connector.clone()
     }
 
-    pub(crate) fn to(&mut self, device: &Modbus) -> Link {
+    pub(super) fn to(&mut self, device: &Modbus) -> Link {
         let connector = self.connector();
         let known = self.buses.entry(device.address.clone()).or_default();
-        let bus = known.upgrade().unwrap_or_else(|| {
-            Arc::new(Mutex::new(Bus { connector, connection: None, connections_made: 0 }))
-        });
+        let bus = known.upgrade().unwrap_or_else(|| Arc::new(Mutex::new(Bus::new(connector))));
         *known = Arc::downgrade(&bus);
-        Link { bus, device: device.clone(), connection: 0, wasted: Duration::ZERO }
+        Link {
+            bus,
+            device: device.clone(),
+            waiting: Waiting::default(),
+            reconnects: None,
+            doubt: Doubt::None,
+            answers: 0,
+            silences: 0,
+            wasted: Duration::ZERO,
+            reads_from: None,
+            slowest_replies: [None; 2],
+        }
     }
 }
 
-/// One device's use of its link.
-pub(crate) struct Link {
+/// How likely it is that a device has lost its outputs.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Doubt {
+    None,
+    /// One reply did not come, or the connection is new as a matter of routine.
+    Slight,
+    /// The device hung up.
+    HungUp,
+    /// It has been away, or the machine has aborted.
+    Grave,
+}
+
+pub(super) struct Link {
     bus: Arc<Mutex<Bus>>,
-    device: Modbus,
-    connection: u64,
-    /// How long the latest failed request kept the link from others.
-    wasted: Duration,
+    pub(super) device: Modbus,
+    pub(super) waiting: Waiting,
+    reconnects: Option<Reconnects>,
+    doubt: Doubt,
+    /// How often the unit has answered, if only with an exception.
+    pub(super) answers: u64,
+    /// The requests since then that got no answer.
+    pub(super) silences: u32,
+    /// How long the latest request kept the bus from others, if it failed.
+    pub(super) wasted: Duration,
+    /// Until then a late reply could pass for that of the next read.
+    pub(super) reads_from: Option<Instant>,
+    /// Of recent reads, and of recent writes.
+    slowest_replies: [Option<Duration>; 2],
 }
 
 impl Link {
-    /// Changes with each new connection, after which the device may have lost its outputs.
-    pub(crate) fn connection(&self) -> u64 {
-        self.connection
+    /// What has happened since the last call.
+    pub(super) fn take_doubt(&mut self) -> Doubt {
+        std::mem::replace(&mut self.doubt, Doubt::None)
     }
 
-    /// The pause between probes that leaves nine tenths of a shared link to the living units.
-    pub(crate) fn fair_pause(&self) -> Duration {
-        if Arc::strong_count(&self.bus) > 1 { 10 * self.wasted } else { Duration::ZERO }
+    pub(super) fn is_shared(&self) -> bool {
+        Arc::strong_count(&self.bus) > 1
     }
 
-    pub(crate) async fn read(
+    pub(super) async fn read(
         &mut self,
         &Block { table, start, count, .. }: &Block,
     ) -> Result<Vec<u16>, RequestError> {
@@ -124,7 +113,7 @@ impl Link {
             Table::InputRegister => (4, 2 * count),
         };
         let reply = self
-            .call(pdu(function, &[start, count]), &[function, bytes as u8], usize::from(bytes) + 2)
+            .call(&pdu(function, &[start, count]), &[function, bytes as u8], usize::from(bytes) + 2)
             .await?;
         Ok(if table.is_bits() {
             unpack_bits(&reply[2..], count)
@@ -133,9 +122,9 @@ impl Link {
         })
     }
 
-    pub(crate) async fn write(
+    pub(super) async fn write(
         &mut self,
-        &Block { table, start, count, mask, .. }: &Block,
+        block @ &Block { table, start, count, mask, .. }: &Block,
         words: &[u16],
     ) -> Result<(), RequestError> {
         let counted = |function, data: Vec<u8>| {
@@ -152,167 +141,97 @@ impl Link {
                 (start..=u16::MAX).zip(words).map(|(at, &word)| pdu(6, &[at, word])).collect()
             }
         };
+        self.look_for_echo(block, requests[0][0]).await;
         for request in requests {
             let echo = if request[0] == 22 { 7 } else { 5 };
-            self.call(request.clone(), &request[..echo], echo).await?;
+            self.call(&request, &request[..echo], echo).await?;
         }
         Ok(())
+    }
+
+    /// Only a read can tell an adapter's echo from a device's reply to some writes.
+    async fn look_for_echo(&mut self, block: &Block, function: u8) {
+        let device = &self.device;
+        let may_be_fooled =
+            is_answered_in_kind(function) && !device.echo && !device.transport.numbers_requests();
+        if may_be_fooled {
+            let waits = self.waiting.begin();
+            let is_unknown = self.bus.lock().await.echoes.is_none();
+            drop(waits);
+            // The bus learns from it, whatever comes back.
+            if is_unknown && self.read(block).await == Err(RequestError::Echo) {
+                // The device's own reply is still to come.
+                sleep_until(self.reads_from.unwrap_or_else(Instant::now)).await;
+            }
+        }
     }
 
     /// Gives a reply of `length` bytes that starts with `head`.
     async fn call(
         &mut self,
-        request: Vec<u8>,
-        head: &[u8],
-        length: usize,
-    ) -> Result<Vec<u8>, RequestError> {
-        let mut bus = self.bus.lock().await;
-        let (started, was_open) = (Instant::now(), bus.connection.is_some());
-        let mut reply = bus.call(&self.device, &request, head, length).await;
-        // A device may close a link that it finds idle. Every request here can safely be repeated.
-        if was_open && matches!(reply, Err(RequestError::Broken)) {
-            reply = bus.call(&self.device, &request, head, length).await;
-        }
-        self.connection = bus.connections_made;
-        self.wasted = if reply.is_err() { started.elapsed() } else { Duration::ZERO };
-        reply
-    }
-}
-
-impl Bus {
-    async fn call(
-        &mut self,
-        device: &Modbus,
         request: &[u8],
         head: &[u8],
         length: usize,
     ) -> Result<Vec<u8>, RequestError> {
-        let mut connection = match self.connection.take() {
-            Some(connection) => connection,
-            None => {
-                let connection = connect(&*self.connector, device)
-                    .await
-                    .map_err(|it| RequestError::Unreachable(it.to_string()))?;
-                self.connections_made += 1;
-                connection
-            }
+        let (unit, function, is_alone) = (self.device.unit, request[0], !self.is_shared());
+        let mut bus = loop {
+            let waits = self.waiting.begin();
+            let bus = self.bus.lock().await;
+            drop(waits);
+            let Some(until) = bus.late_until(unit, function) else { break bus };
+            drop(bus);
+            sleep_until(until).await;
         };
-        let reply = connection.exchange(device, request, length).await;
-        let reply = reply.and_then(|it| {
-            if it.len() == length && it.starts_with(head) {
-                Ok(it)
-            } else {
-                Err(RequestError::Mismatch)
-            }
-        });
-        let usable = match (&reply, &mut connection) {
-            (Ok(_) | Err(RequestError::Refused(_)), _) => true,
-            (Err(RequestError::Broken), _) | (_, Connection::Tcp(_)) => false,
-            // Behind a gateway there is a serial line too, whose late reply a new connection would get.
-            (_, Connection::Rtu(line)) => rtu::drain(line.as_mut(), device.timeout).await.is_ok(),
-        };
-        self.connection = usable.then_some(connection);
-        reply
-    }
-}
-
-async fn connect(connector: &dyn Connector, device: &Modbus) -> std::io::Result<Connection> {
-    let endpoint = match device.transport {
-        Transport::Serial(line) => Endpoint::Serial(&device.address, line),
-        _ => Endpoint::Tcp(&device.address),
-    };
-    let stream = timeout(device.timeout, connector.connect(endpoint)).await??;
-    let connection = match device.transport {
-        Transport::Tcp => Connection::Tcp(attach_tcp(stream)),
-        _ => Connection::Rtu(Box::new(stream)),
-    };
-    sleep(device.settle).await;
-    Ok(connection)
-}
-
-impl Connection {
-    async fn exchange(
-        &mut self,
-        device: &Modbus,
-        request: &[u8],
-        length: usize,
-    ) -> Result<Vec<u8>, RequestError> {
-        let reply = match self {
-            Self::Tcp(context) => {
-                if !device.gap.is_zero() {
-                    sleep(device.gap).await;
+        let slowest = &mut self.slowest_replies[usize::from(function > 4)];
+        let repeat_after = slowest
+            .filter(|_| self.device.repeats_early && self.silences == 0)
+            .map(|slowest| (3 * slowest).max(LEAST_WAIT_TO_REPEAT));
+        let call = Call { request, head, length, repeat_after, is_alone };
+        let started = Instant::now();
+        let (reply, sent) = loop {
+            let was_connected = bus.is_connected();
+            if !was_connected {
+                if let Err(cause) = bus.connect(&self.device).await {
+                    break (Err(cause), started);
                 }
-                context.set_slave(Slave(device.unit));
-                timeout(device.timeout, call_tcp(context, request)).await
+                if !self.device.settle.is_zero() {
+                    // It is not the fault of a unit that has been answering.
+                    let _waits = (self.silences == 0).then(|| self.waiting.begin());
+                    sleep(self.device.settle).await;
+                }
             }
-            Self::Rtu(line) => {
-                rtu::drain(line.as_mut(), device.gap).await?;
-                let frame = rtu::frame(device.unit, request);
-                let on_the_wire = match device.transport {
-                    Transport::Serial(serial) => serial.time_for(frame.len() + length + 3),
-                    _ => Duration::ZERO,
-                };
-                timeout(
-                    device.timeout + on_the_wire,
-                    rtu::exchange(line.as_mut(), &frame, length, device.echo),
-                )
-                .await
+            let sent = Instant::now();
+            match bus.exchange(&self.device, &call).await {
+                // A device may close a link that it finds idle.
+                Err(RequestError::Closed) if was_connected => {}
+                reply => break (reply, sent),
             }
         };
-        reply.unwrap_or(Err(RequestError::Timeout(device.timeout)))
+        if reply.is_ok() && !bus.copy_was_answered() {
+            *slowest = Some(slowest.unwrap_or_default().mul_f64(0.999).max(sent.elapsed()));
+        }
+        if function <= 4 {
+            self.reads_from = bus.late_until(unit, function);
+        }
+        let reconnects = bus.reconnects;
+        drop(bus);
+        self.wasted = if reply.is_err() { started.elapsed() } else { Duration::ZERO };
+        self.take_stock(reply.as_ref().err(), reconnects);
+        reply
     }
-}
 
-/// The client matches transaction, unit and function. It speaks in its own types, and its reply is
-/// made a PDU again so that one check serves both framings.
-pub(crate) async fn call_tcp(
-    context: &mut Context,
-    request: &[u8],
-) -> Result<Vec<u8>, RequestError> {
-    let (function, fields) = (request[0], unpack_words(&request[1..5]));
-    let (start, count, data) = (fields[0], fields[1], request.get(6..).unwrap_or_default());
-    let request = match function {
-        1 => Request::ReadCoils(start, count),
-        2 => Request::ReadDiscreteInputs(start, count),
-        3 => Request::ReadHoldingRegisters(start, count),
-        4 => Request::ReadInputRegisters(start, count),
-        5 => Request::WriteSingleCoil(start, count != 0),
-        6 => Request::WriteSingleRegister(start, count),
-        15 => Request::WriteMultipleCoils(
-            start,
-            unpack_bits(data, count).iter().map(|&bit| bit != 0).collect(),
-        ),
-        22 => Request::MaskWriteRegister(start, count, unpack_words(&request[5..])[0]),
-        _ => Request::WriteMultipleRegisters(start, unpack_words(data).into()),
-    };
-    let counted = |data: Vec<u8>| [vec![function, data.len() as u8], data].concat();
-    match context.call(request).await {
-        Ok(Ok(Response::ReadCoils(bits) | Response::ReadDiscreteInputs(bits))) => {
-            Ok(counted(pack_bits(&bits.into_iter().map(u16::from).collect::<Vec<_>>())))
-        }
-        Ok(Ok(Response::ReadInputRegisters(words) | Response::ReadHoldingRegisters(words))) => {
-            Ok(counted(pack_words(&words)))
-        }
-        Ok(Ok(Response::WriteSingleCoil(start, on))) => {
-            Ok(pdu(function, &[start, if on { 0xff00 } else { 0 }]))
-        }
-        Ok(Ok(
-            Response::WriteSingleRegister(start, echo)
-            | Response::WriteMultipleCoils(start, echo)
-            | Response::WriteMultipleRegisters(start, echo),
-        )) => Ok(pdu(function, &[start, echo])),
-        Ok(Ok(Response::MaskWriteRegister(start, and, or))) => Ok(pdu(function, &[start, and, or])),
-        Ok(Err(exception)) => Err(RequestError::Refused(exception.into())),
-        Ok(Ok(_)) | Err(tokio_modbus::Error::Protocol(_)) => Err(RequestError::Mismatch),
-        // The client reports a closed connection with whatever errno was last set.
-        Err(_) => Err(RequestError::Broken),
+    fn take_stock(&mut self, failure: Option<&RequestError>, reconnects: Reconnects) {
+        let is_answer = failure.is_none_or(RequestError::is_answer);
+        self.answers += u64::from(is_answer);
+        self.silences = if is_answer { 0 } else { self.silences.saturating_add(1) };
+        let before = self.reconnects.replace(reconnects).unwrap_or(reconnects);
+        self.doubt = self.doubt.max(match failure {
+            Some(RequestError::Unreachable(_)) => Doubt::Grave,
+            _ if self.silences > 1 => Doubt::Grave,
+            _ if before.hang_ups != reconnects.hang_ups => Doubt::HungUp,
+            Some(RequestError::Timeout(_) | RequestError::Refused(0x0a | 0x0b)) => Doubt::Slight,
+            _ if before.made != reconnects.made => Doubt::Slight,
+            _ => Doubt::None,
+        });
     }
-}
-
-pub(crate) fn attach_tcp(stream: impl Line + std::fmt::Debug + 'static) -> Context {
-    tcp::attach(stream)
-}
-
-fn pdu(function: u8, fields: &[u16]) -> Vec<u8> {
-    [vec![function], pack_words(fields)].concat()
 }

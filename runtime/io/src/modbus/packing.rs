@@ -21,3 +21,8 @@ pub(crate) fn unpack_bits(bytes: &[u8], count: u16) -> Vec<u16> {
         .take(count.into())
         .collect()
 }
+
+/// A function code and its fields.
+pub(super) fn pdu(function: u8, fields: &[u16]) -> Vec<u8> {
+    [vec![function], pack_words(fields)].concat()
+}

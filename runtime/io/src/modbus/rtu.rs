@@ -3,14 +3,14 @@
 //! A frame is received by its expected length and CRC under one deadline, never by the pauses in
 //! it: USB adapters deliver bytes in bursts.
 
-use std::time::Duration;
+use tokio::io::{AsyncRead, AsyncWrite};
 
-use tokio::io::{AsyncRead, AsyncReadExt, AsyncWrite, AsyncWriteExt};
-use tokio::time::{Instant, timeout_at};
-
-use super::link::RequestError;
+use super::error::RequestError;
 
 const CRC: crc::Crc<u16> = crc::Crc::<u16>::new(&crc::CRC_16_MODBUS);
+
+/// What a line's turnaround may put before a reply.
+const MOST_STRAY_BYTES: usize = 2;
 
 pub(crate) trait Line: AsyncRead + AsyncWrite + Unpin + Send {}
 
@@ -30,45 +30,30 @@ pub(crate) fn unframe(frame: &[u8]) -> Option<(u8, &[u8])> {
     }
 }
 
-/// Throws away what arrives until the line has been quiet for `quiet`. A line that never is, fails.
-pub(crate) async fn drain(line: &mut dyn Line, quiet: Duration) -> Result<(), RequestError> {
-    let give_up = Instant::now() + 4 * quiet + Duration::from_millis(300);
-    while Instant::now() < give_up {
-        match timeout_at(Instant::now() + quiet, line.read(&mut [0; 256])).await {
-            Err(_) => return Ok(()),
-            Ok(Ok(1..)) => {}
-            Ok(_) => return Err(RequestError::Broken),
-        }
-    }
-    Err(RequestError::Garbled)
-}
-
-/// Sends a request frame, and gives the PDU of a reply that has `length` bytes of it.
-pub(crate) async fn exchange(
-    line: &mut dyn Line,
-    request: &[u8],
+/// Looks for `unit`'s reply to `function`, with a PDU of `length` bytes or an exception's two.
+/// Stray bytes and other units' late replies are passed over. `None` if more may come.
+pub(crate) fn find_reply(
+    received: &[u8],
+    (unit, function): (u8, u8),
     length: usize,
-    echo: bool,
-) -> Result<Vec<u8>, RequestError> {
-    let broken = |_| RequestError::Broken;
-    line.write_all(request).await.map_err(broken)?;
-    if echo {
-        let mut echoed = vec![0; request.len()];
-        line.read_exact(&mut echoed).await.map_err(broken)?;
-        (echoed == request).then_some(()).ok_or(RequestError::Garbled)?;
+) -> Option<Result<Vec<u8>, RequestError>> {
+    let frame_at = |start: usize| {
+        let is_exception = *received.get(start + 1)? == function | 0x80;
+        received[start..].get(..if is_exception { 5 } else { length + 3 })
+    };
+    let is_ours = |frame: &&[u8]| frame[0] == unit && frame[1] & 0x7f == function;
+    let mut frames = (0..received.len()).filter_map(frame_at).filter(is_ours);
+    if let Some((_, pdu)) = frames.find_map(unframe) {
+        return Some(Ok(pdu.to_vec()));
     }
-    let mut reply = vec![0; length + 3];
-    line.read_exact(&mut reply[..5]).await.map_err(broken)?;
-    reply.truncate(if reply[1] & 0x80 == 0 { length + 3 } else { 5 });
-    let starts_as_sent = reply[..5] == request[..5];
-    if starts_as_sent && request[1] <= 4 && usize::from(reply[2]) != length - 2 {
-        return Err(RequestError::Echo);
-    }
-    line.read_exact(&mut reply[5..]).await.map_err(broken)?;
-    match unframe(&reply).ok_or(RequestError::Garbled)? {
-        (unit, _) if unit != request[0] => Err(RequestError::Mismatch),
-        (_, &[function, code]) if function == request[1] | 0x80 => Err(RequestError::Refused(code)),
-        (_, pdu) if pdu[0] == request[1] => Ok(pdu.to_vec()),
-        _ => Err(RequestError::Mismatch),
-    }
+    // One spoilt byte leaves two of the first three right, which noise hardly would.
+    let start = received.iter().take(MOST_STRAY_BYTES).take_while(|&&byte| byte == 0).count();
+    let frame = frame_at(start).filter(|frame| unframe(frame).is_none())?;
+    let is_counted = function > 4 || usize::from(frame[2]) == length - 2;
+    let right = [frame[0] == unit, frame[1] & 0x7f == function, is_counted];
+    let is_whole = frame.len() == length + 3 && received.len() == start + frame.len();
+    let is_shifted =
+        (start + 1..=MOST_STRAY_BYTES).any(|at| received[at..].starts_with(&[unit, function]));
+    (is_whole && !is_shifted && right.iter().filter(|&&is_right| is_right).count() >= 2)
+        .then_some(Err(RequestError::Corrupt))
 }

@@ -82,12 +82,12 @@ async fn reads_merge_within_the_gap_and_block_limits_and_never_split_a_value() {
 }
 
 #[tokio::test]
-async fn a_slow_point_is_read_at_its_own_rate_and_again_after_a_failure() {
+async fn a_slow_point_is_read_at_its_own_rate_and_when_it_is_wanted() {
     let (mut rig, _) =
         gateway(PLAIN, "", "inputs:\n  a: { holding: 1, poll: 60 s }\n  b: { holding: 2 }\n").await;
     assert_eq!(rig.poll().await.unwrap(), [1.0, 2.0]);
     assert_eq!(rig.poll().await.unwrap(), [2.0]);
-    rig.client.start_over();
+    rig.client.begin_poll(false, |_| true);
     assert_eq!(rig.poll().await.unwrap(), [1.0, 2.0]);
 }
 
@@ -121,7 +121,8 @@ async fn each_write_setting_sends_its_functions() {
     for (settings, points, sent) in cases {
         let (mut rig, log) = gateway(PLAIN, settings, points).await;
         rig.write(&[1.0, 1.0]).await.unwrap();
-        assert_eq!(requests(&log), sent, "{settings}");
+        let writes: Vec<_> = requests(&log).into_iter().filter(|pdu| pdu[0] > 4).collect();
+        assert_eq!(writes, sent, "{settings}");
     }
 }
 
@@ -183,6 +184,53 @@ async fn an_adapters_echo_is_hinted_at_and_with_the_option_compared() {
 }
 
 #[tokio::test]
+async fn an_echo_that_the_map_does_not_know_of_confirms_no_write() {
+    let points = "outputs:\n  a: { holding: 0, safe: 0 }\n";
+    let settings = "write: single, timeout: 100 ms";
+    let (mut alone, _) = gateway(|request| vec![request.to_vec()], settings, points).await;
+    alone.write(&[1.0]).await.expect_err("no device is there");
+    let echoing: Habit = |request| vec![[request, &reply(request)].concat()];
+    gateway(echoing, "write: single, timeout: 1 s", points).await.0.write(&[1.0]).await.unwrap();
+}
+
+#[tokio::test]
+async fn stray_bytes_and_another_units_late_reply_are_passed_over() {
+    let habits: [Habit; 4] = [
+        |request| vec![[&[0], &reply(request)[..]].concat()],
+        |request| vec![[&[0xff], &reply(request)[..6]].concat(), reply(request)[6..].to_vec()],
+        |request| vec![[&reply(request)[..], &[0]].concat()],
+        |request| vec![rtu::frame(2, &[3, 2, 0, 9]), reply(request)],
+    ];
+    for habit in habits {
+        let (mut rig, _) = gateway(habit, "unit: 255", REGISTER).await;
+        assert_eq!((rig.poll().await, rig.poll().await), (Ok(vec![7.0]), Ok(vec![7.0])));
+    }
+}
+
+#[tokio::test]
+async fn commissioning_reads_the_neighbours_of_an_address_that_is_refused() {
+    let lacks_1: Habit = |request| match (request[3]..request[3] + request[5]).contains(&1) {
+        true => vec![rtu::frame(1, &[0x83, 2])],
+        false => PLAIN(request),
+    };
+    let points = "inputs:\n  a: { holding: 0 }\n  b: { holding: 1 }\n  c: { holding: 2 }\n";
+    let (mut rig, _) = gateway(lacks_1, "", points).await;
+    let readings = rig.client.inspect(&mut Default::default()).await;
+    let readings: Vec<_> = readings.into_iter().map(Result::ok).collect();
+    assert_eq!(readings, [Some(vec![0]), None, Some(vec![2])]);
+}
+
+#[test]
+fn an_ascii_frame_has_its_lrc_and_one_with_a_wrong_one_is_corrupt() {
+    use super::{ascii, error::RequestError};
+    assert_eq!(ascii::frame(0x11, &[3, 0, 0x6b, 0, 3]), b":1103006B00037E\r\n");
+    let find = |received: &[u8]| ascii::find_reply(received, (1, 3));
+    assert_eq!(find(b"\0:0103020007f3\r\n"), Some(Ok(vec![3, 2, 0, 7])));
+    assert_eq!(find(b":0103020007F4\r\n"), Some(Err(RequestError::Corrupt)));
+    assert_eq!((find(b":0103020007F3"), find(b":0203020007F2\r\n")), (None, None));
+}
+
+#[tokio::test]
 async fn a_reply_in_bursts_is_one_frame() {
     let (mut rig, _) =
         gateway(|request| reply(request).chunks(2).map(Vec::from).collect(), "", REGISTER).await;
@@ -240,7 +288,7 @@ async fn a_unit_whose_outputs_may_be_on_is_tried_again_without_the_fair_pause() 
     for (run, pauses) in [(1.0, false), (0.0, true)] {
         rig.write(&[run]).await.unwrap();
         rig.poll().await.unwrap_err();
-        assert_eq!(!rig.client.start_over().is_zero(), pauses);
+        assert_eq!(!rig.client.fair_pause().is_zero(), pauses);
     }
 }
 

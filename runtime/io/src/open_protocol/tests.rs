@@ -442,9 +442,9 @@ async fn the_backoff_gets_back_in_to_a_tool_that_needs_quiet() {
                 cause.contains("another client") && began.elapsed() < seconds(within),
                 "{cause}"
             );
-            sleep(rig.client.start_over().max(seconds(0.5))).await;
+            sleep(rig.client.fair_pause().max(seconds(0.5))).await;
         }
-        assert_eq!(rig.client.start_over(), Duration::ZERO);
+        assert_eq!(rig.client.fair_pause(), Duration::ZERO);
     }
 }
 

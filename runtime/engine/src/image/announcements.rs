@@ -1,0 +1,74 @@
+//! Holds back a signal until the readings that it announces are newer than it.
+
+use std::time::Duration;
+
+use takt_config::io_map::Announcement;
+use takt_core::{Quality, Sample};
+
+/// When an input's sample was known, in machine time.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Dates {
+    /// The device had this value then or later. It lags while a change is being debounced.
+    pub held_since: Duration,
+    /// The device had this value then or earlier.
+    pub received: Duration,
+}
+
+struct Announcer {
+    input: usize,
+    readings: Vec<usize>,
+    /// The value that the scan has, once it has had a good one.
+    shown: Option<f64>,
+    /// A change that waits, and when it was received. It is kept even if the input goes back.
+    waiting: Option<(f64, Duration)>,
+}
+
+/// The announcing inputs of one machine.
+#[derive(Default)]
+pub struct Announcements(Vec<Announcer>);
+
+impl Announcements {
+    /// From a wiring's list, which is sorted.
+    pub fn new(list: &[Announcement]) -> Self {
+        let announcers = list.chunk_by(|a, b| a.signal == b.signal).map(|pairs| Announcer {
+            input: pairs[0].signal,
+            readings: pairs.iter().map(|pair| pair.reading).collect(),
+            shown: None,
+            waiting: None,
+        });
+        Self(announcers.collect())
+    }
+
+    /// Puts the old value back into each input that must wait. Calls `want` for each reading that
+    /// a change begins to wait for. A reading that is stale keeps nothing waiting.
+    pub fn hold_back(
+        &mut self,
+        inputs: &mut [Sample],
+        dates: &[Dates],
+        mut want: impl FnMut(usize),
+    ) {
+        for announcer in &mut self.0 {
+            let sample = inputs[announcer.input];
+            if sample.quality != Quality::Good {
+                announcer.waiting = None;
+                continue;
+            }
+            let is_new = announcer.waiting.is_none() && announcer.shown != Some(sample.value);
+            if is_new {
+                announcer.waiting = Some((sample.value, dates[announcer.input].received));
+            }
+            if let Some((value, received)) = announcer.waiting {
+                let mut behind = announcer.readings.iter().copied().filter(|&reading| {
+                    matches!(inputs[reading].quality, Quality::Good | Quality::Invalid)
+                        && dates[reading].held_since < received
+                });
+                if announcer.shown.is_none() || behind.clone().next().is_none() {
+                    (announcer.shown, announcer.waiting) = (Some(value), None);
+                } else if is_new {
+                    behind.by_ref().for_each(&mut want);
+                }
+            }
+            inputs[announcer.input].value = announcer.shown.unwrap_or(sample.value);
+        }
+    }
+}
