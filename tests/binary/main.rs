@@ -6,6 +6,7 @@ mod daemon;
 mod disk;
 mod field;
 mod files;
+mod listeners;
 mod manual;
 mod maps;
 mod migration;

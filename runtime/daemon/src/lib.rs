@@ -122,7 +122,7 @@ impl Daemon {
             site.modbus.clone(),
             tell_outage,
         ));
-        operators.spawn(listeners::watch_listeners([modbus, http], outage));
+        operators.spawn(listeners::watch_listeners([modbus, http], outage, panels.clone()));
         operators.spawn(control::serve(socket, panels.clone(), request));
         tracing::info!(%modbus, %page, state = %state.display(), "running");
         Ok(Self {

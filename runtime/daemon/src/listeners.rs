@@ -4,7 +4,8 @@ use std::net::SocketAddr;
 use std::time::Duration;
 
 use takt_config::{Diagnostic, ModbusSettings};
-use takt_hmi::listening;
+use takt_core::RuntimeAlarm;
+use takt_hmi::{Panels, listening};
 use tokio::net::TcpListener;
 use tokio::sync::watch;
 
@@ -24,10 +25,11 @@ pub(crate) fn listen_for_modbus(settings: &ModbusSettings) -> Result<TcpListener
     })
 }
 
-/// Warns while the host lacks one of the `addresses`, or the serial port is out.
+/// Warns on every machine while the host lacks one of the `addresses`, or the serial port is out.
 pub(crate) async fn watch_listeners(
     addresses: [SocketAddr; 2],
     serial_outage: watch::Receiver<Option<String>>,
+    panels: Panels,
 ) {
     let mut logged = Vec::new();
     loop {
@@ -41,6 +43,9 @@ pub(crate) async fn watch_listeners(
         }
         if missing.is_empty() && !logged.is_empty() {
             tracing::info!("every listener is up");
+        }
+        for panel in panels.all() {
+            panel.machine().set_alarm(RuntimeAlarm::HmiMissing, !missing.is_empty());
         }
         logged = missing;
         tokio::time::sleep(ROUND).await;

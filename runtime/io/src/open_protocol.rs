@@ -115,6 +115,7 @@ impl Client {
             session.keep_alive(this.settings.keep_alive).await
         })
         .await?;
+        self.session.as_ref().map_or(Ok(()), Session::vouch).map_err(Arc::new)?;
         Ok(self.device.inputs.iter().map(|point| self.words(point)).enumerate().collect())
     }
 

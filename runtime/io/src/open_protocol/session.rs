@@ -21,6 +21,7 @@ use crate::connector::{Connector, Endpoint, Stream};
 /// A controller that pushes more than this between two polls has gone wrong.
 const MOST_NEWS: usize = 1000;
 const MOST_REPEATS: u32 = 3;
+const TIMEOUTS_TO_GIVE_UP: u32 = 3;
 /// What a controller may take to look up an old result, beyond the usual time-out.
 const LOOK_UP_TIME: Duration = Duration::from_secs(10);
 
@@ -206,6 +207,16 @@ impl Session {
         }
     }
 
+    /// Fails while a keep-alive is overdue: what the controller last told may be out of date.
+    pub(super) fn vouch(&self) -> Result<(), SessionError> {
+        match self.silent_since {
+            Some(since) if since.max(self.occupied_until).elapsed() >= self.timeout => {
+                Err(SessionError::Timeout(mid::KEEP_ALIVE, self.timeout))
+            }
+            _ => Ok(()),
+        }
+    }
+
     /// Sends a keep-alive after `interval` without an answer, and more while that stays unanswered.
     pub(super) async fn keep_alive(&mut self, interval: Duration) -> Result<(), SessionError> {
         let is_due = match (self.silent_since, self.keep_alives.back()) {
@@ -227,8 +238,10 @@ impl Session {
         self.timeout / 8
     }
 
+    /// When the connection is given up. A session is worth keeping through one late answer.
     fn deadline(&self, asked: Instant) -> Instant {
-        asked.max(self.occupied_until) + self.timeout
+        asked.max(self.occupied_until)
+            + self.timeout * if self.is_started { TIMEOUTS_TO_GIVE_UP } else { 1 }
     }
 
     async fn probe(&mut self) -> Result<(), SessionError> {

@@ -308,6 +308,21 @@ async fn one_lost_keep_alive_is_borne_and_a_silence_is_noticed_in_time() {
 }
 
 #[tokio::test(start_paused = true)]
+async fn an_answer_after_twice_the_timeout_ends_no_run() {
+    let (mut rig, controller) = connected("").await;
+    let late = Quirk::Takes(seconds(1.0));
+    controller.script().quirks.push((mid::ENABLE, late));
+    rig.write(&[1.0, 1.0]).await.unwrap();
+    controller.send(Frame::new(mid::RELAY, "01026021").bytes());
+    shown(&mut rig).await;
+    controller.script().quirks.push((mid::KEEP_ALIVE, late));
+    after(&mut rig, seconds(3.0)).await.unwrap_err();
+    sleep(seconds(0.5)).await;
+    shown(&mut rig).await;
+    assert_eq!(controller.heard(), [18, 43, 224, 218]);
+}
+
+#[tokio::test(start_paused = true)]
 async fn a_result_that_is_damaged_anywhere_in_its_framing_is_taken_when_it_comes_again() {
     let (mut rig, controller) = connected("").await;
     let length = good(1).frame(mid::RESULT, 1).unwrap().bytes().len();
