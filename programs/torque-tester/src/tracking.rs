@@ -159,6 +159,10 @@ impl Chain {
             self.arrive_astray(scan)
         } else {
             shift(scan);
+            // What left load is not at test, so it may be what stands at discharge.
+            if self.fixtures.load && scan.inputs.part_at_test.is_off() {
+                scan.reject(Station::Discharge, Reason::LostTrack);
+            }
             Position::AtStations
         }
     }

@@ -86,6 +86,11 @@ fn details(machine: &Value) -> Vec<String> {
     let waits =
         items(&machine["waiting"]).filter(|it| it["kind"] != "step" && it["kind"] != "alarm");
     lines.extend(waits.map(|it| format!("waiting   {}", plain(&it["text"]))));
+    let doubts = items(&machine["doubts"]);
+    lines.extend(doubts.map(|doubt| format!("in doubt  {}", plain(&doubt["text"]))));
+    lines.extend(
+        machine["master_due"].as_str().map(|name| format!("master    the {name} master is due")),
+    );
     lines.extend(items(&machine["forces"]).map(|it| {
         let [signal, value] = ["signal", "value"].map(|key| plain(&it[key]));
         format!(

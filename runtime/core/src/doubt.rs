@@ -127,6 +127,11 @@ impl Doubts {
         self.0.is_empty()
     }
 
+    /// From the lowest serial that they name to the highest.
+    pub fn span(&self) -> Option<Serials> {
+        self.0.iter().filter_map(|doubt| doubt.serials).reduce(Serials::spanning)
+    }
+
     /// Whether it names a part that none of them names.
     pub(crate) fn lacks(&self, doubt: Doubt) -> bool {
         !self.0.iter().any(|open| open.covers(doubt))

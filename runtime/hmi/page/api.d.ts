@@ -36,6 +36,9 @@ export type Status = Record<"name" | "program" | "state" | "mode" | "recipe" | "
     steps: { name: string }[];
     waiting: { kind: string; text: string }[];
     alarms: Alarm[];
+    doubts: { first_serial: number | null; last_serial: number | null; cause: string; text: string }[];
+    quarantine_button: string | null;
+    master_due: string | null;
     forces: { signal: string; value: string; remaining_s: number }[];
     retained: Record<string, string>;
     scan: Record<"count" | "overruns" | "period_us" | "budget_us", number> & Record<"wake_us" | "exec_us", Percentiles>;

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use takt_config::ModbusSettings;
 use takt_config::io_map::{Order, Table};
 use takt_core::runtime::{Origin, Request};
-use takt_core::{Command, Field, Mode, Verdict};
+use takt_core::{Command, Field, Master, Mode, Verdict};
 use takt_engine::Status;
 use takt_io::server::{self, Exception, Refused, Registers, Span};
 use tokio::net::TcpListener;
@@ -212,6 +212,14 @@ impl Panel {
             Source::ResultCount => desk.results.into(),
             Source::Changeover => flag(status.pending_setup.is_some()),
             Source::RecipeCount => self.recipe_names.len() as f64,
+            Source::Doubts => status.doubts.as_slice().len() as f64,
+            Source::FirstInDoubt => status.doubts.span().map_or(0, |all| all.first as u32).into(),
+            Source::LastInDoubt => status.doubts.span().map_or(0, |all| all.last as u32).into(),
+            Source::MasterDue => match status.master_due {
+                None => 0.0,
+                Some(Master::Limit) => 1.0,
+                Some(Master::Good) => 2.0,
+            },
             Source::Staged(index) => {
                 let value = desk
                     .staged

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use serde_json::{Map, Value, json};
-use takt_core::{Alarm, Command, Field, Label, Reaction, Verdict};
+use takt_core::{Alarm, Command, Field, Label, Master, Reaction, Verdict};
 use takt_engine::{Percentiles, Status};
 
 use crate::panel::Panel;
@@ -59,6 +59,14 @@ impl Panel {
                 "first_out": status.first_out == Some(label.number),
             })
         });
+        let doubts = status.doubts.as_slice().iter().map(|doubt| {
+            let (first, last) = doubt.serials.map(|serials| (serials.first, serials.last)).unzip();
+            json!({ "first_serial": first, "last_serial": last, "cause": doubt.cause.name(), "text": doubt.to_string() })
+        });
+        let quarantine = blueprint
+            .suspect
+            .as_ref()
+            .and_then(|mark| Label::numbered(&blueprint.buttons, mark.button));
         json!({
             "name": self.machine.name(),
             "program": blueprint.name,
@@ -77,6 +85,9 @@ impl Panel {
             "steps": steps.map(|it| json!({ "name": it.name, "text": it.doc })).collect::<Vec<_>>(),
             "waiting": self.waiting(status),
             "alarms": alarms.collect::<Vec<_>>(),
+            "doubts": doubts.collect::<Vec<_>>(),
+            "quarantine_button": quarantine.map(|button| &button.name),
+            "master_due": status.master_due.map(Master::name),
             "forces": self.forces(status),
             "recipe": draft.recipe,
             "recipe_hash": status.setup.hash(),

@@ -49,6 +49,10 @@ pub(crate) enum Source {
     ResultCount,
     Changeover,
     RecipeCount,
+    Doubts,
+    FirstInDoubt,
+    LastInDoubt,
+    MasterDue,
     Alarms,
     RecipeName,
     Batch,
@@ -154,7 +158,7 @@ impl Tag {
     }
 }
 
-const COMMON: [(&str, u16, &str, Source, &str); 22] = [
+const COMMON: [(&str, u16, &str, Source, &str); 26] = [
     ("state", 0, "u16", Source::State, "The PackML state."),
     ("command", 1, "u16", Source::Command, "Write a PackML command. Reads 0."),
     ("mode", 2, "u16", Source::Mode, "1 = Production. 2 = Maintenance. 3 = Manual."),
@@ -185,6 +189,16 @@ const COMMON: [(&str, u16, &str, Source, &str); 22] = [
         "1 while a change waits for the gap between parts.",
     ),
     ("recipe_count", 20, "u16", Source::RecipeCount, "How many recipes there are."),
+    ("doubts", 24, "u16", Source::Doubts, "How many doubts about the OK side stand."),
+    (
+        "master_due",
+        25,
+        "u16",
+        Source::MasterDue,
+        "0 = none. 1 = the limit master. 2 = the good one.",
+    ),
+    ("first_in_doubt", 26, "u32", Source::FirstInDoubt, "The lowest serial in doubt, or 0."),
+    ("last_in_doubt", 28, "u32", Source::LastInDoubt, "The highest serial in doubt, or 0."),
     ("alarms", 32, "bits", Source::Alarms, "Latched alarm n is bit n % 16 of word n / 16."),
     ("recipe_name", 64, "text", Source::RecipeName, "The recipe in effect."),
     ("batch", 80, "text", Source::Batch, "The batch in effect."),

@@ -43,6 +43,8 @@ pub struct Results {
     data_changed: Duration,
     /// The latest result was taken with its predecessor's very data.
     was_unchanged: bool,
+    /// The tool gives its torque finer than to 0.01 N·m, so no two runs have the same by chance.
+    is_fine: bool,
 }
 
 impl Results {
@@ -76,6 +78,8 @@ impl Results {
         let Some((peak, angle)) = inputs.peak_torque.get().zip(inputs.angle.get()) else {
             return false;
         };
+        let hundredths = (peak.to_si() * 100.0).round() / 100.0;
+        self.is_fine |= hundredths as f32 != peak.to_si() as f32;
         let data = [peak.to_si().to_bits(), angle.to_si().to_bits()];
         if self.data.replace(data).is_none_or(|last| last == data) {
             return false;
@@ -84,8 +88,8 @@ impl Results {
         std::mem::take(&mut self.was_unchanged)
     }
 
-    /// Whether the result's data can be taken now. Two parts can have the same, so in the end
-    /// unchanged data are taken too.
+    /// Whether the result's data can be taken now. A coarse tool can give two parts the same, so
+    /// in the end unchanged data are taken too.
     pub fn take_data(&mut self, scan: &Scan) -> bool {
         let inputs = &scan.inputs;
         let ages = [
@@ -104,9 +108,15 @@ impl Results {
         is_ready
     }
 
+    /// Whether the data are the last run's, beyond chance.
+    pub fn is_frozen(&self) -> bool {
+        self.is_fine && self.data_changed < self.run_started
+    }
+
     /// No nut has held its torque for the dwell sooner than that, whatever the busy signal says.
     pub fn came_early(&self, scan: &Scan) -> bool {
         self.is_before_dwell(self.id_changed, scan)
+            || (self.is_fine && self.is_before_dwell(self.data_changed, scan))
     }
 
     fn is_before_dwell(&self, time: Duration, scan: &Scan) -> bool {

@@ -117,7 +117,7 @@ impl Test {
             return Super;
         };
         let verdict = match self.results.outcome() {
-            results::Outcome::Own => {
+            results::Outcome::Own if !self.results.is_frozen() => {
                 let measurements =
                     verdict::measurements(scan.machine(), scan.recipe(), peak, angle);
                 scan.measure(Station::Test, &measurements);

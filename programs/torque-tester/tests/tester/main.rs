@@ -4,3 +4,4 @@ mod checks;
 mod no_allocation;
 mod production;
 mod reference;
+mod sorting;

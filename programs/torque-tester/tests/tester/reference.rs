@@ -5,6 +5,7 @@ use std::time::Duration;
 
 use takt_core::{Blueprint, Draft, Field};
 use takt_engine::Supervision;
+use takt_sim::Bench;
 use takt_torque_tester::TorqueTesterPlant;
 
 const REQUIRED: [(&str, &str); 7] = [
@@ -40,4 +41,14 @@ pub fn supervision(blueprint: &Blueprint) -> Supervision {
         vec![Some(Duration::from_millis(500)); blueprint.inputs.len()],
         vec![0.0; blueprint.outputs.len()],
     )
+}
+
+pub fn producing(changes: &[(&str, &str)], seed: u64) -> Bench {
+    let setup = draft(changes).accept().expect("accepted");
+    let conditions = values(&setup.blueprint().conditions, changes);
+    let plant = setup.start_plant(&conditions, seed).expect("a plant");
+    let mut bench =
+        Bench::new(&setup, plant, supervision(setup.blueprint()), Duration::from_millis(10));
+    assert!(bench.start_production());
+    bench
 }

@@ -13,6 +13,7 @@ const MODES = ["Production", "Maintenance", "Manual"];
 export function machine(detail, declared) {
   const retained = Object.entries(detail.retained).map(([name, value]) => stat(words(name), value));
   return [
+    detail.doubts.length > 0 && card(".doubts", "Parts in doubt", doubts(detail)),
     h("section.card.result", { "aria-label": "Result" }, lamp(detail), counts(detail)),
     h("section.card", { "aria-label": "Commands" }, commands(detail)),
     h(
@@ -36,6 +37,26 @@ function commands(detail) {
     }),
   );
   return h("div.keys", {}, keys);
+}
+
+/** The mark is lifted by a second tap, which holds only for the doubts that the first one saw. @param {Detail} detail */
+function doubts({ doubts: standing, quarantine_button: lifting }) {
+  const asked = local("quarantine", { about: "" });
+  const list = standing.map(({ text }) => text).join(", ");
+  const disabled = !may("operator");
+  const ask = (/** @type {string} */ about) => redrawing(() => (asked.about = about));
+  const lift = redrawing(async () => {
+    asked.about = "";
+    await act("press", { button: lifting });
+  });
+  const keys =
+    asked.about === list
+      ? [button("Yes, they are out", lift, { disabled, class: "primary" }), button("Cancel", ask(""))]
+      : [button("Quarantine…", ask(list), { disabled })];
+  return [
+    h("p", {}, `Take these off the OK side, and see that the chutes are clear: ${list}.`),
+    lifting !== null && h("div.row.wraps", {}, keys),
+  ];
 }
 
 /** @param {Detail} detail */
@@ -69,11 +90,13 @@ function job(detail, declared) {
       disabled: disabled || !detail.mode_may_change,
     }),
   );
-  const own = declared.buttons.map(({ name, text }) =>
+  const others = declared.buttons.filter(({ name }) => name !== detail.quarantine_button);
+  const own = others.map(({ name, text }) =>
     button(words(name), () => act("press", { button: name }), { disabled, title: text }),
   );
   return [
     h("div.stats.small", {}, stat("Recipe", detail.recipe), stat("Batch", detail.batch || "–")),
+    detail.master_due !== null && h("p", {}, `The ${detail.master_due} master is due.`),
     detail.changeover_pending && h("p", {}, "A change waits for the gap between parts."),
     h(
       "form.row",
