@@ -1,9 +1,11 @@
 //! The `takt` binary, end to end.
 
+mod audit;
 mod commands;
 mod crashes;
 mod daemon;
 mod disk;
+mod feeds;
 mod field;
 mod files;
 mod listeners;
@@ -16,3 +18,4 @@ mod rig;
 mod site;
 mod tutorials;
 mod wear;
+mod web;

@@ -95,6 +95,23 @@ impl JournalSettings {
 }
 
 impl MqttSettings {
+    /// With every key at its default.
+    pub fn new(host: &str, port: u16) -> Self {
+        Self {
+            broker: (host.into(), port),
+            version: None,
+            topic: "takt".into(),
+            client_id: None,
+            username: None,
+            password_file: None,
+            ca_file: None,
+            identity: None,
+            keep_alive: Duration::from_secs(15),
+            resend: 20,
+            backlog: 1000,
+        }
+    }
+
     /// Whether a topic that is published to may hold this character.
     pub fn fits_topic(character: char) -> bool {
         fits_mqtt(character) && !"+#".contains(character)
@@ -119,17 +136,18 @@ impl MqttSettings {
         let keep_alive =
             section.get("keep_alive").and_then(|it| it.duration(seconds(1)..=seconds(3600)));
         let versions = [MqttVersion::V5, MqttVersion::V311].map(|it| (it.to_string(), it));
+        let default = Self::new("", 0);
         Some(Self {
             version: section.get("protocol").and_then(|it| it.one_of(versions)),
-            topic: topic("topic").unwrap_or_else(|| "takt".into()),
+            topic: topic("topic").unwrap_or(default.topic),
             client_id: topic("client_id"),
             username: section.get("username").and_then(|it| it.parse(username)),
             password_file: path("password_file"),
             ca_file: path("ca_file"),
             identity: path("certificate_file").zip(path("key_file")),
-            keep_alive: keep_alive.unwrap_or(seconds(15)),
-            resend: integer("resend", 0..=100_000).unwrap_or(20),
-            backlog: integer("backlog", 1..=1_000_000).unwrap_or(1000),
+            keep_alive: keep_alive.unwrap_or(default.keep_alive),
+            resend: integer("resend", 0..=100_000).unwrap_or(default.resend),
+            backlog: integer("backlog", 1..=1_000_000).unwrap_or(default.backlog),
             broker: section.required("broker")?.parse(host_and_port)?,
         })
     }

@@ -23,6 +23,7 @@ use axum::routing::get;
 use axum::{Json, Router, middleware};
 use serde_json::json;
 use takt_config::{Diagnostic, HttpSettings};
+use takt_core::RuntimeAlarm;
 use tokio::sync::{Semaphore, oneshot};
 use tokio_rustls::TlsAcceptor;
 
@@ -136,6 +137,11 @@ struct Web {
 impl Web {
     fn tend_audit(&self) {
         self.tokens.tend(&self.panels.audit);
+        for panel in self.panels.all() {
+            panel
+                .machine
+                .set_alarm(RuntimeAlarm::TokensUnreadable, self.tokens.is_reported_broken());
+        }
         self.panels.audit.tend();
     }
 

@@ -79,6 +79,11 @@ impl FeedMonitor {
         Self { feeds, notices, outages, due: Instant::now() }
     }
 
+    /// For each machine in turn, whether a feed of its has an outage.
+    pub(crate) fn outages(&self) -> impl Iterator<Item = bool> {
+        self.outages.iter().map(|(_, feeds)| feeds.iter().any(|outage| outage.is_reported))
+    }
+
     pub(crate) fn tend(&mut self) {
         let now = Instant::now();
         if now < self.due {

@@ -209,3 +209,6 @@ impl Link {
         connection.publish(packet_id, &self.options.status_topic, status.into(), true).await
     }
 }
+
+#[cfg(test)]
+mod tests;

@@ -5,6 +5,7 @@ use std::thread::JoinHandle;
 use std::time::Duration;
 
 use takt_config::JournalSettings;
+use takt_core::RuntimeAlarm;
 
 use crate::monitor::{FeedMonitor, Feeds};
 use crate::mqtt::Publisher;
@@ -131,7 +132,8 @@ impl<F: FnMut(&Record)> Worker<F> {
         }
         self.retention.tend(journal, &self.sources, &self.notices);
         self.monitor.tend();
-        for source in &self.sources {
+        for (source, has_outage) in self.sources.iter().zip(self.monitor.outages()) {
+            source.scanned.events.set_alarm(RuntimeAlarm::FeedDown, has_outage);
             source
                 .scanned
                 .events

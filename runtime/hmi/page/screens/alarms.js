@@ -6,8 +6,10 @@ import { act, local, may, polled, redrawing } from "../store.js";
 import { button, moment, problem, severity, table, words } from "../widgets.js";
 
 /** The start of the events' kinds. */
-const KINDS = { Alarms: "alarm", Commands: "request", Everything: "" };
+const KINDS = { Alarms: "alarm", Commands: "request", Setups: "setup", Files: "files", Everything: "" };
 const COMMON_KEYS = ["schema", "seq", "time", "machine", "event", "origin", "boot_id", "clock_synced"];
+/** Each file's hash, which says nothing to a reader. */
+const HASHES = ["files", "old_files"];
 
 /** @param {Detail} detail */
 export function alarms(detail) {
@@ -61,10 +63,14 @@ function entry(alarm) {
 
 /** @param {JournalEvent} event */
 function row(event) {
-  const own = Object.entries(event).filter(([key, value]) => !COMMON_KEYS.includes(key) && value !== null);
+  const hidden = [...COMMON_KEYS, ...HASHES];
+  const own = Object.entries(event).filter(([key, value]) => !hidden.includes(key) && value !== null);
   const details = own.map(([key, value]) => {
     if (Array.isArray(value))
-      return value.map((it) => (it.name ? `${it.name} ${it.old || "–"} → ${it.new}` : JSON.stringify(it))).join(", ");
+      return value
+        .map((it) => (it.name ? `${it.name} ${it.old || "–"} → ${it.new ?? "–"}` : JSON.stringify(it)))
+        .join(", ");
+    if (typeof value === "object") return `${key}: ${JSON.stringify(value)}`;
     return ["alarm", "text", "request"].includes(key) ? value : `${key}: ${value}`;
   });
   return [

@@ -162,7 +162,8 @@ function controlChart(all, detail, view) {
 /** A plain link could not carry the token. @param {string} query */
 async function download(query) {
   try {
-    const file = await (await send(path(`parts.csv?${query}`), undefined, null)).blob();
+    const region = (0.5).toLocaleString().includes(",") ? "de" : "en";
+    const file = await (await send(path(`parts.csv?${query}&spreadsheet=${region}`), undefined, null)).blob();
     const href = URL.createObjectURL(file);
     Object.assign(document.createElement("a"), { href, download: `${store.machine}-parts.csv` }).click();
     setTimeout(() => URL.revokeObjectURL(href), 60_000);

@@ -23,8 +23,6 @@ use crate::tokens::{Holder, Role};
 const POLICY: &str =
     "default-src 'self'; base-uri 'none'; form-action 'none'; frame-ancestors 'none'";
 
-const HALTS: [Command; 3] = [Command::Stop, Command::Hold, Command::Abort];
-
 /// A client that may read.
 #[derive(Clone)]
 pub(super) struct Visitor {
@@ -46,7 +44,7 @@ impl Visitor {
             Some((scheme, token)) if scheme.eq_ignore_ascii_case("bearer") => token.trim(),
             _ => return Err(refused("expected `Authorization: Bearer TOKEN`")),
         };
-        match web.tokens.holder_of(token) {
+        match web.tokens.holder_of(token, &web.panels.audit) {
             (None, None) => Err(refused("the token is not known, or has been removed")),
             (None, Some(_)) => {
                 Err(refused("the token is not known, and tokens.json cannot be read"))
@@ -77,7 +75,7 @@ impl Visitor {
     pub(super) fn may(&self, action: &Action) -> Result<(), Failure> {
         self.must_be(action.role())?;
         let is_halt = matches!(action, Action::Command { command }
-            if HALTS.iter().any(|halt| halt.name().eq_ignore_ascii_case(command)));
+            if Command::ALL.iter().any(|it| it.is_halt() && it.name().eq_ignore_ascii_case(command)));
         match &self.tokens_fault {
             Some(fault) if !is_halt => Err(Failure(
                 StatusCode::SERVICE_UNAVAILABLE,

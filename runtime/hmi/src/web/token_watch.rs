@@ -29,6 +29,20 @@ struct Known {
     is_reported_broken: bool,
 }
 
+impl Known {
+    fn journal_changes(&mut self, audit: &Audit) {
+        let (file, Some(notices)) = (&self.sound, &audit.notices) else { return };
+        for (machine, journalled) in audit.machines.iter().zip(&mut self.journalled) {
+            if journalled.as_ref() != Some(file) {
+                let events = changes::events(journalled.as_ref(), file);
+                if notices.post_changes(machine, &events, SUBJECT, file) {
+                    *journalled = Some(file.clone());
+                }
+            }
+        }
+    }
+}
+
 impl TokenWatch {
     pub(super) fn new(state: &Path, audit: &Audit) -> Self {
         let reader = Reader::open(state).ok();
@@ -50,9 +64,14 @@ impl TokenWatch {
     }
 
     /// Who has `token`, and the file's fault if they are only remembered.
-    pub(super) fn holder_of(&self, token: &str) -> (Option<Holder>, Option<String>) {
-        let fault = self.fault();
-        (self.known().sound.holder_of(token), fault)
+    pub(super) fn holder_of(&self, token: &str, audit: &Audit) -> (Option<Holder>, Option<String>) {
+        let (fault, mut known) = (self.fault(), self.known());
+        let holder = known.sound.holder_of(token);
+        if holder.is_some() {
+            // So that a token's arrival stands in the journal before its first use.
+            known.journal_changes(audit);
+        }
+        (holder, fault)
     }
 
     /// Journals what has changed. Two rounds must agree on it, since an editor that is saving
@@ -72,15 +91,13 @@ impl TokenWatch {
             (Ok(_), true) => audit.post(None, "tokens-readable", &json!({})),
             _ => {}
         }
-        let (Ok(file), Some(notices)) = (read, &audit.notices) else { return };
-        for (machine, journalled) in audit.machines.iter().zip(&mut known.journalled) {
-            if journalled.as_ref() != Some(&file) {
-                let events = changes::events(journalled.as_ref(), &file);
-                if notices.post_changes(machine, &events, SUBJECT, &file) {
-                    *journalled = Some(file.clone());
-                }
-            }
+        if read.is_ok() {
+            known.journal_changes(audit);
         }
+    }
+
+    pub(super) fn is_reported_broken(&self) -> bool {
+        self.known().is_reported_broken
     }
 
     fn read(&self) -> Result<TokenFile, String> {
