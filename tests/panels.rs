@@ -8,8 +8,8 @@ use std::time::{Duration, Instant};
 use serde_json::{Value, json};
 use takt_config::io_map::Order as WordOrder;
 use takt_config::{Files, HttpSettings, ModbusSettings, Site};
-use takt_core::Blueprint;
-use takt_core::runtime::Memory;
+use takt_core::runtime::{Memory, Origin, Request};
+use takt_core::{Blueprint, Command, Mode, State};
 use takt_engine::{Clock, Controller, Image, Machine, Schedule, Supervision};
 use takt_hmi::control::{self, DaemonRequest, Order};
 use takt_hmi::{Panel, Panels, web};
@@ -17,17 +17,31 @@ use tokio::sync::mpsc;
 
 /// A torque tester with no devices, which offers so many of its recipes.
 fn panel(recipes: usize) -> Arc<Panel> {
+    panel_with_period(recipes, Duration::from_millis(10))
+}
+
+fn panel_with_period(recipes: usize, period: Duration) -> Arc<Panel> {
     let program = Blueprint::of::<takt_torque_tester::TorqueTester>().expect("a program");
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/programs/torque-tester/machine.yaml");
     let site = Site::load(Files::Disk, &[path.into()], &[Arc::new(program)]).expect("a site");
     let file = &site.machines[0];
     let setup = file.accept().expect("a setup");
-    let controller = Controller::new(&setup, &Memory::default(), Supervision::of(file));
-    let schedule = Schedule::new(file.scan.period, Duration::from_secs(60));
+    let mut supervision = Supervision::of(file);
+    supervision.scan_budget = Duration::MAX;
+    let controller = Controller::new(&setup, &Memory::default(), supervision);
+    let schedule = Schedule::new(period, Duration::from_secs(60));
     let image = Image::new(file.wiring.safe.clone());
     let started = Machine::start(&file.name, controller, image, Clock::real(), schedule, None);
     let machine = started.expect("a machine").0;
     Panel::new(file, machine, file.recipes().take(recipes).cloned().collect(), None)
+}
+
+fn wait_until(mut reached: impl FnMut() -> bool) {
+    let deadline = Instant::now() + Duration::from_secs(60);
+    while !reached() {
+        assert!(Instant::now() < deadline, "not reached");
+        std::thread::sleep(Duration::from_millis(1));
+    }
 }
 
 struct Servers {
@@ -132,25 +146,72 @@ fn the_daemon_answers_reload_and_record() {
 
 #[test]
 fn while_the_journal_stalls_requests_wait_and_a_stop_cancels_them() {
-    let (servers, start) = (Servers::start().expect("servers"), Instant::now());
-    // Unchecked, a request in each scan would fill it in under four seconds.
-    while start.elapsed() < Duration::from_secs(6) {
-        let alarms = servers.ctl("acknowledge").expect("a status")["machines"][0]["alarms"].take();
-        assert!(!alarms.to_string().contains(r#""journal""#), "{alarms}");
-    }
+    let servers = Servers::start().expect("servers");
+    let machine = servers.panels.all()[0].machine().clone();
+    wait_until(|| servers.ctl("acknowledge").is_ok() && machine.journal_lags());
+    let start = Instant::now();
+    servers.ctl("acknowledge").expect("a status");
+    assert!(start.elapsed() >= Duration::from_secs(1), "a client in a loop is slowed");
 
-    let panel = servers.panels.all().remove(0);
-    while !panel.machine().journal_lags() {
-        servers.ctl("acknowledge").expect("a status");
-    }
     let overtaken = std::thread::scope(|scope| {
-        let waiting = scope.spawn(|| servers.ctl("acknowledge"));
-        while !waiting.is_finished() {
-            let _ = servers.ctl("stop");
-        }
+        let waiting = scope.spawn(|| (0..60).find_map(|_| servers.ctl("acknowledge").err()));
+        wait_until(|| servers.ctl("stop").is_ok() || waiting.is_finished());
         waiting.join().expect("an outcome")
     });
-    assert_eq!(overtaken, Err("the machine is not taking requests".into()));
+    assert!(overtaken.is_some_and(|refusal| refusal.starts_with("cancelled")));
+}
+
+#[test]
+fn a_request_that_is_refused_for_want_of_time_never_runs() {
+    let panel = panel_with_period(1, Duration::from_millis(250));
+    let servers =
+        Servers::serving(Panels::new([panel.clone()]), ModbusSettings::default()).unwrap();
+    let queue = |request| panel.machine().request(request, Origin::new("test"));
+    // Thirty scans of waiting, of which it has patience for twenty.
+    (0..30).for_each(|_| drop(queue(Request::Acknowledge)));
+    let order = Order { machine: None, verb: "mode".into(), arguments: vec!["manual".into()] };
+    let reply = control::send(servers.state.path(), &order).unwrap();
+    let behind = queue(Request::Acknowledge).unwrap();
+    wait_until(|| behind.outcome().is_some());
+    assert_eq!(panel.machine().status().mode == Mode::Manual, reply.is_ok(), "{reply:?}");
+}
+
+#[test]
+fn any_halt_cancels_a_start_that_waits_for_the_devices() {
+    for halt in Command::HALTS {
+        let servers = Servers::start().unwrap();
+        let (panel, runtime) = (servers.panels.all().remove(0), &servers._running.1);
+        let mut start = std::pin::pin!(panel.start_production());
+        let begun = async { tokio::time::timeout(Duration::from_millis(1), &mut start).await };
+        assert!(runtime.block_on(begun).is_err());
+        servers.ctl(halt.name()).expect("it has something to halt");
+        for outcome in [runtime.block_on(start), runtime.block_on(panel.start_production())] {
+            assert!(outcome.is_err_and(|refusal| refusal.starts_with("cancelled")));
+        }
+    }
+}
+
+#[test]
+fn a_halt_among_the_coils_of_one_write_cancels_its_other_commands() {
+    let mut servers = Servers::start().unwrap();
+    let panel = servers.panels.all().remove(0);
+    let tags = takt_hmi::tags(panel.machine().status().setup.blueprint());
+    let abort = tags.iter().find(|tag| tag.name == "command.abort").expect("a coil").address;
+    servers.ask(1, &[15, 0, abort as u8, 0, 2, 1, 0b11]);
+    wait_until(|| panel.machine().status().state == State::Aborted);
+    assert_eq!(servers.ask(1, &[3, 0, 17, 0, 1])[3], 5, "the clear beside it is cancelled");
+}
+
+#[test]
+fn a_staged_setpoint_outlasts_a_reload() {
+    let mut servers = Servers::start().unwrap();
+    servers.ask(1, &[16, 0x03, 0xec, 0, 2, 4, 0x42, 0x28, 0, 0]);
+    servers.panels.replace(0, panel(2));
+    servers.ask(1, &[6, 0, 16, 0, 1]);
+    assert_eq!(
+        servers.ctl("status").unwrap()["machines"][0]["setpoints"]["proof_torque"],
+        "42 N·m"
+    );
 }
 
 #[test]

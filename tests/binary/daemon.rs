@@ -9,6 +9,16 @@ fn is_in_step(status: &Value, step: &str) -> bool {
     status["steps"].as_array().is_some_and(|steps| steps.iter().any(|it| it["name"] == step))
 }
 
+/// Has the tool dwell for a minute, so that a test finds the machine in `prove` however late it looks.
+fn linger_in_prove(rig: &Rig) {
+    rig.edit(MACHINE, "takt: 14.4 s", "takt: 2 min");
+    rig.edit(MACHINE, "index_speed: 0.25 m/s", "index_speed: 0.25 m/s\n    dwell: 60 s");
+}
+
+fn has_alarm(status: &Value, alarm: &str) -> bool {
+    status["alarms"].as_array().is_some_and(|alarms| alarms.iter().any(|it| it["name"] == alarm))
+}
+
 fn has_ok(count: u64) -> impl Fn(&Value) -> bool {
     move |status| status["counts"]["ok"].as_u64() >= Some(count)
 }
@@ -38,6 +48,7 @@ fn a_refused_file_touches_no_device() {
 #[test]
 fn losing_the_twin_makes_the_part_in_test_nok_and_production_resumes_after_a_reset() {
     let (rig, _) = Rig::live();
+    linger_in_prove(&rig);
     let twin = rig.spawn(&["twin", MACHINE]);
     let _daemon = rig.daemon(&["--start"]);
     rig.wait_for(|status| is_in_step(status, "prove"));
@@ -61,15 +72,18 @@ fn losing_the_twin_makes_the_part_in_test_nok_and_production_resumes_after_a_res
 
     let _twin = rig.spawn(&["twin", MACHINE]);
     rig.wait_for(|_| rig.takt(&["ctl", "clear"]).code == Some(0));
-    for command in ["reset", "start"] {
-        assert_eq!(rig.takt(&["ctl", command]).code, Some(0));
+    for command in [&["set", "dwell=0.5 s"][..], &["reset"]] {
+        assert_eq!(rig.takt(&[&["ctl"], command].concat()).code, Some(0));
     }
+    rig.wait_for(|status| status["state"] == "Idle");
+    assert_eq!(rig.takt(&["ctl", "start"]).code, Some(0));
     rig.wait_for(has_ok(1));
 }
 
 #[test]
 fn sigterm_leaves_every_output_at_its_safe_value_and_the_next_start_is_stopped() {
     let (rig, [rack, tool]) = Rig::live();
+    linger_in_prove(&rig);
     rig.edit(MAP, "coil: 7, safe: false", "coil: 7, safe: true");
     rig.edit(
         MAP,
@@ -79,7 +93,7 @@ fn sigterm_leaves_every_output_at_its_safe_value_and_the_next_start_is_stopped()
     let _twin = rig.spawn(&["twin", MACHINE]);
     let daemon = rig.daemon(&["--start"]);
     rig.wait_for(|status| is_in_step(status, "prove"));
-    assert_eq!(outputs(tool, 1).1, [4119, 500]);
+    assert_eq!(outputs(tool, 1).1, [4119, 60_000]);
     assert_eq!(daemon.terminate(), Some(0));
     let safe = ((0..9).map(|coil| coil == 7).collect(), vec![0, 250]);
     assert_eq!((outputs(rack, 9), outputs(tool, 1)), (safe.clone(), (vec![false], vec![0, 250])));
@@ -105,7 +119,9 @@ fn records_counts_and_accepted_changes_survive_a_kill() {
     for change in [["batch", "=Los 7"], ["set", "proof_torque=42 Nm"]] {
         assert_eq!(rig.takt(&["ctl", change[0], change[1]]).code, Some(0));
     }
-    rig.wait_for(has_ok(4));
+    // Once the changes are in effect and the line has filled again, there is always a part in it.
+    let changed = rig.wait_for(|status| status["changeover_pending"] == false);
+    rig.wait_for(has_ok(changed["counts"]["ok"].as_u64().expect("a count") + 4));
     drop(daemon);
 
     let daemon = rig.daemon(&options);
@@ -133,7 +149,7 @@ fn records_counts_and_accepted_changes_survive_a_kill() {
 
     rig.edit(MACHINE, "proof_torque: 4 kgf·m", "proof_torque: 41 N·m");
     let _daemon = rig.daemon(&options);
-    let status = rig.wait_for(|status| status["alarms"][0]["name"] == "setpoints-dropped");
+    let status = rig.wait_for(|status| has_alarm(status, "setpoints-dropped"));
     assert_eq!(status["setpoints"]["proof_torque"], "41 N·m");
 }
 
@@ -194,10 +210,11 @@ fn a_damaged_journal_is_refused_and_left_alone() {
 #[test]
 fn after_a_kill_io_safe_needs_only_the_state_folder() {
     let (rig, [rack, _]) = Rig::live();
+    linger_in_prove(&rig);
     rig.edit(
         MAP,
         "unit: ms, safe: 0 }\n  tool_run",
-        "unit: ms, scale: 0.5, offset: 10, order: BADC, safe: 0.011 s }\n  tool_run",
+        "unit: ms, scale: 2, offset: 10, order: BADC, safe: 0.014 s }\n  tool_run",
     );
     let _twin = rig.spawn(&["twin", MACHINE]);
     let daemon = rig.daemon(&["--start"]);
@@ -294,7 +311,13 @@ fn a_jog_fails_only_if_its_own_output_is_held_off() {
     let rig = Rig::new();
     let leak_tester = concat!(env!("CARGO_MANIFEST_DIR"), "/programs/leak-tester/machine.yaml");
     assert_eq!(rig.takt(&["check", leak_tester]).err, "");
-    let _daemon = rig.spawn(&["run", leak_tester, "--sim", "--modbus", "127.0.0.1:0"]);
+    // A copy with patience for a loaded host.
+    let folder = leak_tester.trim_end_matches(MACHINE);
+    rig.write(MACHINE, std::fs::read(leak_tester).expect("a file"));
+    rig.edit(MACHINE, "program: ", &format!("program: {folder}"));
+    rig.edit(MACHINE, "io_map: ", &format!("io_map: {folder}"));
+    rig.edit(MACHINE, "budget: 2 ms", "overruns_to_fault: 1000, watchdog: 30 s, priority: 0");
+    let _daemon = rig.spawn(&["run", MACHINE, "--sim", "--speed", "2", "--modbus", "127.0.0.1:0"]);
     rig.wait_for(|status| status["connected"] == true);
     rig.takt(&["ctl", "mode", "manual"]);
     let [fill, vent] = ["fill", "shut_vent"].map(|it| rig.takt(&["ctl", "--json", "jog", it]));

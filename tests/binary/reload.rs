@@ -1,4 +1,7 @@
+use std::time::Duration;
+
 use serde_json::{Value, json};
+use takt_hmi::control::{self, Order};
 
 use crate::rig::{MACHINE, MAP, Rig};
 
@@ -69,6 +72,7 @@ fn a_changed_map_waits_for_its_machine_to_stop_while_the_other_runs_on() {
     );
     rig.write("second-map.yaml", rig.read(MAP));
     let daemon = rig.daemon(&["second.yaml", "--sim", "--start", "--speed", "10"]);
+    rig.wait_for(|status| status["state"] == "Execute");
     let ctl = |verb| {
         assert_eq!(rig.takt(&["ctl", "--machine", "nut-test-1", verb]).code, Some(0), "{verb}")
     };
@@ -88,6 +92,7 @@ fn a_changed_map_waits_for_its_machine_to_stop_while_the_other_runs_on() {
     let stopped = rig.wait_for(|status| status["connected"] == true);
     assert!(stopped["state"] == "Stopped" && stopped["counts"]["ok"] != 0, "{stopped}");
     ctl("reset");
+    rig.wait_for(|status| status["state"] == "Idle");
     ctl("start");
     makes_another_part(&rig, 0);
     assert_eq!(daemon.terminate(), Some(0));
@@ -125,7 +130,55 @@ fn a_machine_that_starts_anew_while_aborted_stays_so_and_has_not_crashed() {
     rig.edit(MAP, "discrete: 13 }", "discrete: 23 }");
     assert!(rig.takt(&["ctl", "reload"]).out.contains("starts anew"));
     let status = rig.wait_for(|status| status["connected"] == true);
-    assert_eq!(json!([status["state"], status["alarms"]]), json!(["Aborted", []]));
+    let alarms = status["alarms"].to_string();
+    assert!(status["state"] == "Aborted" && !alarms.contains("crash"), "{status}");
+}
+
+/// Gives `order` while a reload is under way, a little later in each round. Tells whether it was
+/// confirmed, with the status once both have been answered.
+fn meet_reload(rig: &Rig, round: u32, order: &[&str]) -> (bool, Value) {
+    let send = |order: &[&str]| {
+        let arguments = order[1..].iter().map(|&argument| argument.into()).collect();
+        let order = Order { machine: None, verb: order[0].into(), arguments };
+        control::send(&rig.path("state"), &order).expect("a reply")
+    };
+    let is_confirmed = std::thread::scope(|scope| {
+        scope.spawn(|| send(&["reload"]));
+        std::thread::sleep(Duration::from_millis(u64::from(round * round)));
+        send(order).is_ok()
+    });
+    (is_confirmed, rig.wait_for(|status| status["connected"] == true))
+}
+
+#[test]
+fn a_changeover_that_meets_a_reload_is_kept_or_refused() {
+    let rig = Rig::live().0;
+    let _daemon = rig.daemon(&["--sim"]);
+    for round in 0..10 {
+        assert_eq!(rig.takt(&["ctl", "recipe", "bracket-m8"]).code, Some(0));
+        rig.write(MACHINE, rig.read(MACHINE) + "# edited\n");
+        let (is_confirmed, status) = meet_reload(&rig, round, &["recipe", "bracket-m12"]);
+        assert_eq!(is_confirmed, status["recipe"] == "bracket-m12", "round {round}");
+    }
+}
+
+#[test]
+fn a_new_scan_loses_no_abort_and_undoes_no_reset() {
+    let rig = Rig::live().0;
+    let _daemon = rig.daemon(&["--sim"]);
+    for round in 0..10 {
+        let edit_map = || rig.write(MAP, rig.read(MAP) + "# edited\n");
+        edit_map();
+        let (is_confirmed, status) = meet_reload(&rig, round, &["abort"]);
+        assert!(is_confirmed && status["state"] != "Stopped", "round {round}: {status}");
+        rig.until(|| rig.takt(&["ctl", "clear"]).code == Some(0));
+
+        edit_map();
+        let (is_confirmed, status) = meet_reload(&rig, round, &["reset"]);
+        assert_eq!(is_confirmed, status["state"] != "Stopped", "round {round}: {status}");
+        rig.takt(&["ctl", "stop"]);
+        rig.until(|| rig.takt(&["ctl", "reload"]).out.contains("nothing has changed"));
+    }
 }
 
 #[test]

@@ -1,11 +1,13 @@
 //! A copy of the torque tester's files in a scratch folder, and processes that run on it.
 
 use std::fs;
-use std::net::TcpListener;
+use std::net::SocketAddr;
+use std::os::fd::OwnedFd;
 use std::path::{Path, PathBuf};
 use std::process::{Child, Command, Stdio};
 use std::time::{Duration, Instant};
 
+use rustix::net::{self, AddressFamily, SocketType};
 use rustix::process::{Pid, Signal, kill_process};
 use serde_json::Value;
 
@@ -42,11 +44,29 @@ impl Drop for Process {
     }
 }
 
-pub struct Rig(tempfile::TempDir);
+/// A port that the system gives to nobody else while the socket lives. It does not listen, so a
+/// twin can, and a client is refused until one does.
+fn reserve_port() -> (u16, OwnedFd) {
+    let reserve = || {
+        let flags = net::SocketFlags::CLOEXEC;
+        let socket = net::socket_with(AddressFamily::INET, SocketType::STREAM, flags, None)?;
+        net::bind(&socket, &SocketAddr::from(([127, 0, 0, 1], 0)))?;
+        net::sockopt::set_socket_reuseaddr(&socket, true)?;
+        let address = SocketAddr::try_from(net::getsockname(&socket)?)?;
+        rustix::io::Result::Ok((address.port(), socket))
+    };
+    reserve().expect("a port")
+}
+
+pub struct Rig {
+    folder: tempfile::TempDir,
+    reserved_ports: Vec<OwnedFd>,
+}
 
 impl Rig {
     pub fn new() -> Self {
-        let rig = Self(tempfile::tempdir().expect("a folder"));
+        let rig =
+            Self { folder: tempfile::tempdir().expect("a folder"), reserved_ports: Vec::new() };
         let map = Path::new(env!("CARGO_MANIFEST_DIR")).join("io-maps/torque-tester.yaml");
         fs::copy(SHIPPED, rig.path(MACHINE))
             .and_then(|_| fs::copy(map, rig.path(MAP)))
@@ -57,9 +77,11 @@ impl Rig {
 
     /// With short cycles, patience for a loaded host, and free ports. Gives the rack's and the tool's.
     pub fn live() -> (Self, [u16; 2]) {
-        let rig = Self::new();
-        let listeners = [(); 2].map(|()| TcpListener::bind("127.0.0.1:0").expect("a port"));
-        let ports = listeners.each_ref().map(|it| it.local_addr().expect("an address").port());
+        let mut rig = Self::new();
+        let ports = [reserve_port(), reserve_port()].map(|(port, socket)| {
+            rig.reserved_ports.push(socket);
+            port
+        });
         rig.edit(MAP, ":1502\"", &format!(":{}\"", ports[0]));
         rig.edit(MAP, ":1503\"", &format!(":{}\"", ports[1]));
         rig.edit(MAP, "timeout: 250 ms, lost_after: 500 ms", "timeout: 2 s, lost_after: 2 s");
@@ -78,7 +100,7 @@ impl Rig {
     }
 
     pub fn path(&self, name: &str) -> PathBuf {
-        self.0.path().join(name)
+        self.folder.path().join(name)
     }
 
     pub fn read(&self, name: &str) -> String {
@@ -96,7 +118,7 @@ impl Rig {
 
     pub fn command(&self, arguments: &[&str]) -> Command {
         let mut command = Command::new(env!("CARGO_BIN_EXE_takt"));
-        command.args(arguments).current_dir(self.0.path()).env_remove("TAKT_STATE_DIR");
+        command.args(arguments).current_dir(self.folder.path()).env_remove("TAKT_STATE_DIR");
         command
     }
 

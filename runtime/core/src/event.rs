@@ -193,14 +193,19 @@ impl Event {
                     | Self::PartLeft { .. }
                     | Self::LeavingEnded { .. }
                     | Self::DoubtLifted(_)
-                    | Self::SetupAccepted { .. }
                     | Self::Note { serial: Some(_), .. }
             )
     }
 
-    /// Whether the scan waits for it to be on disk, beside the records that it counts.
+    /// Whether a motion or a reply waits for it to be on disk, beside the records that it counts.
     pub fn is_awaited(&self) -> bool {
-        matches!(self, Self::PartLeaving { .. } | Self::Doubt(_) | Self::MasterChecked(_))
+        matches!(
+            self,
+            Self::PartLeaving { .. }
+                | Self::Doubt(_)
+                | Self::MasterChecked(_)
+                | Self::SetupAccepted { .. }
+        )
     }
 
     /// Whether the times that a machine spends in each state rest on it.

@@ -55,9 +55,12 @@ numbered! {
 }
 
 impl Command {
-    /// Hold, Stop or Abort.
+    /// The commands that halt a machine, from the gravest.
+    pub const HALTS: [Self; 3] = [Self::Abort, Self::Stop, Self::Hold];
+
+    /// Whether it is one of those.
     pub fn is_halt(self) -> bool {
-        matches!(self, Self::Hold | Self::Stop | Self::Abort)
+        Self::HALTS.contains(&self)
     }
 }
 
@@ -74,12 +77,9 @@ pub struct ProgramCommands {
 impl ProgramCommands {
     /// Adds one. A later command never takes back a graver one.
     pub fn give(&mut self, command: Command) {
-        match (command, self.halt) {
-            (Command::Complete, _) => self.complete = true,
-            (Command::Abort, _) | (Command::Stop, Some(Command::Hold)) => self.halt = Some(command),
-            (Command::Stop | Command::Hold, None) => self.halt = Some(command),
-            _ => {}
-        }
+        self.complete |= command == Command::Complete;
+        self.halt =
+            Command::HALTS.into_iter().find(|&halt| halt == command || Some(halt) == self.halt);
     }
 }
 

@@ -28,6 +28,7 @@ pub fn files_in(folder: &Path) -> io::Result<Vec<PathBuf>> {
 pub(crate) struct Recordings {
     /// With the gravest trigger that has been collected, and not yet acted on.
     recorder: Mutex<(Recorder, Option<Trigger>)>,
+    machine: Machine,
     folder: PathBuf,
     machine_file: PathBuf,
     settings: RecorderSettings,
@@ -37,6 +38,7 @@ pub(crate) struct Recordings {
 impl Recordings {
     pub(crate) fn new(
         recorder: Recorder,
+        machine: Machine,
         folder: PathBuf,
         machine_file: &Path,
         settings: RecorderSettings,
@@ -46,6 +48,7 @@ impl Recordings {
             [&folder, machine_file].map(|it| std::path::absolute(it).unwrap_or_default());
         Arc::new(Self {
             recorder: Mutex::new((recorder, None)),
+            machine,
             folder,
             machine_file,
             settings,
@@ -61,24 +64,29 @@ impl Recordings {
         guard
     }
 
+    /// A scan that is under way belongs in it only if the program failed before that was collected.
+    fn recording(&self) -> Recording {
+        let had_failed = self.machine.has_failed();
+        let recorder = &self.collected().0;
+        match had_failed && self.machine.has_failed() {
+            true => recorder.recording_of_failure(),
+            false => recorder.recording(),
+        }
+    }
+
     /// Collects until it is dropped, and writes a recording at each fault.
-    pub(crate) async fn follow(self: Arc<Self>, machine: Machine) {
-        let (mut due, mut written, mut was_stuck) = (None, None::<Instant>, false);
+    pub(crate) async fn follow(self: Arc<Self>) {
+        let machine = &self.machine;
+        let (mut due, mut written, mut had_failed) = (None, None::<Instant>, false);
         let mut writing = tokio::task::JoinSet::new();
         loop {
             tokio::time::sleep(COLLECTION).await;
             // A scan that has hung or panicked sends no trigger.
-            let is_stuck = machine.is_stuck();
-            let stuck =
-                (is_stuck && !std::mem::replace(&mut was_stuck, true)).then_some(Trigger::Fault);
-            was_stuck &= is_stuck;
+            let has_failed = machine.has_failed();
+            let is_new_failure = !std::mem::replace(&mut had_failed, has_failed) && has_failed;
             let sent = self.collected().1.take();
-            due =
-                due.max(stuck).max(sent.filter(|&it| it == Trigger::Fault || self.settings.on_nok));
-            // An abort takes one more scan, which belongs in the recording.
-            if machine.with_status(|it| it.state == State::Aborting) {
-                continue;
-            }
+            let sent = sent.filter(|&trigger| trigger == Trigger::Fault || self.settings.on_nok);
+            due = due.max(sent).max(is_new_failure.then_some(Trigger::Fault));
             while writing.try_join_next().is_some() {}
             let Some(trigger) = due.take_if(|_| {
                 writing.is_empty() && written.is_none_or(|it| it.elapsed() >= LEAST_PAUSE)
@@ -110,7 +118,7 @@ impl Recordings {
 
     /// Writes what there is now, and removes the oldest files of that `kind`. Blocks.
     pub(crate) fn write(&self, kind: &str, cause: &str) -> io::Result<PathBuf> {
-        let (mut recording, now) = (self.collected().0.recording(), jiff::Timestamp::now());
+        let (mut recording, now) = (self.recording(), jiff::Timestamp::now());
         (recording.cause, recording.time) = (cause.into(), format!("{now:.3}"));
         recording.machine_file = self.machine_file.display().to_string();
         std::fs::create_dir_all(&self.folder)?;

@@ -3,6 +3,7 @@
 
 use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use serde_json::json;
 use sha2::{Digest, Sha256};
@@ -10,7 +11,7 @@ use takt_config::values::without_secret;
 use takt_config::{Diagnostic, Diagnostics, MachineFile, Site};
 use takt_core::runtime::{Origin, Request};
 use takt_core::{Draft, Mode, RuntimeAlarm, State};
-use takt_engine::realtime_refusals;
+use takt_engine::{Machine, realtime_refusals};
 use takt_hmi::Panel;
 use tokio::task::block_in_place;
 
@@ -46,14 +47,36 @@ fn build_of(file: &MachineFile, hashes: &Hashes) -> String {
     format!("{:?}", (others, &file.blueprint.name, &file.scan, machine_data, &file.conditions))
 }
 
+/// Waits until the scan has served what it was asked. Tells whether it did in good time.
+async fn settles(machine: &Machine) -> bool {
+    let served = async {
+        while !machine.is_settled() && !machine.is_stuck() {
+            tokio::time::sleep(Duration::from_millis(1)).await;
+        }
+    };
+    tokio::time::timeout(Duration::from_secs(5), served).await.is_ok()
+}
+
 impl RunningMachine {
+    /// Has a stopped machine take no more requests but halts, so that a new scan undoes none.
+    /// Tells whether it did; it does not if a request got in first and set the machine going.
+    async fn close_if_stopped(&self) -> bool {
+        if !self.is_stopped() {
+            return false;
+        }
+        self.machine.set_closed(true);
+        let is_stopped = settles(&self.machine).await && self.is_stopped();
+        self.machine.set_closed(is_stopped);
+        is_stopped
+    }
+
     fn is_stopped(&self) -> bool {
         let status = self.machine.status();
         // What a new scan starts from must be on disk.
         let is_stored = !status.active_alarms.contains(RuntimeAlarm::Journal as u16);
         let is_at_rest = status.state == State::Aborted
             || (status.state == State::Stopped && status.mode != Mode::Manual);
-        is_stored && is_at_rest
+        is_stored && is_at_rest && status.forces.is_empty()
     }
 }
 
@@ -178,6 +201,9 @@ impl Daemon {
         };
         let recipes: Vec<_> = file.recipes().cloned().map(on_running_program).collect();
         let default = recipes[0].clone().accept().map_err(|it| it.to_string())?;
+        // The journal says what operators have changed, so none may change more until that is in effect.
+        let old_panel = self.panels.get(index).ok_or("it has no panel")?;
+        let _lock = old_panel.lock_changes().await.ok_or("the latest change is not on disk yet")?;
         let restored =
             block_in_place(|| self.journal.changeovers().recipes(index, default, recipes))
                 .map_err(|it| it.to_string())?;
@@ -195,19 +221,21 @@ impl Daemon {
 
     pub(crate) async fn replace_stopped_machines(&mut self) -> Result<(), Diagnostics> {
         for index in 0..self.machines.len() {
-            let is_due =
-                self.machines[index].waiting.is_some() && self.machines[index].is_stopped();
+            let running = &self.machines[index];
+            let is_due = running.waiting.is_some() && running.close_if_stopped().await;
             let Some((file, hashes)) = self.machines[index].waiting.take_if(|_| is_due) else {
                 continue;
             };
             let (state, journal) = (self.builder.state.clone(), self.journal.changeovers());
             let (old, default) = (self.machines.remove(index), file.accept()?);
-            let (was_aborted, mode) =
-                old.machine.with_status(|it| (it.state == State::Aborted, it.mode));
+            let old_machine = old.machine.clone();
             let ended = old
                 .shut_down()
                 .await
                 .inspect_err(|cause| tracing::warn!(machine = file.name, "{}", cause.message));
+            // Only now, since an Abort may have come to the last.
+            let (was_aborted, mode) =
+                old_machine.with_status(|it| (it.state.is_aborted(), it.mode));
             let restored = block_in_place(|| {
                 journal.restore(index, default, file.recipes().cloned().collect())
             });
@@ -222,11 +250,14 @@ impl Daemon {
             let (built, scanned) = self.builder.build(file, hashes, restored).await?;
             block_in_place(|| journal.follow(index, scanned))
                 .map_err(|error| in_state_folder(&state, error))?;
-            self.journal.notices().post(&name, "reload-applied", files);
-            // First in a new queue, and allowed in both states that a scan starts in.
-            let _ = built.panel.machine().request(Request::Mode(mode), Origin::new("reload"));
-            self.panels.replace(index, built.panel.clone());
+            let (panel, machine) = (built.panel.clone(), built.panel.machine().clone());
             self.machines.insert(index, self.builder.connect(built, self.journal.notices()));
+            // Allowed in both states that a scan starts in. No halt can reach it yet, to cancel it.
+            let _ = machine.request(Request::Mode(mode), Origin::new("reload"));
+            settles(&machine).await;
+            old_machine.hand_over_to(&machine);
+            self.panels.replace(index, panel);
+            self.journal.notices().post(&name, "reload-applied", files);
         }
         Ok(())
     }

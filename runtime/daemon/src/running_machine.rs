@@ -168,12 +168,13 @@ impl MachineBuilder {
         let (machine, mut followers) = (panel.machine().clone(), JoinSet::new());
         let recordings = Recordings::new(
             recorder,
+            machine.clone(),
             self.state.join("recordings").join(&file.name),
             &file.path,
             self.recorder,
             notices,
         );
-        followers.spawn(recordings.clone().follow(machine.clone()));
+        followers.spawn(recordings.clone().follow());
         if let Some(twin) = twin.clone() {
             followers.spawn(follow_changeovers(twin, machine.clone()));
         }

@@ -11,6 +11,7 @@ mod image;
 mod jog;
 mod link_faults;
 mod machine;
+mod queue;
 mod realtime;
 pub mod recorder;
 mod scan;
@@ -27,7 +28,8 @@ pub use image::{
 };
 pub use jog::JOG_LEASE;
 pub use link_faults::LinkFaults;
-pub use machine::{EventFeed, Machine, Schedule, StartError, Ticket};
+pub use machine::{EventFeed, Machine, Schedule, StartError};
+pub use queue::{Intent, Ticket};
 pub use realtime::{Realtime, monotonic, raise_priority, realtime_refusals};
 pub use status::Status;
 pub use supervision::Supervision;

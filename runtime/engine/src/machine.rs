@@ -4,25 +4,24 @@
 //! time of its deadline, the watchdog puts the outputs safe; a scan that comes back finds itself
 //! aborted. After a panic the outputs stay safe and the machine stays Aborted.
 
-use std::collections::VecDeque;
 use std::sync::atomic::Ordering::SeqCst;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError, Weak, mpsc};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak, mpsc};
 use std::thread;
 use std::time::{Duration, Instant};
 
 use takt_core::runtime::{Event, Origin, Refusal, Request, TimedEvent};
-use takt_core::{Counts, RuntimeAlarm, Setup, State};
+use takt_core::{Counts, RuntimeAlarm, State};
 
 use crate::clock::Clock;
 use crate::controller::Controller;
 use crate::image::{Image, SafeSwitch};
+use crate::queue::{Intent, Queue, Ticket};
 use crate::realtime::{self, Realtime, monotonic};
 use crate::recorder::Tap;
 use crate::scan::{Flags, ScanLoop};
 use crate::status::Status;
 use crate::timing::{Distribution, ScanTime, Timing};
 
-const QUEUED_REQUESTS: usize = 32;
 const LONGEST_WATCHDOG_POLL: Duration = Duration::from_millis(100);
 
 /// How a machine's scan is scheduled.
@@ -83,32 +82,14 @@ pub enum StartError {
     Thread(#[from] std::io::Error),
 }
 
-/// Stands for a request until its outcome is known.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Ticket(u64);
-
-struct Queue {
-    requests: rtrb::Producer<(u64, Request, Origin)>,
-    outcomes: rtrb::Consumer<(u64, Result<(), Refusal>)>,
-    unclaimed: VecDeque<(u64, Result<(), Refusal>)>,
-    tickets: u64,
-    /// Held here so that the scan never drops the last reference, which would free memory.
-    setups: Vec<Arc<Setup>>,
-}
-
-impl Queue {
-    fn collect_outcomes(&mut self) {
-        self.unclaimed.extend(std::iter::from_fn(|| self.outcomes.pop().ok()));
-        self.unclaimed.drain(..self.unclaimed.len().saturating_sub(8 * QUEUED_REQUESTS));
-    }
-}
-
 struct Shared {
     name: String,
     realtime: Realtime,
     flags: Arc<Flags>,
     safe_switch: SafeSwitch,
     queue: Mutex<Queue>,
+    /// The machine that a reload has put in this one's place. Set under the lock of `queue`.
+    successor: OnceLock<Machine>,
     status: Mutex<triple_buffer::Output<Status>>,
     wake_and_execution: Mutex<(Distribution, Distribution)>,
 }
@@ -187,8 +168,7 @@ impl Machine {
         tap: Option<Tap>,
     ) -> Result<(Self, EventFeed), StartError> {
         let flags = Arc::new(Flags::default());
-        let (request_writer, requests) = rtrb::RingBuffer::new(QUEUED_REQUESTS);
-        let (outcomes, outcome_reader) = rtrb::RingBuffer::new(2 * QUEUED_REQUESTS);
+        let (queue, inbox) = Queue::new(controller.context().setup.clone());
         let (events, event_reader) = rtrb::RingBuffer::new(controller.context().outbox.capacity());
         let (times, time_reader) = rtrb::RingBuffer::new(4096);
         let (mut status, status_reader) = triple_buffer::triple_buffer(&Status::new(&controller));
@@ -196,13 +176,6 @@ impl Machine {
         status.publish();
         let feed = EventFeed { events: event_reader, taken_awaited: 0, flags: flags.clone() };
         feed.stored(controller.context().stored);
-        let queue = Queue {
-            requests: request_writer,
-            outcomes: outcome_reader,
-            unclaimed: VecDeque::new(),
-            tickets: 0,
-            setups: vec![controller.context().setup.clone()],
-        };
         let safe_switch = image.safe_switch.clone();
         flags.next_scan_nanos.store(monotonic().as_nanos() as u64, SeqCst);
         let mut scan = ScanLoop {
@@ -214,8 +187,7 @@ impl Machine {
             period: schedule.period,
             spin: schedule.spin,
             flags: flags.clone(),
-            requests,
-            outcomes,
+            inbox,
             events,
             sent_awaited: 0,
             times,
@@ -243,6 +215,7 @@ impl Machine {
             flags,
             safe_switch,
             queue: Mutex::new(queue),
+            successor: OnceLock::new(),
             status: Mutex::new(status_reader),
             wake_and_execution: Mutex::new((Distribution::new(), Distribution::new())),
         });
@@ -290,6 +263,11 @@ impl Machine {
         self.0.flags.ended.load(SeqCst) || self.0.flags.watchdog_fired.load(SeqCst)
     }
 
+    /// Whether its program hangs or has panicked.
+    pub fn has_failed(&self) -> bool {
+        self.0.flags.panicked.load(SeqCst) || self.0.flags.watchdog_fired.load(SeqCst)
+    }
+
     /// Makes one of the runtime's alarms active in every scan, or ends that.
     pub fn set_alarm(&self, alarm: RuntimeAlarm, active: bool) {
         self.0.flags.set_alarm(alarm, active);
@@ -300,6 +278,11 @@ impl Machine {
         self.0.flags.journal_lags.load(SeqCst)
     }
 
+    /// Whether every [awaited](Event::is_awaited) event so far is on disk.
+    pub fn awaited_are_stored(&self) -> bool {
+        self.0.flags.stored_awaited.load(SeqCst) >= self.0.flags.due_awaited.load(SeqCst)
+    }
+
     /// Its timing since the start.
     pub fn timing(&self) -> Timing {
         let (wake, execution) = &*lock(&self.0.wake_and_execution);
@@ -307,30 +290,73 @@ impl Machine {
         Timing { overruns, wake: wake.percentiles(), execution: execution.percentiles() }
     }
 
-    /// Queues a request. Each scan serves one, in order.
+    /// Queues a request. Each scan serves one, in order. Stop, Hold and Abort go first, cancel all
+    /// that waits, and are never refused here.
     pub fn request(&self, request: Request, origin: Origin) -> Result<Ticket, Refusal> {
+        self.enqueue(None, request, origin)
+    }
+
+    /// Announces requests that take time to prepare, for [`request_as`](Self::request_as).
+    pub fn intend(&self) -> Intent {
+        lock(&self.0.queue).intend()
+    }
+
+    /// Whether anyone has asked it for a halt since it started.
+    pub fn has_been_halted(&self) -> bool {
+        lock(&self.0.queue).has_been_halted()
+    }
+
+    /// Why a request under `intent` would be refused before it reached the scan.
+    pub fn admit(&self, intent: &Intent) -> Result<(), Refusal> {
+        lock(&self.0.queue).admit(intent)
+    }
+
+    /// As [`request`](Self::request), unless a halt has come since `intent` was announced.
+    pub fn request_as(
+        &self,
+        intent: &Intent,
+        request: Request,
+        origin: Origin,
+    ) -> Result<Ticket, Refusal> {
+        self.enqueue(Some(intent), request, origin)
+    }
+
+    fn enqueue(
+        &self,
+        intent: Option<&Intent>,
+        request: Request,
+        origin: Origin,
+    ) -> Result<Ticket, Refusal> {
+        let mut queue = lock(&self.0.queue);
+        if request.is_halt() {
+            return match self.0.successor.get() {
+                Some(successor) => successor.request(request, origin),
+                None => queue.push(request, origin),
+            };
+        }
         if self.is_stuck() {
             return Err(Refusal::Busy);
         }
-        let mut queue = lock(&self.0.queue);
-        queue.collect_outcomes();
-        if let Request::Setup(setup) = &request {
-            queue.setups.retain(|kept| Arc::strong_count(kept) > 1 && !Arc::ptr_eq(kept, setup));
-            queue.setups.push(setup.clone());
-        }
-        queue.tickets += 1;
-        let ticket = queue.tickets;
-        queue.requests.push((ticket, request, origin)).map_err(|_| Refusal::Busy)?;
-        Ok(Ticket(ticket))
+        intent.map_or(Ok(()), |intent| queue.admit(intent))?;
+        queue.push(request, origin)
     }
 
-    /// A request's outcome, once: `None` until a scan has served it. By then
-    /// [`status`](Self::status) shows its effect.
-    pub fn outcome(&self, ticket: Ticket) -> Option<Result<(), Refusal>> {
+    /// While it is closed, it refuses all requests but halts. Closing cancels those that wait.
+    pub fn set_closed(&self, closed: bool) {
+        lock(&self.0.queue).set_closed(closed);
+    }
+
+    /// Whether every request has its outcome.
+    pub fn is_settled(&self) -> bool {
+        lock(&self.0.queue).is_settled()
+    }
+
+    /// Gives `successor` the halts that this machine's ended scan did not serve, and all later ones.
+    pub fn hand_over_to(&self, successor: &Self) {
         let mut queue = lock(&self.0.queue);
-        queue.collect_outcomes();
-        let position = queue.unclaimed.iter().position(|&(number, _)| number == ticket.0)?;
-        queue.unclaimed.remove(position).map(|(_, outcome)| outcome)
+        if self.0.successor.set(successor.clone()).is_ok() {
+            queue.pass_halts_to(&mut lock(&successor.0.queue));
+        }
     }
 
     /// Puts the outputs safe and ends the scan. Tells whether the scan ended within `patience`.

@@ -5,12 +5,13 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed, Ordering::SeqCst};
 use std::time::Duration;
 
-use takt_core::runtime::{Origin, Refusal, Request, TimedEvent};
-use takt_core::{Counts, Quality, RuntimeAlarm};
+use takt_core::runtime::{Refusal, TimedEvent};
+use takt_core::{Counts, Quality, RuntimeAlarm, State};
 
 use crate::clock::Clock;
 use crate::controller::{Controller, RaisedAlarms, Tick};
 use crate::image::Image;
+use crate::queue::{Inbox, Ticket};
 use crate::realtime::{self, monotonic, sleep_until};
 use crate::recorder::Tap;
 use crate::status::Status;
@@ -25,10 +26,13 @@ pub(crate) struct Flags {
     pub(crate) next_scan_nanos: AtomicU64,
     pub(crate) overruns: AtomicU64,
     pub(crate) watchdog_fired: AtomicBool,
+    pub(crate) panicked: AtomicBool,
     pub(crate) ended: AtomicBool,
     pub(crate) shut_down: AtomicBool,
     pub(crate) stored_ok: AtomicU64,
     pub(crate) stored_nok: AtomicU64,
+    /// What `stored_awaited` must reach for all such events to be on disk.
+    pub(crate) due_awaited: AtomicU64,
     pub(crate) stored_awaited: AtomicU64,
     pub(crate) journal_failing: AtomicBool,
     pub(crate) journal_lags: AtomicBool,
@@ -55,8 +59,7 @@ pub(crate) struct ScanLoop {
     pub(crate) period: Duration,
     pub(crate) spin: Duration,
     pub(crate) flags: Arc<Flags>,
-    pub(crate) requests: rtrb::Consumer<(u64, Request, Origin)>,
-    pub(crate) outcomes: rtrb::Producer<(u64, Result<(), Refusal>)>,
+    pub(crate) inbox: Inbox,
     pub(crate) events: rtrb::Producer<TimedEvent>,
     /// How many of the events that it has sent are awaited.
     pub(crate) sent_awaited: u64,
@@ -73,6 +76,7 @@ impl ScanLoop {
             self.image.safe_switch.set(true);
             self.controller.abort_after_panic();
             self.publish_status();
+            self.flags.panicked.store(true, SeqCst);
         }
         self.image.safe_switch.set(true);
         self.report();
@@ -98,7 +102,6 @@ impl ScanLoop {
                 last_execution = self.scan(woke, last_execution);
                 let wake = woke.saturating_sub(deadline);
                 let _ = self.times.push(ScanTime { wake, execution: last_execution });
-                self.report();
             }
             // Ticks that have passed are skipped, never made up for.
             let missed = monotonic().saturating_sub(deadline).as_nanos() / period.as_nanos();
@@ -119,7 +122,7 @@ impl ScanLoop {
 
     /// Gives the time from waking to published outputs.
     fn scan(&mut self, woke: Duration, last_execution: Duration) -> Duration {
-        let flags = &self.flags;
+        let (flags, taken) = (&self.flags, self.inbox.take());
         let tick = Tick {
             now: self.clock.now(),
             stored: Counts { ok: flags.stored_ok.load(SeqCst), nok: flags.stored_nok.load(SeqCst) },
@@ -130,37 +133,41 @@ impl ScanLoop {
             last_execution,
             watchdog_fired: flags.watchdog_fired.load(SeqCst),
             raised: RaisedAlarms(flags.raised.load(SeqCst)),
-            overtook: false,
+            overtook: taken.overtook(),
         };
-        let (ticket, request) = match self.requests.pop() {
-            Ok((ticket, request, origin)) => (ticket, Some((request, origin))),
-            Err(_) => (0, None),
-        };
+        let request = taken.tickets.first().map(Ticket::asked);
         if let Some(tap) = &mut self.tap {
             tap.before_scan(&self.controller, &tick, request.as_ref().map(|it| &it.0));
         }
-        let was_aborted = self.controller.context().state.is_aborted();
+        let before = self.controller.context().state;
         let outcome = self.controller.scan(tick, request);
         self.image.publish_outputs(self.controller.outputs());
         let execution = monotonic().saturating_sub(woke);
         self.scans += 1;
-        if !was_aborted && self.controller.context().state.is_aborted() {
+        let state = self.controller.context().state;
+        if !before.is_aborted() && state.is_aborted() {
             self.image.safe_switch.tell_abort();
         }
-        if let Some(tap) = &mut self.tap {
-            tap.after_scan(&self.controller);
+        if state != before && matches!(state, State::Aborting | State::Stopping | State::Holding) {
+            self.inbox.cancel_commands();
         }
-
         if tick.watchdog_fired {
             // This scan has aborted and published safe values, so it may have the outputs back.
             self.image.safe_switch.set(false);
             flags.watchdog_fired.store(false, SeqCst);
             let _ = self.priority.map(|priority| realtime::set_priority(None, priority));
         }
+        // In this order, so that whoever hears of the scan finds its status and its events.
         self.publish_status();
-        if let Some(outcome) = outcome {
-            let _ = self.outcomes.push((ticket, outcome));
+        if let Some(tap) = &mut self.tap {
+            tap.after_scan(&self.controller);
         }
+        let outcome = outcome.unwrap_or(Err(Refusal::Busy));
+        for fulfilled in taken.tickets.iter().skip(1) {
+            self.controller.note_request(fulfilled.asked(), outcome);
+        }
+        self.report();
+        taken.tickets.iter().for_each(|ticket| ticket.answer(outcome));
         execution
     }
 
@@ -174,6 +181,8 @@ impl ScanLoop {
                 events.inspect(|timed| self.sent_awaited += u64::from(timed.event.is_awaited())),
             );
         }
+        let due = self.sent_awaited + u64::from(self.controller.context().outbox.holds_awaited());
+        self.flags.due_awaited.store(if self.events.is_abandoned() { 0 } else { due }, SeqCst);
         let (free, all) = (self.events.slots(), self.events.buffer().capacity());
         self.flags.journal_lags.store(free < all * 3 / 4, Relaxed);
     }

@@ -145,7 +145,9 @@ impl Server {
                 return Err(Denial::invalid(cause));
             }
         }
-        let machines: Vec<_> = chosen.iter().map(|(_, it)| self.panels.status(it)).collect();
+        // A reload may have replaced them meanwhile.
+        let current = chosen.iter().filter_map(|&(index, _)| self.panels.get(index));
+        let machines: Vec<_> = current.map(|panel| self.panels.status(&panel)).collect();
         Ok(json!({ "machines": machines }))
     }
 

@@ -11,6 +11,7 @@ pub mod listening;
 mod modbus;
 mod panel;
 mod panels;
+mod requesting;
 mod signals;
 mod status;
 mod tags;
@@ -19,6 +20,6 @@ mod waiting;
 pub mod web;
 
 pub use modbus::{serve_modbus, serve_modbus_rtu};
-pub use panel::Panel;
+pub use panel::{ChangeLock, Panel};
 pub use panels::Panels;
 pub use tags::{Tag, tags};

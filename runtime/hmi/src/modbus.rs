@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use takt_config::ModbusSettings;
 use takt_config::io_map::{Order, Table};
-use takt_core::runtime::{Origin, Request};
+use takt_core::runtime::{Origin, Refusal, Request};
 use takt_core::{Command, Field, Master, Mode, Verdict};
 use takt_engine::Status;
 use takt_io::server::{self, Exception, Refused, Registers, Span};
@@ -62,6 +62,15 @@ enum Write {
     Stage { index: usize, value: f64, garbled: Option<Denial> },
     Apply,
     Discard,
+}
+
+impl Write {
+    fn halt(&self) -> Option<Command> {
+        match self {
+            Self::Request(Request::Command(command)) if command.is_halt() => Some(*command),
+            _ => None,
+        }
+    }
 }
 
 impl Units {
@@ -159,6 +168,13 @@ impl Registers for Units {
         }
         unit.carry_out(writes?, client, audit).await;
         Ok(())
+    }
+
+    fn is_halt(&self, span: Span, words: &[u16]) -> bool {
+        let writes = self
+            .panel(span.unit)
+            .and_then(|unit| self.interpret(&unit, unit.touched_by(span)?, span, words));
+        writes.is_ok_and(|writes| writes.iter().any(|write| write.halt().is_some()))
     }
 
     fn refused(&self, client: Origin, why: Refused) {
@@ -321,9 +337,17 @@ impl Panel {
         Ok(())
     }
 
-    /// Does each in turn. The result is the first refusal, if there is one.
-    async fn carry_out(&self, writes: Vec<Write>, origin: Origin, audit: &Audit) {
+    /// Does each in turn. The result is the first refusal, if there is one. The gravest halt among
+    /// them goes first, and stands for all commands of that write; a later halt cancels the rest.
+    async fn carry_out(&self, mut writes: Vec<Write>, origin: Origin, audit: &Audit) {
         let mut result = None;
+        let is_written = |&halt: &Command| writes.iter().any(|write| write.halt() == Some(halt));
+        let gravest = Command::HALTS.into_iter().find(is_written);
+        if let Some(halt) = gravest {
+            result = Some(self.request(Request::Command(halt), origin).await);
+            writes.retain(|write| write.halt().is_none());
+        }
+        let intent = self.machine.intend();
         for write in writes {
             let asked = match &write {
                 Write::Change(change) => Some(change.asked(self)),
@@ -333,7 +357,17 @@ impl Panel {
                 }
                 _ => None,
             };
+            let is_cancelled = self.machine.admit(&intent) == Err(Refusal::Overtaken);
             let outcome = match write {
+                Write::Request(Request::Command(_)) if gravest.is_some() => {
+                    Err(self.deny(Refusal::Overtaken))
+                }
+                Write::Request(_) | Write::Change(_) | Write::Apply if is_cancelled => {
+                    Err(self.deny(Refusal::Overtaken))
+                }
+                Write::Stage { .. } | Write::Apply if let Err(denial) = self.must_be_current() => {
+                    Err(denial)
+                }
                 Write::Request(request) => self.request(request, origin).await,
                 Write::Change(change) => self.change(change, origin).await,
                 Write::Stage { index, value, garbled } => {

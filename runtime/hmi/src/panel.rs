@@ -3,24 +3,22 @@
 //! Setpoints are checked as a set, off the scan thread. A refusal changes nothing.
 
 use std::collections::BTreeMap;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use takt_config::io_map::Device;
 use takt_config::{MachineFile, ScanSettings};
 use takt_core::runtime::{Origin, Refusal, Request};
-use takt_core::{Blueprint, Command, Draft, Setup, State};
+use takt_core::{Blueprint, Draft, Setup};
 use takt_engine::{Machine, Status};
 use takt_sim::Twin;
 
+use crate::requesting::PATIENCE;
 use crate::tags::{Tag, tags};
 
 /// A batch must fit the HMI's registers.
 pub(crate) const BATCH_BYTES: usize = 32;
-const POLL: Duration = Duration::from_millis(1);
-const PATIENCE: Duration = Duration::from_secs(5);
-const JOURNAL_PATIENCE: Duration = Duration::from_secs(1);
 
 /// Why something was not done: the number that an HMI reads, and the words.
 #[derive(Debug, Clone)]
@@ -74,8 +72,13 @@ pub struct Panel {
     /// Held through a whole change, so that two cannot overtake each other.
     recipes: tokio::sync::Mutex<Vec<Draft>>,
     desk: Mutex<Desk>,
-    /// Counts the commands that halt the machine.
-    halts: AtomicU64,
+    /// A reload has put another panel in its place, so its recipes are out of date.
+    is_replaced: AtomicBool,
+}
+
+/// While it lasts, no operator's change of recipe, batch or setpoints is under way.
+pub struct ChangeLock<'a> {
+    _recipes: tokio::sync::MutexGuard<'a, Vec<Draft>>,
 }
 
 /// The setup that the machine is on, or about to be.
@@ -115,7 +118,7 @@ impl Panel {
             recipe_names: recipes.iter().map(|draft| draft.recipe.clone()).collect(),
             recipes: recipes.into(),
             desk: Mutex::default(),
-            halts: AtomicU64::new(0),
+            is_replaced: AtomicBool::new(false),
             machine,
         })
     }
@@ -132,79 +135,52 @@ impl Panel {
         if values(setup.draft()) == values(latest_setup(&self.machine.status()).draft()) {
             return Ok(());
         }
-        self.request(Request::Setup(setup), origin).await.map_err(|it| it.text)
-    }
-
-    /// Waits for the devices, then clears, resets and starts the machine, once.
-    pub async fn start_production(&self) -> Result<(), String> {
-        while !self.machine.status().connected {
-            tokio::time::sleep(POLL).await;
-        }
-        for (from, command) in [
-            (State::Aborted, Command::Clear),
-            (State::Stopped, Command::Reset),
-            (State::Idle, Command::Start),
-        ] {
-            self.acting_state_ended().await;
-            if command != Command::Clear || self.machine.status().state == from {
-                self.request(Request::Command(command), Origin::new("--start"))
-                    .await
-                    .map_err(|it| it.text)?;
+        // It is the files' change, not an operator's, so it outlasts a halt.
+        let start = Instant::now();
+        loop {
+            let intent = self.machine.intend();
+            let outcome = self.request_as(&intent, Request::Setup(setup.clone()), origin).await;
+            let is_overtaken = self.machine.admit(&intent) == Err(Refusal::Overtaken);
+            if outcome.is_ok() || !is_overtaken || start.elapsed() > PATIENCE {
+                return outcome.map_err(|denial| denial.text);
             }
         }
-        Ok(())
     }
 
-    pub(crate) async fn acting_state_ended(&self) {
-        while self.machine.status().state.when_done().is_some() {
-            tokio::time::sleep(POLL).await;
+    /// Waits for the changes under way, and makes later ones wait. `None` while the journal does not
+    /// have them all.
+    pub async fn lock_changes(&self) -> Option<ChangeLock<'_>> {
+        let lock = ChangeLock { _recipes: self.recipes.lock().await };
+        self.setups_are_stored().await.then_some(lock)
+    }
+
+    /// Takes `old`'s place. Setpoints that were staged there stay staged, by name.
+    pub(crate) fn succeed(&self, old: &Self) {
+        let (mut old_desk, mut desk) = (old.desk(), self.desk());
+        old.is_replaced.store(true, Ordering::SeqCst);
+        let own_index = |old_index: usize| {
+            let field = &old.blueprint.setpoints[old_index];
+            (self.blueprint.setpoints.iter())
+                .position(|own| own.name == field.name && own.kind == field.kind)
+        };
+        let Desk { staged, garbled, last_denial, results } = std::mem::take(&mut *old_desk);
+        desk.staged =
+            staged.into_iter().filter_map(|(at, value)| Some((own_index(at)?, value))).collect();
+        desk.garbled =
+            garbled.into_iter().filter_map(|(at, why)| Some((own_index(at)?, why))).collect();
+        (desk.last_denial, desk.results) = (last_denial, results);
+    }
+
+    pub(crate) fn must_be_current(&self) -> Result<(), Denial> {
+        let text = "the machine's files were reloaded meanwhile: ask again";
+        match self.is_replaced.load(Ordering::SeqCst) {
+            true => Err(Denial { number: Denial::BUSY, text: text.into() }),
+            false => Ok(()),
         }
     }
 
     pub(crate) fn desk(&self) -> MutexGuard<'_, Desk> {
         self.desk.lock().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    pub(crate) async fn request(&self, request: Request, origin: Origin) -> Result<(), Denial> {
-        let served = async {
-            self.wait_for_journal(&request).await?;
-            let ticket = self.machine.request(request, origin)?;
-            loop {
-                match self.machine.outcome(ticket) {
-                    Some(outcome) => return outcome,
-                    None => tokio::time::sleep(POLL).await,
-                }
-            }
-        };
-        let outcome = tokio::time::timeout(PATIENCE, served).await.unwrap_or(Err(Refusal::Busy));
-        outcome.map_err(|refusal| {
-            let number = match refusal {
-                Refusal::State(_) => 1,
-                Refusal::Mode(_) => 2,
-                Refusal::Alarm(_) => 3,
-                Refusal::Busy => Denial::BUSY,
-                _ => 4,
-            };
-            Denial { number, text: refusal.explain(&self.blueprint) }
-        })
-    }
-
-    /// Each request is journalled, so a client in a loop could fill the queue while the disk stalls,
-    /// and so hold the machine. A halt never waits, and cancels the requests that it overtakes.
-    async fn wait_for_journal(&self, request: &Request) -> Result<(), Refusal> {
-        let halts = match request {
-            Request::Command(Command::Stop | Command::Hold | Command::Abort) => {
-                self.halts.fetch_add(1, Ordering::SeqCst);
-                return Ok(());
-            }
-            Request::Jog { .. } => return Ok(()),
-            _ => self.halts.load(Ordering::SeqCst),
-        };
-        let deadline = Instant::now() + JOURNAL_PATIENCE;
-        while self.machine.journal_lags() && Instant::now() < deadline {
-            tokio::time::sleep(POLL).await;
-        }
-        if self.halts.load(Ordering::SeqCst) == halts { Ok(()) } else { Err(Refusal::Busy) }
     }
 
     /// What a change would start from: `recipe`, or else the latest setup.
@@ -214,7 +190,9 @@ impl Panel {
     }
 
     pub(crate) async fn change(&self, change: Change, origin: Origin) -> Result<(), Denial> {
+        let intent = self.machine.intend();
         let mut recipes = self.recipes.lock().await;
+        self.must_be_current()?;
         let before = latest_setup(&self.machine.status()).clone();
         let before = before.draft();
         let recipe = match change {
@@ -247,13 +225,15 @@ impl Panel {
             tokio::task::spawn_blocking(|| draft.accept()).await.map_err(Denial::invalid)?;
         let setup = checked
             .map_err(|report| Denial { number: Denial::CHECKS, text: report.to_string() })?;
-        self.request(Request::Setup(setup.clone()), origin).await?;
+        self.request_as(&intent, Request::Setup(setup.clone()), origin).await?;
         if setup.draft().recipe != before.recipe {
             self.desk().staged.clear();
         }
         for recipe in recipes.iter_mut().filter(|recipe| recipe.recipe == setup.draft().recipe) {
             recipe.setpoints.clone_from(&setup.draft().setpoints);
         }
+        // So that a power cut after the reply does not undo it. It is in effect in any case.
+        self.setups_are_stored().await;
         Ok(())
     }
 }

@@ -51,6 +51,7 @@ impl Panels {
     /// if there was none, nothing changes.
     pub fn replace(&self, index: usize, panel: Arc<Panel>) -> Option<Arc<Panel>> {
         let mut slot = self.slots.get(index)?.write().unwrap_or_else(PoisonError::into_inner);
+        panel.succeed(&slot);
         Some(std::mem::replace(&mut slot, panel))
     }
 

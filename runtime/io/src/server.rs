@@ -5,6 +5,7 @@
 
 mod echo;
 mod framing;
+mod overtaking;
 mod pdu;
 mod serial;
 pub(crate) mod tcp;
@@ -36,6 +37,10 @@ pub enum Exception {
     Value = 3,
     /// The device cannot do it.
     DeviceFailure = 4,
+    /// The write is under way, and its outcome is not known yet.
+    Acknowledge = 5,
+    /// The write was not begun.
+    Busy = 6,
     /// No such unit.
     NoUnit = 0x0b,
 }
@@ -83,6 +88,10 @@ pub trait Registers: Send + Sync + 'static {
         words: &[u16],
         client: Origin,
     ) -> impl Future<Output = Result<(), Exception>> + Send;
+    /// Whether this write would halt a machine. Such a write waits for no other.
+    fn is_halt(&self, _span: Span, _words: &[u16]) -> bool {
+        false
+    }
     /// Hears of each client that is turned away.
     fn refused(&self, _client: Origin, _why: Refused) {}
 }

@@ -102,6 +102,15 @@ impl Rig {
         self
     }
 
+    /// Scans once a second.
+    pub fn seconds(&mut self, count: u64) -> &mut Self {
+        for _ in 0..count {
+            self.tick.now += Duration::from_millis(990);
+            self.scan(None);
+        }
+        self
+    }
+
     /// Sets the inputs, and scans once.
     pub fn with(&mut self, inputs: [f64; 3]) -> &mut Self {
         self.inputs = inputs;

@@ -18,6 +18,7 @@ pub(super) fn machine() -> Vec<Key> {
         ("watchdog", "How late a scan may be before the outputs are made safe", time()),
         ("priority", "SCHED_FIFO; 0 for ordinary scheduling", whole(0, 98)),
         ("spin", "How early to wake, and then to busy-wait", time()),
+        ("acting_timeout", "How long a state such as Holding may keep outputs on", time()),
         ("cpu", "Pins the scan", whole(0, 1023)),
         ("require_realtime", "Refuses to run without all that was asked for", flag()),
     ]);

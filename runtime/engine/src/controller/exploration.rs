@@ -14,6 +14,7 @@ use std::time::Duration;
 use takt_core::runtime::{Event, Memory, Origin, Refusal, Request, Signal};
 use takt_core::{Command, Mode, Sample, Scalar, State};
 
+use super::dropouts::Dropouts;
 use super::probe::{self, DRIVE, Order, SEEN, SPARE, VALVE};
 use super::{Controller, Tick};
 use promises::Watch;
@@ -296,6 +297,8 @@ impl Search {
         context.alarms.acknowledge(&mut context.outbox);
         context.begin_scan(NOW);
         while self.controller.next_event().is_some() {}
+        // No snapshot holds its watch over the scan after a loss, in which this machine is aborted.
+        self.controller.dropouts = Dropouts::new(self.controller.outputs().len());
         self.loaded.clear();
         self.controller.save(&mut self.loaded).expect("room");
     }

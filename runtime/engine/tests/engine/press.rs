@@ -1,6 +1,7 @@
 //! A press whose `order` input makes it hang, panic, raise alarms or judge parts.
 
 use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
@@ -11,7 +12,7 @@ use takt_core::{
 use takt_engine::{Controller, Supervision};
 
 takt_core::choice! {
-    pub enum Order { Work = 1, Hang = 2, Panic = 3, Jam = 4, JamAndHeat = 5, GoodPart = 6, LongPart = 7, Route = 8, }
+    pub enum Order { Work = 1, Hang = 2, Panic = 3, Jam = 4, JamAndHeat = 5, GoodPart = 6, LongPart = 7, Route = 8, HangForGood = 9, }
 }
 takt_core::inputs! { pub struct Inputs { order: Order, } }
 takt_core::outputs! { pub struct Outputs { ram: bool [jog], to_ok: bool, } }
@@ -20,6 +21,9 @@ takt_core::alarms! { pub enum Alarm { Heat = 1 => Hold, Jam = 2 => Stop, } }
 takt_core::choice! { pub enum Station { Die = 1, } }
 
 pub const SAFE: [f64; 2] = [0.0, 0.0];
+
+/// Ends [`Order::Hang`].
+pub static HANG_ENDS: AtomicBool = AtomicBool::new(false);
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Press<const SLUGGISH: bool = false>;
@@ -46,7 +50,11 @@ impl<const SLUGGISH: bool> Program for Press<SLUGGISH> {
         scan.outputs.ram =
             scan.state() == State::Execute && !(SLUGGISH && scan.now() < Duration::from_millis(70));
         match scan.inputs.order.get() {
-            Some(Order::Hang) if scan.outputs.ram => std::thread::sleep(Duration::from_secs(5)),
+            Some(order @ (Order::Hang | Order::HangForGood)) if scan.outputs.ram => {
+                while order == Order::HangForGood || !HANG_ENDS.load(Ordering::SeqCst) {
+                    std::thread::sleep(Duration::from_millis(10));
+                }
+            }
             Some(Order::Panic) => panic!("as ordered"),
             Some(order @ (Order::GoodPart | Order::LongPart)) => {
                 let length = Measurement::new(if order == Order::GoodPart { 1.0 } else { 3.0 });

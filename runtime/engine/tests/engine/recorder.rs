@@ -2,9 +2,9 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use takt_core::runtime::{Memory, Origin, Request};
-use takt_core::{Blueprint, Command, Sample, Scalar};
-use takt_engine::Tick;
+use takt_core::{Blueprint, Command, RuntimeAlarm, Sample, Scalar};
 use takt_engine::recorder::{Recorder, Recording, Trigger};
+use takt_engine::{RaisedAlarms, Tick};
 
 use crate::press::{self, Order, Press};
 
@@ -57,4 +57,27 @@ fn a_long_run_keeps_its_last_minute_and_a_recorder_that_fell_behind_starts_anew(
             (500, None)
         );
     }
+}
+
+#[test]
+fn a_scan_under_way_is_in_a_recording_only_if_the_program_has_failed() {
+    let mut controller = press::controller(&Memory::default(), Duration::MAX);
+    let (mut recorder, mut tap) = Recorder::new("press", &controller, Duration::from_secs(60));
+    let mut tick = Tick { raised: RaisedAlarms::only(RuntimeAlarm::Crash), ..Tick::default() };
+    for scan in 1..=3 {
+        tick.now += Duration::from_millis(10);
+        tap.before_scan(&controller, &tick, None);
+        if scan < 3 {
+            controller.scan(tick, None);
+            tap.after_scan(&controller);
+        }
+    }
+    recorder.collect();
+    let replay = |recording: Recording| {
+        let recording = Recording::from_bytes(&recording.to_bytes()).unwrap();
+        (recording.trace().unwrap().scans, recording.replay(&program::<false>()).unwrap())
+    };
+    assert_eq!(replay(recorder.recording()), (2, None));
+    let (scans, difference) = replay(recorder.recording_of_failure());
+    assert!(scans == 3 && difference.is_some_and(|it| it.what.contains("panicked or hung")));
 }

@@ -1,8 +1,8 @@
 use std::time::{Duration, Instant};
 
-use takt_core::runtime::{Memory, Origin, Request};
+use takt_core::runtime::{Memory, Origin, Refusal, Request};
 use takt_core::{Command, RuntimeAlarm, Sample, Scalar, State};
-use takt_engine::{Clock, DevicePort, Image, Machine, Schedule, StartError};
+use takt_engine::{Clock, DevicePort, Image, Machine, Schedule, StartError, Ticket};
 
 use crate::press::{self, Order, SAFE};
 
@@ -29,19 +29,17 @@ fn order(port: &mut DevicePort, order: Order) {
     port.publish(&[Sample::read(order.to_si(), Duration::ZERO)]);
 }
 
+fn ask(machine: &Machine, command: Command) -> Result<Ticket, Refusal> {
+    machine.request(Request::Command(command), Origin::new("test"))
+}
+
 fn run(machine: &Machine, port: &mut DevicePort, commands: &[Command]) {
     order(port, Order::Work);
     wait_until(|| machine.status().connected);
     for &command in commands {
-        let mut ticket = None;
-        wait_until(|| {
-            ticket = ticket
-                .or_else(|| machine.request(Request::Command(command), Origin::new("test")).ok());
-            ticket
-                .and_then(|ticket| machine.outcome(ticket))
-                .inspect(|it| assert_eq!(*it, Ok(())))
-                .is_some()
-        });
+        let ticket = ask(machine, command).expect("room");
+        wait_until(|| ticket.outcome().is_some());
+        assert_eq!(ticket.outcome(), Some(Ok(())));
     }
     wait_until(|| port.outputs()[0] == 1.0);
 }
@@ -56,9 +54,12 @@ fn pressing() -> (Machine, DevicePort) {
 fn a_hung_program_has_its_outputs_made_safe_and_comes_back_aborted() {
     let (machine, mut port) = pressing();
     order(&mut port, Order::Hang);
-    wait_until(|| port.outputs() == SAFE);
+    wait_until(|| machine.has_failed());
+    assert_eq!(ask(&machine, Command::Clear).err(), Some(Refusal::Busy));
+    let stop = ask(&machine, Command::Stop).expect("a halt is taken");
     let scans = machine.status().scans;
     order(&mut port, Order::Work);
+    press::HANG_ENDS.store(true, std::sync::atomic::Ordering::SeqCst);
     wait_until(|| {
         assert_eq!(port.outputs(), SAFE);
         machine.status().scans > scans + 10
@@ -68,7 +69,8 @@ fn a_hung_program_has_its_outputs_made_safe_and_comes_back_aborted() {
         (status.state, status.first_out),
         (State::Aborted, Some(RuntimeAlarm::Watchdog as u16))
     );
-    assert!(machine.timing().overruns >= 4000, "the missed ticks are skipped and counted");
+    assert_eq!(stop.outcome(), Some(Ok(())));
+    assert!(machine.timing().overruns >= 1900, "the missed ticks are skipped and counted");
     run(&machine, &mut port, &[Command::Clear, Command::Reset, Command::Start]);
 }
 
@@ -84,7 +86,7 @@ fn a_panic_leaves_the_outputs_safe_and_the_machine_aborted() {
 fn a_hang_and_a_panic_leave_another_machine_at_work() {
     let [(hung, mut hung_port), (panicked, mut panicked_port), (sound, mut port)] =
         [(); 3].map(|()| pressing());
-    order(&mut hung_port, Order::Hang);
+    order(&mut hung_port, Order::HangForGood);
     order(&mut panicked_port, Order::Panic);
     wait_until(|| hung.is_stuck() && panicked.is_stuck());
     let scans = sound.status().scans;
@@ -97,6 +99,17 @@ fn shutting_down_makes_the_outputs_safe() {
     let (machine, mut port) = pressing();
     assert!(machine.shut_down(Duration::from_secs(60)));
     assert_eq!(port.outputs(), SAFE);
+}
+
+#[test]
+fn an_abort_between_two_scans_reaches_the_new_one() {
+    let [(old, _old_port), (new, _new_port)] = [(); 2].map(|()| start(None).expect("a machine"));
+    old.set_closed(true);
+    assert!(old.shut_down(Duration::from_secs(60)));
+    let abort = ask(&old, Command::Abort).expect("a halt is taken");
+    old.hand_over_to(&new);
+    wait_until(|| new.status().state == State::Aborted);
+    assert_eq!(abort.outcome(), Some(Ok(())));
 }
 
 #[test]

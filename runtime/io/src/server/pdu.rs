@@ -1,6 +1,8 @@
 //! Requests to replies. The function is checked first, then the form, then the addresses.
 
+use std::pin::pin;
 use std::sync::Arc;
+use std::task::{Context, Poll, Waker};
 
 use takt_config::io_map::Table;
 use takt_core::runtime::Origin;
@@ -23,12 +25,20 @@ impl<R: Registers> Session<R> {
         Self { registers, client, may_write: true }
     }
 
+    /// The reply's PDU, if it needs no waiting.
+    pub(super) fn answer_at_once(&self, unit: u8, request: &[u8]) -> Option<Vec<u8>> {
+        match pin!(self.answer(unit, request)).poll(&mut Context::from_waker(Waker::noop())) {
+            Poll::Ready(reply) => Some(reply),
+            Poll::Pending => None,
+        }
+    }
+
     /// The reply's PDU, which may be an exception.
     pub async fn answer(&self, unit: u8, request: &[u8]) -> Vec<u8> {
         let (&function, data) = request.split_first().unwrap_or((&0, &[]));
         match self.execute(unit, function, data).await {
             Ok(reply) => [vec![function], reply].concat(),
-            Err(exception) => vec![function | 0x80, exception as u8],
+            Err(exception) => exception.reply_to(request),
         }
     }
 
@@ -49,7 +59,7 @@ impl<R: Registers> Session<R> {
             _ => Err(Exception::Value),
         };
         match (function, data.len(), fields.as_slice()) {
-            (5 | 6 | 15 | 16 | 22 | 23, ..) if !self.may_write => {
+            _ if is_write(&[function]) && !self.may_write => {
                 self.registers.refused(self.client, Refused::ReadOnly);
                 Err(Exception::Function)
             }
@@ -106,6 +116,16 @@ impl<R: Registers> Session<R> {
     async fn write(&self, span: Span, words: &[u16], echo: &[u8]) -> Result<Vec<u8>, Exception> {
         self.registers.write(span, words, self.client).await.map(|()| echo.to_vec())
     }
+}
+
+impl Exception {
+    pub(super) fn reply_to(self, request: &[u8]) -> Vec<u8> {
+        vec![request.first().unwrap_or(&0) | 0x80, self as u8]
+    }
+}
+
+pub(super) fn is_write(request: &[u8]) -> bool {
+    matches!(request, [5 | 6 | 15 | 16 | 22 | 23, ..])
 }
 
 fn require(well_formed: bool) -> Result<(), Exception> {

@@ -78,6 +78,7 @@ pub(super) async fn answer_requests(
     timing: Timing,
     mut echo: EchoFilter,
 ) -> io::Error {
+    let session = Arc::new(session);
     let is_ours = |unit| session.registers.has_unit(unit);
     let (mut received, mut is_silent) = (Vec::new(), false);
     let served: io::Result<std::convert::Infallible> = async {
@@ -107,7 +108,24 @@ pub(super) async fn answer_requests(
             else {
                 continue;
             };
-            let reply = rtu::frame(unit, &session.answer(unit, request).await);
+            let (own, request) = (session.clone(), request.to_vec());
+            let mut answer = Box::pin(async move { own.answer(unit, &request).await });
+            let next_request = async {
+                while !framing::ends_with_request(&received, is_ours) {
+                    receive(&mut line, &mut received, Duration::MAX).await?;
+                }
+                io::Result::Ok(())
+            };
+            let reply = tokio::select! {
+                biased;
+                reply = &mut answer => rtu::frame(unit, &reply),
+                // The master has given up on a write that waits. What it asks next may be a halt.
+                came = next_request => {
+                    tokio::spawn(answer);
+                    is_silent = came.map(|()| false)?;
+                    continue;
+                }
+            };
             if !timing.gap.is_zero() {
                 is_silent = !receive(&mut line, &mut received, timing.gap).await?;
                 // The master has given up and gone on: a reply would collide, or pass for the next.

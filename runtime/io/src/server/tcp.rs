@@ -1,11 +1,10 @@
 //! One TCP client, on a thread of its own: a blocking read is the fastest way to be woken for a request.
 
-use std::io::{self, BufReader, Read, Write};
+use std::io::{self, Read, Write};
 use std::net::{IpAddr, Shutdown, TcpStream};
 use std::os::fd::AsRawFd;
+use std::sync::Arc;
 use std::sync::atomic::{AtomicI32, AtomicU64, Ordering};
-use std::sync::{Arc, mpsc};
-use std::task::{Context, Poll, Waker};
 use std::thread::JoinHandle;
 use std::time::{Duration, Instant};
 
@@ -14,6 +13,7 @@ use rustix::net::{RecvFlags, recv};
 use takt_engine::monotonic;
 use tokio::runtime::Handle;
 
+use super::overtaking::Turns;
 use super::{Registers, Session};
 
 const STACK: usize = 256 << 10;
@@ -47,11 +47,12 @@ impl Client {
             .name("takt-modbus".into())
             .stack_size(STACK)
             .spawn(move || {
-                let _ =
-                    converse(Requests { stream: &own, is_brisk: false }, &*own, |unit, request| {
-                        active.store(monotonic().as_nanos() as u64, Ordering::Relaxed);
-                        answer(&session, unit, request, &runtime)
-                    });
+                let mut turns = Turns::new(session, runtime, &own);
+                let requests = Requests { stream: &own, is_brisk: false };
+                let _ = converse(requests, &*own, |unit, request, behind| {
+                    active.store(monotonic().as_nanos() as u64, Ordering::Relaxed);
+                    turns.answer(unit, request, behind)
+                });
                 let _ = own.shutdown(Shutdown::Both);
             })?;
         Ok(Self { address, stream, last_active, thread })
@@ -97,39 +98,63 @@ impl Read for Requests<'_> {
     }
 }
 
-/// A read never waits, so it is answered on this thread. A write may wait for a scan, and goes to
-/// the runtime; there is no reply if that is ending.
-fn answer(
-    session: &Arc<Session<impl Registers>>,
+/// The bytes that have come on a connection, and are not answered yet.
+#[derive(Default)]
+pub(crate) struct Backlog(pub(super) Vec<u8>);
+
+struct Frame<'a> {
+    transaction: [u8; 2],
     unit: u8,
-    request: &[u8],
-    runtime: &Handle,
-) -> Option<Vec<u8>> {
-    if let [1..=4, ..] = request
-        && let Poll::Ready(reply) = std::pin::pin!(session.answer(unit, request))
-            .poll(&mut Context::from_waker(Waker::noop()))
-    {
-        return Some(reply);
-    }
-    let (session, request, (tell, told)) = (session.clone(), request.to_vec(), mpsc::channel());
-    runtime.spawn(async move { tell.send(session.answer(unit, &request).await) });
-    told.recv().ok()
+    request: &'a [u8],
 }
 
-/// Frames are cut by their MBAP length and answered in order, each with one write. One that is not Modbus ends it.
+const HEADER: usize = 7;
+
+/// Cuts the first frame off by its MBAP length. `Ok(None)` while it is not whole.
+fn first_frame(bytes: &[u8]) -> Result<Option<Frame<'_>>, NotModbus> {
+    let Some((header, rest)) = bytes.split_first_chunk::<HEADER>() else { return Ok(None) };
+    let &[high, low, 0, 0, 0, length @ 2..=254, unit] = header else { return Err(NotModbus) };
+    let request = rest.get(..usize::from(length) - 1);
+    Ok(request.map(|request| Frame { transaction: [high, low], unit, request }))
+}
+
+struct NotModbus;
+
+impl Backlog {
+    /// The unit and the request of each whole frame.
+    pub(super) fn requests(&self) -> impl Iterator<Item = (u8, &[u8])> {
+        let mut bytes = self.0.as_slice();
+        std::iter::from_fn(move || {
+            let Frame { unit, request, .. } = first_frame(bytes).ok()??;
+            bytes = &bytes[HEADER + request.len()..];
+            Some((unit, request))
+        })
+    }
+}
+
+/// Frames are answered in order, each with one write. One that is not Modbus ends it. `answer` may
+/// look at, and add to, what waits behind its request.
 pub(crate) fn converse(
-    from: impl Read,
+    mut from: impl Read,
     mut to: impl Write,
-    mut answer: impl FnMut(u8, &[u8]) -> Option<Vec<u8>>,
+    mut answer: impl FnMut(u8, &[u8], &mut Backlog) -> Option<Vec<u8>>,
 ) -> io::Result<()> {
-    let (mut from, mut header, mut buffer) =
-        (BufReader::with_capacity(1024, from), [0; 7], [0; 253]);
+    let (mut backlog, mut buffer) = (Backlog::default(), [0; 1024]);
     loop {
-        from.read_exact(&mut header)?;
-        let [high, low, 0, 0, 0, length @ 2..=254, unit] = header else { return Ok(()) };
-        let request = &mut buffer[..usize::from(length) - 1];
-        from.read_exact(request)?;
-        let Some(reply) = answer(unit, request) else { return Ok(()) };
+        let Ok(frame) = first_frame(&backlog.0) else { return Ok(()) };
+        let Some(Frame { transaction: [high, low], unit, request }) = frame else {
+            match from.read(&mut buffer) {
+                Ok(0) => return Err(io::ErrorKind::UnexpectedEof.into()),
+                Ok(length) => backlog.0.extend(&buffer[..length]),
+                Err(cause) if cause.kind() == io::ErrorKind::Interrupted => {}
+                Err(cause) => return Err(cause),
+            }
+            continue;
+        };
+        let own = &mut buffer[..request.len()];
+        own.copy_from_slice(request);
+        backlog.0.drain(..HEADER + own.len());
+        let Some(reply) = answer(unit, own, &mut backlog) else { return Ok(()) };
         to.write_all(
             &[&[high, low, 0, 0, 0, reply.len() as u8 + 1, unit], reply.as_slice()].concat(),
         )?;

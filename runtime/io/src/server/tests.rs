@@ -163,6 +163,71 @@ async fn on_rtu_a_request_is_answered_after_any_noise_and_another_units_is_not()
     }
 }
 
+/// A write to address 0 waits until one to address 1, the halt, has come.
+#[derive(Default)]
+struct Stalled {
+    begun: Mutex<Vec<u16>>,
+    halted: tokio::sync::Notify,
+}
+
+impl Registers for Stalled {
+    fn has_unit(&self, _: u8) -> bool {
+        true
+    }
+
+    fn read(&self, span: Span) -> Result<Vec<u16>, Exception> {
+        Ok(vec![0; span.count.into()])
+    }
+
+    async fn write(&self, span: Span, _: &[u16], _: Origin) -> Result<(), Exception> {
+        self.begun.lock().unwrap().push(span.start);
+        match span.start {
+            0 => self.halted.notified().await,
+            _ => self.halted.notify_one(),
+        }
+        Ok(())
+    }
+
+    fn is_halt(&self, span: Span, _: &[u16]) -> bool {
+        span.start == 1
+    }
+}
+
+#[tokio::test]
+async fn on_tcp_a_halt_overtakes_the_writes_ahead_of_it() {
+    let listener = TcpListener::bind("127.0.0.1:0").await.unwrap();
+    let mut client = TcpStream::connect(listener.local_addr().unwrap()).await.unwrap();
+    let registers = Arc::<Stalled>::default();
+    tokio::spawn(serve(listener, registers.clone(), ModbusSettings::default()));
+    let write = |address| hex(&format!("0001 0000 0006 01 06 000{address} 0001"));
+    let read = hex("0002 0000 0006 01 03 0000 0001");
+    client.write_all(&[write(0), write(0), read, write(1)].concat()).await.unwrap();
+    let exception = |code| hex(&format!("0001 0000 0003 01 86 0{code}"));
+    let expected =
+        [exception(5), exception(6), hex("0002 0000 0005 01 03 02 0000"), write(1)].concat();
+    let mut replies = vec![0; expected.len()];
+    timeout(Duration::from_secs(60), client.read_exact(&mut replies)).await.unwrap().unwrap();
+    assert_eq!((replies, registers.begun.lock().unwrap().clone()), (expected, vec![0, 1]));
+}
+
+#[tokio::test(start_paused = true)]
+async fn on_rtu_a_halt_does_not_wait_for_a_write_that_its_master_has_given_up() {
+    let (mut master, line) = tokio::io::duplex(1024);
+    tokio::spawn(converse_rtu(
+        line,
+        Arc::<Stalled>::default(),
+        Origin::new("test"),
+        Duration::ZERO,
+    ));
+    let write = |address| crate::modbus::rtu::frame(1, &[6, 0, address, 0, 1]);
+    let mut reply = [0; 8];
+    master.write_all(&write(0)).await.unwrap();
+    assert!(timeout(Duration::from_secs(1), master.read_exact(&mut reply)).await.is_err());
+    master.write_all(&write(1)).await.unwrap();
+    timeout(Duration::from_millis(10), master.read_exact(&mut reply)).await.unwrap().unwrap();
+    assert_eq!(reply[..], write(1));
+}
+
 const JOG: &str = "05 0001 ff00";
 const READ: &str = "03 0000 0001";
 
