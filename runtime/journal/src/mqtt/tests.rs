@@ -74,7 +74,11 @@ impl Drop for Rig {
 
 impl Client {
     fn packet(&mut self) -> (u8, Vec<u8>) {
-        let mut byte = || (&self.stream).bytes().next().unwrap().unwrap();
+        let mut byte = || {
+            let mut byte = [0];
+            self.stream.read_exact(&mut byte).unwrap();
+            byte[0]
+        };
         let (kind, mut length) = (byte() >> 4, usize::from(byte()));
         if length > 127 {
             length = length - 128 + 128 * usize::from(byte());
