@@ -87,3 +87,16 @@ def test_mbpoll_and_pymodbus_operate_over_rtu(daemon: Daemon, cable: tuple[Path,
     assert not panel.write_registers(tags["command"], [2]).isError()
     wait_until(lambda: panel.read_holding_registers(tags["count_ok"], count=2).registers[1])
     assert panel.read_holding_registers(60000).exception_code == 2
+
+
+def test_the_rtu_unit_id_can_be_set(daemon: Daemon, cable: tuple[Path, Path]) -> None:
+    with (daemon.folder / "machine.yaml").open("a") as machine:
+        machine.write(f"modbus:\n  rtu: {{ port: {cable[0]}, parity: none, unit: 17 }}\n")
+    daemon.start("--sim")
+
+    def answers(unit: int) -> bool:
+        line = ["mbpoll", "-m", "rtu", "-P", "none", "-1", "-o", "3", "-a", str(unit)]
+        command = [*line, str(cable[1])]
+        return subprocess.run(command, capture_output=True, check=False).returncode == 0
+
+    assert [answers(unit) for unit in (1, 17, 18)] == [False, True, False]
