@@ -1,5 +1,7 @@
 //! The daemon is killed at random moments, while its twin goes on in a process of its own.
 
+mod judge;
+
 use std::collections::BTreeSet;
 use std::fs::File;
 use std::time::{Duration, Instant};
@@ -24,36 +26,47 @@ fn stored(rig: &Rig, sql: &str) -> Vec<i64> {
     query.query_map([], |row| row.get(0)).and_then(Iterator::collect).expect("numbers")
 }
 
-/// Lets the daemon run until one more part is OK, or for a minute.
-fn produce(rig: &Rig) {
-    let ok = || stored(rig, "SELECT ok FROM machines WHERE ok > 0");
-    let (before, start) = (ok(), Instant::now());
-    for round in 1.. {
-        if ok() != before || start.elapsed() > Duration::from_secs(60) {
-            return;
-        }
-        if round % 200 == 0 {
-            for verb in [
-                &["press", "rack-quarantined"][..],
-                &["clear"],
-                &["reset"],
-                &["start"],
-                &["unhold"],
-            ] {
-                rig.takt(&[&["ctl"], verb].concat());
+/// Gives the next command on the way to Execute, as an operator would. Tells whether it is there.
+fn keep_running(rig: &Rig) -> bool {
+    let status = rig.takt(&["ctl", "status", "--json"]).json()["machines"][0].clone();
+    let verbs: &[&[&str]] = match status["state"].as_str() {
+        Some("Execute") => return true,
+        Some("Aborted") => &[&["clear"]],
+        Some("Stopped") => &[&["press", "rack-quarantined"], &["reset"]],
+        Some("Idle") => &[&["start"]],
+        Some("Held") => &[&["unhold"]],
+        _ => &[],
+    };
+    verbs.iter().for_each(|verb| _ = rig.takt(&[&["ctl"], *verb].concat()));
+    false
+}
+
+/// Gets the machine going as soon as it lets itself. Then it runs until `is_done`, or for a minute.
+fn produce(rig: &Rig, is_done: impl Fn() -> bool) {
+    let start = Instant::now();
+    while start.elapsed() < Duration::from_secs(60) {
+        let is_running = keep_running(rig);
+        for _ in 0..if is_running { 10 } else { 1 } {
+            if is_running && is_done() {
+                return;
             }
+            std::thread::sleep(Duration::from_millis(if is_running { 200 } else { 30 }));
         }
-        std::thread::sleep(Duration::from_millis(50));
     }
 }
 
-/// Most lives are short, and end in start-up or among the first commits. Every `producing`th ends
-/// around a part's way to the OK rack.
+fn json_lines(text: &str) -> Vec<Value> {
+    text.lines().map(|line| serde_json::from_str(line).expect("JSON")).collect()
+}
+
+/// A third of the lives end in start-up or among the first commits, and the others soon after
+/// production has begun. Every `producing`th ends around a part's way to the OK rack.
 fn kill_repeatedly(seed: u64, kills: u32, producing: u32) {
     let ((rig, _), mut chance) = (Rig::live(), rand_pcg::Pcg64::seed_from_u64(seed));
-    rig.edit(MACHINE, "welds: good, ", "");
+    rig.edit(MACHINE, "welds: good", "defect_rate: 25 %");
+    rig.edit(MACHINE, "period: 10 ms", "period: 20 ms");
     rig.edit(MACHINE, "\ntakt:", "\njournal: { feed_file_bytes: 4096, feed_files: 1000 }\ntakt:");
-    let mut twin = rig.command(&["twin", MACHINE, "--log", "json", "--seed", &seed.to_string()]);
+    let mut twin = rig.command(&["twin", MACHINE, "--truth", "truth.jsonl", "--seed", &seed.to_string()]);
     let log = File::create(rig.path("twin.log")).expect("a file");
     let twin = Process(twin.stderr(log).spawn().expect("a twin"));
     rig.until(|| rig.read("twin.log").contains("serving"));
@@ -61,10 +74,17 @@ fn kill_repeatedly(seed: u64, kills: u32, producing: u32) {
     let mut caught_in_transit = BTreeSet::new();
     for kill in 0..kills {
         let mut daemon = rig.spawn(&["run", MACHINE, "--modbus", "127.0.0.1:0", "--start"]);
-        if kill % producing == 1 {
-            produce(&rig);
-        }
-        let longest = [150, 1000, 3000][chance.random_range(0..3)];
+        let longest = if kill % producing == 1 {
+            let ok = || stored(&rig, "SELECT ok FROM machines WHERE ok > 0");
+            let before = ok();
+            produce(&rig, || ok() != before);
+            1500
+        } else if chance.random_ratio(1, 3) {
+            [150, 1000][chance.random_range(0..2)]
+        } else {
+            produce(&rig, || true);
+            [700, 3000][chance.random_range(0..2)]
+        };
         std::thread::sleep(Duration::from_millis(chance.random_range(0..longest)));
         assert!(
             daemon.0.try_wait().expect("a process").is_none(),
@@ -95,13 +115,15 @@ fn kill_repeatedly(seed: u64, kills: u32, producing: u32) {
         .collect();
     assert_eq!(feed, rig.takt(&["parts"]).out, "seed {seed}");
 
-    let log = rig.read("twin.log");
-    let line = log.lines().find(|line| line.contains("twin stopped")).expect("a tally");
-    let line: Value = serde_json::from_str(line).expect("JSON");
-    let tally = line.get("fields").unwrap_or(&line);
-    println!("seed {seed}: {kills} kills, {counts}, {} in transit, twin {tally}", unknown.len());
-    assert!(tally["tally.ok_rack"].as_u64().expect("a count") <= ok as u64, "seed {seed}");
-    assert_eq!(tally["tally.escapes"], 0, "seed {seed}");
+    let truth = json_lines(&rig.read("truth.jsonl"));
+    let charges = judge::charges(&truth, &json_lines(&rig.takt(&["parts", "--fate"]).out));
+    let on_ok_side = truth.iter().filter(|part| part["side"] == "ok").count();
+    println!(
+        "seed {seed}: {kills} kills, {counts}, {} in transit; {} parts judged, {on_ok_side} on the OK side",
+        unknown.len(),
+        truth.len()
+    );
+    assert!(charges.is_empty(), "seed {seed}:\n{}", charges.join("\n"));
 }
 
 #[test]

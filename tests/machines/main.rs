@@ -3,6 +3,7 @@
 mod allocation;
 mod diagram;
 mod leak_tester;
+mod mutants;
 mod production;
 mod replay;
 mod scenarios;
