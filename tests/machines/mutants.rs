@@ -25,7 +25,7 @@ struct Trial {
 const QUIET: Trial = Trial { common: None, model: "plant: { defect_rate: 50 %, welder_period: 5 s }", parts: 80 };
 const ALL_GOOD: Trial = Trial { common: None, model: "plant: { welds: good, welder_period: 5 s }", parts: 60 };
 const SLOW_DISK: Trial =
-    Trial { common: Some(CommonFault::SlowDisk), model: "every: 0.5 s\nplant: { welds: good }", parts: 20 };
+    Trial { common: Some(CommonFault::SlowDisk), model: "every: 10 ms\nplant: { welds: good, welder_period: 5 s }", parts: 60 };
 const BOUNCES: Trial = Trial {
     common: None,
     model: "plant: { welds: weak }\nfaults: { bounce: { every: 2 min, inject: { next_part_bounces: true } } }",
@@ -84,8 +84,9 @@ fn tells_apart(trial: &Trial, mutants: &[(Flaw, &str)]) -> Outcome {
     let sound = soak(Flaw::None, trial);
     assert!(sound.failures.is_empty() && sound.is_by_identity(), "{}", sound.failures.concat());
     for &(flaw, words) in mutants {
-        let failures = soak(flaw, trial).failures.concat();
-        assert!(failures.contains(words), "{flaw:?} is not caught with `{words}`: {failures}");
+        let outcome = soak(flaw, trial);
+        let is_caught = outcome.failures.concat().contains(words);
+        assert!(is_caught, "{flaw:?} is not caught with `{words}`: {outcome:?}");
     }
     sound
 }

@@ -27,10 +27,7 @@ const DISCHARGE: usize = 2;
 /// The lift's travel time, in seconds.
 const LIFT_TIME: f64 = 0.7;
 
-const MOVED_LIFTED: Hazard = Hazard::new(
-    "the chain moved with the lift up",
-    &[("index", "lift_down"), ("lift", "in_position")],
-);
+const MOVED_LIFTED: Hazard = Hazard::new("the chain moved with the lift up", &[("index", "lift_down")]);
 const LIFTED_BETWEEN: Hazard =
     Hazard::new("the lift rose between two fixtures", &[("lift", "in_position")]);
 const MOVED_UNDER_WELDER: Hazard = Hazard::new(
@@ -49,6 +46,9 @@ pub struct TorqueTesterPlant {
     lift: Stroke,
     /// The relay that welds has closed, and so stays closed.
     is_welded: bool,
+    was_lifted: bool,
+    /// While lift and chain are in each other's way: which of them began it.
+    collision: Option<Hazard>,
     abuse: Abuse,
     chain: chain::Chain,
     welder: feeders::Welder,
@@ -67,6 +67,8 @@ impl Plant for TorqueTesterPlant {
             fixtures: [None; 3],
             lift: Stroke::default(),
             is_welded: false,
+            was_lifted: false,
+            collision: None,
             abuse: Abuse::default(),
             chain: Default::default(),
             welder: Default::default(),
@@ -165,10 +167,13 @@ impl TorqueTesterPlant {
         let runaway =
             self.chain.is_overrunning().then_some("the chain's overrun").or(welded(Relay::Index));
         let unseen_lift = world.conditions.lift_switch_stuck.then_some("the lift's stuck switch");
-        let (happens, hazard, fault) = if lifted && moving {
+        let first = if std::mem::replace(&mut self.was_lifted, lifted) { MOVED_LIFTED } else { LIFTED_BETWEEN };
+        let collides = lifted && (moving || !self.chain.is_at_stations());
+        self.collision = collides.then(|| self.collision.unwrap_or(first));
+        let (happens, hazard, fault) = if self.collision == Some(MOVED_LIFTED) {
             (true, MOVED_LIFTED, runaway.or(unseen_lift))
-        } else if lifted && !self.chain.is_at_stations() {
-            (true, LIFTED_BETWEEN, runaway.or(unseen_lift).or(welded(Relay::Lift)))
+        } else if collides {
+            (true, LIFTED_BETWEEN, runaway.or(welded(Relay::Lift)))
         } else if moving && self.welder.is_placing() {
             (true, MOVED_UNDER_WELDER, runaway)
         } else if moving && world.outputs.eject {
