@@ -41,10 +41,10 @@ fn keep_running(rig: &Rig) -> bool {
     false
 }
 
-/// Gets the machine going as soon as it lets itself. Then it runs until `is_done`, or for a minute.
+/// Gets the machine going as soon as it lets itself. Then it runs until `is_done`, or for 90 s.
 fn produce(rig: &Rig, is_done: impl Fn() -> bool) {
     let start = Instant::now();
-    while start.elapsed() < Duration::from_secs(60) {
+    while start.elapsed() < Duration::from_secs(90) {
         let is_running = keep_running(rig);
         for _ in 0..if is_running { 10 } else { 1 } {
             if is_running && is_done() {
@@ -66,7 +66,8 @@ fn kill_repeatedly(seed: u64, kills: u32, producing: u32) {
     rig.edit(MACHINE, "welds: good", "defect_rate: 25 %");
     rig.edit(MACHINE, "period: 10 ms", "period: 20 ms");
     rig.edit(MACHINE, "\ntakt:", "\njournal: { feed_file_bytes: 4096, feed_files: 1000 }\ntakt:");
-    let mut twin = rig.command(&["twin", MACHINE, "--truth", "truth.jsonl", "--seed", &seed.to_string()]);
+    let mut twin =
+        rig.command(&["twin", MACHINE, "--truth", "truth.jsonl", "--seed", &seed.to_string()]);
     let log = File::create(rig.path("twin.log")).expect("a file");
     let twin = Process(twin.stderr(log).spawn().expect("a twin"));
     rig.until(|| rig.read("twin.log").contains("serving"));
@@ -77,7 +78,8 @@ fn kill_repeatedly(seed: u64, kills: u32, producing: u32) {
         let longest = if kill % producing == 1 {
             let ok = || stored(&rig, "SELECT ok FROM machines WHERE ok > 0");
             let before = ok();
-            produce(&rig, || ok() != before);
+            let has_shipped = || rig.read("truth.jsonl").contains(r#""side":"ok""#);
+            produce(&rig, || ok() != before && has_shipped());
             1500
         } else if chance.random_ratio(1, 3) {
             [150, 1000][chance.random_range(0..2)]
@@ -124,6 +126,7 @@ fn kill_repeatedly(seed: u64, kills: u32, producing: u32) {
         truth.len()
     );
     assert!(charges.is_empty(), "seed {seed}:\n{}", charges.join("\n"));
+    assert!(on_ok_side > 0, "seed {seed}: no part has reached the OK side");
 }
 
 #[test]

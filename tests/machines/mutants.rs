@@ -22,10 +22,15 @@ struct Trial {
     parts: u64,
 }
 
-const QUIET: Trial = Trial { common: None, model: "plant: { defect_rate: 50 %, welder_period: 5 s }", parts: 80 };
-const ALL_GOOD: Trial = Trial { common: None, model: "plant: { welds: good, welder_period: 5 s }", parts: 60 };
-const SLOW_DISK: Trial =
-    Trial { common: Some(CommonFault::SlowDisk), model: "every: 10 ms\nplant: { welds: good, welder_period: 5 s }", parts: 60 };
+const QUIET: Trial =
+    Trial { common: None, model: "plant: { defect_rate: 50 %, welder_period: 5 s }", parts: 80 };
+const ALL_GOOD: Trial =
+    Trial { common: None, model: "plant: { welds: good, welder_period: 5 s }", parts: 60 };
+const SLOW_DISK: Trial = Trial {
+    common: Some(CommonFault::SlowDisk),
+    model: "every: 10 ms\nplant: { welds: good, welder_period: 5 s }",
+    parts: 60,
+};
 const BOUNCES: Trial = Trial {
     common: None,
     model: "plant: { welds: weak }\nfaults: { bounce: { every: 2 min, inject: { next_part_bounces: true } } }",
@@ -37,7 +42,8 @@ const READS_HIGH: Trial = Trial {
 faults: { high: { every: 1 min, inject: { transducer_gain: 130 % }, until: master-passed } }",
     parts: 20,
 };
-const NEAR_LIMIT: Trial = Trial { common: None, model: "plant: { welds: near-limit, welder_period: 5 s }", parts: 300 };
+const NEAR_LIMIT: Trial =
+    Trial { common: None, model: "plant: { welds: near-limit, welder_period: 5 s }", parts: 300 };
 /// A switch that guards nothing lies all the time.
 const IDLE_LIE: Trial = Trial {
     common: None,
@@ -130,7 +136,8 @@ fn a_machine_that_cries_wolf_fails() {
 
 #[test]
 fn a_transducer_that_reads_high_must_be_found_and_all_its_parts_named() {
-    let mutants = [(Flaw::HasNoMasters, "a silent escape"), (Flaw::MasterNamesLastPart, "a silent escape")];
+    let mutants =
+        [(Flaw::HasNoMasters, "a silent escape"), (Flaw::MasterNamesLastPart, "a silent escape")];
     let sound = tells_apart(&READS_HIGH, &mutants);
     assert!(sound.score.caught_by_masters > 1, "{sound:?}");
 }
@@ -153,7 +160,10 @@ fn a_lie_excuses_the_damage_that_it_has_caused() {
 faults: { blind: { every: 20 s, sensors: { lift_down: { sticks: true }, lift_up: { sticks: false } } } }";
     let outcome = soak(Flaw::None, &Trial { common: None, model, parts: 30 });
     let excused = &outcome.score.damage_by_sensors;
-    assert!(excused.contains_key("the chain moved with the lift up, after lift_down lied to index"), "{outcome:?}");
+    assert!(
+        excused.contains_key("the chain moved with the lift up, after lift_down lied to index"),
+        "{outcome:?}"
+    );
     assert_eq!(outcome.tally.damage, 0, "{outcome:?}");
 }
 

@@ -27,7 +27,8 @@ const DISCHARGE: usize = 2;
 /// The lift's travel time, in seconds.
 const LIFT_TIME: f64 = 0.7;
 
-const MOVED_LIFTED: Hazard = Hazard::new("the chain moved with the lift up", &[("index", "lift_down")]);
+const MOVED_LIFTED: Hazard =
+    Hazard::new("the chain moved with the lift up", &[("index", "lift_down")]);
 const LIFTED_BETWEEN: Hazard =
     Hazard::new("the lift rose between two fixtures", &[("lift", "in_position")]);
 const MOVED_UNDER_WELDER: Hazard = Hazard::new(
@@ -167,7 +168,11 @@ impl TorqueTesterPlant {
         let runaway =
             self.chain.is_overrunning().then_some("the chain's overrun").or(welded(Relay::Index));
         let unseen_lift = world.conditions.lift_switch_stuck.then_some("the lift's stuck switch");
-        let first = if std::mem::replace(&mut self.was_lifted, lifted) { MOVED_LIFTED } else { LIFTED_BETWEEN };
+        let first = if std::mem::replace(&mut self.was_lifted, lifted) {
+            MOVED_LIFTED
+        } else {
+            LIFTED_BETWEEN
+        };
         let collides = lifted && (moving || !self.chain.is_at_stations());
         self.collision = collides.then(|| self.collision.unwrap_or(first));
         let (happens, hazard, fault) = if self.collision == Some(MOVED_LIFTED) {

@@ -5,11 +5,12 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use takt_core::runtime::{
-    Behaviour, Context, Event, Ledger, Logic, MAX_LABEL_NUMBER, Memory, PartRecord, Simulation, SnapshotError,
+    Behaviour, Context, Event, Ledger, Logic, MAX_LABEL_NUMBER, Memory, PartRecord, Simulation,
+    SnapshotError,
 };
 use takt_core::{
-    Activity, Blueprint, BudgetedStep, Checks, Doubt, DoubtCause, Draft, Fate, Field, RuntimeReason, Sample,
-    Serials, Setup, Verdict,
+    Activity, Blueprint, BudgetedStep, Checks, Doubt, DoubtCause, Draft, Fate, Field,
+    RuntimeReason, Sample, Serials, Setup, Verdict,
 };
 use takt_torque_tester::TorqueTesterPlant;
 
@@ -44,7 +45,9 @@ pub fn torque_tester_with(flaw: Flaw) -> Blueprint {
     // `complete` adds the runtime's again.
     blueprint.alarms.retain(|alarm| alarm.label.number <= MAX_LABEL_NUMBER);
     blueprint.reasons.retain(|reason| reason.number <= MAX_LABEL_NUMBER);
-    blueprint.complete(Arc::new(Wrapped { real: Arc::new(declared()), flaw })).expect("declarations")
+    blueprint
+        .complete(Arc::new(Wrapped { real: Arc::new(declared()), flaw }))
+        .expect("declarations")
 }
 
 struct Wrapped {
@@ -75,7 +78,12 @@ impl Behaviour for Wrapped {
         Box::new(Mutant { real, flaw: self.flaw, inputs: Vec::new(), earlier: None })
     }
 
-    fn start_plant(self: Arc<Self>, setup: &Setup, conditions: &[f64], seed: u64) -> Option<Box<dyn Simulation>> {
+    fn start_plant(
+        self: Arc<Self>,
+        setup: &Setup,
+        conditions: &[f64],
+        seed: u64,
+    ) -> Option<Box<dyn Simulation>> {
         self.real_setup(setup.draft()).start_plant(conditions, seed)
     }
 }
@@ -107,8 +115,12 @@ impl Mutant {
             (Flaw::MasterNamesLastPart, Event::Doubt(doubt) | Event::DoubtLifted(doubt)) => {
                 doubt.serials = doubt.serials.map(|serials| Serials::one(serials.last));
             }
-            (Flaw::RecordsEarlierId, Event::Part(record)) => record.part_id = record.part_id.map(|id| id - 1),
-            (Flaw::RecordsEarlierReadings, Event::Part(record)) if record.verdict == Verdict::Ok => {
+            (Flaw::RecordsEarlierId, Event::Part(record)) => {
+                record.part_id = record.part_id.map(|id| id - 1)
+            }
+            (Flaw::RecordsEarlierReadings, Event::Part(record))
+                if record.verdict == Verdict::Ok =>
+            {
                 if let Some(earlier) = self.earlier.replace(record.clone()) {
                     record.measurements = earlier.measurements;
                 }
@@ -134,7 +146,8 @@ impl Logic for Mutant {
             Flaw::DoesNotWaitForDisk => self.context_mut().stored.ok = u32::MAX.into(),
             Flaw::RejectsEveryPart => self.context_mut().reject_all(RuntimeReason::NoVerdict),
             Flaw::BelievesDiverter => {
-                let [ok, nok, diverter] = ["ok_chute", "nok_chute", "diverter_at_ok"].map(|name| self.input(name));
+                let [ok, nok, diverter] =
+                    ["ok_chute", "nok_chute", "diverter_at_ok"].map(|name| self.input(name));
                 let passes = inputs[ok].value.max(inputs[nok].value);
                 self.inputs[ok].value = passes * inputs[diverter].value;
                 self.inputs[nok].value = passes * (1.0 - inputs[diverter].value);
@@ -146,7 +159,8 @@ impl Logic for Mutant {
 
     fn supervise(&mut self, outputs: &mut [f64]) {
         self.real.supervise(outputs);
-        if self.flaw == Flaw::IndexesUnderLift && self.inputs[self.input("tool_busy")].value == 1.0 {
+        if self.flaw == Flaw::IndexesUnderLift && self.inputs[self.input("tool_busy")].value == 1.0
+        {
             outputs[index_of(&self.context().setup.blueprint().outputs, "index")] = 1.0;
         }
         let events: Vec<_> = std::iter::from_fn(|| self.context_mut().outbox.pop()).collect();
