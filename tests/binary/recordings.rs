@@ -82,3 +82,11 @@ fn a_recording_of_format_version_1_opens() {
         replay.err
     );
 }
+
+/// The first release made it: a start, a hold, a suspension, an alarm, Manual mode and an abort.
+#[test]
+fn a_recording_of_the_first_release_replays() {
+    let machine = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/binary/version-1-chart/machine.yaml");
+    let test = Rig::new().takt(&["test", machine]);
+    assert!(test.out.contains("pass  production.rec replays"), "{}{}", test.out, test.err);
+}
