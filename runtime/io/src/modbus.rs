@@ -207,6 +207,6 @@ impl Unit {
         if block.mask != u16::MAX && !self.link.device.mask_write {
             words[0] |= self.link.read(block).await?[0] & !block.mask;
         }
-        self.link.write(block, &words).await
+        self.link.write(block, &words, &mut || true).await
     }
 }

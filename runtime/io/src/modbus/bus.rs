@@ -107,15 +107,19 @@ impl Bus {
         // Taken, so that a request that is cancelled takes its connection with it.
         let mut connection = self.connection.take().ok_or(RequestError::Closed)?;
         let function = call.request[0];
+        let is_cheap_to_reopen = call.is_alone && device.settle.is_zero();
         let reply = match &mut connection {
             Connection::Tcp(session) => {
                 if !device.gap.is_zero() {
                     sleep(device.gap).await;
                 }
                 let reply = session.exchange(device.unit, call.request, call.repeat_after);
-                timeout(device.timeout, reply)
-                    .await
-                    .unwrap_or(Err(RequestError::Timeout(device.timeout)))
+                // A segment that TCP sends again holds up the copy too, but not a new connection.
+                let patience = match call.repeat_after {
+                    Some(wait) if is_cheap_to_reopen => device.timeout.min(2 * wait),
+                    _ => device.timeout,
+                };
+                timeout(patience, reply).await.unwrap_or(Err(RequestError::Timeout(patience)))
             }
             Connection::Line(stream) => {
                 // A safe value must get through an echo that the map does not know of.
@@ -140,7 +144,6 @@ impl Bus {
                 false
             }
             (Err(RequestError::Timeout(_)), Connection::Tcp(session)) => {
-                let is_cheap_to_reopen = call.is_alone && device.settle.is_zero();
                 !(session.is_in_mid_frame() || is_cheap_to_reopen || self.seems_dead(device))
             }
             (Err(RequestError::Timeout(_)), Connection::Line(_)) => {

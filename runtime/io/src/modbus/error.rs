@@ -29,6 +29,9 @@ pub(crate) enum RequestError {
     Closed,
     #[error("no reply within {0:?}: check power, cable and unit id")]
     Timeout(Duration),
+    /// Nothing was sent.
+    #[error("the value was no longer wanted when its turn came")]
+    Withdrawn,
 }
 
 impl From<std::io::Error> for RequestError {

@@ -112,9 +112,8 @@ impl Link {
             Table::Holding => (3, 2 * count),
             Table::InputRegister => (4, 2 * count),
         };
-        let reply = self
-            .call(&pdu(function, &[start, count]), &[function, bytes as u8], usize::from(bytes) + 2)
-            .await?;
+        let (request, head) = (pdu(function, &[start, count]), [function, bytes as u8]);
+        let reply = self.call(&request, &head, usize::from(bytes) + 2, &mut || true).await?;
         Ok(if table.is_bits() {
             unpack_bits(&reply[2..], count)
         } else {
@@ -122,10 +121,12 @@ impl Link {
         })
     }
 
+    /// `is_wanted` is asked once the bus is free: the machine may have aborted during the wait.
     pub(super) async fn write(
         &mut self,
         block @ &Block { table, start, count, mask, .. }: &Block,
         words: &[u16],
+        is_wanted: &mut (dyn FnMut() -> bool + Send),
     ) -> Result<(), RequestError> {
         let counted = |function, data: Vec<u8>| {
             vec![[pdu(function, &[start, count]), vec![data.len() as u8], data].concat()]
@@ -144,7 +145,7 @@ impl Link {
         self.look_for_echo(block, requests[0][0]).await;
         for request in requests {
             let echo = if request[0] == 22 { 7 } else { 5 };
-            self.call(&request, &request[..echo], echo).await?;
+            self.call(&request, &request[..echo], echo, is_wanted).await?;
         }
         Ok(())
     }
@@ -172,6 +173,7 @@ impl Link {
         request: &[u8],
         head: &[u8],
         length: usize,
+        is_wanted: &mut (dyn FnMut() -> bool + Send),
     ) -> Result<Vec<u8>, RequestError> {
         let (unit, function, is_alone) = (self.device.unit, request[0], !self.is_shared());
         let mut bus = loop {
@@ -199,6 +201,9 @@ impl Link {
                     let _waits = (self.silences == 0).then(|| self.waiting.begin());
                     sleep(self.device.settle).await;
                 }
+            }
+            if !is_wanted() {
+                return Err(RequestError::Withdrawn);
             }
             let sent = Instant::now();
             match bus.exchange(&self.device, &call).await {

@@ -196,10 +196,17 @@ impl Writes {
             } else {
                 // It may arrive although its reply does not.
                 self.may_be_on |= words != safe_words;
-                let cause = match link.write(&write.block, &words).await {
+                let is_wanted = &mut || words == safe_words || !(demand.is_aborted)();
+                let cause = match link.write(&write.block, &words, is_wanted).await {
                     Ok(()) => {
                         (write.doubt, write.refused) = (Doubt::None, None);
                         write.confirmed = Some((words, Instant::now()));
+                        continue;
+                    }
+                    Err(RequestError::Withdrawn) => {
+                        // One of its halves may have been written.
+                        write.confirmed.take_if(|_| link.device.writes == Functions::Halves);
+                        queue.push(first_output);
                         continue;
                     }
                     Err(cause) => cause,
