@@ -58,3 +58,4 @@ operator:
   - { alarm: no-chute, inject: { chute_cleared: true } }
   - { alarm: ok-rack-suspect, inject: { chute_cleared: true }, press: rack-quarantined }
 limits: { named_within: 9 h }
+wire: { allowed_alarms: [check-welder] }   # half the welds are bad, so three in a row are common

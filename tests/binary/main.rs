@@ -1,6 +1,7 @@
 //! The `takt` binary, end to end.
 
 mod audit;
+mod bad_wire;
 mod commands;
 mod crashes;
 mod daemon;

@@ -3,6 +3,7 @@
 //! The plant catches up with the clock at each request. Like a real module with no watchdog, a
 //! device keeps its outputs when the controller goes away.
 
+pub(crate) mod framing;
 pub(crate) mod registers;
 pub(crate) mod signals;
 mod sockets;
@@ -10,7 +11,6 @@ pub(crate) mod tool;
 
 use std::collections::BTreeMap;
 use std::io;
-use std::net::SocketAddr;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
@@ -18,10 +18,10 @@ use takt_config::io_map::{Device, Driver, Transport, Wiring};
 use takt_core::runtime::{Finding, Simulation};
 use takt_core::{Setup, Tally};
 use takt_engine::Clock;
-use tokio::net::TcpListener;
 use tokio::task::JoinSet;
 
 use signals::{SignalSource, Signals, lock};
+use sockets::Port;
 
 const LONGEST_STEP: Duration = Duration::from_millis(10);
 /// A twin on free ports shares its host with the drivers: a late reply means load, not a fault.
@@ -79,18 +79,17 @@ impl Twin {
             by_address.entry(socket_of(device, free_ports)?).or_default().push(device);
         }
         let mut servers = JoinSet::new();
-        for (address, devices) in by_address {
-            let listener = listen(if free_ports { "127.0.0.1:0" } else { &address }).await;
-            let listener = listener
+        for (address, mut devices) in by_address {
+            let port = Port::open(if free_ports { "127.0.0.1:0" } else { &address }, devices[0]);
+            let port = port
+                .await
                 .map_err(|cause| io::Error::other(format!("cannot serve {address}: {cause}")))?;
-            let (bound, mut units) = (listener.local_addr()?.to_string(), Vec::new());
-            for device in devices {
-                if free_ports {
-                    rewire(device, bound.clone());
-                }
-                units.push(device.clone());
+            if free_ports {
+                let bound = port.address()?.to_string();
+                devices.iter_mut().for_each(|device| rewire(device, bound.clone()));
             }
-            servers.spawn(sockets::serve(listener, model.clone(), units));
+            let devices = devices.into_iter().map(|device| device.clone()).collect();
+            servers.spawn(port.serve(model.clone(), devices));
         }
         Ok(Self { model, _servers: servers })
     }
@@ -132,9 +131,7 @@ fn socket_of(device: &mut Device, free_ports: bool) -> io::Result<String> {
     match &mut device.driver {
         Driver::OpenProtocol(tool) => Ok(tool.address.clone()),
         Driver::Modbus(modbus)
-            if free_ports
-                || (matches!(modbus.transport, Transport::Tcp | Transport::RtuOverTcp)
-                    && !modbus.is_ascii) =>
+            if free_ports || !matches!(modbus.transport, Transport::Serial(_)) =>
         {
             Ok(modbus.address.clone())
         }
@@ -155,9 +152,10 @@ fn rewire(device: &mut Device, address: String) {
     device.inputs.iter_mut().for_each(|it| it.poll = Duration::ZERO);
     match &mut device.driver {
         Driver::Modbus(modbus) => {
-            let is_tcp = modbus.transport.numbers_requests();
-            modbus.transport = if is_tcp { Transport::Tcp } else { Transport::RtuOverTcp };
-            (modbus.is_ascii, modbus.repeats_early) = (false, false);
+            if let Transport::Serial(_) = modbus.transport {
+                modbus.transport = Transport::RtuOverTcp;
+            }
+            modbus.repeats_early = false;
             (modbus.echo, modbus.gap, modbus.settle) = (false, Duration::ZERO, Duration::ZERO);
             (modbus.address, modbus.timeout) = (address, modbus.timeout.max(LEAST_TIMEOUT));
         }
@@ -167,12 +165,5 @@ fn rewire(device: &mut Device, address: String) {
                 (address, tool.timeout.max(LEAST_TIMEOUT), Duration::ZERO);
         }
         _ => {}
-    }
-}
-
-async fn listen(address: &str) -> io::Result<TcpListener> {
-    match address.parse::<SocketAddr>() {
-        Ok(address) if address.ip().is_loopback() => TcpListener::bind(address).await,
-        _ => Err(io::Error::other("a twin listens only on loopback addresses")),
     }
 }

@@ -6,7 +6,6 @@
 
 mod channel;
 mod connection;
-pub(crate) mod framing;
 mod network;
 mod outages;
 mod station;

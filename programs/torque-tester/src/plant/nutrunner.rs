@@ -20,6 +20,8 @@ const TORQUE_NOISE: f64 = 0.003;
 /// The noise of the angle, and the step in which it is given, in degrees.
 const ANGLE_NOISE: f64 = 0.2;
 const ANGLE_STEP: f64 = 0.1;
+/// Open Protocol carries whole degrees.
+const ANGLE_ROUNDING: f64 = 0.5;
 /// How far a recorded torque may be from the true one: what masters can still tell from no error.
 const TORQUE_ACCURACY: f64 = 0.04;
 /// Once parts have gone through a bypassed tool, it takes so many passed masters to find out why.
@@ -93,7 +95,7 @@ impl Run {
         }
         (self.time >= RAMP_TIME + self.dwell).then(|| {
             part.proven |= torque >= part.minimum;
-            let angle_accuracy = (ANGLE_NOISE + ANGLE_STEP).to_radians();
+            let angle_accuracy = (ANGLE_NOISE + ANGLE_STEP + ANGLE_ROUNDING).to_radians();
             world.truth.reading(part.identity, "peak_torque", torque, torque * TORQUE_ACCURACY);
             world.truth.reading(part.identity, "angle", part.turn.to_radians(), angle_accuracy);
             (torque, part.turn)

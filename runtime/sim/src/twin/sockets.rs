@@ -1,6 +1,7 @@
-//! A twin's devices on TCP ports.
+//! A twin's devices on this host's ports.
 
 use std::io;
+use std::net::SocketAddr;
 use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
@@ -8,44 +9,108 @@ use takt_config::ModbusSettings;
 use takt_config::io_map::{Device, Driver, Transport};
 use takt_core::runtime::Origin;
 use takt_io::open_protocol::frame::Frame;
-use takt_io::server;
-use tokio::io::{AsyncReadExt, AsyncWriteExt};
-use tokio::net::{TcpListener, TcpStream};
+use takt_io::server::{self, Registers, Session};
+use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
+use tokio::net::{TcpListener, TcpStream, UdpSocket};
 use tokio::task::JoinSet;
 use tokio::time::{Instant, timeout};
 
+use super::framing::Framing;
 use super::registers::ModbusTwin;
 use super::signals::{SignalSource, lock};
 use super::tool::{ToolClient, ToolTwin};
 
 /// How often a tool with a client looks for news.
 const TICK: Duration = Duration::from_millis(5);
+const LONGEST_FRAME: usize = 1024;
 
-/// Serves the devices that share one address.
-pub(super) async fn serve(
-    listener: TcpListener,
-    source: Arc<impl SignalSource>,
-    devices: Vec<Device>,
-) {
-    match &devices[0].driver {
-        Driver::OpenProtocol(settings) => {
-            serve_tool(listener, source, ToolTwin::new(&devices[0], settings)).await
+pub(super) enum Port {
+    Tcp(TcpListener),
+    Udp(UdpSocket),
+}
+
+impl Port {
+    /// Opens the kind of port that `device` has.
+    pub(super) async fn open(address: &str, device: &Device) -> io::Result<Self> {
+        let address = address.parse::<SocketAddr>().ok().filter(|it| it.ip().is_loopback());
+        let address =
+            address.ok_or_else(|| io::Error::other("a twin listens only on loopback addresses"))?;
+        match &device.driver {
+            Driver::Modbus(modbus) if modbus.transport == Transport::Udp => {
+                UdpSocket::bind(address).await.map(Self::Udp)
+            }
+            _ => TcpListener::bind(address).await.map(Self::Tcp),
         }
-        Driver::Modbus(modbus) if modbus.transport == Transport::Tcp => {
-            let units = Arc::new(ModbusTwin::new(source, &devices));
-            server::serve(listener, units, ModbusSettings::default()).await
+    }
+
+    pub(super) fn address(&self) -> io::Result<SocketAddr> {
+        match self {
+            Self::Tcp(listener) => listener.local_addr(),
+            Self::Udp(socket) => socket.local_addr(),
         }
-        _ => serve_rtu(listener, Arc::new(ModbusTwin::new(source, &devices))).await,
+    }
+
+    /// Serves the devices that share its address.
+    pub(super) async fn serve(self, source: Arc<impl SignalSource>, devices: Vec<Device>) {
+        let units = Arc::new(ModbusTwin::new(source.clone(), &devices));
+        match (self, &devices[0].driver) {
+            (Self::Udp(socket), _) => serve_udp(socket, units).await,
+            (Self::Tcp(listener), Driver::OpenProtocol(settings)) => {
+                serve_tool(listener, source, ToolTwin::new(&devices[0], settings)).await
+            }
+            (Self::Tcp(listener), Driver::Modbus(modbus)) if modbus.transport != Transport::Tcp => {
+                serve_line(listener, units, Framing::of(modbus)).await
+            }
+            (Self::Tcp(listener), _) => {
+                server::serve(listener, units, ModbusSettings::default()).await
+            }
+        }
     }
 }
 
-async fn serve_rtu(listener: TcpListener, units: Arc<ModbusTwin<impl SignalSource>>) {
+async fn serve_udp(socket: UdpSocket, units: Arc<ModbusTwin<impl SignalSource>>) {
+    let (session, mut datagram) = (Session::new(units, Origin::new("twin")), [0; LONGEST_FRAME]);
+    while let Ok((length, client)) = socket.recv_from(&mut datagram).await {
+        if let Some(request) = Framing::Mbap.request(&datagram[..length]) {
+            let pdu = session.answer(request.unit, &request.pdu).await;
+            // A client asks again for what is lost.
+            let _ = socket.send_to(&Framing::Mbap.reply(&request, &pdu), client).await;
+        }
+    }
+}
+
+/// A serial line's frames, through TCP.
+async fn serve_line(
+    listener: TcpListener,
+    units: Arc<ModbusTwin<impl SignalSource>>,
+    framing: Framing,
+) {
     let mut clients = JoinSet::new();
     while let Ok((stream, _)) = listener.accept().await {
         while clients.try_join_next().is_some() {}
-        let origin = Origin::new("twin");
-        clients.spawn(server::converse_rtu(stream, units.clone(), origin, Duration::ZERO));
+        let (units, origin) = (units.clone(), Origin::new("twin"));
+        match framing {
+            Framing::Ascii => clients.spawn(converse_ascii(stream, units)),
+            _ => clients.spawn(server::converse_rtu(stream, units, origin, Duration::ZERO)),
+        };
     }
+}
+
+async fn converse_ascii(
+    stream: TcpStream,
+    units: Arc<ModbusTwin<impl SignalSource>>,
+) -> io::Result<()> {
+    let (session, mut stream) =
+        (Session::new(units.clone(), Origin::new("twin")), BufReader::new(stream));
+    let mut line = Vec::new();
+    while (&mut stream).take(LONGEST_FRAME as u64).read_until(b'\n', &mut line).await? > 0 {
+        if let Some(request) = Framing::Ascii.request(&line).filter(|it| units.has_unit(it.unit)) {
+            let pdu = session.answer(request.unit, &request.pdu).await;
+            stream.write_all(&Framing::Ascii.reply(&request, &pdu)).await?;
+        }
+        line.clear();
+    }
+    Ok(())
 }
 
 async fn serve_tool(listener: TcpListener, source: Arc<impl SignalSource>, tool: ToolTwin) {
@@ -72,7 +137,7 @@ async fn converse(
     client: &mut ToolClient,
 ) -> io::Result<()> {
     stream.set_nodelay(true)?;
-    let (connected, mut buffer) = (Instant::now(), [0; 1024]);
+    let (connected, mut buffer) = (Instant::now(), [0; LONGEST_FRAME]);
     while !client.has_gone_silent(connected.elapsed()) {
         let length = match timeout(TICK, stream.read(&mut buffer)).await {
             Ok(Ok(0)) => break,

@@ -8,18 +8,21 @@ use rand_pcg::Pcg64Mcg;
 use takt_config::faults::{FrameFault, WireFaults};
 use takt_config::io_map::{Device, Driver, SerialLine, Transport};
 
-use super::framing::{Framing, MBAP_HEADER};
+use crate::twin::framing::{Framing, MBAP_HEADER};
 
 /// A bad frame is isolated if at least so many good ones follow it.
 const GOOD_FRAMES_BETWEEN: u32 = 16;
 /// The share of bad frames while there is noise.
 const NOISE: f64 = 0.3;
+/// TCP takes about so long to send a lost segment again. A longer silence is an outage.
+const LONGEST_ISOLATED_DELAY: Duration = Duration::from_millis(250);
 /// A USB adapter's usual latency timer.
 const LONGEST_SPLIT: Duration = Duration::from_millis(16);
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Medium {
     Tcp,
+    Udp,
     Serial(SerialLine),
     /// GPIO lines, which take no time and never fail.
     Pins,
@@ -44,6 +47,7 @@ pub(super) struct Channel {
     /// The adapter hands back all that it sends.
     pub(super) echoes: bool,
     pub(super) timeout: Duration,
+    pub(super) is_noisy: bool,
     good_frames: u32,
 }
 
@@ -55,17 +59,25 @@ impl Channel {
                 (&tool.address, Medium::Tcp, Protocol::OpenProtocol, false, tool.timeout)
             }
             Driver::Modbus(modbus) => {
-                let (medium, framing) = match modbus.transport {
-                    Transport::Tcp => (Medium::Tcp, Framing::Mbap),
-                    Transport::RtuOverTcp => (Medium::Tcp, Framing::Rtu),
-                    Transport::Serial(line) => (Medium::Serial(line), Framing::Rtu),
-                    _ => return None,
+                let medium = match modbus.transport {
+                    Transport::Serial(line) => Medium::Serial(line),
+                    Transport::Udp => Medium::Udp,
+                    _ => Medium::Tcp,
                 };
-                (&modbus.address, medium, Protocol::Modbus(framing), modbus.echo, modbus.timeout)
+                let protocol = Protocol::Modbus(Framing::of(modbus));
+                (&modbus.address, medium, protocol, modbus.echo, modbus.timeout)
             }
             _ => return None,
         };
-        Some(Self { address: address.clone(), medium, protocol, echoes, timeout, good_frames: 0 })
+        Some(Self {
+            address: address.clone(),
+            medium,
+            protocol,
+            echoes,
+            timeout,
+            is_noisy: false,
+            good_frames: 0,
+        })
     }
 
     /// Whether a serial line lies at its far end, perhaps behind a converter.
@@ -95,14 +107,13 @@ impl Channel {
     pub(super) fn fault(
         &mut self,
         direction: Direction,
-        is_noisy: bool,
         faults: &WireFaults,
         chance: &mut Pcg64Mcg,
     ) -> Option<FrameFault> {
         self.good_frames = self.good_frames.saturating_add(1);
         let share = match self.medium {
             Medium::Pins => return None,
-            _ if is_noisy => NOISE,
+            _ if self.is_noisy => NOISE,
             _ if self.good_frames <= GOOD_FRAMES_BETWEEN => return None,
             // Raised to make up for the frames that are spared.
             _ => faults.bad_frames / (1.0 - f64::from(GOOD_FRAMES_BETWEEN) * faults.bad_frames),
@@ -110,19 +121,20 @@ impl Channel {
         if chance.random::<f64>() >= share {
             return None;
         }
-        let possible = faults.frames.iter().filter(|&&it| self.can_have(it, direction, is_noisy));
+        let possible = faults.frames.iter().filter(|&&it| self.can_have(it, direction));
         let fault = **possible.collect::<Vec<_>>().choose(chance)?;
         self.good_frames = 0;
         Some(fault)
     }
 
-    fn can_have(&self, fault: FrameFault, direction: Direction, is_noisy: bool) -> bool {
+    fn can_have(&self, fault: FrameFault, direction: Direction) -> bool {
         let is_reply = direction == Direction::Reply;
         match fault {
             FrameFault::Lost | FrameFault::Corrupt => true,
             // A late request holds up those behind it, so it is never the only one.
-            FrameFault::Late => is_reply || (is_noisy && self.medium == Medium::Tcp),
-            FrameFault::Repeated | FrameFault::Split => is_reply,
+            FrameFault::Late => is_reply || (self.is_noisy && self.medium == Medium::Tcp),
+            FrameFault::Repeated => is_reply || self.medium == Medium::Udp,
+            FrameFault::Split => is_reply && self.medium != Medium::Udp,
             FrameFault::StrayByte => is_reply && self.ends_in_serial_line(),
             FrameFault::Echoed => !is_reply && self.ends_in_serial_line() && !self.echoes,
             FrameFault::Busy => !is_reply && self.protocol != Protocol::OpenProtocol,
@@ -130,7 +142,8 @@ impl Channel {
     }
 
     pub(super) fn lateness(&self, chance: &mut Pcg64Mcg) -> Duration {
-        self.timeout.mul_f64(chance.random_range(0.0..2.0))
+        let longest = if self.is_noisy { Duration::MAX } else { LONGEST_ISOLATED_DELAY };
+        longest.min(2 * self.timeout).mul_f64(chance.random())
     }
 
     /// The pieces in which a bad reply arrives, each with its delay.

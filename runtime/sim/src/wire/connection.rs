@@ -51,7 +51,7 @@ impl Connector for WireConnector {
     fn connect<'a>(&'a self, endpoint: Endpoint<'a>) -> Connecting<'a> {
         Box::pin(async move {
             let station = match endpoint {
-                Endpoint::Tcp(address) | Endpoint::Serial(address, _) => {
+                Endpoint::Tcp(address) | Endpoint::Udp(address) | Endpoint::Serial(address, _) => {
                     self.addresses.iter().position(|known| known == address)
                 }
                 _ => None,

@@ -149,9 +149,9 @@ impl Network {
         if self.cut_since.is_some() && station.channel.medium != Medium::Pins {
             return Some(FrameFault::Lost);
         }
-        let is_noisy = station.is_noisy();
-        let fault = station.channel.fault(direction, is_noisy, &self.faults, &mut self.chance)?;
-        if !is_noisy {
+        station.channel.is_noisy = station.is_noisy();
+        let fault = station.channel.fault(direction, &self.faults, &mut self.chance)?;
+        if !station.channel.is_noisy {
             let way = if direction == Direction::Request { "to" } else { "from" };
             let place = format!("{way} {}", station.channel.address);
             self.injected.push_back(InjectedFault { kind: fault.name(), place });
@@ -160,6 +160,9 @@ impl Network {
     }
 
     fn send(&mut self, connection: ConnectionId, action: DriverAction, now: Duration) {
+        if matches!(action, DriverAction::Close) {
+            self.drop_late_requests(connection, now);
+        }
         let (bytes, fault) = match &action {
             DriverAction::Send(frame) => {
                 (frame.len(), self.draw_fault(connection.station, Direction::Request))
@@ -180,10 +183,26 @@ impl Network {
         {
             self.schedule(at, connection, Arrival::AtDriver(frame.clone()));
         }
+        if let (DriverAction::Send(frame), Some(FrameFault::Repeated)) = (&action, fault) {
+            let action = DriverAction::Send(frame.clone());
+            self.schedule(at, connection, Arrival::AtStation { action, is_busy: false });
+        }
         // A device throws away a request that fails its check.
         if !matches!(fault, Some(FrameFault::Lost | FrameFault::Corrupt)) {
             let is_busy = fault == Some(FrameFault::Busy);
             self.schedule(at, connection, Arrival::AtStation { action, is_busy });
+        }
+    }
+
+    /// A driver resets a TCP connection that it closes, so what is still to be sent again never is.
+    fn drop_late_requests(&mut self, closed: ConnectionId, now: Duration) {
+        let station = &mut self.stations[closed.station];
+        if station.channel.medium == Medium::Tcp {
+            let on_time = now + self.faults.reply_time;
+            self.under_way.retain(|(at, connection, arrival)| {
+                *connection != closed || *at <= on_time || matches!(arrival, Arrival::AtDriver(_))
+            });
+            station.requests_until = station.requests_until.min(on_time);
         }
     }
 

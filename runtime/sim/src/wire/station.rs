@@ -13,7 +13,7 @@ use takt_io::server::Session;
 
 use super::channel::{Channel, Medium, Protocol};
 use super::connection::{ConnectionId, ToDriver};
-use super::framing::Framing;
+use crate::twin::framing::Framing;
 use crate::twin::registers::ModbusTwin;
 use crate::twin::signals::{Signals, lock};
 use crate::twin::tool::{ToolClient, ToolTwin};

@@ -1,14 +1,17 @@
-//! Modbus frames from a device's side. It shares no code with the driver that it tests.
+//! Modbus frames from a device's side. They share no code with the drivers that they test.
+
+use takt_config::io_map::{Modbus, Transport};
 
 const CRC: crc::Crc<u16> = crc::Crc::<u16>::new(&crc::CRC_16_MODBUS);
 /// Transaction, protocol, length and unit.
-pub(super) const MBAP_HEADER: usize = 7;
+pub(crate) const MBAP_HEADER: usize = 7;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Framing {
     /// As on TCP and UDP: a header, and no check of its own.
     Mbap,
     Rtu,
+    Ascii,
 }
 
 pub(crate) struct Request {
@@ -17,7 +20,19 @@ pub(crate) struct Request {
     pub(crate) pdu: Vec<u8>,
 }
 
+fn lrc(bytes: &[u8]) -> u8 {
+    bytes.iter().fold(0, |lrc, &byte| lrc.wrapping_sub(byte))
+}
+
 impl Framing {
+    pub(crate) fn of(device: &Modbus) -> Self {
+        match device.transport {
+            Transport::Tcp | Transport::Udp => Self::Mbap,
+            _ if device.is_ascii => Self::Ascii,
+            _ => Self::Rtu,
+        }
+    }
+
     /// `None` unless `frame` is one whole request.
     pub(crate) fn request(self, frame: &[u8]) -> Option<Request> {
         let (transaction, unit, pdu) = match (self, frame) {
@@ -28,6 +43,14 @@ impl Framing {
             }
             (Self::Rtu, [unit, pdu @ .., _, _]) if CRC.checksum(frame) == 0 => {
                 ([0; 2], *unit, pdu.to_vec())
+            }
+            (Self::Ascii, [b':', digits @ .., b'\r', b'\n']) => {
+                let byte = |pair| u8::from_str_radix(str::from_utf8(pair).ok()?, 16).ok();
+                let bytes: Vec<_> = digits.chunks(2).map(byte).collect::<Option<_>>()?;
+                match bytes.as_slice() {
+                    [unit, pdu @ .., _] if lrc(&bytes) == 0 => ([0; 2], *unit, pdu.to_vec()),
+                    _ => return None,
+                }
             }
             _ => return None,
         };
@@ -44,6 +67,11 @@ impl Framing {
                 let mut frame = [&[request.unit], pdu].concat();
                 frame.extend(CRC.checksum(&frame).to_le_bytes());
                 frame
+            }
+            Self::Ascii => {
+                let bytes = [&[request.unit], pdu].concat();
+                let digits: String = bytes.iter().map(|byte| format!("{byte:02X}")).collect();
+                format!(":{digits}{:02X}\r\n", lrc(&bytes)).into_bytes()
             }
         }
     }

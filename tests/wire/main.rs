@@ -1,0 +1,199 @@
+//! Machines on their real drivers and a simulated wire.
+
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::Duration;
+
+use takt_config::faults::{DeviceFault, FaultModel, FrameFault};
+use takt_config::{Files, MachineFile, Site};
+use takt_core::{Blueprint, Quality};
+use takt_sim::{Bench, Outcome, soak_on_wire, soak_with_faults};
+use takt_torque_tester::TorqueTesterPlant;
+
+const TCP: &str = r#"driver: modbus-tcp, address: "127.0.0.1:1502""#;
+/// Each that can carry the gauge.
+const TRANSPORTS: [&str; 6] = [
+    TCP,
+    r#"driver: modbus-udp, address: "127.0.0.1:1502""#,
+    r#"driver: modbus-rtu-tcp, address: "127.0.0.1:1502", timeout: 20 ms"#,
+    "driver: modbus-rtu, port: line, baud: 115200, timeout: 20 ms",
+    "driver: modbus-rtu, port: line, baud: 115200, timeout: 20 ms, echo: true, write: single",
+    "driver: modbus-ascii, port: line, baud: 115200, timeout: 20 ms",
+];
+/// Nothing but the wire's own faults.
+const NO_SABOTEUR: &str = "every: 1000 h";
+
+fn repository() -> PathBuf {
+    env!("CARGO_MANIFEST_DIR").into()
+}
+
+fn load(file: &Path) -> MachineFile {
+    let tester = Arc::new(Blueprint::with_plant::<TorqueTesterPlant>().expect("declarations"));
+    let library = takt_chart::Library::new(vec![tester], takt_calc_catalogue::formulas());
+    let site = Site::load(Files::Disk, &[file.into()], &library);
+    site.unwrap_or_else(|faults| panic!("{faults}")).machines.remove(0)
+}
+
+fn shipped(name: &str) -> MachineFile {
+    load(&repository().join("programs").join(name).join("machine.yaml"))
+}
+
+/// The gauge, with these replacements in its map and this fault model.
+fn gauge(edits: &[(&str, &str)], faults: &str) -> (MachineFile, Result<FaultModel, String>) {
+    let folder = tempfile::tempdir().expect("a folder");
+    let write = |name, text| std::fs::write(folder.path().join(name), text).expect("written");
+    for name in ["machine.yaml", "chart.yaml", "map.yaml"] {
+        let text = std::fs::read_to_string(repository().join("tests/wire/gauge").join(name));
+        write(name, edits.iter().fold(text.expect("a file"), |text, (a, b)| text.replace(a, b)));
+    }
+    write("faults.yaml", format!("version: 1\n{faults}\n"));
+    let machine = load(&folder.path().join("machine.yaml"));
+    let model = FaultModel::load(&machine).map_err(|faults| faults.to_string());
+    (machine, model)
+}
+
+fn soak_gauge(edits: &[(&str, &str)], faults: &str, parts: u64, seed: u64) -> Outcome {
+    let (machine, model) = gauge(edits, faults);
+    soak_on_wire(&machine, &model.expect("a model"), parts, seed).expect("a plant")
+}
+
+#[track_caller]
+fn assert_passed(outcome: &Outcome, what: &str) {
+    assert!(outcome.failures.is_empty(), "{what}: {}", outcome.failures.concat());
+    let tally = outcome.tally;
+    assert!(tally.ok_rack > 0 && tally.bad_parts > 0, "{what}: {tally:?}");
+    assert!(!outcome.injected.is_empty(), "{what}");
+}
+
+#[test]
+fn on_each_transport_isolated_bad_frames_go_unnoticed_and_no_poll_is_torn() {
+    for transport in TRANSPORTS {
+        let faults = "wire: { only_bad_frames: true, bad_frames: 1 % }";
+        assert_passed(&soak_gauge(&[(TCP, transport)], faults, 25, 1), transport);
+    }
+}
+
+/// With its height on a second device, only the chart's word keeps the gauge's readings in order.
+#[test]
+fn both_soaks_find_a_reading_that_is_older_than_its_signal() {
+    let edits = [
+        (
+            "inputs:\n  present:   { device",
+            "  far: { driver: modbus-tcp, address: \"127.0.0.1:1503\" }\ninputs:\n  present:   { device",
+        ),
+        ("height_in: { device: rack", "height_in: { device: far"),
+    ];
+    let (coherent, model) = gauge(&edits, &format!("{NO_SABOTEUR}\nwire: {{ devices: [] }}"));
+    let (mut torn, model) = (coherent.clone(), model.expect("a model"));
+    torn.wiring.announcements.clear();
+    for soak in [soak_on_wire, soak_with_faults] {
+        let outcome = soak(&coherent, &model, 60, 1).expect("a plant");
+        assert_eq!((outcome.failures, outcome.tally.false_rejects), (Vec::new(), 0));
+        let outcome = soak(&torn, &model, 60, 1).expect("a plant");
+        assert!(outcome.failures.concat().starts_with("a silent escape"), "{outcome:?}");
+    }
+}
+
+#[test]
+fn a_halt_fails_a_soak_of_isolated_bad_frames_unless_its_alarm_is_allowed() {
+    let machine = shipped("torque-tester");
+    let mut allowing = FaultModel::load(&machine).expect("a model");
+    allowing.wire.only_bad_frames = true;
+    let mut strict = allowing.clone();
+    strict.wire.allowed_alarms.clear();
+    let halted = soak_on_wire(&machine, &strict, 100, 1).expect("a plant");
+    let failure = halted.failures.concat();
+    assert!(
+        failure.starts_with("the machine halted") && failure.contains("check-welder"),
+        "{failure}"
+    );
+    let went_on = soak_on_wire(&machine, &allowing, halted.counts.total() + 1, 1).expect("a plant");
+    assert_passed(&went_on, "allowed");
+}
+
+#[test]
+fn a_seed_decides_all_and_every_fault_comes() {
+    let faults = format!("{NO_SABOTEUR}\nwire: {{ every: 2 s, bad_frames: 1 % }}");
+    let soak = |seed| soak_gauge(&[(TCP, TRANSPORTS[2])], &faults, 30, seed);
+    let outcome = soak(1);
+    assert_eq!(outcome, soak(1));
+    assert_ne!(outcome, soak(2));
+    let frames = FrameFault::NAMES.map(|(name, _)| name);
+    for kind in frames.into_iter().chain(DeviceFault::NAMES.map(|(name, _)| name)) {
+        assert!(outcome.injected.contains_key(kind), "{kind}: {:?}", outcome.injected);
+    }
+}
+
+#[test]
+fn a_failed_sensor_is_invalid_behind_the_drivers_as_it_is_without_them() {
+    let dead = [
+        ("present: fixture.present", "present: UNKNOWN"),
+        ("height_in: display.value", "height_in: UNKNOWN"),
+    ];
+    for height in
+        ["input_register: 0", "input_register: 0, invalid: 9", "input_register: 0, type: f32"]
+    {
+        let (machine, model) = gauge(&[dead[0], dead[1], ("input_register: 0", height)], "");
+        let (setup, wire) = (machine.accept().expect("a setup"), model.expect("a model").wire);
+        for bench in
+            [Bench::of(&machine, &setup, &[], 1), Bench::on_wire(&machine, &setup, &[], &wire, 1)]
+        {
+            let mut bench = bench.expect("a plant");
+            bench.run_until(Duration::from_secs(2), |_| false);
+            let qualities: Vec<_> = bench.controller.inputs().iter().map(|it| it.quality).collect();
+            assert_eq!(
+                qualities[..3],
+                [Quality::Invalid, Quality::Good, Quality::Invalid],
+                "{height}"
+            );
+        }
+    }
+}
+
+#[test]
+fn mistakes_in_the_wires_faults_are_refused() {
+    for (faults, cause) in [
+        ("wire: { bad_frames: 50 % }", "from 0 % to 5 %"),
+        ("wire: { frames: [lost-farme] }", "lost-frame"),
+        ("wire: { allowed_alarms: [none] }", "`none`"),
+        ("wire: { only: true }", "unknown key `only`"),
+    ] {
+        let refusal = gauge(&[], faults).1.expect_err(faults);
+        assert!(refusal.contains(cause) && refusal.contains("faults.yaml:2"), "{refusal}");
+    }
+}
+
+fn soak_both_ways(machine: &MachineFile) {
+    let mut model = FaultModel::load(machine).unwrap_or_else(|faults| panic!("{faults}"));
+    for only_bad_frames in [true, false] {
+        model.wire.only_bad_frames = only_bad_frames;
+        let outcome = soak_on_wire(machine, &model, 10, 1).expect("a plant");
+        assert_passed(&outcome, &format!("only bad frames: {only_bad_frames}"));
+    }
+}
+
+fn torque_tester_on(map: &str) -> MachineFile {
+    let mut machine = shipped("torque-tester");
+    machine.use_io_map(&repository().join("io-maps").join(map)).expect("a map");
+    machine
+}
+
+#[test]
+fn the_torque_tester_soaks_on_modbus_tcp() {
+    soak_both_ways(&torque_tester_on("torque-tester.yaml"));
+}
+
+#[test]
+fn the_torque_tester_soaks_on_open_protocol() {
+    soak_both_ways(&torque_tester_on("torque-tester-open-protocol.yaml"));
+}
+
+#[test]
+fn the_torque_tester_soaks_on_a_pi() {
+    soak_both_ways(&torque_tester_on("torque-tester-pi.yaml"));
+}
+
+#[test]
+fn the_leak_tester_soaks_on_modbus_tcp() {
+    soak_both_ways(&shipped("leak-tester"));
+}
