@@ -22,4 +22,5 @@ outputs:
   gate_to_ok:  { device: rack, coil: 5, safe: false }
   eject:       { device: rack, coil: 6, safe: false }
   fault_lamp:  { device: rack, coil: 7, safe: true }
+  reference_leak: { device: rack, coil: 8, safe: false }
   regulator:   { device: rack, holding: 0, scale: 0.001, unit: bar, safe: 0 }

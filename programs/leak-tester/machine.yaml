@@ -8,6 +8,7 @@ machine:
   clamp_bore: 63 mm
   sensor_range: 6 bar
   sensor_step: 0.1 mbar
+  reference_leak_fitted: true
 recipes:
   pump-housing:
     test_pressure: 2 bar

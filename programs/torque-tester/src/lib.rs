@@ -20,6 +20,7 @@ use serde::{Deserialize, Serialize};
 use takt_core::{Activity, Checks, CycleBudget, MasterPlan, Program, SuspectMark};
 
 pub use plant::TorqueTesterPlant;
+use verdict::Reason;
 
 type Scan = takt_core::Scan<TorqueTester>;
 
@@ -42,8 +43,18 @@ impl Program for TorqueTester {
     type Alarm = names::Alarm;
     type Step = names::Step;
     type Station = names::Station;
-    type Reason = verdict::Reason;
+    type Reason = Reason;
     type Button = names::Button;
+
+    const UNMEASURED: &[Reason] = &[
+        Reason::ToreOff,
+        Reason::NoNut,
+        Reason::NoResult,
+        Reason::StaleResult,
+        Reason::ToolError,
+        Reason::InterruptedTest,
+        Reason::LostTrack,
+    ];
 
     fn check(machine: &Self::Machine, recipe: &Self::Recipe, checks: &mut Checks) {
         checks::check(machine, recipe, checks);

@@ -1,7 +1,7 @@
 //! What a step does: assignments, alarms, and the handling of parts.
 
 use takt_core::runtime::Context;
-use takt_core::{Command, Measurement, RuntimeReason, Verdict};
+use takt_core::{Command, DoubtCause, Master, Measurement, RuntimeReason, Verdict};
 
 use crate::chart::Chart;
 use crate::expression::{Expression, UNKNOWN, flag};
@@ -22,6 +22,9 @@ pub(crate) enum Effect {
     Leave(u16),
     Transfer(u16, u16),
     Shift,
+    CheckMaster(Master),
+    DemandMasters,
+    Doubt,
 }
 
 #[derive(Debug)]
@@ -55,6 +58,7 @@ impl Scope<'_> {
                 | (
                     effect @ (Effect::Reject(..)
                     | Effect::Raise(_)
+                    | Effect::Doubt
                     | Effect::Command(Command::Hold | Command::Stop | Command::Abort)),
                     None,
                 ) => self.take(effect, outputs),
@@ -106,6 +110,12 @@ impl Scope<'_> {
             Effect::Leave(station) => context.leave(station),
             Effect::Transfer(from, to) => context.transfer(from, to),
             Effect::Shift => context.shift(),
+            Effect::CheckMaster(master) => {
+                let own_value = |index: usize| self.chart.measurements[index].value.value(slots);
+                self.chart.masters.check(master, own_value, slots, context);
+            }
+            Effect::DemandMasters => context.demand_masters(),
+            Effect::Doubt => context.doubt_all_aboard(DoubtCause::Program),
         }
         self.show_stations();
     }
@@ -127,7 +137,15 @@ impl Scope<'_> {
         }
     }
 
+    /// Shows the stations' parts, the suspect mark and the masters.
     pub(crate) fn show_stations(&mut self) {
+        if let Some(slot) = self.chart.layout.suspect {
+            self.slots[slot] = flag(!self.context.doubts().is_empty());
+        }
+        if let Some(slot) = self.chart.layout.masters {
+            let [limit, good] = [Master::Limit, Master::Good].map(|it| self.context.is_due(it));
+            self.slots[slot..][..3].copy_from_slice(&[limit || good, limit, good].map(flag));
+        }
         let slots = self.slots[self.chart.layout.stations..].chunks_exact_mut(3);
         for (slots, part) in slots.zip(self.context.parts()) {
             let ok = part.as_ref().is_some_and(|it| it.is_released(self.context.stored));

@@ -5,12 +5,13 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use takt_core::blocks::{
     Counter, Cylinder, Debounce, Edge, Gains, Handshake, OffDelay, OnDelay, Pid, Pulse, Ramp,
-    Sorting, SortingGate,
+    SortingGate,
 };
 use takt_core::runtime::Context;
-use takt_core::{Input, Route, Sample, Scalar};
+use takt_core::{Input, Sample, Scalar};
 
 use crate::expression::{Expression, UNKNOWN, flag, truth};
+use crate::gate;
 use crate::load::device::{Device, MOST_PINS, Model, Shape::*, optional, pin, pin_values};
 
 /// A block's kind, with what it remembers.
@@ -55,6 +56,9 @@ pub(crate) fn models() -> Vec<Model<Instance>> {
         retracted,
         pin("ok_chute", Bool),
         pin("nok_chute", Bool),
+        optional("flap_open", Bool, "FALSE"),
+        optional("flap_closed", Bool, "FALSE"),
+        optional("has_flap", Bool, "TRUE"),
     ];
     let sorting = [("to_ok", Bool), ("release", Bool), ("sorted", Bool), ("wrong_chute", Bool)];
     let ends = [("extended", Bool), ("retracted", Bool), ("fault", Bool)];
@@ -81,7 +85,8 @@ pub(crate) fn models() -> Vec<Model<Instance>> {
             &[enable, pin("answer", Bool)],
             &phases,
         ),
-        Model::new("sorting-gate", Instance::Gate(None), &gate, &sorting),
+        Model::new("sorting-gate", Instance::Gate(None), &gate, &sorting)
+            .with_option(&["flap_open", "flap_closed"], ("open_flap", Bool)),
     ]
 }
 
@@ -91,11 +96,13 @@ pub(crate) struct Block {
     pub(crate) pins: Vec<Expression>,
     /// Of its first result.
     pub(crate) slot: usize,
+    has_option: bool,
 }
 
 impl From<Device<Instance>> for Block {
     fn from(device: Device<Instance>) -> Self {
-        Self { initial: device.initial, pins: device.pins, slot: device.slot }
+        let Device { initial, pins, slot, has_option } = device;
+        Self { initial, pins, slot, has_option }
     }
 }
 
@@ -108,6 +115,18 @@ impl Block {
     pub(crate) fn running_timer(&self, slots: &[f64]) -> Option<usize> {
         let is_waiting = matches!(self.initial, Instance::OnDelay(_)) && slots[self.slot] == 0.0;
         (is_waiting && self.pins[0].holds(slots)).then_some(self.slot)
+    }
+
+    fn gate_pins(&self, pins: [f64; MOST_PINS]) -> gate::Pins {
+        let [enable, station, extended, retracted, ok_chute, nok_chute, open, closed, has_flap] = pins;
+        gate::Pins {
+            enable: enable == 1.0,
+            station: station as u16,
+            diverter: Cylinder::new(input(extended), input(retracted)),
+            flap: (self.has_option && has_flap != 0.0).then(|| Cylinder::new(input(open), input(closed))),
+            ok_chute: input(ok_chute),
+            nok_chute: input(nok_chute),
+        }
     }
 
     pub(crate) fn update(&self, instance: &mut Instance, slots: &mut [f64], context: &mut Context) {
@@ -159,7 +178,9 @@ impl Block {
                 return results[..3].copy_from_slice(&phases.map(|it| flag(it == *handshake)));
             }
             Instance::Gate(gate) => {
-                return results[..4].copy_from_slice(&sort(gate, pins, context).map(flag));
+                let shown = gate::sort(gate, &self.gate_pins(pins), context).map(flag);
+                let count = 4 + usize::from(self.has_option);
+                return results[..count].copy_from_slice(&shown[..count]);
             }
         };
     }
@@ -167,7 +188,7 @@ impl Block {
 
 /// In standard form: an error of `band` spans the output's range.
 fn control(pid: &mut Pid, pins: [f64; MOST_PINS], elapsed: Duration) -> f64 {
-    let [enable, setpoint, measured, band, ti, td, min, max] = pins;
+    let [enable, setpoint, measured, band, ti, td, min, max, ..] = pins;
     let proportional = (max - min) / band;
     if enable != 1.0 {
         *pid = Pid::default();
@@ -178,28 +199,4 @@ fn control(pid: &mut Pid, pins: [f64; MOST_PINS], elapsed: Duration) -> f64 {
     let integral = if ti > 0.0 { proportional / ti } else { 0.0 };
     let gains = Gains { proportional, integral, derivative: proportional * td };
     pid.update(gains, setpoint, measured, min..=max, elapsed)
-}
-
-fn sort(
-    gate: &mut Option<SortingGate>,
-    pins: [f64; MOST_PINS],
-    context: &mut Context,
-) -> [bool; 4] {
-    let [enable, station, extended, retracted, ok_chute, nok_chute, ..] = pins;
-    // A part that turns NOK on its way takes the diverter back with it.
-    *gate = match (enable == 1.0).then(|| context.route(station as u16)) {
-        None | Some(Route::Wait) => None,
-        Some(route) => {
-            let to_ok = route == Route::Ok;
-            gate.filter(|it| it.to_ok() == to_ok).or(Some(SortingGate::new(to_ok)))
-        }
-    };
-    let Some(gate) = gate else { return [false; 4] };
-    let phase = gate.update(
-        Cylinder::new(input(extended), input(retracted)),
-        input(ok_chute),
-        input(nok_chute),
-    );
-    let release = matches!(phase, Sorting::Releasing | Sorting::Passing);
-    [gate.to_ok(), release, phase == Sorting::Sorted, phase == Sorting::WrongChute]
 }

@@ -11,6 +11,7 @@ use takt_core::{BudgetedStep, Checks, Draft, Scalar, Setup};
 use crate::action::Action;
 use crate::block::Block;
 use crate::expression::{Expression, UNKNOWN};
+use crate::masters::Masters;
 use crate::{cycle, plant, running};
 
 /// Where each kind of value lies among the slots. The inputs come first, then the outputs.
@@ -26,6 +27,9 @@ pub(crate) struct Layout {
     pub(crate) stations: usize,
     pub(crate) buttons: usize,
     pub(crate) alarms: usize,
+    /// `suspect.marked`, and the three of `masters`, in a chart that has those sections.
+    pub(crate) suspect: Option<usize>,
+    pub(crate) masters: Option<usize>,
     /// Each step's `x` and `t`.
     pub(crate) steps: usize,
     /// `step.t`.
@@ -157,6 +161,7 @@ pub(crate) struct Chart {
     pub(crate) interlocks: Vec<Interlock>,
     pub(crate) measurements: Vec<Measured>,
     pub(crate) dataflow: Dataflow,
+    pub(crate) masters: Masters,
     pub(crate) plant: Option<plant::Model>,
 }
 

@@ -8,6 +8,7 @@ use takt_core::{Blueprint, Kind, Reaction};
 use crate::action::{Action, Effect};
 use crate::chart::{Chart, Dataflow, Sampled, Sticky};
 use crate::expression::{Expression, UNKNOWN};
+use crate::masters::Window;
 
 type Slots = BTreeSet<usize>;
 
@@ -71,6 +72,13 @@ fn measurement_reads(chart: &Chart, index: usize) -> Vec<usize> {
 fn judges_by(chart: &Chart, action: &Action) -> Vec<usize> {
     match &action.effect {
         Effect::Measure(_, index) => measurement_reads(chart, *index),
+        Effect::CheckMaster(master) => {
+            let window_reads = |window: &Window| match &window.value {
+                Some(value) => reads([value]),
+                None => measurement_reads(chart, window.measurement),
+            };
+            chart.masters.windows(*master).flat_map(window_reads).collect()
+        }
         Effect::Enter(_, identity) => reads(identity),
         Effect::Reject(..) | Effect::Judge(_) => reads(&action.condition),
         _ => Vec::new(),

@@ -4,6 +4,7 @@ mod checks;
 mod declare;
 pub(crate) mod device;
 mod plant;
+mod sorting;
 mod statement;
 mod steps;
 
@@ -60,6 +61,7 @@ pub(crate) fn blueprint(document: &Document, library: &Library) -> Option<Bluepr
     loader.read_constants(top.get("constants"));
     loader.declare_runtime(top.item);
     let alarms = loader.declare_names(&top);
+    loader.declare_sorting(&top);
     let steps = loader.declare_steps(&top);
     let blocks = device::declare(top.get("blocks"), &block::models(), &mut loader.symbols);
 
@@ -71,6 +73,7 @@ pub(crate) fn blueprint(document: &Document, library: &Library) -> Option<Bluepr
         loader.chart.alarms.push((alarm.label.number, cause));
     }
     loader.read_measurements(top.get("measurements"));
+    loader.read_masters(top.get("masters"));
     loader.read_interlocks(top.get("interlocks"));
     loader.read_checks(limits, top.get("checks"));
     loader.chart.always = loader.actions(top.get("always"));
@@ -137,6 +140,9 @@ impl Loader<'_> {
             sections.map(move |section| (numbers.label(&section), section))
         };
         self.blueprint.reasons = labelled("reasons").map(|it| it.0).collect();
+        let unmeasured = top.get("unmeasured").map(Item::list).unwrap_or_default().into_iter();
+        self.blueprint.unmeasured =
+            unmeasured.filter_map(|item| numbered(item, &self.blueprint.reasons)).collect();
         layout.buttons = symbols.slots;
         for (label, section) in labelled("buttons") {
             symbols.add(
@@ -160,7 +166,8 @@ impl Loader<'_> {
 
     fn read_measurements(&mut self, list: Option<Item<'_>>) {
         for section in entries(list, MAX_MEASUREMENTS).into_iter().map(Item::section) {
-            let field = declare::field(&section, f64::kind());
+            let mut field = declare::field(&section, f64::kind());
+            field.varies = section.get("varies").and_then(Item::flag).unwrap_or(false);
             let kind = Type::of(&field);
             let read = |item: Option<Item<'_>>| item.map(|it| self.symbols.live(it, &kind));
             let (min, max) = (read(section.get("min")), read(section.get("max")));

@@ -36,8 +36,10 @@ impl Running {
             slots[slot] = stored.map_or(slots[slot], |it| it.1);
         }
         let retained: Vec<_> = chart.layout.retained.iter().map(|&slot| slots[slot]).collect();
+        let mut context = Context::new(setup, memory);
+        context.plan_masters(chart.masters.plan(&slots));
         Self {
-            context: Context::new(setup, memory),
+            context,
             sequence: Sequence::new(&chart),
             blocks: chart.blocks.iter().map(|block| block.initial).collect(),
             freshness: Freshness::new(&chart),
@@ -128,6 +130,7 @@ impl Logic for Running {
     fn apply(&mut self, setup: Arc<Setup>) {
         self.chart.fix(setup.draft(), &mut self.slots);
         self.context.setup = setup;
+        self.context.plan_masters(self.chart.masters.plan(&self.slots));
     }
 
     fn sequence(&mut self, inputs: &[Sample], outputs: &mut [f64]) -> Activity {

@@ -64,6 +64,8 @@ pub struct Blueprint {
     pub alarms: Vec<Alarm>,
     /// The program's NOK reasons, then the runtime's.
     pub reasons: Vec<Label>,
+    /// The numbers of the reasons that make a part's readings no measurement of the process.
+    pub unmeasured: Vec<u16>,
     /// The steps of the sequence.
     pub steps: Vec<Label>,
     /// Which step can follow which, by their numbers. Only a chart tells.
@@ -100,6 +102,7 @@ impl Blueprint {
             measurements: P::Measurements::fields()?,
             alarms: Alarm::declared::<P::Alarm>().collect(),
             reasons: P::Reason::labels(),
+            unmeasured: P::UNMEASURED.iter().map(|reason| reason.number()).collect(),
             steps: P::Step::labels(),
             stations: P::Station::labels(),
             buttons: P::Button::labels(),
@@ -122,6 +125,7 @@ impl Blueprint {
             conditions: Vec::new(),
             alarms: Vec::new(),
             reasons: Vec::new(),
+            unmeasured: Vec::new(),
             steps: Vec::new(),
             transitions: Vec::new(),
             stations: Vec::new(),
@@ -135,11 +139,17 @@ impl Blueprint {
     pub fn complete(mut self, behaviour: Arc<dyn Behaviour>) -> Result<Self, DeclarationError> {
         self.validate()?;
         self.behaviour = Some(behaviour);
-        self.alarms.extend(Alarm::declared::<RuntimeAlarm>());
-        self.reasons.extend(RuntimeReason::labels());
+        let own_alarms: Vec<_> = self.alarms.iter().map(|alarm| alarm.label.clone()).collect();
+        self.alarms.extend(Alarm::declared::<RuntimeAlarm>().map(|alarm| {
+            Alarm::new(beside(&own_alarms, alarm.label), alarm.reaction)
+        }));
+        for reason in RuntimeReason::labels() {
+            self.reasons.push(beside(&self.reasons, reason));
+        }
         let lifting = self.suspect.as_ref().map(|mark| mark.button);
-        self.buttons
-            .extend(RuntimeButton::labels().into_iter().filter(|it| Some(it.number) == lifting));
+        for button in RuntimeButton::labels().into_iter().filter(|it| Some(it.number) == lifting) {
+            self.buttons.push(beside(&self.buttons, button));
+        }
         Ok(self)
     }
 
@@ -166,10 +176,13 @@ impl Blueprint {
                 MAX_LABEL_NUMBER,
             )?;
         }
-        for (own, runtime) in
-            [(&alarms, RuntimeAlarm::labels()), (&self.reasons, RuntimeReason::labels())]
-        {
-            if let Some(label) = own.iter().find(|it| Label::named(&runtime, &it.name).is_some()) {
+        for (own, mut reserved, last) in [
+            (&alarms, RuntimeAlarm::labels(), RuntimeAlarm::Backlog.number()),
+            (&self.reasons, RuntimeReason::labels(), RuntimeReason::Forced.number()),
+        ] {
+            // A program may be older than any later name, so those give way to its own.
+            reserved.retain(|label| label.number <= last);
+            if let Some(label) = own.iter().find(|it| Label::named(&reserved, &it.name).is_some()) {
                 let cause = "the runtime has an alarm or a reason of that name".into();
                 return Err(DeclarationError { name: label.name.clone(), cause });
             }
@@ -214,6 +227,14 @@ impl fmt::Debug for Blueprint {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_tuple("Blueprint").field(&self.name).finish()
     }
+}
+
+/// One of the runtime's labels, as `takt-NAME` if the program has one of that name.
+fn beside(own: &[Label], mut label: Label) -> Label {
+    if Label::named(own, &label.name).is_some() {
+        label.name.insert_str(0, "takt-");
+    }
+    label
 }
 
 fn numbered_once<'a>(

@@ -32,6 +32,8 @@ pub(crate) enum Clearance {
 pub(crate) struct Exits {
     pub(crate) doubts: Doubts,
     pub(crate) unaccounted: Unaccounted,
+    /// The latest reject to leave. A sensor may have confirmed it before it fell.
+    pub(crate) last_reject: Option<u64>,
     untracked: Clearance,
     /// In this scan, for an untracked part.
     #[serde(skip)]
@@ -94,6 +96,29 @@ impl Context {
         }
     }
 
+    /// Doubts what was let go at `station`, now and not once more when it leaves.
+    pub fn doubt_at(&mut self, station: impl Choice, cause: DoubtCause) {
+        match self.station_index(station).and_then(|index| self.part_at_mut(index)) {
+            Some(part) => {
+                part.clearance = Clearance::None;
+                let serial = Some(part.serial());
+                self.doubt(Doubt::about(serial, cause));
+            }
+            None => self.leave_to(station, Fate::Unknown),
+        }
+    }
+
+    /// Whether a part is tracked at `station`.
+    pub fn holds_part(&self, station: impl Choice) -> bool {
+        self.part(station).is_some()
+    }
+
+    /// Whether a part with an OK record has been let go, and is still tracked.
+    pub fn has_let_ok_part_go(&self) -> bool {
+        let mut parts = self.parts().iter().flatten();
+        parts.any(|part| part.has_ok_record() && part.clearance == Clearance::Given)
+    }
+
     /// Whether every event that a motion waits for is on disk.
     pub(crate) fn disk_is_current(&self) -> bool {
         !self.journal_behind && !self.outbox.holds_awaited()
@@ -115,11 +140,13 @@ impl Context {
         let (serial, fate) = (part.serial(), part.presumed_fate);
         self.outbox.push(Event::PartLeft { serial, part_id: part.part_id(), fate });
         if part.has_ok_record() {
+            self.exits.last_reject = None;
             return;
         }
         if fate == Fate::Unknown {
             self.exits.unaccounted.add(serial);
         }
+        self.exits.last_reject = Some(serial);
         if let Some(cause) = cause_for_doubt(fate, part.clearance) {
             self.doubt(Doubt::about(Some(serial), cause));
         }

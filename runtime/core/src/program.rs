@@ -61,6 +61,10 @@ pub trait Program: Default + Serialize + DeserializeOwned + Send + 'static {
     /// What an operator can press beside the PackML commands, from [`choice!`](crate::choice).
     type Button: Choice;
 
+    /// The NOK reasons that make a part's readings no measurement of the process, such as an
+    /// interrupted test. Capability leaves those readings out.
+    const UNMEASURED: &[Self::Reason] = &[];
+
     /// Holds a recipe against what the machine can bear.
     fn check(machine: &Self::Machine, recipe: &Self::Recipe, checks: &mut Checks);
 

@@ -75,7 +75,7 @@ impl Context {
     /// Doubts a part that is not tracked. It may be any that has lately gone unaccounted for.
     pub fn doubt_untracked(&mut self, cause: DoubtCause) {
         self.doubt(Doubt::about(None, cause));
-        for serial in self.exits.unaccounted.serials() {
+        for serial in self.exits.unaccounted.serials().into_iter().chain(self.exits.last_reject) {
             self.doubt(Doubt::about(Some(serial), cause));
         }
     }
@@ -128,7 +128,8 @@ impl Context {
         self.disk_is_current()
     }
 
-    pub(crate) fn has_suspect_mark(&self) -> bool {
+    /// Whether the program has declared a [`SuspectMark`].
+    pub fn has_suspect_mark(&self) -> bool {
         self.setup.blueprint().suspect.is_some()
     }
 

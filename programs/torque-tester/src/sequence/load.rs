@@ -1,5 +1,7 @@
 //! The load station: takes a part from the welder, or a master from the operator.
 
+use std::time::Duration;
+
 use serde::{Deserialize, Serialize};
 use statig::prelude::*;
 use takt_core::blocks::Handshake;
@@ -56,7 +58,8 @@ impl Load {
             return Transition(State::ready());
         }
         if self.welder.update(scan.inputs.part_placed) == Handshake::Answered {
-            return take(scan);
+            scan.outputs.ready_for_part = true;
+            return Transition(State::identify(None));
         }
         // While the link is down a whole handshake may pass unseen.
         let is_blind = scan.inputs.part_placed.get().is_none();
@@ -71,7 +74,7 @@ impl Load {
     #[state]
     fn withdraw(&mut self, starved: &mut bool, scan: &mut Scan) -> Outcome<State> {
         if self.welder.update(scan.inputs.part_placed) == Handshake::Answered {
-            take(scan)
+            Transition(State::identify(None))
         } else if scan.step(Step::Withdraw) < scan.machine().placing_time {
             Handled
         } else {
@@ -79,10 +82,21 @@ impl Load {
         }
     }
 
-    /// The welder has answered before the part shows, so its number may still be the last one's.
+    /// The part's number is taken from a reading made after both the answer and the part have
+    /// shown. An earlier one may still be the last part's.
     #[state]
-    fn see_part(&mut self, scan: &mut Scan) -> Outcome<State> {
+    fn identify(&mut self, seen: &mut Option<Duration>, scan: &mut Scan) -> Outcome<State> {
         self.welder.update(scan.inputs.part_placed);
+        let (part_id, now) = (scan.inputs.part_id, scan.now());
+        if scan.inputs.part_at_load.is_on() {
+            let waited = now - *seen.get_or_insert(now);
+            if part_id.age() < waited || part_id.get().is_none() {
+                scan.enter(Station::Load, part_id.get().filter(|&id| id != 0));
+                return Transition(State::take_part());
+            }
+            // The welder shows the number for as long as it is asked.
+            scan.outputs.ready_for_part = scan.inputs.part_placed.is_on();
+        }
         if scan.overdue(Step::TakePart) {
             // The fixture counts as taken, in case it is the part's switch that has failed.
             scan.enter(Station::Load, None);
@@ -90,7 +104,7 @@ impl Load {
             scan.raise(Alarm::WelderHandshake);
             return Transition(State::ready());
         }
-        take(scan)
+        Handled
     }
 
     #[state]
@@ -148,13 +162,4 @@ fn wants_parts(scan: &Scan) -> bool {
 
 fn waited_too_long(step: Step, scan: &mut Scan) -> bool {
     scan.step(step) > scan.machine().run_out_delay && chain_is_loaded(scan)
-}
-
-fn take(scan: &mut Scan) -> Outcome<State> {
-    if !scan.inputs.part_at_load.is_on() {
-        return Transition(State::see_part());
-    }
-    let part_id = scan.inputs.part_id.get().filter(|&id| id != 0);
-    scan.enter(Station::Load, part_id);
-    Transition(State::take_part())
 }

@@ -164,14 +164,12 @@ impl Loader<'_> {
             if section.get("number").and_then(Item::as_text) != Some("none") {
                 field.number = numbers.read(&section);
             }
-            let mark =
-                section.get(if are_outputs { "jog" } else { "optional" }).and_then(Item::flag)
-                    == Some(true);
-            *if are_outputs { &mut field.jog } else { &mut field.optional } = mark;
+            let is_marked = |key| section.get(key).and_then(Item::flag) == Some(true);
+            (field.optional, field.jog) = (is_marked("optional"), are_outputs && is_marked("jog"));
             if field.jog && field.kind != Kind::Bool {
                 item.fail::<()>("only a bool can be jogged");
             }
-            field.slow = !are_outputs && section.get("slow").and_then(Item::flag) == Some(true);
+            field.slow = !are_outputs && is_marked("slow");
             let role = if are_outputs { Role::Output(index) } else { Role::Observed };
             self.symbols.add(item, &field.name, Type::of(&field), role);
             field

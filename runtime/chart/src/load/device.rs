@@ -8,7 +8,7 @@ use super::declare::{MOST_VALUES, entries, label_name};
 use super::{numbered, reported};
 use crate::expression::{Expression, Parser, Role, Symbols, Type, UNKNOWN};
 
-pub(crate) const MOST_PINS: usize = 8;
+pub(crate) const MOST_PINS: usize = 9;
 
 /// The type of a pin or a result.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -60,6 +60,8 @@ pub(crate) struct Model<State> {
     initial: State,
     pins: Vec<Pin>,
     results: Vec<(&'static str, Shape)>,
+    /// Pins that are given all together or not at all, and a last result that comes with them.
+    option: Option<(&'static [&'static str], (&'static str, Shape))>,
 }
 
 impl<State> Model<State> {
@@ -69,7 +71,15 @@ impl<State> Model<State> {
         pins: &[Pin],
         results: &[(&'static str, Shape)],
     ) -> Self {
-        Self { name, initial, pins: pins.into(), results: results.into() }
+        Self { name, initial, pins: pins.into(), results: results.into(), option: None }
+    }
+
+    pub(crate) fn with_option(
+        self,
+        pins: &'static [&'static str],
+        result: (&'static str, Shape),
+    ) -> Self {
+        Self { option: Some((pins, result)), ..self }
     }
 
     fn has_unit(&self) -> bool {
@@ -90,6 +100,8 @@ pub(crate) struct Device<State> {
     pub(crate) pins: Vec<Expression>,
     /// Of its first result.
     pub(crate) slot: usize,
+    /// The pins of its kind's option are given.
+    pub(crate) has_option: bool,
 }
 
 /// A device whose results have names, and whose pins are still to be read.
@@ -98,6 +110,7 @@ pub(super) struct Declared<'a, State> {
     model: Model<State>,
     own: Type,
     slot: usize,
+    has_option: bool,
 }
 
 pub(super) fn declare<'a, State: Clone>(
@@ -116,9 +129,12 @@ pub(super) fn declare<'a, State: Clone>(
         };
         let unit = model.has_unit().then(|| section.get("unit")?.parse(Unit::parse)).flatten();
         let own = Type::Number(unit.unwrap_or_default().powers());
-        let declared = Declared { section, model: model.clone(), own, slot: symbols.slots };
+        let option = model.option.filter(|(pins, _)| pins.iter().any(|pin| section.get(pin).is_some()));
+        option.iter().flat_map(|(pins, _)| *pins).for_each(|pin| _ = section.required(pin));
+        let (slot, has_option) = (symbols.slots, option.is_some());
+        let declared = Declared { section, model: model.clone(), own, slot, has_option };
         let name = label_name(item, item.key);
-        for &(result, shape) in &model.results {
+        for (result, shape) in model.results.iter().copied().chain(option.map(|(_, result)| result)) {
             symbols.add(item, &format!("{name}.{result}"), declared.type_of(shape), Role::Observed);
         }
         Some(declared)
@@ -160,6 +176,6 @@ impl<State: Clone> Declared<'_, State> {
             }
         };
         let pins = self.model.pins.iter().map(|pin| connect(pin).unwrap_or_default()).collect();
-        Device { initial: self.model.initial.clone(), pins, slot: self.slot }
+        Device { initial: self.model.initial.clone(), pins, slot: self.slot, has_option: self.has_option }
     }
 }

@@ -8,9 +8,9 @@ use super::{Loader, reported, same_name};
 use crate::action::{Action, Effect};
 use crate::expression::{Expression, Fault, Parser, Role, Token, Type, stray};
 
-const PROCEDURES: [&str; 10] = [
+const PROCEDURES: [&str; 13] = [
     "enter", "measure", "judge", "reject", "route", "leave", "transfer", "shift", "raise",
-    "command",
+    "command", "check_master", "demand_masters", "doubt",
 ];
 const COMMANDS: [Command; 4] = [Command::Stop, Command::Hold, Command::Abort, Command::Complete];
 
@@ -82,6 +82,12 @@ impl Loader<'_> {
             "leave" => Effect::Leave(station(parser)?),
             "transfer" => Effect::Transfer(first_of_two(parser)?, station(parser)?),
             "shift" => Effect::Shift,
+            "check_master" => {
+                let masters = self.chart.masters.declared.iter().map(|it| (it.master.name(), it.master));
+                Effect::CheckMaster(one_of(parser, "master", masters)?)
+            }
+            "demand_masters" => Effect::DemandMasters,
+            "doubt" => Effect::Doubt,
             "raise" => {
                 Effect::Raise(label(parser, "alarm", blueprint.alarms.iter().map(|it| &it.label))?)
             }

@@ -5,3 +5,4 @@ mod blocks;
 mod loading;
 mod rig;
 mod sequence;
+mod sorting;

@@ -40,6 +40,9 @@ pub struct Rig {
     pub inputs: [f64; 3],
     pub verdicts: Vec<Verdict>,
     pub retained: Vec<f64>,
+    /// Those that have reached the disk.
+    pub events: Vec<Event>,
+    pub is_disk_stalled: bool,
     tick: Tick,
 }
 
@@ -56,6 +59,8 @@ impl Rig {
             inputs: [0.0; 3],
             verdicts: Vec::new(),
             retained: Vec::new(),
+            events: Vec::new(),
+            is_disk_stalled: false,
             tick: Tick::default(),
         };
         rig.scans(1);
@@ -76,7 +81,10 @@ impl Rig {
             .copy_from_slice(&self.inputs.map(|it| Sample::read(it, self.tick.now)));
         let outcome = self.controller.scan(self.tick, request.map(|it| (it, Origin::new("test"))));
         outcome.transpose().expect("not refused");
-        while let Some(event) = self.controller.next_event() {
+        while !self.is_disk_stalled
+            && let Some(event) = self.controller.next_event()
+        {
+            self.events.push(event.clone());
             match event {
                 Event::Part(record) => {
                     self.tick.stored.add(record.verdict);

@@ -79,6 +79,36 @@ fn step() -> Value {
     ])
 }
 
+fn suspect() -> Value {
+    section([
+        ("alarm", "Active while a doubt stands; `ok-side-in-doubt` unless given", text()),
+        ("button", "Lifts the doubts; `ok-side-quarantined` unless given", text()),
+        ("rests_on", "The signals whose force or jog raises a doubt; all unless given", list(text())),
+    ])
+}
+
+fn masters() -> Value {
+    let master = || {
+        let window = section([
+            ("value", "The measurement's own unless given", scalar()),
+            ("min", "The least that proves the chain", scalar()),
+            ("max", "The most that does", scalar()),
+        ]);
+        section([
+            ("when", "Whether this machine has it; TRUE unless given", scalar()),
+            ("readings!", "Each measurement's window", named(window)),
+        ])
+    };
+    section([
+        ("limit", "The master that is just outside the limit", master()),
+        ("good", "The good master", master()),
+        ("every", "The most time between two checks", scalar()),
+        ("every_parts", "The most parts between two checks", scalar()),
+        ("each_batch", "Due at each new batch or recipe, unless false", flag()),
+        ("alarm", "For a failed check; `master-out-of-window` unless given", text()),
+    ])
+}
+
 pub(super) fn chart() -> Vec<Key> {
     let signal = (
         "number!",
@@ -100,6 +130,7 @@ pub(super) fn chart() -> Vec<Key> {
         value.clone(),
         ("reason", "The NOK reason for a value outside its limits", text()),
         ("optional", "A part can be OK without it", flag()),
+        ("varies", "It differs from part to part, so a reading that repeats is suspect", flag()),
     ]);
     let check = limits().into_iter().chain([
         value,
@@ -113,6 +144,16 @@ pub(super) fn chart() -> Vec<Key> {
         ("reaction!", "What it does to the machine", one_of("warn suspend hold stop abort")),
         ("when", "Its cause", scalar()),
     ];
+    let reading = section([
+        ("at!", "The stock part that a workpiece leaves when it is taken", text()),
+        ("value!", "An expression", scalar()),
+        ("tolerance!", "How far a record may be from it", scalar()),
+    ]);
+    let damage = section([
+        ("when!", "Its condition", scalar()),
+        ("guards", "Each output that does it, with the inputs that it trusts", named(list(text()))),
+        ("by_fault", "Holds while a fault of the plant does it", scalar()),
+    ]);
     let plant = section([
         (
             "conditions",
@@ -121,7 +162,9 @@ pub(super) fn chart() -> Vec<Key> {
         ),
         ("parts", "Stock parts", devices(takt_chart::stock_kinds())),
         ("sensors", "What each input reads", named(scalar())),
-        ("damage", "Abuses, each under its words", named(scalar())),
+        ("stations", "Which stock part each station is", named(text())),
+        ("readings", "The true values of measurements", named(reading)),
+        ("damage", "Abuses, each under its words", named(either(scalar(), damage))),
     ]);
     vec![
         ("name!", "The program's name", text()),
@@ -138,7 +181,7 @@ pub(super) fn chart() -> Vec<Key> {
                 ),
             ]),
         ),
-        ("outputs", "By name", values([signal, ("jog", "Manual mode may drive it", flag())])),
+        ("outputs", "By name", values([signal, ("optional", "An I/O map may leave it out", flag()), ("jog", "Manual mode may drive it", flag())])),
         ("machine", "What was built", values(setting())),
         (
             "setpoints",
@@ -151,6 +194,9 @@ pub(super) fn chart() -> Vec<Key> {
         ("stations", "Where parts can be, in the order that they pass", list(text())),
         ("measurements", "What a part record holds", values(measurement)),
         ("reasons", "Why a part can be NOK", labels([])),
+        ("unmeasured", "The reasons whose readings say nothing of the process", list(text())),
+        ("suspect", "A doubt about the OK side stops the machine", suspect()),
+        ("masters", "What proves the measuring chain, and when", masters()),
         ("buttons", "What an operator can press", labels([])),
         ("alarms", "By name", labels(alarm)),
         ("blocks", "Function blocks", devices(takt_chart::block_kinds())),

@@ -43,6 +43,11 @@ impl SortingGate {
         self.to_ok
     }
 
+    /// How far it is.
+    pub fn phase(self) -> Sorting {
+        self.phase
+    }
+
     /// What the flap's output must be: on for an OK part, from when the diverter is confirmed at OK
     /// and both chutes are clear, until the part has passed.
     pub fn opens_flap(self) -> bool {
