@@ -118,12 +118,14 @@ impl Block {
     }
 
     fn gate_pins(&self, pins: [f64; MOST_PINS]) -> gate::Pins {
-        let [enable, station, extended, retracted, ok_chute, nok_chute, open, closed, has_flap] = pins;
+        let [enable, station, extended, retracted, ok_chute, nok_chute, open, closed, has_flap] =
+            pins;
         gate::Pins {
             enable: enable == 1.0,
             station: station as u16,
             diverter: Cylinder::new(input(extended), input(retracted)),
-            flap: (self.has_option && has_flap != 0.0).then(|| Cylinder::new(input(open), input(closed))),
+            flap: (self.has_option && has_flap != 0.0)
+                .then(|| Cylinder::new(input(open), input(closed))),
             ok_chute: input(ok_chute),
             nok_chute: input(nok_chute),
         }

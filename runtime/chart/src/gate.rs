@@ -15,7 +15,11 @@ pub(crate) struct Pins {
 }
 
 /// Gives `to_ok`, `release`, `sorted`, `wrong_chute` and `open_flap`.
-pub(crate) fn sort(gate: &mut Option<SortingGate>, pins: &Pins, context: &mut Context) -> [bool; 5] {
+pub(crate) fn sort(
+    gate: &mut Option<SortingGate>,
+    pins: &Pins,
+    context: &mut Context,
+) -> [bool; 5] {
     advance(gate, pins, context);
     if context.has_suspect_mark() && pins.ok_chute.is_on() && !context.has_let_ok_part_go() {
         context.doubt_all_aboard(DoubtCause::Stray);

@@ -63,8 +63,9 @@ impl Masters {
         let value = |expression: &Option<Expression>| expression.as_ref().map(|it| it.value(slots));
         let mut readings = [None; MAX_MEASUREMENTS];
         for window in self.windows(master) {
-            let mut reading =
-                Measurement::new(value(&window.value).unwrap_or_else(|| own_value(window.measurement)));
+            let mut reading = Measurement::new(
+                value(&window.value).unwrap_or_else(|| own_value(window.measurement)),
+            );
             (reading.min, reading.max) = (value(&window.min), value(&window.max));
             readings[window.measurement] = Some(reading);
         }

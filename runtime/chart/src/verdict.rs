@@ -43,11 +43,13 @@ pub(crate) fn findings(chart: &Chart, measurements: &[Field]) -> Vec<Finding> {
         };
         Some((step, cause))
     };
-    let untested = chart.masters.declared.iter().map(|declared| declared.master).filter(|&master| {
-        !has(&|it| matches!(*it, Effect::CheckMaster(checked) if checked == master))
-    });
+    let untested =
+        chart.masters.declared.iter().map(|declared| declared.master).filter(|&master| {
+            !has(&|it| matches!(*it, Effect::CheckMaster(checked) if checked == master))
+        });
     let untested = untested.map(|master| {
-        let cause = format!("no part could be OK, for `check_master({})` is missing", master.name());
+        let cause =
+            format!("no part could be OK, for `check_master({})` is missing", master.name());
         (chart.first_step, cause)
     });
     actions.iter().filter_map(finding).chain(untested).collect()

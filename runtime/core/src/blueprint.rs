@@ -140,9 +140,10 @@ impl Blueprint {
         self.validate()?;
         self.behaviour = Some(behaviour);
         let own_alarms: Vec<_> = self.alarms.iter().map(|alarm| alarm.label.clone()).collect();
-        self.alarms.extend(Alarm::declared::<RuntimeAlarm>().map(|alarm| {
-            Alarm::new(beside(&own_alarms, alarm.label), alarm.reaction)
-        }));
+        self.alarms.extend(
+            Alarm::declared::<RuntimeAlarm>()
+                .map(|alarm| Alarm::new(beside(&own_alarms, alarm.label), alarm.reaction)),
+        );
         for reason in RuntimeReason::labels() {
             self.reasons.push(beside(&self.reasons, reason));
         }

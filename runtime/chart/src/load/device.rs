@@ -129,12 +129,14 @@ pub(super) fn declare<'a, State: Clone>(
         };
         let unit = model.has_unit().then(|| section.get("unit")?.parse(Unit::parse)).flatten();
         let own = Type::Number(unit.unwrap_or_default().powers());
-        let option = model.option.filter(|(pins, _)| pins.iter().any(|pin| section.get(pin).is_some()));
+        let option =
+            model.option.filter(|(pins, _)| pins.iter().any(|pin| section.get(pin).is_some()));
         option.iter().flat_map(|(pins, _)| *pins).for_each(|pin| _ = section.required(pin));
         let (slot, has_option) = (symbols.slots, option.is_some());
         let declared = Declared { section, model: model.clone(), own, slot, has_option };
         let name = label_name(item, item.key);
-        for (result, shape) in model.results.iter().copied().chain(option.map(|(_, result)| result)) {
+        for (result, shape) in model.results.iter().copied().chain(option.map(|(_, result)| result))
+        {
             symbols.add(item, &format!("{name}.{result}"), declared.type_of(shape), Role::Observed);
         }
         Some(declared)
@@ -176,6 +178,11 @@ impl<State: Clone> Declared<'_, State> {
             }
         };
         let pins = self.model.pins.iter().map(|pin| connect(pin).unwrap_or_default()).collect();
-        Device { initial: self.model.initial.clone(), pins, slot: self.slot, has_option: self.has_option }
+        Device {
+            initial: self.model.initial.clone(),
+            pins,
+            slot: self.slot,
+            has_option: self.has_option,
+        }
     }
 }

@@ -35,8 +35,9 @@ impl Loader<'_> {
             let signals = blueprint.inputs.iter().chain(&blueprint.outputs);
             item.one_of(signals.map(|field| (&field.name, field.name.clone())))
         };
-        mark.signals =
-            section.get("rests_on").map(|list| list.list().into_iter().filter_map(signal).collect());
+        mark.signals = section
+            .get("rests_on")
+            .map(|list| list.list().into_iter().filter_map(signal).collect());
         mark
     }
 
@@ -80,8 +81,8 @@ impl Loader<'_> {
             return None;
         };
         let (section, kind) = (item.section(), Type::of(&fields[measurement]));
-        let [value, min, max] =
-            ["value", "min", "max"].map(|key| section.get(key).map(|it| self.symbols.live(it, &kind)));
+        let [value, min, max] = ["value", "min", "max"]
+            .map(|key| section.get(key).map(|it| self.symbols.live(it, &kind)));
         if min.is_none() && max.is_none() {
             section.lacks::<()>("with no `min` or `max`, any reading would pass");
         }

@@ -9,8 +9,19 @@ use crate::action::{Action, Effect};
 use crate::expression::{Expression, Fault, Parser, Role, Token, Type, stray};
 
 const PROCEDURES: [&str; 13] = [
-    "enter", "measure", "judge", "reject", "route", "leave", "transfer", "shift", "raise",
-    "command", "check_master", "demand_masters", "doubt",
+    "enter",
+    "measure",
+    "judge",
+    "reject",
+    "route",
+    "leave",
+    "transfer",
+    "shift",
+    "raise",
+    "command",
+    "check_master",
+    "demand_masters",
+    "doubt",
 ];
 const COMMANDS: [Command; 4] = [Command::Stop, Command::Hold, Command::Abort, Command::Complete];
 
@@ -83,7 +94,8 @@ impl Loader<'_> {
             "transfer" => Effect::Transfer(first_of_two(parser)?, station(parser)?),
             "shift" => Effect::Shift,
             "check_master" => {
-                let masters = self.chart.masters.declared.iter().map(|it| (it.master.name(), it.master));
+                let masters =
+                    self.chart.masters.declared.iter().map(|it| (it.master.name(), it.master));
                 Effect::CheckMaster(one_of(parser, "master", masters)?)
             }
             "demand_masters" => Effect::DemandMasters,

@@ -198,7 +198,8 @@ fn a_declaration_that_would_prove_nothing_is_refused() {
 
 #[test]
 fn a_charts_own_name_wins_over_a_newer_one_of_the_runtime() {
-    let alarm = |name: &str| routed(&format!("alarms: {{ {name}: {{ number: 1, reaction: warn }} }}\n"));
+    let alarm =
+        |name: &str| routed(&format!("alarms: {{ {name}: {{ number: 1, reaction: warn }} }}\n"));
     let blueprint = load(&alarm("parts-in-doubt")).expect("a chart").blueprint;
     assert_eq!(blueprint.alarm(226).expect("an alarm").label.name, "takt-parts-in-doubt");
     assert!(load(&alarm("io-lost")).is_err());

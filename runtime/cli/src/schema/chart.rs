@@ -83,7 +83,11 @@ fn suspect() -> Value {
     section([
         ("alarm", "Active while a doubt stands; `ok-side-in-doubt` unless given", text()),
         ("button", "Lifts the doubts; `ok-side-quarantined` unless given", text()),
-        ("rests_on", "The signals whose force or jog raises a doubt; all unless given", list(text())),
+        (
+            "rests_on",
+            "The signals whose force or jog raises a doubt; all unless given",
+            list(text()),
+        ),
     ])
 }
 
@@ -181,7 +185,15 @@ pub(super) fn chart() -> Vec<Key> {
                 ),
             ]),
         ),
-        ("outputs", "By name", values([signal, ("optional", "An I/O map may leave it out", flag()), ("jog", "Manual mode may drive it", flag())])),
+        (
+            "outputs",
+            "By name",
+            values([
+                signal,
+                ("optional", "An I/O map may leave it out", flag()),
+                ("jog", "Manual mode may drive it", flag()),
+            ]),
+        ),
         ("machine", "What was built", values(setting())),
         (
             "setpoints",
