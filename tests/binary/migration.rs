@@ -17,6 +17,11 @@ const PARTS: &str = "state/feed/nut-test-1.parts.jsonl";
 const EVENTS: &str = "state/feed/nut-test-1.events.jsonl";
 const RUN: [&str; 5] = ["run", MACHINE, "--sim", "--modbus", "127.0.0.1:0"];
 
+/// The seconds in Execute, as the old release reports them, and the parts in transit.
+type Holds = (f64, u64);
+const IN_STORE: Holds = (55.04, 1);
+const IN_BACKUP: Holds = (47.47, 0);
+
 fn fixture(name: &str) -> PathBuf {
     Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/binary/version-1").join(name)
 }
@@ -44,16 +49,16 @@ fn pragma(rig: &Rig, name: &str) -> i64 {
     store.pragma_query_value(None, name, |row| row.get(0)).expect("a number")
 }
 
-fn assert_reads_whole(rig: &Rig) {
+fn assert_reads_whole(rig: &Rig, (execute_s, _): Holds) {
     let parts = rig.takt(&["parts"]);
     assert!(parts.out.starts_with(&old_feed(PARTS)), "{}", parts.err);
     let report = rig.takt(&["report", "--json"]).json()["machines"][0].clone();
-    let execute_s = report["oee"]["states_s"]["Execute"].as_f64().expect("a time");
-    assert!(report["ok"] == 4 && (execute_s - 55.04).abs() < 1e-9, "{report}");
+    let reported_s = report["oee"]["states_s"]["Execute"].as_f64().expect("a time");
+    assert!(report["ok"] == 4 && (reported_s - execute_s).abs() < 1e-9, "{report}");
 }
 
 /// Starts and stops the daemon, which must go on where the old one ended.
-fn assert_runs_on(rig: &Rig, nok: u64) -> Vec<Value> {
+fn assert_runs_on(rig: &Rig, holds @ (_, nok): Holds) -> Vec<Value> {
     let daemon = rig.daemon(&["--sim"]);
     let status = rig.wait_for(|status| status["state"] == "Aborted");
     assert_eq!(status["counts"], json!({ "ok": 4, "nok": nok }));
@@ -63,7 +68,7 @@ fn assert_runs_on(rig: &Rig, nok: u64) -> Vec<Value> {
     );
     assert_eq!(daemon.terminate(), Some(0));
     assert_eq!([pragma(rig, "user_version"), pragma(rig, "page_size")], [2, 512]);
-    assert_reads_whole(rig);
+    assert_reads_whole(rig, holds);
     assert_eq!(rig.read(PARTS), rig.takt(&["parts"]).out);
     rig.parts()
 }
@@ -72,13 +77,13 @@ fn assert_runs_on(rig: &Rig, nok: u64) -> Vec<Value> {
 fn an_old_store_is_read_as_it_is_and_migrated_by_the_daemon() {
     let rig = Rig::new();
     put_in_place(&rig, &[STORE, "state/journal.sqlite-wal", PARTS, EVENTS]);
-    assert_reads_whole(&rig);
+    assert_reads_whole(&rig, IN_STORE);
     assert_eq!(rig.takt(&["events", "--format", "jsonl"]).out, old_feed(EVENTS));
     assert_eq!(rig.takt(&["parts", "--fate"]).out.matches(r#""side":null"#).count(), 4);
     assert_eq!(rig.takt(&["backup", "again.takt"]).code, Some(0));
     assert_eq!(pragma(&rig, "user_version"), 1);
 
-    let caught = &assert_runs_on(&rig, 1)[4];
+    let caught = &assert_runs_on(&rig, IN_STORE)[4];
     assert_eq!(
         json!([caught["serial"], caught["batch"], caught["reason"]]),
         json!([5, "Los 7", "unknown-after-restart"])
@@ -93,7 +98,7 @@ fn an_old_backup_is_restored_with_what_the_old_feeds_add() {
     let restored =
         rig.takt(&["restore", &fixture("backup.takt").display().to_string(), "--skip", "9"]);
     assert_eq!(restored.code, Some(0), "{}", restored.err);
-    assert_runs_on(&rig, 0);
+    assert_runs_on(&rig, IN_BACKUP);
     assert!(rig.takt(&["events", "--format", "jsonl"]).out.starts_with(&old_feed(EVENTS)));
 }
 
@@ -110,7 +115,7 @@ fn a_store_that_was_in_use_at_its_migration_is_compacted_later() {
     assert_eq!([pragma(&rig, "user_version"), pragma(&rig, "page_size")], [2, 4096]);
     assert_eq!(rig.takt(&["compact"]).code, Some(0));
     assert_eq!(pragma(&rig, "page_size"), 512);
-    assert_runs_on(&rig, 1);
+    assert_runs_on(&rig, IN_STORE);
 }
 
 /// The limit on a file's size kills the daemon inside a write, and the timer at any other point.
@@ -127,8 +132,8 @@ fn kill_migrations(
         let mut daemon =
             Process(shell.current_dir(rig.path("")).stderr(Stdio::null()).spawn().expect("takt"));
         rig.until(|| daemon.0.try_wait().expect("a process").is_some());
-        assert_reads_whole(&rig);
-        assert_runs_on(&rig, 1);
+        assert_reads_whole(&rig, IN_STORE);
+        assert_runs_on(&rig, IN_STORE);
     }
     for delay in delays {
         put_store_in_place(&rig);
@@ -139,8 +144,8 @@ fn kill_migrations(
         }
         std::thread::sleep(delay);
         drop(daemon);
-        assert_reads_whole(&rig);
-        assert_runs_on(&rig, 1);
+        assert_reads_whole(&rig, IN_STORE);
+        assert_runs_on(&rig, IN_STORE);
     }
 }
 

@@ -62,7 +62,7 @@ impl Scope {
         (filter.after, filter.last) = (self.after, self.last);
         (filter.machine, filter.serial) = (self.machine.clone(), self.serial);
         let folder = &self.state.state_dir;
-        Reader::open(folder)
+        Reader::open_mapped(folder)
             .and_then(|reader| {
                 period.narrow(&mut filter, &reader.timetable()?, Timestamp::now())?;
                 read(&reader, filter)

@@ -172,7 +172,7 @@ impl Journal {
             ledger.apply(&Event::PartLeft { serial, part_id, fate: Fate::Unknown });
         }
         entries.keep_ledger()?;
-        self.store.execute("DELETE FROM in_transit WHERE machine = ?", [machine])?;
+        self.store.execute("DELETE FROM entered WHERE machine = ?", [machine])?;
         let last_seq = store::counter(&self.store, machine, "parts")?;
         self.store.execute(
             "UPDATE machines SET running = 1, parts = parts + ?1, events = events + ?1,

@@ -76,10 +76,15 @@ impl<'a> Entries<'a> {
             "UPDATE machines SET ok = ok + ?2, nok = nok + 1 - ?2, parts = ?3,
             last_serial = max(last_serial, ?4) WHERE name = ?1",
             params![self.machine, ok, seq, serial],
-        )?;
+        )
+    }
+
+    /// Not done with each record, since the next part's entry writes that page anyway.
+    pub(crate) fn forget_recorded_entries(&self) -> Result<(), Error> {
         self.execute(
-            "DELETE FROM in_transit WHERE machine = ? AND serial = ?",
-            params![self.machine, serial],
+            "DELETE FROM entered WHERE machine = ?1
+            AND serial NOT IN (SELECT serial FROM in_transit WHERE machine = ?1)",
+            [self.machine],
         )
     }
 
@@ -128,7 +133,8 @@ impl<'a> Entries<'a> {
                     "UPDATE machines SET last_serial = ? WHERE name = ?",
                     (serial, machine),
                 )?;
-                self.execute("INSERT INTO in_transit VALUES (?, ?, ?)", (machine, serial, json))?;
+                self.forget_recorded_entries()?;
+                self.execute("INSERT INTO entered VALUES (?, ?, ?)", (machine, serial, json))?;
             }
             Event::SetupAccepted { new, .. } => self.keep_setup(new.draft(), file_recipes)?,
             _ => {}

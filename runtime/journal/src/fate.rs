@@ -1,13 +1,14 @@
 //! Where each part went, or that this is in doubt.
 //!
 //! A record never changes, so a part's fate is told by later events. The tables `sides` and
-//! `doubts` are an index of those events, and outlive them.
+//! `doubts` keep the exceptions among those events, and outlive them. A part that is in neither, nor
+//! still in the ledger, has left for the side of its verdict.
 
 use rusqlite::{Connection, OptionalExtension};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
-use takt_core::runtime::Event;
-use takt_core::{Doubt, DoubtCause, Fate, Serials};
+use takt_core::runtime::{Event, Ledger};
+use takt_core::{Doubt, DoubtCause, Fate, Serials, Verdict};
 
 use crate::{Error, store};
 
@@ -29,8 +30,7 @@ pub struct PartFate {
 
 /// Of a row of `parts`: a doubt names it, or it has left, but not for certain to its verdict's side.
 pub(crate) const IS_IN_DOUBT: &str = "(EXISTS (SELECT 1 FROM sides
-        WHERE sides.machine = parts.machine AND sides.serial = parts.serial
-        AND side != iif(parts.ok, 'ok', 'nok'))
+        WHERE sides.machine = parts.machine AND sides.serial = parts.serial)
     OR EXISTS (SELECT 1 FROM doubts WHERE doubts.machine = parts.machine
         AND first_serial <= parts.serial AND last_serial BETWEEN parts.serial
         AND parts.serial + (SELECT max(last_serial - first_serial) FROM doubts)))";
@@ -90,7 +90,10 @@ fn cause_named(name: &str) -> Option<DoubtCause> {
 pub(crate) fn index(store: &Connection, machine: &str, event: &Event) -> Result<(), Error> {
     match *event {
         Event::PartLeft { serial, fate, .. } => store
-            .prepare_cached("REPLACE INTO sides VALUES (?, ?, ?)")?
+            .prepare_cached(
+                "REPLACE INTO sides SELECT ?1, ?2, ?3 WHERE ?3 IS NOT
+                (SELECT iif(ok, 'ok', 'nok') FROM parts WHERE machine = ?1 AND serial = ?2)",
+)?
             .execute((machine, serial as i64, fate.name()))?,
         Event::Doubt(Doubt { serials: Some(Serials { first, last }), cause }) => store.execute(
             "REPLACE INTO doubts VALUES (?, ?, ?, ?, 0)",
@@ -105,42 +108,73 @@ pub(crate) fn index(store: &Connection, machine: &str, event: &Event) -> Result<
     Ok(())
 }
 
-/// Looks up the fates of one machine's parts.
+/// Looks up the fates of one machine's parts, which must have been read before this is made.
 pub(crate) struct Fates<'a> {
     store: &'a Connection,
     machine: &'a str,
-    /// How far the widest doubt reaches. None in a store of version 1, which has no fates.
-    widest: Option<i64>,
+    /// The last serial from format version 1, which knew no fates.
+    last_without: i64,
+    /// How many serials the widest doubt reaches over.
+    widest: i64,
+    aboard: Vec<u64>,
 }
 
 impl<'a> Fates<'a> {
     pub(crate) fn of(store: &'a Connection, machine: &'a str) -> Result<Self, Error> {
-        let widest =
-            "SELECT coalesce(max(last_serial - first_serial), 0) FROM doubts WHERE machine = ?";
-        let widest = (store::version(store)? > 1)
-            .then(|| store.query_row(widest, [machine], |row| row.get(0)))
-            .transpose()?;
-        Ok(Self { store, machine, widest })
+        if store::version(store)? == 1 {
+            return Ok(Self {
+                store,
+                machine,
+                last_without: i64::MAX,
+                widest: 0,
+                aboard: Vec::new(),
+            });
+        }
+        let mut query = store.prepare_cached(
+            "SELECT fates_after,
+                (SELECT coalesce(max(last_serial - first_serial), 0) FROM doubts WHERE machine = ?1),
+                coalesce((SELECT json FROM ledgers WHERE machine = ?1), '{}')
+            FROM machines WHERE name = ?1",
+        )?;
+        let (last_without, widest, ledger): (i64, i64, String) =
+            query.query_row([machine], |row| row.try_into())?;
+        let still_to_come = serde_json::from_str::<Ledger>(&ledger)?.recover();
+        let aboard = still_to_come.iter().filter_map(left_serial).collect();
+        Ok(Self { store, machine, last_without, widest, aboard })
     }
 
     /// A record's line with the key `fate` added.
     pub(crate) fn add_to(&self, line: &str) -> Result<String, Error> {
         let mut record: Value = serde_json::from_str(line)?;
-        record["fate"] = json!(self.get(record["serial"].as_i64().unwrap_or_default())?);
+        let serial = record["serial"].as_i64().unwrap_or_default();
+        record["fate"] = json!(self.get(serial, record["verdict"] == Verdict::Ok.name())?);
         Ok(record.to_string())
     }
 
-    fn get(&self, serial: i64) -> Result<PartFate, Error> {
-        let Some(widest) = self.widest else { return Ok(PartFate::default()) };
+    fn get(&self, serial: i64, is_ok: bool) -> Result<PartFate, Error> {
+        if self.last_without == i64::MAX {
+            return Ok(PartFate::default());
+        }
+        let has_left = serial > self.last_without && !self.aboard.contains(&(serial as u64));
+        let as_recorded = if is_ok { Fate::OkSide } else { Fate::NokSide };
         let mut side =
             self.store.prepare_cached("SELECT side FROM sides WHERE machine = ? AND serial = ?")?;
         let side = side.query_row((self.machine, serial), |row| row.get(0)).optional()?;
+        let side = side.or_else(|| has_left.then(|| as_recorded.name().into()));
         let mut doubt = self.store.prepare_cached(
             "SELECT cause, lifted FROM doubts WHERE machine = ?1 AND first_serial <= ?2
             AND last_serial BETWEEN ?2 AND ?2 + ?3 ORDER BY lifted LIMIT 1",
         )?;
-        let doubt = doubt.query_row((self.machine, serial, widest), |row| row.try_into());
+        let doubt = doubt.query_row((self.machine, serial, self.widest), |row| row.try_into());
         let (doubt, lifted): (Option<String>, Option<bool>) = doubt.optional()?.unzip();
         Ok(PartFate { side, doubt, quarantined: lifted.unwrap_or(false) })
+    }
+}
+
+/// The serial of the part whose leaving `event` tells of.
+pub(crate) fn left_serial(event: &Event) -> Option<u64> {
+    match event {
+        Event::PartLeft { serial, .. } => Some(*serial),
+        _ => None,
     }
 }

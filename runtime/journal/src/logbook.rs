@@ -12,10 +12,14 @@ use crate::retained::RetainedValues;
 use crate::state_interval::{Change, HEARTBEAT, StateInterval, Timekeeper};
 use crate::timeline::{Moment, Timeline};
 use crate::wall_clock::{is_synced, show_millis};
-use crate::{Error, Journal, Record};
+use crate::{Error, Journal, Record, store};
 
 /// With so many things in hand, the rest wait where they are.
 const MOST_PENDING: usize = 1024;
+const TIME_LEFT_UNBOOKED: Duration = Duration::from_secs(1);
+/// A new part is written at once, which outlasts a kill. Its sync can wait to be shared, since a
+/// power cut then is no worse than one just before the part came: it has no verdict yet.
+const ENTRY_SYNCED_WITHIN: Duration = Duration::from_millis(500);
 
 /// How a scan starts.
 pub(crate) struct ScanStart<'a> {
@@ -75,7 +79,8 @@ pub(crate) struct Logbook {
     pending: Vec<Pending>,
     retained: RetainedValues,
     booked: Booked,
-    committed_at: Instant,
+    /// When a commit is due though nothing happens.
+    next_commit: Instant,
 }
 
 impl Logbook {
@@ -98,7 +103,7 @@ impl Logbook {
             pending: vec![Pending::RunBegan { first, crashed, speed }],
             retained: RetainedValues::new(scan.retained, scan.period),
             booked: Booked { machine_time: scan.now, first_out: None },
-            committed_at: host.monotonic,
+            next_commit: host.monotonic,
         };
         logbook.note_run(journal, "daemon-started");
         Ok(logbook)
@@ -166,12 +171,23 @@ impl Logbook {
     }
 
     pub(crate) fn is_due(&self, journal: &Journal) -> bool {
+        let now = (journal.clock)().monotonic;
         !self.pending.is_empty()
             || self.retained.are_due(self.timeline.latest().machine)
-            || (journal.clock)().monotonic.duration_since(self.committed_at) >= HEARTBEAT
+            || now >= self.next_commit
     }
 
-    /// Stores all that it has taken, and the time up to then, in one synced transaction, which
+    /// Whether all that calls for a commit is parts that have just entered.
+    fn may_sync_later(&self, now: Instant) -> bool {
+        let is_entry =
+            |pending| matches!(pending, &Pending::Event { event: Event::PartEntered { .. }, .. });
+        !self.pending.is_empty()
+            && self.pending.iter().all(is_entry)
+            && !self.retained.are_due(self.timeline.latest().machine)
+            && now < self.next_commit
+    }
+
+    /// Stores all that it has taken, and the time up to then, in one transaction, which
     /// `also` may add to. If that fails, it keeps all for the next try.
     pub(crate) fn commit(
         &mut self,
@@ -179,6 +195,9 @@ impl Logbook {
         file_recipes: &[Draft],
         also: impl FnOnce() -> Result<(), Error>,
     ) -> Result<Committed, Error> {
+        let now = (journal.clock)().monotonic;
+        let syncs_later = self.may_sync_later(now);
+        store::sync_commits(&journal.store, !syncs_later)?;
         let transaction = journal.store.unchecked_transaction()?;
         let mut page = Page {
             entries: Entries::new(journal, &self.machine),
@@ -188,7 +207,12 @@ impl Logbook {
         for pending in &self.pending {
             page.write(journal, &self.machine, pending, file_recipes)?;
         }
-        page.pass(self.timeline.latest());
+        let latest = self.timeline.latest();
+        // That saves a page where only a value has changed, close behind another commit.
+        let is_booked = latest.machine < page.booked.machine_time + TIME_LEFT_UNBOOKED;
+        if !(is_booked && self.pending.is_empty() && self.retained.are_due(latest.machine)) {
+            page.pass(latest);
+        }
         let Page { entries, time, booked } = page;
         time.map(Timekeeper::finish).transpose()?;
         self.retained.unstored().try_for_each(|(name, value)| entries.retain(name, value))?;
@@ -200,7 +224,14 @@ impl Logbook {
         let committed = Committed { counts, parts: entries.parts, events: entries.events };
         self.pending.clear();
         self.retained.mark_stored();
-        (self.booked, self.committed_at) = (booked, (journal.clock)().monotonic);
+        self.booked = booked;
+        self.next_commit = if syncs_later {
+            // The next commit here asks again, and fails if this does.
+            let _ = store::sync_commits(&journal.store, true);
+            self.next_commit.min(now + ENTRY_SYNCED_WITHIN)
+        } else {
+            now + HEARTBEAT
+        };
         Ok(committed)
     }
 }

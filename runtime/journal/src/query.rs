@@ -13,6 +13,8 @@ use crate::{Error, Record, store};
 /// Rows are copied out so many at a time. A reader that is slow with them then holds no
 /// transaction, which would keep the write-ahead log from being folded in.
 const PAGE_ROWS: usize = 512;
+/// About 10 MB of records.
+const PAGES_KEPT_MAPPED: usize = 32;
 
 /// Which records are meant. The default means all; each field that is set narrows it.
 #[derive(Debug, Clone, Default)]
@@ -131,6 +133,13 @@ impl Reader {
         Ok(Self { store: store::open_to_read(folder)? })
     }
 
+    /// As [`open`](Self::open), and faster on many records. The file is mapped into memory, so an
+    /// error of the disk kills the process: one that runs machines must not use this.
+    pub fn open_mapped(folder: &Path) -> Result<Self, Error> {
+        let reader = Self::open(folder)?;
+        store::map(&reader.store).map(|()| reader)
+    }
+
     /// The names of the machines that `filter` means.
     pub fn machines(&self, filter: &Filter) -> Result<Vec<String>, Error> {
         let mut query = self.store.prepare_cached("SELECT name FROM machines ORDER BY name")?;
@@ -215,10 +224,16 @@ impl Reader {
             Order::Newest(most) => (most, true),
         };
         let is_part = matches!(selection, Selection::Parts);
-        let fates =
-            (is_part && filter.with_fate).then(|| Fates::of(&self.store, machine)).transpose()?;
+        let mut pages = 0;
         while wanted > 0 {
+            pages += 1;
+            if pages % PAGES_KEPT_MAPPED == 0 {
+                store::unmap_read_pages(&self.store)?;
+            }
             let page = self.page(selection, machine, filter, (first, last), backwards)?;
+            let fates = (is_part && filter.with_fate)
+                .then(|| Fates::of(&self.store, machine))
+                .transpose()?;
             for (seq, millis, json) in &page {
                 if wanted > 0 && (is_part || filter.admits_event(json)?) {
                     let with_fate = fates.as_ref().map(|fates| fates.add_to(json)).transpose()?;

@@ -7,6 +7,9 @@ use std::time::Duration;
 
 use takt_core::{Field, Kind};
 
+/// A number waits so long for a commit that it can share. A step's end and the next one's first
+/// action come a scan or two apart, and each sync costs 4 kB.
+const LINGER: Duration = Duration::from_millis(40);
 /// After so many changes in quick succession, a value is running.
 const CHANGES_TO_RUN: u32 = 8;
 /// A quantity is at rest after so long. Flags, counts and choices are after two scans.
@@ -19,9 +22,12 @@ struct Value {
     /// With none, every change is synced at once.
     rests_after: Option<Duration>,
     longest_pause: Duration,
+    linger: Duration,
     changed_at: Duration,
     quick_changes: u32,
     unstored: Option<f64>,
+    /// When `unstored` calls for a commit.
+    due_at: Duration,
 }
 
 /// One scan's retained values. All times are machine times.
@@ -35,13 +41,16 @@ impl RetainedValues {
                 Kind::Quantity(_) => (two_scans.max(QUANTITY_RESTS_AFTER), PAUSE_BETWEEN_BURSTS),
                 _ => (two_scans, Duration::ZERO),
             };
+            let is_state = field.locates_part || matches!(field.kind, Kind::Bool | Kind::Choice(_));
             Value {
                 name: field.name.clone(),
                 rests_after: (!field.locates_part).then_some(rests_after),
                 longest_pause,
+                linger: if is_state { Duration::ZERO } else { LINGER },
                 changed_at: Duration::ZERO,
                 quick_changes: 0,
                 unstored: None,
+                due_at: Duration::ZERO,
             }
         };
         Self(fields.iter().map(value).collect())
@@ -55,14 +64,17 @@ impl RetainedValues {
         } else if !value.is_running() || pause > value.longest_pause {
             value.quick_changes = 0;
         }
+        value.due_at = match value.rests_after {
+            Some(rests_after) if value.is_running() => at + rests_after,
+            _ if value.unstored.is_some() => value.due_at.min(at + value.linger),
+            _ => at + value.linger,
+        };
         (value.changed_at, value.unstored) = (at, Some(to));
     }
 
     /// Whether any of them calls for a commit.
     pub(crate) fn are_due(&self, now: Duration) -> bool {
-        self.0.iter().filter(|value| value.unstored.is_some()).any(|value| {
-            !value.is_running() || Some(now.saturating_sub(value.changed_at)) > value.rests_after
-        })
+        self.0.iter().any(|value| value.unstored.is_some() && now >= value.due_at)
     }
 
     /// By name. Every commit takes them all, so that the store holds the values of one scan.
@@ -106,28 +118,26 @@ mod tests {
 
     #[test]
     fn a_value_that_changes_in_every_scan_is_synced_as_it_starts_and_when_it_rests() {
-        let start = || 0..CHANGES_TO_RUN;
-        for (kind, rest) in
-            [(Kind::Quantity(Dimension::Time), 121), (Kind::Count, 3), (Kind::Bool, 3)]
-        {
-            let expected: Vec<_> = start().chain([5000 + rest]).collect();
-            assert_eq!(commits(kind, false, |scan| scan <= 5000), expected);
-        }
+        let every_scan = |kind| commits(kind, false, |scan| scan <= 5000);
+        assert_eq!(every_scan(Kind::Quantity(Dimension::Time)), [4, 5120]);
+        assert_eq!(every_scan(Kind::Count), [4, 5003]);
+        assert_eq!(every_scan(Kind::Bool), [0, 1, 2, 3, 4, 5, 6, 7, 5003]);
     }
 
     #[test]
-    fn flags_counts_and_places_of_parts_are_synced_in_the_scan_that_changes_them() {
-        let every = |scans| (0..6000).step_by(scans).collect::<Vec<_>>();
-        assert_eq!(commits(Kind::Count, false, |scan| scan % 3 == 0), every(3));
+    fn flags_and_places_of_parts_are_synced_in_their_scan_and_numbers_just_after() {
+        let every = |scans, late| (late..6000).step_by(scans).collect::<Vec<_>>();
+        assert_eq!(commits(Kind::Bool, false, |scan| scan % 3 == 0), every(3, 0));
         assert_eq!(commits(Kind::Bool, false, |scan| scan % 1000 < 2).len(), 12);
-        assert_eq!(commits(Kind::Bool, true, |_| true), every(1));
+        assert_eq!(commits(Kind::Count, true, |_| true), every(1, 0));
+        assert_eq!(commits(Kind::Count, false, |scan| scan % 3 == 0), every(6, 4));
         let mass = Kind::Quantity(Dimension::Mass);
-        assert_eq!(commits(mass, false, |scan| scan % 200 == 0), every(200));
+        assert_eq!(commits(mass, false, |scan| scan % 200 == 0), every(200, 4));
     }
 
     #[test]
     fn a_meter_that_runs_in_bursts_costs_one_commit_a_burst() {
         let commits = commits(Kind::Quantity(Dimension::Time), false, |scan| scan % 1000 < 300);
-        assert_eq!(commits[CHANGES_TO_RUN as usize..], [420, 1420, 2420, 3420, 4420, 5420]);
+        assert_eq!(commits, [4, 419, 1419, 2419, 3419, 4419, 5419]);
     }
 }

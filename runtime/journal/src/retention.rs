@@ -120,6 +120,9 @@ pub(crate) fn delete(
     time: i64,
 ) -> Result<(), Error> {
     let (store, transaction) = (&journal.store, journal.store.unchecked_transaction()?);
+    let mut entries = Entries::new(journal, machine);
+    // Or a part whose record goes would seem to be in transit.
+    entries.forget_recorded_entries()?;
     let last_part = if stream == "parts" { through } else { 0 };
     state_interval::prune(store, machine, last_part, time)?;
     store.execute(
@@ -130,7 +133,7 @@ pub(crate) fn delete(
     let delete = format!("DELETE FROM {stream} WHERE machine = ? AND seq <= ?");
     store.execute(&delete, (machine, through))?;
     let event = json!({ "event": "records-pruned", "stream": stream, "through": through });
-    Entries::new(journal, machine).event(event)?;
+    entries.event(event)?;
     Ok(transaction.commit()?)
 }
 

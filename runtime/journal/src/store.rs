@@ -17,7 +17,7 @@ pub(crate) const FILE: &str = "journal.sqlite";
 /// A store with large pages is rewritten at a start if it is no larger than this.
 const QUICK_TO_COMPACT: u64 = 64 << 20;
 /// The write-ahead log is folded into the store each time that it has grown so long.
-const LOG_BYTES: i64 = 2 << 20;
+const LOG_BYTES: i64 = 3_500_000;
 
 /// The numbered sequences of a machine. Each names a table, and a column of `machines`.
 pub(crate) const STREAMS: [&str; 2] = ["parts", "events"];
@@ -53,7 +53,8 @@ pub(crate) fn open_to_write(folder: &Path) -> Result<Connection, Error> {
         })?;
     }
     let store = open(&folder.join(FILE), OpenFlags::SQLITE_OPEN_READ_WRITE)?;
-    store.execute_batch("PRAGMA synchronous = FULL; PRAGMA cache_size = -512;")?;
+    sync_commits(&store, true)?;
+    store.pragma_update(None, "cache_size", -512)?;
     if pragma(&store, "page_size")? != PAGE_BYTES {
         let is_small = used_bytes(&store)? <= QUICK_TO_COMPACT;
         if !(is_small && compact(&store).is_ok()) {
@@ -86,6 +87,23 @@ pub(crate) fn copy(store: &Connection, to: &Path) -> Result<(), Error> {
     let not_text = || Error::File { path: to.into(), cause: "the name is not UTF-8".into() };
     store.pragma_update(None, "page_size", PAGE_BYTES)?;
     Ok(store.execute("VACUUM INTO ?", [path.to_str().ok_or_else(not_text)?]).map(drop)?)
+}
+
+/// Says whether commits wait for the disk. One that does also syncs those before it.
+pub(crate) fn sync_commits(store: &Connection, sync: bool) -> Result<(), Error> {
+    Ok(store.pragma_update(None, "synchronous", if sync { "FULL" } else { "NORMAL" })?)
+}
+
+/// Has `store` read its file through memory, which is four times as fast with small pages.
+pub(crate) fn map(store: &Connection) -> Result<(), Error> {
+    Ok(store.pragma_update(None, "mmap_size", i32::MAX)?)
+}
+
+/// Gives back the memory that a mapped store has read so far.
+pub(crate) fn unmap_read_pages(store: &Connection) -> Result<(), Error> {
+    let limit = pragma(store, "mmap_size")?;
+    store.pragma_update(None, "mmap_size", 0)?;
+    Ok(store.pragma_update(None, "mmap_size", limit)?)
 }
 
 fn pragma(store: &Connection, name: &str) -> Result<i64, Error> {

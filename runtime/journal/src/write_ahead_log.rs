@@ -5,7 +5,7 @@ use serde_json::json;
 
 use crate::{Journal, Notices, store};
 
-/// Twice its usual length: readers have been in the way of SQLite's own checkpoints.
+/// Longer than usual: readers have been in the way of SQLite's own checkpoints.
 const LONG: u64 = 4 << 20;
 const WARN_AT: u64 = 32 << 20;
 const HOLD_AT: u64 = 256 << 20;

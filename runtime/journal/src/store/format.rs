@@ -52,7 +52,10 @@ const VERSION_2: &str = "
     ALTER TABLE state_intervals ADD COLUMN after_part INTEGER;
     ALTER TABLE state_intervals ADD COLUMN last_part INTEGER;
     CREATE INDEX steps_back ON state_intervals (machine) WHERE end < start;
-    -- What the events say of each part's fate.
+    -- What the events say of the parts after the serial `fates_after`. One that has left for the
+    -- side of its verdict has no row.
+    ALTER TABLE machines ADD COLUMN fates_after INTEGER NOT NULL DEFAULT 0;
+    UPDATE machines SET fates_after = last_serial;
     CREATE TABLE sides (machine TEXT, serial INTEGER, side TEXT NOT NULL,
         PRIMARY KEY (machine, serial)) WITHOUT ROWID;
     CREATE TABLE doubts (machine TEXT, last_serial INTEGER, first_serial INTEGER, cause TEXT,
@@ -61,10 +64,11 @@ const VERSION_2: &str = "
     -- The parts that have not left yet, and the doubts that stand. This table and the next have a
     -- few long rows that change with every part: with no key, a change writes one page.
     CREATE TABLE ledgers (machine TEXT, json TEXT NOT NULL);
-    ALTER TABLE in_transit RENAME TO keyed;
-    CREATE TABLE in_transit (machine TEXT, serial INTEGER, json TEXT NOT NULL);
-    INSERT INTO in_transit SELECT * FROM keyed;
-    DROP TABLE keyed;
+    CREATE TABLE entered (machine TEXT, serial INTEGER, json TEXT NOT NULL);
+    INSERT INTO entered SELECT * FROM in_transit;
+    DROP TABLE in_transit;
+    CREATE VIEW in_transit AS SELECT * FROM entered WHERE NOT EXISTS
+        (SELECT 1 FROM parts WHERE parts.machine = entered.machine AND parts.serial = entered.serial);
     -- Of the latest run: the host's boot, and how fast machine time is meant to pass.
     ALTER TABLE machines ADD COLUMN boot_id TEXT;
     ALTER TABLE machines ADD COLUMN speed REAL;

@@ -38,7 +38,8 @@ fn long_a_million_records() {
     }
     println!("store: {} MB", folder.join("journal.sqlite").metadata().unwrap().len() / 1_000_000);
     let count = |filter: Filter| {
-        Reader::open(&folder).unwrap().report(&filter, Plan::default()).unwrap().machines[0].parts
+        Reader::open_mapped(&folder).unwrap().report(&filter, Plan::default()).unwrap().machines[0]
+            .parts
     };
     let all = Filter::default;
     assert_eq!(timed("all", || count(all())), 1_000_000);

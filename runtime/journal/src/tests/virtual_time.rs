@@ -79,11 +79,10 @@ impl VirtualClock {
         self.0.lock().unwrap().millis += millis;
     }
 
-    /// A journal that keeps this time, and does not wait for the disk.
+    /// A journal that keeps this time.
     pub(super) fn open(&self, folder: &Path) -> Journal {
         let (mut journal, clock) = (Journal::open(folder, false).unwrap(), self.clone());
         journal.clock = Box::new(move || clock.now());
-        journal.store.pragma_update(None, "synchronous", "OFF").unwrap();
         journal
     }
 }
@@ -150,8 +149,8 @@ fn an_hour_meter_is_stored_once_a_minute_and_with_every_part() {
     for scan in 1..=63_000 {
         machine.report(PERIOD, PERIOD, Event::Retained { index: 0, value: scan.into() });
     }
-    // Seven as it starts to run.
-    assert_eq!((machine.commits, stored(&machine)), (7 + 10, 60_007.0));
+    // One for the start of the daemon, and one as the meter starts to run.
+    assert_eq!((machine.commits, stored(&machine)), (2 + 10, 60_006.0));
     machine.report(PERIOD, PERIOD, machine.part(1));
     assert_eq!(stored(&machine), 63_000.0);
 }
