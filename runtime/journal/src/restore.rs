@@ -37,6 +37,7 @@ impl Journal {
     ) -> Result<Restored, Error> {
         let transaction = self.store.unchecked_transaction()?;
         self.store.execute("INSERT OR IGNORE INTO machines (name) VALUES (?)", [machine])?;
+        self.keep_unmeasured(machine, default.blueprint())?;
         self.recover_from_feeds(machine)?;
         self.close_last_run(machine, default)?;
         self.leave_simulation(machine)?;

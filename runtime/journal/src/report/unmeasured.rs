@@ -3,9 +3,19 @@
 //! The journal keeps each program's list, so that a report needs no program and covers old records too.
 
 use takt_core::declare::Choice;
-use takt_core::{Label, RuntimeReason};
+use takt_core::{Blueprint, Label, RuntimeReason};
 
-use crate::{Error, Reader, store};
+use crate::{Error, Journal, Reader, store};
+
+impl Journal {
+    /// Keeps for the reports what the machine's program declares.
+    pub(crate) fn keep_unmeasured(&self, machine: &str, program: &Blueprint) -> Result<(), Error> {
+        let declared = program.reasons.iter().filter(|it| program.unmeasured.contains(&it.number));
+        let names = serde_json::to_string(&declared.map(|it| &it.name).collect::<Vec<_>>())?;
+        let update = "UPDATE machines SET unmeasured = ?1 WHERE name = ?2 AND unmeasured IS NOT ?1";
+        Ok(self.store.execute(update, (names, machine)).map(drop)?)
+    }
+}
 
 impl Reader {
     pub(super) fn unmeasured(&self, machine: &str) -> Result<Vec<String>, Error> {
