@@ -9,7 +9,7 @@ pub const JOG_LEASE: Duration = Duration::from_millis(500);
 pub(crate) struct Jogs {
     pub(crate) lease: Duration,
     pub(crate) on_until: Vec<Duration>,
-    /// A halt has cut the jog off, and its key still seems to be held.
+    /// The jog has been cut off, and its key still seems to be held.
     pub(crate) barred_until: Vec<Duration>,
 }
 
@@ -42,10 +42,6 @@ impl Jogs {
 
     pub(crate) fn release(&mut self, output: usize) {
         (self.on_until[output], self.barred_until[output]) = Default::default();
-    }
-
-    pub(crate) fn end_all(&mut self) {
-        self.on_until.fill(Duration::ZERO);
     }
 
     /// Ends every jog until its key has been let go. Tells whether any was on.

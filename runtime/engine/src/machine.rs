@@ -4,23 +4,26 @@
 //! time of its deadline, the watchdog puts the outputs safe; a scan that comes back finds itself
 //! aborted. After a panic the outputs stay safe and the machine stays Aborted.
 
+mod event_feed;
+mod requests;
+
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak, mpsc};
 use std::thread;
 use std::time::{Duration, Instant};
 
-use takt_core::runtime::{Event, Origin, Refusal, Request, TimedEvent};
-use takt_core::{Counts, RuntimeAlarm, State};
+use takt_core::{RuntimeAlarm, State};
 
 use crate::clock::Clock;
 use crate::controller::Controller;
 use crate::image::{Image, SafeSwitch};
-use crate::queue::{Intent, Queue, Ticket};
+use crate::queue::Queue;
 use crate::realtime::{self, Realtime, monotonic};
 use crate::recorder::Tap;
 use crate::scan::{Flags, ScanLoop};
 use crate::status::Status;
 use crate::timing::{Distribution, ScanTime, Timing};
+pub use event_feed::EventFeed;
 
 const LONGEST_WATCHDOG_POLL: Duration = Duration::from_millis(100);
 
@@ -104,55 +107,6 @@ impl Drop for Shared {
 #[derive(Clone)]
 pub struct Machine(Arc<Shared>);
 
-/// The journal's end of a machine.
-pub struct EventFeed {
-    events: rtrb::Consumer<TimedEvent>,
-    taken_awaited: u64,
-    flags: Arc<Flags>,
-}
-
-impl EventFeed {
-    /// Takes the oldest event.
-    pub fn next_event(&mut self) -> Option<Event> {
-        self.next_timed_event().map(|timed| timed.event)
-    }
-
-    /// Takes that event with the machine time of its scan.
-    pub fn next_timed_event(&mut self) -> Option<TimedEvent> {
-        let timed = self.events.pop().ok()?;
-        self.taken_awaited += u64::from(timed.event.is_awaited());
-        Some(timed)
-    }
-
-    /// Tells the scan that these records are on disk, with every awaited event taken so far. Only
-    /// then does it let those parts go.
-    pub fn stored(&self, counts: Counts) {
-        self.flags.stored_awaited.store(self.taken_awaited, SeqCst);
-        self.flags.stored_ok.store(counts.ok, SeqCst);
-        self.flags.stored_nok.store(counts.nok, SeqCst);
-    }
-
-    /// Tells the scan whether the journal can write. While it cannot, the machine is held.
-    pub fn set_failing(&self, failing: bool) {
-        self.flags.journal_failing.store(failing, SeqCst);
-    }
-
-    /// Tells the scan whether to warn that a measurement drifts.
-    pub fn set_drift(&self, drifting: bool) {
-        self.flags.drift.store(drifting, SeqCst);
-    }
-
-    /// Tells the scan whether to warn that records pile up.
-    pub fn set_backlog(&self, piling_up: bool) {
-        self.flags.backlog.store(piling_up, SeqCst);
-    }
-
-    /// As [`Machine::set_alarm`].
-    pub fn set_alarm(&self, alarm: RuntimeAlarm, active: bool) {
-        self.flags.set_alarm(alarm, active);
-    }
-}
-
 fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
 }
@@ -174,7 +128,7 @@ impl Machine {
         let (mut status, status_reader) = triple_buffer::triple_buffer(&Status::new(&controller));
         status.input_buffer_mut().update(&controller, 0);
         status.publish();
-        let feed = EventFeed { events: event_reader, taken_awaited: 0, flags: flags.clone() };
+        let feed = EventFeed::new(event_reader, flags.clone());
         feed.stored(controller.context().stored);
         let safe_switch = image.safe_switch.clone();
         flags.next_scan_nanos.store(monotonic().as_nanos() as u64, SeqCst);
@@ -278,7 +232,7 @@ impl Machine {
         self.0.flags.journal_lags.load(SeqCst)
     }
 
-    /// Whether every [awaited](Event::is_awaited) event so far is on disk.
+    /// Whether every [awaited](takt_core::runtime::Event::is_awaited) event so far is on disk.
     pub fn awaited_are_stored(&self) -> bool {
         self.0.flags.stored_awaited.load(SeqCst) >= self.0.flags.due_awaited.load(SeqCst)
     }
@@ -288,75 +242,6 @@ impl Machine {
         let (wake, execution) = &*lock(&self.0.wake_and_execution);
         let overruns = self.0.flags.overruns.load(SeqCst);
         Timing { overruns, wake: wake.percentiles(), execution: execution.percentiles() }
-    }
-
-    /// Queues a request. Each scan serves one, in order. Stop, Hold and Abort go first, cancel all
-    /// that waits, and are never refused here.
-    pub fn request(&self, request: Request, origin: Origin) -> Result<Ticket, Refusal> {
-        self.enqueue(None, request, origin)
-    }
-
-    /// Announces requests that take time to prepare, for [`request_as`](Self::request_as).
-    pub fn intend(&self) -> Intent {
-        lock(&self.0.queue).intend()
-    }
-
-    /// Whether anyone has asked it for a halt since it started.
-    pub fn has_been_halted(&self) -> bool {
-        lock(&self.0.queue).has_been_halted()
-    }
-
-    /// Why a request under `intent` would be refused before it reached the scan.
-    pub fn admit(&self, intent: &Intent) -> Result<(), Refusal> {
-        lock(&self.0.queue).admit(intent)
-    }
-
-    /// As [`request`](Self::request), unless a halt has come since `intent` was announced.
-    pub fn request_as(
-        &self,
-        intent: &Intent,
-        request: Request,
-        origin: Origin,
-    ) -> Result<Ticket, Refusal> {
-        self.enqueue(Some(intent), request, origin)
-    }
-
-    fn enqueue(
-        &self,
-        intent: Option<&Intent>,
-        request: Request,
-        origin: Origin,
-    ) -> Result<Ticket, Refusal> {
-        let mut queue = lock(&self.0.queue);
-        if request.is_halt() {
-            return match self.0.successor.get() {
-                Some(successor) => successor.request(request, origin),
-                None => queue.push(request, origin),
-            };
-        }
-        if self.is_stuck() {
-            return Err(Refusal::Busy);
-        }
-        intent.map_or(Ok(()), |intent| queue.admit(intent))?;
-        queue.push(request, origin)
-    }
-
-    /// While it is closed, it refuses all requests but halts. Closing cancels those that wait.
-    pub fn set_closed(&self, closed: bool) {
-        lock(&self.0.queue).set_closed(closed);
-    }
-
-    /// Whether every request has its outcome.
-    pub fn is_settled(&self) -> bool {
-        lock(&self.0.queue).is_settled()
-    }
-
-    /// Gives `successor` the halts that this machine's ended scan did not serve, and all later ones.
-    pub fn hand_over_to(&self, successor: &Self) {
-        let mut queue = lock(&self.0.queue);
-        if self.0.successor.set(successor.clone()).is_ok() {
-            queue.pass_halts_to(&mut lock(&successor.0.queue));
-        }
     }
 
     /// Puts the outputs safe and ends the scan. Tells whether the scan ended within `patience`.

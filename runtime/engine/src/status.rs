@@ -22,6 +22,8 @@ pub struct Status {
     pub state: State,
     /// The PackML mode.
     pub mode: Mode,
+    /// A Complete has been accepted, and waits for the machine to go on.
+    pub completion_owed: bool,
     /// Whether every mapped input has been read since the start.
     pub connected: bool,
     /// The counts of the records on disk.
@@ -78,6 +80,7 @@ impl Status {
             now: Duration::ZERO,
             state: context.state,
             mode: context.mode,
+            completion_owed: false,
             connected: false,
             counts: context.stored,
             last_verdict: None,
@@ -109,6 +112,7 @@ impl Status {
         let context = controller.context();
         (self.scans, self.now) = (scans, context.now());
         (self.state, self.mode) = (context.state, context.mode);
+        self.completion_owed = context.completion_owed;
         self.connected = controller.is_connected();
         (self.counts, self.last_verdict) = (context.stored, context.last_verdict());
         self.cycle_time = context.steps.cycle_time();

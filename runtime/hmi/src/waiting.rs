@@ -45,6 +45,9 @@ impl Panel {
         for step in status.steps.iter().filter_map(|&it| Label::numbered(&blueprint.steps, it)) {
             add("step", step.doc.clone());
         }
+        if status.completion_owed {
+            add("command", "The machine will complete when it goes on.".into());
+        }
         let suspended_by_alarm = self.alarms(status).any(|it| it.reaction == Reaction::Suspend);
         let command = match status.state {
             State::Stopped | State::Idle | State::Execute if status.mode == Mode::Manual => "a jog",

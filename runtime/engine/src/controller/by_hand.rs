@@ -140,14 +140,11 @@ impl Controller {
     }
 
     pub(super) fn end_hand_motions_on_entering(&mut self, state: State) {
+        self.halt_hand_motions();
         if matches!(state, State::Aborting | State::Stopping) {
-            self.jogs.cut_off(self.tick.now);
             // A clear must not bring a force back.
             self.end_forces(|_| true);
             self.moved_by_force = false;
-        } else {
-            self.jogs.end_all();
-            self.end_forces(Force::drives);
         }
     }
 

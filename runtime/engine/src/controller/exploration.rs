@@ -326,8 +326,12 @@ fn no_reachable_state_breaks_a_promise() {
 
 #[test]
 #[ignore = "a long run"]
-fn long_no_reachable_state_breaks_a_promise_whatever_meets_in_one_scan() {
-    for has_part in [false, true] {
-        Search::run(has_part, true).assert_that_the_promises_hold();
-    }
+fn long_nor_does_a_request_that_meets_a_fault() {
+    Search::run(false, true).assert_that_the_promises_hold();
+}
+
+#[test]
+#[ignore = "a long run"]
+fn long_nor_does_either_with_a_part_aboard() {
+    Search::run(true, true).assert_that_the_promises_hold();
 }

@@ -147,7 +147,8 @@ impl Controller {
         if given.complete && can_be_completed(state) && !self.owed.complete {
             self.owed.complete = true;
             let is_empty = self.context().parts().iter().all(Option::is_none);
-            if state == State::Suspended && is_empty && !self.owed.hold {
+            let resumes_by_itself = state == State::Suspended && self.suspended_by_alarm;
+            if resumes_by_itself && is_empty && !self.owed.hold {
                 self.obey(Command::Complete);
             }
         }

@@ -61,7 +61,7 @@ impl Controller {
             context.reject_all(RuntimeReason::ManualMode);
         }
         let left_manual = std::mem::replace(&mut context.mode, mode) == Mode::Manual;
-        self.jogs.end_all();
+        self.jogs.cut_off(self.tick.now);
         self.end_forces(|_| true);
         // Idle promises a homed machine, which after jogging it may not be.
         if left_manual {

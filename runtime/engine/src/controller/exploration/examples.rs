@@ -91,6 +91,8 @@ fn complete_waits_for_an_alarm_to_end_and_is_not_forgotten() {
 fn a_program_cannot_leave_held_or_take_back_its_abort() {
     let completes = after(&RUN, &[give(Hold), QUIET.under(Trouble::ProgramCompletes)]);
     assert_eq!(completes.after, State::Held);
+    let suspended = after(&RUN, &[give(Suspend), QUIET.under(Trouble::ProgramCompletes)]);
+    assert_eq!(suspended.after, State::Suspended);
     let aborts = after(&RUN, &[QUIET.under(Trouble::ProgramAbortsThenHolds)]);
     assert_eq!(aborts.after, State::Aborting);
 }

@@ -22,7 +22,7 @@ enum Demand {
 enum Hand {
     Nobody,
     Jog,
-    /// A halt came while the key was down, and it has not been let go.
+    /// A halt or a change of state came while the key was down, and it has not been let go.
     JogCutOff,
     Force,
     ForceThatHasMoved,
@@ -203,7 +203,7 @@ impl Watch {
         promise(!by_itself, "only an operator sets a machine going")?;
         promise(!scan.enters(&[Clearing]) || is_commanded, "only an operator clears")?;
         self.suspended_by_operator |= scan.confirms(Command::Suspend);
-        self.suspended_by_operator &= matches!(scan.after, Suspending | Suspended);
+        self.suspended_by_operator &= matches!(scan.after, Suspending | Suspended) && !sets_off;
 
         let standing = self.standing_cause().min(scan.cause());
         let is_moved = match standing {
@@ -271,7 +271,7 @@ impl Watch {
         self.moved_since_homing |= scan.outputs[VALVE] && scan.mode == Mode::Maintenance;
         self.moved_since_homing &= !scan.enters(&[Resetting, Stopping, Aborting]);
         self.hand = match self.hand {
-            Hand::Jog if is_halted => Hand::JogCutOff,
+            Hand::Jog if is_halted || !scan.entered.is_empty() => Hand::JogCutOff,
             Hand::JogCutOff => Hand::JogCutOff,
             _ if is_halted || !scan.entered.is_empty() || !has_right => Hand::Nobody,
             Hand::Force if scan.outputs[VALVE] => Hand::ForceThatHasMoved,
