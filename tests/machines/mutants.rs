@@ -1,6 +1,7 @@
 //! The judge is judged: the real torque tester and the real runtime, each time with one flaw put in
 //! from outside, must fail a soak that they pass without it.
 
+mod charts;
 mod wrapper;
 
 use std::num::NonZeroUsize;

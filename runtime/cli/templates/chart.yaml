@@ -113,6 +113,12 @@ plant:
     bins:     { type: chutes, from: fixture, to_ok: flap.position > 0.5 }
     rod:      { type: cylinder, extend: probe, time: 0.3 s }
     flap:     { type: cylinder, extend: gate_to_ok, time: 0.2 s }
+    part:     # its true height
+      type: lag
+      unit: mm
+      target: nominal_height + tolerance * (fixture.spread - 0.5 + SEL(fixture.bad, 0, 3))
+      time: 0 s
+    jitter:   { type: noise, unit: mm, most: 0.001 mm }
   sensors:
     guard_closed: NOT guard_open
     part_present: fixture.present
@@ -122,6 +128,10 @@ plant:
     gate_at_nok: flap.retracted
     ok_chute: bins.ok
     nok_chute: bins.nok
-    gauge: nominal_height + tolerance * (fixture.spread - 0.5 + SEL(fixture.bad, 0, 3))
+    gauge: part.value + jitter.value
+  readings:
+    height: { at: fixture, value: part.value, tolerance: 0.002 mm }
   damage:
-    a part was ejected under the probe: eject AND NOT rod.retracted
+    a part was ejected under the probe:
+      when: eject AND NOT rod.retracted
+      guards: { eject: probe_up }

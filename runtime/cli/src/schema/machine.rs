@@ -152,19 +152,46 @@ pub(super) fn scenario() -> Vec<Key> {
 }
 
 pub(super) fn faults() -> Vec<Key> {
-    let fault = section([
-        ("inject!", "Conditions of the plant", values()),
-        ("lasts", "At the longest", time()),
+    let distortion = section([
+        ("sticks", "It shows this value", scalar()),
+        ("freezes", "It keeps the value that it had", flag()),
+        ("lags", "It shows what was true so long ago", time()),
+        ("reads", "It shows this share of the truth", scalar()),
+        ("drifts", "Its gain moves by this share in each hour", scalar()),
     ]);
-    let remedy =
-        section([("alarm!", "An alarm", text()), ("press!", "The button that answers it", text())]);
+    let fault = section([
+        ("inject", "Conditions of the plant", values()),
+        ("sensors", "Inputs that read wrongly", named(distortion)),
+        ("lasts", "At the longest", time()),
+        ("until", "The alarms at which the operator has it mended", list(text())),
+        ("every", "The mean time between two, if it has a rate of its own", time()),
+    ]);
+    let calm = section([("every!", "The mean time between two", time()), ("lasts!", "Each", time())]);
+    let remedy = section([
+        ("alarm!", "An alarm", text()),
+        ("inject", "What is done at the machine: conditions of the plant", values()),
+        ("press", "The button that answers it", text()),
+    ]);
+    let limits = section([
+        ("caught_escapes", "As a share of the bad parts", scalar()),
+        ("false_rejects", "As a share of the good parts", scalar()),
+        ("needless_doubts", "Sound parts put in doubt, as a share of the OK side", scalar()),
+        ("master_doubts", "The same, by a failed master check", scalar()),
+        ("false_alarms", "Doubts about no part on the OK side, as a share of all parts", scalar()),
+        ("named_within", "How long a part with a wrong OK record may go unnamed", time()),
+    ]);
+    let common = takt_config::faults::CommonFault::all().map(|fault| fault.name());
     vec![
         ("every", "The mean time between faults", time()),
+        ("run", "The parts of one run, which has its own seed", whole(1, 1_000_000)),
+        ("calm", "Times in which only faults with a rate of their own begin", calm),
         ("plant", "Conditions for the whole run", values()),
         ("faults", "The plant's faults", named(fault)),
+        ("skip", "Common faults to leave out", list(one_of(&common.collect::<Vec<_>>().join(" ")))),
         ("trusted", "The switches that never lie", list(text())),
-        ("suspect", "The alarms that mark the OK side suspect", list(text())),
-        ("operator", "What the operator presses", list(remedy)),
+        ("suspect", "The alarms that mark the whole OK side suspect", list(text())),
+        ("operator", "What the operator does about alarms", list(remedy)),
+        ("limits", "What the soak may cost", limits),
         ("wire", "What `soak --wire` does to frames and devices", wire_faults()),
     ]
 }
