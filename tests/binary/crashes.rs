@@ -13,6 +13,7 @@ use serde_json::{Value, json};
 use crate::rig::{MACHINE, Process, Rig};
 
 const FEED: &str = "nut-test-1.parts.jsonl";
+const POLL: Duration = Duration::from_millis(250);
 
 /// Numbers from the store, read with no help from Takt. There are none before it has been made.
 fn stored(rig: &Rig, sql: &str) -> Vec<i64> {
@@ -31,7 +32,7 @@ fn keep_running(rig: &Rig) -> bool {
     let status = rig.takt(&["ctl", "status", "--json"]).json()["machines"][0].clone();
     let verbs: &[&[&str]] = match status["state"].as_str() {
         Some("Execute") => return true,
-        Some("Aborted") => &[&["clear"]],
+        Some("Aborted") => &[&["clear"], &["reset"]],
         Some("Stopped") => &[&["press", "rack-quarantined"], &["reset"]],
         Some("Idle") => &[&["start"]],
         Some("Held") => &[&["unhold"]],
@@ -45,12 +46,14 @@ fn keep_running(rig: &Rig) -> bool {
 fn produce(rig: &Rig, is_done: impl Fn() -> bool) {
     let start = Instant::now();
     while start.elapsed() < Duration::from_secs(90) {
-        let is_running = keep_running(rig);
-        for _ in 0..if is_running { 10 } else { 1 } {
-            if is_running && is_done() {
+        std::thread::sleep(POLL);
+        // Each look at the panel costs a process, so a running machine gets few.
+        let polls = if keep_running(rig) { 20 } else { 0 };
+        for _ in 0..polls {
+            if is_done() {
                 return;
             }
-            std::thread::sleep(Duration::from_millis(if is_running { 200 } else { 30 }));
+            std::thread::sleep(POLL);
         }
     }
 }

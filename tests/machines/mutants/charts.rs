@@ -21,9 +21,12 @@ fn load(edits: &Edits<'_>, faults: &str) -> Result<(MachineFile, FaultModel), Di
         let text = text.replace("__NAME__", "gauge").replace("__PROGRAM__", "chart.yaml");
         std::fs::write(folder.path().join(name), text).expect("a file");
     }
-    std::fs::write(folder.path().join("faults.yaml"), format!("version: 1\n{faults}\n")).expect("a file");
+    std::fs::write(folder.path().join("faults.yaml"), format!("version: 1\n{faults}\n"))
+        .expect("a file");
     let library = takt_chart::Library::new(Vec::new(), takt_calc_catalogue::formulas());
-    let machine = Site::load(Files::Disk, &[folder.path().join("machine.yaml")], &library)?.machines.remove(0);
+    let machine = Site::load(Files::Disk, &[folder.path().join("machine.yaml")], &library)?
+        .machines
+        .remove(0);
     let model = FaultModel::load(&machine)?;
     Ok((machine, model))
 }
@@ -37,16 +40,23 @@ fn soak(edits: &Edits<'_>) -> Outcome {
 fn a_charts_record_is_held_against_its_workpiece() {
     let sound = soak(&[]);
     assert!(sound.failures.is_empty() && sound.is_by_identity(), "{sound:?}");
-    let nominal = soak(&[("value: gauge", "value: SEL(gauge < nominal_height + tolerance, gauge, nominal_height)")]);
+    let nominal = soak(&[(
+        "value: gauge",
+        "value: SEL(gauge < nominal_height + tolerance, gauge, nominal_height)",
+    )]);
     assert!(nominal.failures.concat().contains("a reading that is not its own"), "{nominal:?}");
 }
 
 #[test]
 fn a_plant_that_names_no_station_among_several_nests_is_only_counted() {
-    let spare = "    spare: { type: nest, from: upstream, load: FALSE, release: FALSE }\n    bins: ";
+    let spare =
+        "    spare: { type: nest, from: upstream, load: FALSE, release: FALSE }\n    bins: ";
     let counted = soak(&[("    bins: ", spare)]);
     assert!(counted.failures.is_empty() && !counted.is_by_identity(), "{counted:?}");
-    let named = soak(&[("    bins: ", spare), ("  readings:", "  stations: { nest: fixture }\n  readings:")]);
+    let named = soak(&[
+        ("    bins: ", spare),
+        ("  readings:", "  stations: { nest: fixture }\n  readings:"),
+    ]);
     assert!(named.failures.is_empty() && named.is_by_identity(), "{named:?}");
 }
 
@@ -55,14 +65,17 @@ fn a_shut_flap_keeps_a_bouncing_reject_from_the_ok_side() {
     let bad = ("default: 10 %", "default: 100 %");
     let open = soak(&[bad, (CHUTES, "to_ok: flap.position > 0.5, bounces: TRUE")]);
     assert!(open.tally.escapes > 0 && !open.failures.is_empty(), "{open:?}");
-    let shut = soak(&[bad, (CHUTES, "to_ok: flap.position > 0.5, bounces: TRUE, flap_open: FALSE")]);
+    let shut =
+        soak(&[bad, (CHUTES, "to_ok: flap.position > 0.5, bounces: TRUE, flap_open: FALSE")]);
     assert!(shut.failures.is_empty() && shut.tally.ok_rack == 0, "{shut:?}");
 }
 
 #[test]
 fn a_gauge_that_freezes_or_reads_wrongly_lets_a_chart_with_no_masters_fail() {
     for distortion in ["freezes: true", "lags: 3 s", "reads: 99.9 %", "drifts: -50 %"] {
-        let faults = format!("every: 9 h\nfaults: {{ f: {{ every: 10 s, lasts: 9 h, sensors: {{ gauge: {{ {distortion} }} }} }} }}\nlimits: {{ named_within: 1 s }}");
+        let faults = format!(
+            "every: 9 h\nfaults: {{ f: {{ every: 10 s, lasts: 9 h, sensors: {{ gauge: {{ {distortion} }} }} }} }}\nlimits: {{ named_within: 1 s }}"
+        );
         let (machine, model) = load(&[], &faults).unwrap_or_else(|faults| panic!("{faults}"));
         let outcome = soak_with_faults(&machine, &model, 40, 1).expect("a plant");
         let has_failed = !outcome.failures.is_empty() || outcome.tally.false_rejects > 10;
@@ -72,7 +85,8 @@ fn a_gauge_that_freezes_or_reads_wrongly_lets_a_chart_with_no_masters_fail() {
 
 #[test]
 fn mistakes_in_a_plant_or_a_fault_model_are_named() {
-    let refusal = |edits: &Edits<'_>, faults| load(edits, faults).err().expect("a refusal").to_string();
+    let refusal =
+        |edits: &Edits<'_>, faults| load(edits, faults).err().expect("a refusal").to_string();
     for (from, to, words) in [
         ("height: { at: fixture", "hight: { at: fixture", "unknown measurement `hight`"),
         ("at: fixture", "at: rod", "fixture"),

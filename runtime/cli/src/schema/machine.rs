@@ -166,7 +166,8 @@ pub(super) fn faults() -> Vec<Key> {
         ("until", "The alarms at which the operator has it mended", list(text())),
         ("every", "The mean time between two, if it has a rate of its own", time()),
     ]);
-    let calm = section([("every!", "The mean time between two", time()), ("lasts!", "Each", time())]);
+    let calm =
+        section([("every!", "The mean time between two", time()), ("lasts!", "Each", time())]);
     let remedy = section([
         ("alarm!", "An alarm", text()),
         ("inject", "What is done at the machine: conditions of the plant", values()),
