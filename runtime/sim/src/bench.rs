@@ -104,7 +104,7 @@ impl Bench {
         seed: u64,
     ) -> Result<Self, Diagnostic> {
         let (plant, link) = (start_plant(setup, conditions, seed)?, DirectLink::of(machine, seed));
-        let supervision = Supervision::of(machine);
+        let supervision = DirectLink::supervision(machine);
         Ok(Self::with_link(setup, plant, supervision, machine.scan.period, Box::new(link)))
     }
 

@@ -39,6 +39,16 @@ impl Announcements {
         Self(announcers.collect())
     }
 
+    /// Whether no signal ever waits.
+    pub fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// For a scan that starts afresh.
+    pub fn forget(&mut self) {
+        self.0.iter_mut().for_each(|announcer| (announcer.shown, announcer.waiting) = (None, None));
+    }
+
     /// Puts the old value back into each input that must wait. Calls `want` for each reading that
     /// a change begins to wait for. A reading that is stale keeps nothing waiting.
     pub fn hold_back(
@@ -58,14 +68,14 @@ impl Announcements {
                 announcer.waiting = Some((sample.value, dates[announcer.input].received));
             }
             if let Some((value, received)) = announcer.waiting {
-                let mut behind = announcer.readings.iter().copied().filter(|&reading| {
+                let behind = announcer.readings.iter().copied().filter(|&reading| {
                     matches!(inputs[reading].quality, Quality::Good | Quality::Invalid)
                         && dates[reading].held_since < received
                 });
                 if announcer.shown.is_none() || behind.clone().next().is_none() {
                     (announcer.shown, announcer.waiting) = (Some(value), None);
                 } else if is_new {
-                    behind.by_ref().for_each(&mut want);
+                    behind.for_each(&mut want);
                 }
             }
             inputs[announcer.input].value = announcer.shown.unwrap_or(sample.value);

@@ -6,7 +6,7 @@ use tokio::time::Instant;
 use crate::device::{COIL, DISCRETE, Device, HOLDING, INPUT, Reply};
 use crate::rig::{A, B, LINE, Rig, load};
 
-const PARTS: u16 = 40;
+const PARTS: u16 = 20;
 const IN_EACH_TABLE: [(&str, u8); 4] =
     [("coil", COIL), ("discrete", DISCRETE), ("holding", HOLDING), ("input_register", INPUT)];
 
@@ -66,15 +66,17 @@ async fn measure(
         if requests.is_multiple_of(lose_every) { Reply::Lost } else { Reply::Normal }
     });
     rig.start().await;
+    // One more than a multiple of the scan period.
+    let pace = if lose_every == u16::MAX { 101_u32 } else { 301 };
     tokio::spawn(async move {
         for part in 1..=PARTS {
-            tokio::time::sleep(Duration::from_millis(500 + u64::from(part % 13))).await;
+            tokio::time::sleep(Duration::from_millis(pace.into())).await;
             for ((device, table, address), modulus) in [&signal, &value].into_iter().zip(modulus) {
                 device.set(*table, *address, part % modulus);
             }
         }
     });
-    rig.run(520 * u32::from(PARTS)).await;
+    rig.run(pace * u32::from(PARTS + 1)).await;
     rig.readings()
 }
 

@@ -9,7 +9,7 @@ use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use takt_config::MachineFile;
 use takt_core::{Quality, Sample};
-use takt_engine::Supervision;
+use takt_engine::{Announcements, Dates, LinkFaults, Supervision};
 
 use super::link::{Link, Period};
 use super::polling::SlowInput;
@@ -18,35 +18,40 @@ use super::polling::SlowInput;
 struct InputGroup {
     inputs: Vec<usize>,
     is_read_early: bool,
+    carry: Duration,
 }
 
-/// While it is down, no input reaches the controller and the devices fall to their safe values.
+/// While it is down the devices fall to their safe values, and the inputs are carried, then stale.
 pub(super) struct DirectLink {
     devices: Vec<InputGroup>,
     safe: Vec<f64>,
     slow_inputs: Vec<SlowInput>,
     early_readings: Vec<Sample>,
     readings: Vec<Sample>,
+    announcements: Announcements,
+    dates: Vec<Dates>,
     chance: Pcg64Mcg,
     /// In the controller's time.
     now: Duration,
-    is_up: bool,
+    down_since: Option<Duration>,
 }
 
 impl DirectLink {
-    /// With all inputs on one device.
+    /// With all inputs on one device, which carries none.
     pub(super) fn new(supervision: &Supervision) -> Self {
         let count = supervision.lost_after.len();
         let inputs = (0..count).filter(|&input| supervision.lost_after[input].is_some()).collect();
         Self {
-            devices: vec![InputGroup { inputs, is_read_early: false }],
+            devices: vec![InputGroup { inputs, is_read_early: false, carry: Duration::ZERO }],
             safe: supervision.safe.clone(),
             slow_inputs: Vec::new(),
             early_readings: vec![Sample::default(); count],
             readings: vec![Sample::default(); count],
+announcements: Announcements::default(),
+dates: vec![Dates::default(); count],
             chance: Pcg64Mcg::seed_from_u64(0),
             now: Duration::ZERO,
-            is_up: true,
+            down_since: None,
         }
     }
 
@@ -55,14 +60,38 @@ impl DirectLink {
         let devices = machine.wiring.devices.iter().map(|device| InputGroup {
             inputs: device.inputs.iter().filter_map(|point| point.signal).collect(),
             is_read_early: false,
-        });
+ carry: device.carry,
+       });
         Self {
             devices: devices.filter(|device| !device.inputs.is_empty()).collect(),
             slow_inputs: SlowInput::all_of(&machine.wiring),
+announcements: Announcements::new(&machine.wiring.announcements),
             // Not the plant's sequence.
             chance: Pcg64Mcg::seed_from_u64(seed.rotate_left(32)),
             ..Self::new(&Supervision::of(machine))
         }
+    }
+
+    /// The machine's supervision, with one entry more by which this link tells that it is down.
+    pub(super) fn supervision(machine: &MachineFile) -> Supervision {
+        let mut supervision = Supervision::of(machine);
+        if machine.wiring.devices.iter().any(|device| !device.dispensable) {
+            supervision.lost_after.push(Some(Duration::MAX));
+        }
+        supervision
+    }
+
+    fn hold_back_announcements(&mut self, inputs: &mut [Sample]) {
+        for (dates, input) in self.dates.iter_mut().zip(&*inputs) {
+            *dates = Dates { held_since: input.at, received: input.at };
+        }
+        for slow in &self.slow_inputs {
+            self.dates[slow.input].held_since = slow.held_since;
+        }
+        self.announcements.hold_back(inputs, &self.dates, |reading| {
+            let wanted = self.slow_inputs.iter_mut().filter(|slow| slow.input == reading);
+            wanted.for_each(SlowInput::poll_at_once);
+        });
     }
 
     /// Gives how much earlier some devices are read, unless all are read together.
@@ -76,9 +105,16 @@ impl DirectLink {
     }
 }
 
+fn go_stale(input: &mut Sample) {
+    if input.quality != Quality::Unknown {
+        input.quality = Quality::Stale;
+    }
+}
+
 impl Link for DirectLink {
     fn pass(&mut self, mut period: Period<'_>) {
-        (self.now, self.is_up) = (period.end - period.started, period.link_up);
+        self.now = period.end - period.started;
+        self.down_since = (!period.link_up).then(|| self.down_since.unwrap_or(self.now));
         let lead = self.draw_lead(period.length);
         let is_driven = period.link_up && !period.watchdog_fired;
         let outputs = if is_driven { period.controller.outputs() } else { &self.safe };
@@ -90,11 +126,16 @@ impl Link for DirectLink {
     }
 
     fn read_inputs(&mut self, inputs: &mut [Sample]) {
-        if !self.is_up {
-            let known = inputs.iter_mut().filter(|input| input.quality != Quality::Unknown);
-            known.for_each(|input| input.quality = Quality::Stale);
-            return self.slow_inputs.iter_mut().for_each(SlowInput::forget);
+        let (inputs, link) = inputs.split_at_mut(self.readings.len());
+        if let Some(since) = self.down_since {
+            link.iter_mut().for_each(go_stale);
+            for device in self.devices.iter().filter(|device| self.now.saturating_sub(since) >= device.carry) {
+                device.inputs.iter().for_each(|&input| go_stale(&mut inputs[input]));
+                self.slow_inputs.iter_mut().for_each(SlowInput::forget);
+            }
+            return;
         }
+        link.fill(Sample::read(LinkFaults::default().to_value(), self.now));
         for device in &self.devices {
             let readings = if device.is_read_early { &self.early_readings } else { &self.readings };
             device.inputs.iter().for_each(|&input| inputs[input] = readings[input]);
@@ -102,9 +143,14 @@ impl Link for DirectLink {
         for slow in &mut self.slow_inputs {
             slow.delay(&mut inputs[slow.input], self.now);
         }
+        if !self.announcements.is_empty() {
+            self.hold_back_announcements(inputs);
+        }
     }
 
     fn restart(&mut self) {
+        self.down_since = None;
+        self.announcements.forget();
         self.slow_inputs.iter_mut().for_each(SlowInput::forget);
     }
 }

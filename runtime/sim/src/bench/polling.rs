@@ -13,6 +13,8 @@ pub(super) struct SlowInput {
     debouncer: Debouncer,
     next_poll: Duration,
     shown: Sample,
+    /// The latest poll that read what is shown.
+    pub(super) held_since: Duration,
 }
 
 impl SlowInput {
@@ -23,6 +25,7 @@ impl SlowInput {
             debouncer: Debouncer::of(point),
             next_poll: Duration::ZERO,
             shown: Sample::default(),
+            held_since: Duration::ZERO,
         });
         inputs.filter(|it| !(it.poll + it.debouncer.time).is_zero()).collect()
     }
@@ -32,11 +35,18 @@ impl SlowInput {
         (self.shown, self.next_poll) = (Sample::default(), Duration::ZERO);
     }
 
+    pub(super) fn poll_at_once(&mut self) {
+        self.next_poll = Duration::ZERO;
+    }
+
     pub(super) fn delay(&mut self, sample: &mut Sample, now: Duration) {
         if now >= self.next_poll {
             self.next_poll = now + self.poll;
             self.shown =
                 Sample { value: self.debouncer.settle(self.shown, sample.value, now), ..*sample };
+            if self.shown.value.to_bits() == sample.value.to_bits() {
+                self.held_since = sample.at;
+            }
         }
         *sample = self.shown;
     }
