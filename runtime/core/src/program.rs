@@ -201,6 +201,12 @@ impl<P: Program> Scan<P> {
         !self.context.inputs_stale && budget.is_some_and(|budget| time / 2 > budget)
     }
 
+    /// Whether a device that the machine needs has missed a reply. Its inputs may still be good,
+    /// but then they are carried: a control loop should not act on them.
+    pub fn inputs_are_late(&self) -> bool {
+        self.context.inputs_stale
+    }
+
     /// Ends a machine cycle. A waiting setup takes effect here, once every part has its verdict.
     pub fn end_cycle(&mut self) {
         self.context.steps.end_cycle();
