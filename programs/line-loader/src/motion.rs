@@ -73,7 +73,9 @@ impl Move {
 
     /// Drives for one scan, and tells whether the leaves have arrived.
     pub fn drive(&mut self, scan: &mut Scan) -> bool {
-        let Some(flipper) = Flipper::read(scan).filter(|_| permit_leaves(true, scan)) else {
+        // A position loop cannot run on an angle that is only carried.
+        let flipper = Flipper::read(scan).filter(|_| !scan.inputs_are_late());
+        let Some(flipper) = flipper.filter(|_| permit_leaves(true, scan)) else {
             // The drives ramp down. What is left of the move is planned anew.
             let intruder = scan.inputs.magnet_clear.is_off() || scan.inputs.picker_clear.is_off();
             scan.raise_if(Alarm::RobotInZone, intruder);
