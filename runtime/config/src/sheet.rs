@@ -136,8 +136,12 @@ fn value(line: usize, key: &str, text: String) -> Value {
                 .map(|it| Node { line, value: Value::Text(it.into()) })
                 .collect(),
         ),
-        "safe" | "active_low" if TRUE.contains(&lower.as_str()) => Value::Text("true".into()),
-        "safe" | "active_low" if FALSE.contains(&lower.as_str()) => Value::Text("false".into()),
+        "safe" | "active_low" | "immediate" | "rewrite" if TRUE.contains(&lower.as_str()) => {
+            Value::Text("true".into())
+        }
+        "safe" | "active_low" | "immediate" | "rewrite" if FALSE.contains(&lower.as_str()) => {
+            Value::Text("false".into())
+        }
         _ => Value::Text(text),
     }
 }

@@ -17,10 +17,8 @@ pub(super) struct FailureLog {
     period_began: Instant,
     logged: u32,
     not_logged: u64,
-    /// What has been logged since the device last did everything; for a silence, nothing.
+    /// What has been logged since the device last did everything.
     causes: Vec<String>,
-    is_failing: bool,
-    failure_was_logged: bool,
 }
 
 impl FailureLog {
@@ -33,20 +31,17 @@ impl FailureLog {
             logged: 0,
             not_logged: 0,
             causes: Vec::new(),
-            is_failing: false,
-            failure_was_logged: false,
         }
     }
 
     /// A silence is logged when it begins, and each fault of a point once.
     pub(super) fn failure(&mut self, cause: &dyn Display, is_of_a_point: bool) {
-        if std::mem::replace(&mut self.is_failing, true) && !is_of_a_point {
+        if !self.causes.is_empty() && !is_of_a_point {
             return;
         }
         let cause = cause.to_string();
         if !self.causes.contains(&cause) && self.warn(&format_args!("device failed: {cause}")) {
             self.causes.push(cause);
-            self.failure_was_logged = true;
         }
     }
 
@@ -68,9 +63,7 @@ impl FailureLog {
     }
 
     pub(super) fn recovery(&mut self) {
-        self.is_failing = false;
-        self.causes.clear();
-        if std::mem::take(&mut self.failure_was_logged) {
+        if !std::mem::take(&mut self.causes).is_empty() {
             tracing::info!(machine = self.machine, device = self.device, "device is back");
         }
     }

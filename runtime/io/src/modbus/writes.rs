@@ -37,6 +37,14 @@ struct Refused {
     at: Instant,
 }
 
+/// What came of a write to a device that is there.
+enum Sent {
+    Confirmed,
+    TryAgain,
+    TryHalves([Block; 2]),
+    Refused(ModbusError),
+}
+
 pub(super) struct Writes {
     writes: Vec<Write>,
     /// The first output of the write that last got no reply.
@@ -108,11 +116,70 @@ impl Write {
         }
     }
 
-    /// The words that stand for 0, if the block is one number.
-    fn zero(&self, points: &[Point]) -> Option<Words> {
-        let mut members = self.block.points().map(|index| &points[index].encoding);
-        let only = members.next().filter(|only| !only.is_bool() && members.next().is_none())?;
-        only.encode(0.0)
+    /// The refusal of these words, if that has lasted and they were tried a moment ago.
+    fn resting_refusal(&self, words: &Words, lasted: Duration) -> Option<ModbusError> {
+        let refused = self.refused.as_ref().filter(|refused| refused.words == *words)?;
+        let rests = refused.since.elapsed() > lasted && refused.at.elapsed() < RETRY_INTERVAL;
+        rests.then(|| refused.failure.clone())
+    }
+
+    /// Fails if the device is busy or silent, which ends the round.
+    async fn send(
+        &mut self,
+        link: &mut Link,
+        points: &[Point],
+        words: Words,
+        was_unanswered: bool,
+        demand: &mut Demand<'_>,
+    ) -> Result<Sent, ModbusError> {
+        let is_safe = words == self.block.compose(demand.safe);
+        let is_wanted = &mut || is_safe || !(demand.is_aborted)();
+        let Err(cause) = link.write(&self.block, &words, is_wanted).await else {
+            (self.doubt, self.refused) = (Doubt::None, None);
+            self.confirmed = Some((words, Instant::now()));
+            return Ok(Sent::Confirmed);
+        };
+        // Of an illegal request, and of one that it was too busy for, a device has done nothing.
+        let changed_nothing =
+            matches!(cause, RequestError::Refused(1..=3 | 6) | RequestError::Withdrawn);
+        if !changed_nothing || link.device.writes == Functions::Halves {
+            self.confirmed = None;
+        }
+        if cause == RequestError::Withdrawn {
+            return Ok(Sent::TryAgain);
+        }
+        // Ignored again by a device that answers the rest, it must not hold up the rest.
+        let is_ignored = link.silences == 1 && (was_unanswered || self.refused.is_some());
+        let (code, mut failure) =
+            (cause.refusal(), ModbusError::writing(&self.block, points, cause));
+        failure.is_refusal |= is_ignored;
+        if !failure.is_refusal {
+            return Err(failure);
+        }
+        let (at, before) = (Instant::now(), self.refused.take());
+        let since = before.as_ref().map_or(at, |before| before.since);
+        self.refused = Some(Refused { words: words.clone(), failure: failure.clone(), since, at });
+        let Some(code) = code else { return Ok(Sent::Refused(failure)) };
+        if before.is_none() {
+            return Ok(Sent::TryAgain);
+        }
+        if let Some(point) = self.number_at_zero(points, &words).filter(|_| code == ILLEGAL_VALUE) {
+            let output = &point.name;
+            tracing::warn!(output, "the device refuses 0, so it gets the safe value; set `idle`");
+            self.refused_zero = Some(words);
+            return Ok(Sent::TryAgain);
+        }
+        let halves = self.block.halves().filter(|_| code != ILLEGAL_FUNCTION);
+        Ok(halves.map_or(Sent::Refused(failure), Sent::TryHalves))
+    }
+
+    /// The block's only point, if `words` stand for its 0 and its safe value is another.
+    fn number_at_zero<'a>(&self, points: &'a [Point], words: &Words) -> Option<&'a Point> {
+        let mut members = self.block.points().map(|index| &points[index]);
+        let only =
+            members.next().filter(|only| !only.encoding.is_bool() && members.next().is_none())?;
+        let is_at = |value| only.encoding.encode(value).as_ref() == Some(words);
+        (is_at(0.0) && !is_at(only.safe)).then_some(only)
     }
 }
 
@@ -164,8 +231,8 @@ impl Writes {
             let is_it = |write: &Write| write.block.points().next() == Some(first_output);
             let Some(index) = self.writes.iter().position(is_it) else { continue };
             let write = &mut self.writes[index];
-            let mut words = write.wanted(demand);
-            let failed = |write: &Write, cause| ModbusError::writing(&write.block, points, cause);
+            self.unanswered = Some(first_output);
+            let words = write.wanted(demand);
             if write.is_up_to_date(&words) {
                 write.refused = None;
                 match write.doubt {
@@ -174,86 +241,37 @@ impl Writes {
                     Doubt::Slight => self.last_slight_doubt = Some(Instant::now()),
                     Doubt::HungUp | Doubt::Grave => {}
                 }
-                self.unanswered = Some(first_output);
-                if write.is_still_there(link, &words).await.map_err(|cause| failed(write, cause))? {
+                let is_there = write.is_still_there(link, &words).await;
+                if is_there.map_err(|cause| ModbusError::writing(&write.block, points, cause))? {
                     write.doubt = Doubt::None;
                     continue;
                 }
-                (write.confirmed, words) = (None, write.wanted(demand));
+                write.confirmed = None;
             }
-            let safe_words = write.block.compose(demand.safe);
+            // An abort may have come during the reading back.
+            let (words, safe_words) = (write.wanted(demand), write.block.compose(demand.safe));
             // Nothing may start without its setpoint, but all that can be made safe must be.
             if setpoint_missing && words != safe_words {
                 continue;
             }
-            let resting = write.refused.as_ref().filter(|refused| {
-                refused.words == words
-                    && refused.since.elapsed() > self.lost_after
-                    && refused.at.elapsed() < RETRY_INTERVAL
-            });
-            let failure = if let Some(refused) = resting {
-                refused.failure.clone()
-            } else {
-                // It may arrive although its reply does not.
-                self.may_be_on |= words != safe_words;
-                let is_wanted = &mut || words == safe_words || !(demand.is_aborted)();
-                let cause = match link.write(&write.block, &words, is_wanted).await {
-                    Ok(()) => {
-                        (write.doubt, write.refused) = (Doubt::None, None);
-                        write.confirmed = Some((words, Instant::now()));
-                        continue;
-                    }
-                    Err(RequestError::Withdrawn) => {
-                        // One of its halves may have been written.
-                        write.confirmed.take_if(|_| link.device.writes == Functions::Halves);
+            // It may arrive although its reply does not.
+            self.may_be_on |= words != safe_words;
+            let was_unanswered = last_unanswered == Some(first_output);
+            let failure = match write.resting_refusal(&words, self.lost_after) {
+                Some(failure) => failure,
+                None => match write.send(link, points, words, was_unanswered, demand).await? {
+                    Sent::Confirmed => continue,
+                    Sent::Refused(failure) => failure,
+                    Sent::TryAgain => {
                         queue.push(first_output);
                         continue;
                     }
-                    Err(cause) => cause,
-                };
-                if !cause.is_answer() || link.device.writes == Functions::Halves {
-                    write.confirmed = None;
-                }
-                // Ignored again by a device that answers the rest, it must not hold up the rest.
-                let is_ignored = link.silences == 1
-                    && (last_unanswered == Some(first_output) || write.refused.is_some());
-                let (code, mut failure) = (cause.refusal(), failed(write, cause));
-                failure.is_refusal |= is_ignored;
-                if !failure.is_refusal {
-                    self.unanswered = Some(first_output);
-                    return Err(failure);
-                }
-                let (at, before) = (Instant::now(), write.refused.take());
-                let since = before.as_ref().map_or(at, |before| before.since);
-                write.refused =
-                    Some(Refused { words: words.clone(), failure: failure.clone(), since, at });
-                if before.is_none() && !is_ignored {
-                    queue.push(first_output);
-                    continue;
-                }
-                if code == Some(ILLEGAL_VALUE)
-                    && words != safe_words
-                    && write.zero(points).as_ref() == Some(&words)
-                {
-                    let output = &points[first_output].name;
-                    tracing::warn!(
-                        output,
-                        "the device refuses 0, so it gets the safe value in its place; set `idle`"
-                    );
-                    write.refused_zero = Some(words);
-                    queue.push(first_output);
-                    continue;
-                }
-                if let Some(halves) = write
-                    .block
-                    .halves()
-                    .filter(|_| code.is_some_and(|code| code != ILLEGAL_FUNCTION))
-                {
-                    queue.extend(halves.iter().rev().filter_map(|half| half.points().next()));
-                    self.writes.splice(index..=index, halves.map(Write::new));
-                    continue;
-                }
-                failure
+                    Sent::TryHalves(halves) => {
+                        queue.extend(halves.iter().rev().filter_map(|half| half.points().next()));
+                        self.writes.splice(index..=index, halves.map(Write::new));
+                        continue;
+                    }
+                },
             };
             setpoint_missing |=
                 !failure.is_dispensable && !self.writes[index].block.table.is_bits();

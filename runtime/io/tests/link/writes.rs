@@ -162,3 +162,18 @@ steps:
         rig.assert_shows(State::Execute, if all_arrive { &[] } else { &[RuntimeAlarm::PulseLost] });
     }
 }
+
+#[tokio::test(start_paused = true)]
+async fn an_output_that_came_on_despite_an_exception_is_turned_off() {
+    let mut rig = drive(A, "safe: 0", "coil: 0");
+    rig.a.behave(|tables, request| match request.writes(COIL, 0) {
+        Some(1) => {
+            tables.insert((COIL, 0), 1);
+            Reply::Exception(5)
+        }
+        _ => Reply::Normal,
+    });
+    rig.start().await;
+    rig.command(Command::Stop).await;
+    assert_eq!((rig.state(), rig.a.get(COIL, 0)), (State::Stopped, 0));
+}

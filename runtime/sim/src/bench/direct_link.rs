@@ -47,8 +47,8 @@ impl DirectLink {
             slow_inputs: Vec::new(),
             early_readings: vec![Sample::default(); count],
             readings: vec![Sample::default(); count],
-announcements: Announcements::default(),
-dates: vec![Dates::default(); count],
+            announcements: Announcements::default(),
+            dates: vec![Dates::default(); count],
             chance: Pcg64Mcg::seed_from_u64(0),
             now: Duration::ZERO,
             down_since: None,
@@ -60,12 +60,12 @@ dates: vec![Dates::default(); count],
         let devices = machine.wiring.devices.iter().map(|device| InputGroup {
             inputs: device.inputs.iter().filter_map(|point| point.signal).collect(),
             is_read_early: false,
- carry: device.carry,
-       });
+            carry: device.carry,
+        });
         Self {
             devices: devices.filter(|device| !device.inputs.is_empty()).collect(),
             slow_inputs: SlowInput::all_of(&machine.wiring),
-announcements: Announcements::new(&machine.wiring.announcements),
+            announcements: Announcements::new(&machine.wiring.announcements),
             // Not the plant's sequence.
             chance: Pcg64Mcg::seed_from_u64(seed.rotate_left(32)),
             ..Self::new(&Supervision::of(machine))
@@ -129,7 +129,9 @@ impl Link for DirectLink {
         let (inputs, link) = inputs.split_at_mut(self.readings.len());
         if let Some(since) = self.down_since {
             link.iter_mut().for_each(go_stale);
-            for device in self.devices.iter().filter(|device| self.now.saturating_sub(since) >= device.carry) {
+            for device in
+                self.devices.iter().filter(|device| self.now.saturating_sub(since) >= device.carry)
+            {
                 device.inputs.iter().for_each(|&input| go_stale(&mut inputs[input]));
                 self.slow_inputs.iter_mut().for_each(SlowInput::forget);
             }
