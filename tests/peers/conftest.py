@@ -109,3 +109,13 @@ def daemon(tmp_path: Path) -> Iterator[Daemon]:
     if started.process:
         started.process.kill()
         started.process.wait()
+
+
+@pytest.fixture
+def cable(tmp_path: Path) -> Iterator[tuple[Path, Path]]:
+    ends = (tmp_path / "a", tmp_path / "b")
+    socat = subprocess.Popen(["socat", *(f"pty,raw,echo=0,link={end}" for end in ends)])
+    wait_until(lambda: all(end.exists() for end in ends))
+    yield ends
+    socat.kill()
+    socat.wait()

@@ -8,10 +8,14 @@ from pathlib import Path
 
 from conftest import Daemon, free_port
 from pymodbus import FramerType
-from pymodbus.server import ModbusBaseServer, ModbusSerialServer, ModbusTcpServer, ModbusUdpServer
+from pymodbus.server import (
+    ModbusBaseServer,
+    ModbusSerialServer,
+    ModbusTcpServer,
+    ModbusUdpServer,
+)
 from pymodbus.simulator import SimDevice
 from test_io import AT_REST, PEAK_HIGH, PEAK_LOW, device
-from test_rtu import cable as cable
 
 
 @contextmanager

@@ -16,16 +16,6 @@ from test_io import AT_REST, PEAK_HIGH, PEAK_LOW, device
 
 
 @pytest.fixture
-def cable(tmp_path: Path) -> Iterator[tuple[Path, Path]]:
-    ends = (tmp_path / "a", tmp_path / "b")
-    socat = subprocess.Popen(["socat", *(f"pty,raw,echo=0,link={end}" for end in ends)])
-    wait_until(lambda: all(end.exists() for end in ends))
-    yield ends
-    socat.kill()
-    socat.wait()
-
-
-@pytest.fixture
 def requests(cable: tuple[Path, Path]) -> Iterator[Counter[tuple[int, int]]]:
     """Serves units 1 and 2 at the far end, and counts requests by unit and function."""
     counts: Counter[tuple[int, int]] = Counter()
