@@ -188,3 +188,14 @@ fn a_tables_mistakes_are_placed_at_their_rows() {
     }
     assert!(errors.contains("lift_up: the name is taken, at map.yaml"), "{errors}");
 }
+
+#[test]
+fn a_twin_serves_udp_and_ascii() {
+    for driver in ["modbus-udp", "modbus-ascii-tcp"] {
+        let rig = Rig::live().0;
+        rig.edit(MAP, "modbus-tcp", driver);
+        let _twin = rig.spawn(&["twin", MACHINE]);
+        rig.until(|| rig.takt(&["io", "read", MAP]).code == Some(0));
+        assert_eq!(rig.takt(&["io", "read", MAP, "--json"]).json()["air"]["value"], 3.923);
+    }
+}

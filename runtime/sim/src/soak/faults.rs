@@ -3,7 +3,8 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use takt_config::faults::FaultModel;
+use takt_config::faults::{Distortion, FaultModel};
+use takt_config::io_map::{Location, ToolItem};
 use takt_config::{Diagnostic, MachineFile};
 use takt_core::Setup;
 
@@ -38,6 +39,7 @@ pub fn soak_on_wire(
     parts: u64,
     seed: u64,
 ) -> Result<Outcome, Diagnostic> {
+    let model = &without_lags_in_messages(model, machine);
     let (setup, conditions) = starting_point(machine, model)?;
     let bench = Bench::on_wire(machine, &setup, &conditions, &model.wire, seed)?;
     let mut run = Run::new(bench, machine, model, &conditions, seed);
@@ -46,6 +48,24 @@ pub fn soak_on_wire(
         run.undisturbed = Some(Undisturbed::new(&model.wire.allowed_alarms));
     }
     Ok(run.make(parts, seed))
+}
+
+/// A tool on Open Protocol sends a result's id and data in one message, so none of them can lag.
+fn without_lags_in_messages(model: &FaultModel, machine: &MachineFile) -> FaultModel {
+    let is_in_result = |input| {
+        machine.wiring.inputs().any(|(mapped, point, _)| {
+            mapped == input && matches!(point.location, Location::Tool(it) if it != ToolItem::Busy)
+        })
+    };
+    let mut model = model.clone();
+    model.plant.retain_mut(|fault| {
+        let before = fault.sensors.len();
+        fault.sensors.retain(|&(input, ref distortion)| {
+            !(matches!(distortion, Distortion::Lags(_)) && is_in_result(input))
+        });
+        before == 0 || !(fault.sensors.is_empty() && fault.inject.is_empty())
+    });
+    model
 }
 
 /// The default recipe, and the plant's conditions with no fault.
