@@ -1,7 +1,7 @@
 # What `takt soak --faults` does to the plant, beside the faults that it has for every machine.
 version: 1
 every: 40 s
-run: 5000                            # about a day, so that a calm shift fits in
+run: 5000                            # over half a day, so that a calm shift fits in
 calm: { every: 100 h, lasts: 9 h }   # longer than the master interval
 plant: { defect_rate: 50 %, welder_period: 8 s }
 faults:

@@ -1,5 +1,8 @@
 use std::time::Duration;
 
+use takt_core::runtime::Request;
+use takt_core::{Command, State};
+
 use crate::reference::producing;
 
 const HOUR: Duration = Duration::from_secs(3600);
@@ -14,4 +17,21 @@ fn it_sorts_250_parts_an_hour_with_no_alarm_and_no_mistake() {
     assert!(tally.bad_parts > 0);
     let latched: Vec<_> = bench.controller.context().alarms.latched().numbers().collect();
     assert_eq!(latched, [0_u16; 0]);
+}
+
+/// The welder finishes what it has begun. A start in the very scan before its part arrives finds
+/// the fixture empty, and must still not ask for another.
+#[test]
+fn a_restart_while_the_welder_is_placing_puts_no_part_on_another() {
+    for scans in 0..80 {
+        let mut bench = producing(&[("master_check", "false"), ("welder_period", "0.5 s")], 1);
+        (0..scans).for_each(|_| bench.scan());
+        bench.restart();
+        (0..2).for_each(|_| bench.scan());
+        assert_eq!(bench.request(Request::Command(Command::Clear)), Ok(()));
+        bench.run_until(HOUR, |bench| bench.controller.context().state == State::Stopped);
+        assert!(bench.start_production(), "{}", bench.describe());
+        bench.run_until(Duration::from_secs(4), |_| false);
+        assert_eq!(bench.plant.tally().last_damage, None, "killed after {scans} scans");
+    }
 }
