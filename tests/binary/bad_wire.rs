@@ -145,7 +145,13 @@ fn sort_through_proxies(machines: usize, parts_each: usize) -> u64 {
     let (started, patience) = (Instant::now(), Duration::from_secs(90 + 20 * parts_each as u64));
     while names.iter().any(|name| truth_of(name).len() < parts_each) {
         assert!(started.elapsed() < patience, "{}", rig.takt(&["ctl", "status"]).out);
-        std::thread::sleep(Duration::from_millis(500));
+        let status = rig.takt(&["ctl", "status", "--json"]).json();
+        for machine in status["machines"].as_array().into_iter().flatten() {
+            let mut alarms = machine["alarms"].as_array().expect("alarms").iter();
+            let halt = alarms.find(|alarm| alarm["first_out"] == true);
+            assert_eq!(halt, None, "{} halted; is the host busy?", machine["name"]);
+        }
+        std::thread::sleep(Duration::from_secs(2));
     }
     assert_eq!(daemon.terminate(), Some(0));
 
@@ -174,7 +180,7 @@ fn sort_through_proxies(machines: usize, parts_each: usize) -> u64 {
 }
 
 #[test]
-#[ignore = "about 3 minutes"]
+#[ignore = "2 minutes of real time, on a quiet host"]
 fn long_each_of_200_records_matches_the_twins_truth_through_a_bad_wire() {
     assert!(sort_through_proxies(10, 20) > 100);
 }
