@@ -4,6 +4,7 @@ program: bale-loader
 io_map: ../../io-maps/bale-loader.yaml
 scan: { period: 20 ms, budget: 4 ms }
 takt: 60 s
+ideal_cycle: 32 s   # with the next bale at hand
 
 # What was built. src/data.rs lists the other keys and their defaults.
 machine:
@@ -26,6 +27,7 @@ recipes:
     supply_pressure: 100 bar
     relief_pressure: 60 bar
     bale_length: 1.25 m
+    ideal_cycle: 29 s
   hay-on-a-hill:
     bale_mass: 900 kg
     bales: 3
@@ -34,3 +36,4 @@ recipes:
     supply_pressure: 100 bar
     relief_pressure: 70 bar
     slope: 8 °
+    ideal_cycle: 37 s

@@ -10,7 +10,7 @@ faults:
   oil-loss:         { inject: { oil_supply: 60 bar }, lasts: 3 min }
   air-in-oil:       { inject: { air_in_oil: true }, lasts: 3 min }
   weak-valve:       { inject: { valve_gain: 70 % }, lasts: 3 min }
-  stuck-carriage:   { inject: { carriage_stuck: true } }
+  stuck-carriage:   { inject: { carriage_stuck: true }, until: [no-contact, carriage-halted, return-timeout] }
   slipping-belt:    { inject: { belt_slip: 30 % }, lasts: 3 min }
   worn-brake:       { inject: { brake_wear: 90 % }, lasts: 3 min }
   frozen-oil:       { inject: { frozen_sensor: oil }, lasts: 3 min }
@@ -26,3 +26,20 @@ faults:
   forced-guard:     { inject: { guard_forced: true }, lasts: 20 s }
   tied-down-button: { inject: { button_tied: true } }
   operator-away:    { inject: { operator_away: true }, lasts: 3 min }
+  near-limit-bars:  { inject: { bars: near-limit }, lasts: 30 min }
+  gripping-faces:   { inject: { friction: 0.45 }, lasts: 3 min }
+  runaway-valve:    { inject: { valve_gain: 300 % } }
+  broken-power:     { inject: { broken_sensor: power } }
+  stuck-switch:     { inject: { spindle_switch_stuck: true }, lasts: 3 min }
+  welded-motor:     { inject: { welded: motor }, lasts: 3 min }
+  welded-brake:     { inject: { welded: brake-release }, lasts: 3 min }
+  welded-pump:      { inject: { welded: pump }, lasts: 3 min }
+  welded-dump:      { inject: { welded: dump-closed }, lasts: 3 min }
+  oil-high:         { sensors: { oil: { reads: 200 % } }, lasts: 3 min }
+  oil-drifts:       { sensors: { oil: { drifts: -10 % } }, lasts: 30 min }
+  position-high:    { sensors: { position: { reads: 150 % } }, lasts: 3 min }
+  speed-high:       { sensors: { speed: { reads: 110 % } }, lasts: 3 min }
+  power-high:       { sensors: { power: { reads: 300 % } }, lasts: 3 min }
+  late-readings:
+    sensors: { oil: { lags: 50 ms }, position: { lags: 50 ms }, speed: { lags: 50 ms }, power: { lags: 50 ms } }
+    lasts: 10 min

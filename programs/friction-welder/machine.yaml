@@ -4,6 +4,7 @@ program: friction-welder
 io_map: ../../io-maps/friction-welder.yaml
 scan: { period: 10 ms, budget: 2 ms }
 takt: 3 min
+ideal_cycle: 92 s
 
 # What was built. src/machine.rs lists the other keys and their defaults.
 machine:
@@ -28,6 +29,7 @@ recipes:
     <<: *steel
     end_on: upset
     heating_time: 18 s
+    ideal_cycle: 91 s
 
   # The six trial welds.
   trial-steel-10: &trial-10
@@ -42,6 +44,7 @@ recipes:
     forge_pressure: 138 MPa
     heating_time: 16 s
     upset: 5 mm
+    ideal_cycle: 96 s
   trial-steel-12: &trial-12
     material: AISI 1018
     diameter: 12 mm
@@ -54,6 +57,7 @@ recipes:
     forge_pressure: 138 MPa
     heating_time: 16 s
     upset: 5 mm
+    ideal_cycle: 96 s
   trial-copper-10:
     <<: *trial-10
     material: copper
@@ -61,6 +65,7 @@ recipes:
     forge_pressure: 98.1 MPa
     heating_time: 20 s
     upset: 2 mm
+    ideal_cycle: 100 s
   trial-copper-12:
     <<: *trial-12
     material: copper
@@ -68,6 +73,7 @@ recipes:
     forge_pressure: 92.9 MPa
     heating_time: 20 s
     upset: 3 mm
+    ideal_cycle: 100 s
   trial-duralumin-10:
     <<: *trial-10
     material: duralumin
@@ -75,6 +81,7 @@ recipes:
     forge_pressure: 89.2 MPa
     heating_time: 12 s
     upset: 4 mm
+    ideal_cycle: 92 s
   trial-duralumin-12:
     <<: *trial-12
     material: duralumin
@@ -82,3 +89,4 @@ recipes:
     forge_pressure: 68.1 MPa
     heating_time: 12 s
     upset: 5 mm
+    ideal_cycle: 92 s

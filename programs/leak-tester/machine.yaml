@@ -4,6 +4,7 @@ program: chart.yaml
 io_map: ../../io-maps/leak-tester.yaml
 scan: { period: 10 ms, budget: 2 ms }
 takt: 12 s
+ideal_cycle: 8.5 s
 machine:
   clamp_bore: 63 mm
   sensor_range: 6 bar

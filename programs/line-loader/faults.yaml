@@ -20,3 +20,34 @@ faults:
   slow-leaf-b:      { inject: { slip_b: 40 % } }
   emergency-stop:   { inject: { estop_pressed: true }, lasts: 20 s }
   open-guard:       { inject: { guard_open: true }, lasts: 20 s }
+  smudged-parts:    { inject: { castings: smudged }, lasts: 5 min }
+  left-hands-only:  { inject: { left_only: true } }
+  slow-line:        { inject: { line_period: 25 s }, lasts: 5 min }
+  small-container:  { inject: { container_pairs: 2 }, lasts: 5 min }
+  dead-grip-switch: { inject: { grip_switch_dead: true }, lasts: 20 s }
+  stuck-answer:     { inject: { scan_done_stuck: true }, lasts: 20 s }
+  hot-hall:         { inject: { ambient: 81 °C } }
+  no-cooling:       { inject: { cooling: 0 % }, lasts: 10 min }
+  welded-drop:      { inject: { welded: drop } }
+  welded-remove:    { inject: { welded: remove } }
+  welded-scan:      { inject: { welded: scan } }
+  welded-pick:      { inject: { welded: pick } }
+  welded-place:     { inject: { welded: place } }
+  welded-swap:      { inject: { welded: swap }, lasts: 3 min }
+  frozen-encoder:   { sensors: { crank_angle_a: { freezes: true } }, lasts: 20 s }
+  encoder-high:     { sensors: { crank_angle_b: { reads: 105 % } }, lasts: 20 s }
+  late-encoders:    { sensors: { crank_angle_a: { lags: 30 ms }, crank_angle_b: { lags: 30 ms } } }
+  frozen-torques:   { sensors: { motor_torque_a: { freezes: true }, motor_torque_b: { freezes: true } } }
+  torque-high:      { sensors: { motor_torque_a: { reads: 200 % } } }
+  oil-drifts:       { sensors: { oil_temp_a: { drifts: 200 % } }, lasts: 10 min }
+  score-low:        { sensors: { hand_score: { reads: 80 % } } }
+  pose-high:        { sensors: { part_x: { reads: 110 % } } }
+  frozen-camera:
+    sensors:
+      parts_seen: { freezes: true }
+      part_grippable: { freezes: true }
+      part_hand: { freezes: true }
+      hand_score: { freezes: true }
+      part_x: { freezes: true }
+      part_y: { freezes: true }
+      part_angle: { freezes: true }

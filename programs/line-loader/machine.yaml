@@ -4,6 +4,7 @@ program: line-loader
 io_map: ../../io-maps/line-loader.yaml
 scan: { period: 10 ms, budget: 4 ms }
 # No `takt`: a cycle is a whole batch. The line's pace is the setpoint `line_cycle`.
+ideal_cycle: 4.9 s   # for one part, of a batch that needs no flip
 
 # What was built. src/data.rs lists the other keys and their defaults.
 machine:

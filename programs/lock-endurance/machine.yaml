@@ -16,8 +16,10 @@ recipes:
     door_force: 277.57 N
     knob_torque: 1 N·m
     cycles: 100000
+    ideal_cycle: 260000 s
   short:
     air_pressure: 6 bar
     door_force: 277.57 N
     knob_torque: 1 N·m
     cycles: 20
+    ideal_cycle: 52 s

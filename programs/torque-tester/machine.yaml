@@ -4,6 +4,7 @@ program: torque-tester
 io_map: ../../io-maps/torque-tester.yaml
 scan: { period: 10 ms, budget: 2 ms }
 takt: 14.4 s
+ideal_cycle: 7.4 s
 
 # What was built. src/data.rs lists the other keys and their defaults.
 machine:

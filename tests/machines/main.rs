@@ -2,6 +2,7 @@
 
 mod allocation;
 mod diagram;
+mod ideal_cycle;
 mod leak_tester;
 mod mutants;
 mod production;

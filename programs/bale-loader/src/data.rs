@@ -100,6 +100,8 @@ takt_core::values! {
         max_diameter: Length in "m" = "1.8 m",
         /// A weight under this is taken for a dead sensor.
         lightest_bale: Mass in "kg" = "100 kg",
+        /// A bale must weigh so much less than `bale_mass`, to allow for the scale's scatter.
+        weighing_margin: Mass in "kg" = "2 kg",
         /// The oil for one turn of the pusher's motor.
         motor_displacement: Volume in "cm³" = "80 cm³",
         /// The motor's efficiency, with all its loss charged to torque.

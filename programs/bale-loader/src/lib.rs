@@ -21,6 +21,7 @@ use serde::{Deserialize, Serialize};
 use takt_core::{Activity, Checks, CycleBudget, Program};
 
 pub use plant::BaleLoaderPlant;
+use verdict::Reason;
 
 type Scan = takt_core::Scan<BaleLoader>;
 
@@ -44,8 +45,11 @@ impl Program for BaleLoader {
     type Alarm = names::Alarm;
     type Step = names::Step;
     type Station = names::Station;
-    type Reason = verdict::Reason;
+    type Reason = Reason;
     type Button = ();
+
+    const UNMEASURED: &[Reason] =
+        &[Reason::NotLifted, Reason::NotSeated, Reason::NoReading, Reason::Interrupted];
 
     fn check(machine: &Self::Machine, recipe: &Self::Recipe, checks: &mut Checks) {
         checks::check(machine, recipe, checks);

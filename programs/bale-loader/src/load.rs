@@ -3,13 +3,13 @@
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use takt_core::Scalar;
 use takt_core::blocks::{Edge, OnDelay};
+use takt_core::{Doubt, DoubtCause, Fate, Scalar, Verdict};
 use uom::ConstZero;
 use uom::si::f64::{Length, Mass};
 
 use crate::Scan;
-use crate::names::Alarm;
+use crate::names::{Alarm, Station};
 use crate::permits::Position;
 use crate::pusher::slack;
 
@@ -85,6 +85,30 @@ pub fn lose_count(scan: &mut Scan) {
     scan.raise_if(Alarm::CountMismatch, was_trusted);
 }
 
+/// Says where the bale on the tines has gone, if it is still tracked.
+pub fn leave_tines(fate: Fate, scan: &mut Scan) {
+    if scan.part(Station::Tines).is_some() {
+        scan.leave_to(Station::Tines, fate);
+    }
+}
+
+/// A rejected bale is tracked until it is off the tines: a valve that sticks can still load it.
+fn follow_bale(scan: &mut Scan) {
+    let Some(bale) = scan.part(Station::Tines).filter(|_| scan.inputs.tines_are_clear()) else {
+        return;
+    };
+    let spike = scan.inputs.spike();
+    match bale.verdict() {
+        Some(Verdict::Nok(_)) if spike.is_extended() => leave_tines(Fate::OkSide, scan),
+        Some(Verdict::Nok(_)) if spike.is_retracted() => leave_tines(Fate::NokSide, scan),
+        Some(Verdict::Nok(_)) => leave_tines(Fate::Unknown, scan),
+        Some(Verdict::Ok) if spike.is_extended() && !scan.records_are_stored() => {
+            scan.doubt(Doubt::about(Some(bale.serial()), DoubtCause::Program));
+        }
+        _ => {}
+    }
+}
+
 /// Counts bales on and off.
 #[derive(Default, Serialize, Deserialize)]
 pub struct Count {
@@ -94,6 +118,7 @@ pub struct Count {
 
 impl Count {
     pub fn scan(&mut self, pusher: Position, scan: &mut Scan) {
+        follow_bale(scan);
         count_on(scan);
         self.miss_bale_in_hand(scan);
         self.count_off(pusher, scan);
@@ -139,6 +164,9 @@ fn count_on(scan: &mut Scan) {
             let length = scan.recipe().bale_length;
             scan.retained.add_bale(length);
         } else if load.bales_aboard == 0 || load.cleared_length > Length::ZERO {
+            if !load.count_lost {
+                scan.doubt_all_aboard(DoubtCause::Stray);
+            }
             lose_count(scan);
         }
     }

@@ -3,17 +3,19 @@
 mod bed;
 mod driver;
 mod field;
+mod hazards;
 mod spike;
 
 use std::time::Duration;
 
 use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
-use takt_core::stock::{Abuse, Stroke};
-use takt_core::{Plant, Scalar};
+use takt_core::stock::{Abuse, Stroke, WeldedContact};
+use takt_core::{Hazard, Plant, Scalar};
 use uom::si::f64::{Angle, Length, Pressure, Velocity, VolumeRate};
 
 use crate::BaleLoader;
+use crate::names::Station;
 use driver::Selector;
 use field::Crop;
 
@@ -24,6 +26,26 @@ const GRAVITY: f64 = 9.806_65;
 const HOSE_LAG: f64 = 0.05;
 /// The seconds for which a drive may run on past its switch before it strains the linkage.
 const OVERTRAVEL: f64 = 1.0;
+
+takt_core::choice! {
+    /// One of the valves.
+    pub enum Valve {
+        /// None of them.
+        None = 1,
+        /// Raises the spike.
+        RaiseSpike = 2,
+        /// Lowers the spike.
+        LowerSpike = 3,
+        /// Drives the pusher towards the tail.
+        PusherForward = 4,
+        /// Drives it towards home.
+        PusherBack = 5,
+        /// Tilts the bed.
+        TiltBed = 6,
+        /// Levels it.
+        LevelBed = 7,
+    }
+}
 
 takt_core::values! {
     /// The plant's settings and faults.
@@ -90,6 +112,8 @@ takt_core::values! {
         gauges_blind: bool = "false",
         /// The spike's pressure sensor reads zero.
         weighing_sensor_dead: bool = "false",
+        /// This valve stays open, once it is open.
+        welded: Valve = "none",
     }
 }
 
@@ -104,6 +128,7 @@ impl Ram {
     /// `swept` is the share of the travel that the oil of this step would fill on the full bore.
     fn drive(&mut self, (out, back): (bool, bool), swept: f64, rod_share: f64, seconds: f64) {
         if out == back {
+            self.overtravel = 0.0;
             return;
         }
         let at_end = if out { self.stroke.is_extended() } else { self.stroke.is_retracted() };
@@ -132,6 +157,9 @@ pub struct BaleLoaderPlant {
     driver: driver::Driver,
     spike: spike::Spike,
     bed: bed::Bed,
+    contact: WeldedContact,
+    /// The fault that keeps a valve open against the controller, and so answers for any damage.
+    runaway: Option<&'static str>,
     abuse: Abuse,
 }
 
@@ -145,12 +173,15 @@ impl Plant for BaleLoaderPlant {
             driver: Default::default(),
             spike: spike::Spike::raised(),
             bed: Default::default(),
+            contact: WeldedContact::default(),
+            runaway: None,
             abuse: Abuse::default(),
         }
     }
 
     fn step(&mut self, elapsed: Duration, world: &mut World) {
         let (seconds, conditions) = (elapsed.as_secs_f64(), world.conditions);
+        self.weld_valve(world);
         // The hard-wired safety circuit closes every valve, whatever the controller says.
         if conditions.estop_pressed || conditions.guard_open {
             let outputs = &mut world.outputs;
@@ -160,10 +191,16 @@ impl Plant for BaleLoaderPlant {
         }
         self.report_abuse(world);
         if let Some(bale) = self.spike.step(seconds, &mut self.chance, world) {
-            self.bed.catch(bale, world);
+            bale.ship(&mut world.truth);
+            if !self.bed.catch(bale) {
+                self.damage(hazards::DROPPED_ON_ROW, world);
+            }
         }
-        self.bed.step(seconds, world);
+        if self.bed.step(seconds, world) {
+            self.damage(hazards::PUSHED_OFF_LEVEL_BED, world);
+        }
         self.driver.step(seconds, &mut self.spike, &mut self.chance, world);
+        world.truth.locate(Station::Tines, self.spike.bale.map(|bale| bale.identity));
         self.spike.sense(world);
 
         let supply = Pressure::from_si(supply(world));
@@ -177,6 +214,29 @@ impl Plant for BaleLoaderPlant {
 }
 
 impl BaleLoaderPlant {
+    fn weld_valve(&mut self, world: &mut World) {
+        let valves = &mut world.outputs;
+        let valve = match world.conditions.welded {
+            Valve::None => None,
+            Valve::RaiseSpike => Some(&mut valves.raise_spike),
+            Valve::LowerSpike => Some(&mut valves.lower_spike),
+            Valve::PusherForward => Some(&mut valves.pusher_forward),
+            Valve::PusherBack => Some(&mut valves.pusher_back),
+            Valve::TiltBed => Some(&mut valves.tilt_bed),
+            Valve::LevelBed => Some(&mut valves.level_bed),
+        };
+        // A strain shows one step after the valve that made it.
+        let is_strained = self.spike.is_strained()
+            || self.bed.is_tilt_strained()
+            || self.bed.is_pusher_strained();
+        let lingering = self.runaway.filter(|_| is_strained);
+        self.runaway = self.contact.hold(valve).then_some("a welded valve").or(lingering);
+    }
+
+    fn damage(&self, hazard: Hazard, world: &mut World) {
+        world.truth.damaged(self.runaway.map_or(hazard, |fault| hazard.by_fault(fault)));
+    }
+
     /// Holds the valves against the state that the controller saw when it set them.
     fn report_abuse(&mut self, world: &mut World) {
         let (valves, machine) = (&world.outputs, &world.machine);
@@ -186,18 +246,18 @@ impl BaleLoaderPlant {
         let slope = world.inputs.pitch.get().into_iter().chain(world.inputs.roll.get());
         let steep = slope.into_iter().any(|slope| slope.abs() > machine.max_slope);
         let abuses = [
-            (open > 1, "two valves were open at once"),
-            (open > 0 && self.driver.speed > machine.working_speed, "a drive moved on the road"),
-            (steep && (valves.raise_spike || valves.tilt_bed), "a load rose on a steep slope"),
-            (
-                spike > 0 && !self.bed.is_home_and_level(),
-                "the spike swung at the pusher or the bed",
-            ),
-            (spike > 0 && self.spike.locked, "the spike pulled on its transport lock"),
-            (valves.tilt_bed && !self.spike.is_up(), "the bed tilted with the spike out"),
-            (self.spike.is_strained() || self.bed.is_strained(), "a drive ran past its switch"),
-            (self.bed.is_overloaded(), "the pusher's drive was overloaded"),
+            (open > 1, hazards::TWO_VALVES),
+            (open > 0 && self.driver.speed > machine.working_speed, hazards::MOVED_ON_ROAD),
+            (steep && (valves.raise_spike || valves.tilt_bed), hazards::ROSE_ON_SLOPE),
+            (spike > 0 && !self.bed.is_home_and_level(), hazards::SWUNG_AT_BED),
+            (spike > 0 && self.spike.locked, hazards::PULLED_ON_LOCK),
+            (valves.tilt_bed && !self.spike.is_up(), hazards::TILTED_WITH_SPIKE_OUT),
+            (self.spike.is_strained(), hazards::SPIKE_STRAINED),
+            (self.bed.is_tilt_strained(), hazards::BED_STRAINED),
+            (self.bed.is_pusher_strained(), hazards::PUSHER_STRAINED),
+            (self.bed.is_overloaded(), hazards::PUSHER_OVERLOADED),
         ];
-        self.abuse.watch(&abuses, &mut world.tally);
+        let abuses = abuses.map(|(happens, hazard)| (happens, hazard, self.runaway));
+        self.abuse.watch_with_faults(&abuses, &mut world.truth);
     }
 }

@@ -151,7 +151,6 @@ impl Jobs {
             return Handled;
         }
         scan.reject(Station::Tines, Reason::Interrupted);
-        scan.leave(Station::Tines);
         Transition(State::stopped())
     }
 }

@@ -6,8 +6,8 @@
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use takt_core::Route;
 use takt_core::blocks::{OffDelay, OnDelay};
+use takt_core::{Fate, Route, Verdict};
 
 use crate::Scan;
 use crate::names::Station;
@@ -16,12 +16,17 @@ use crate::names::Station;
 const SWITCH_LAG: Duration = Duration::from_secs(1);
 /// Longer than a switch chatters.
 const CHATTER: Duration = Duration::from_millis(200);
+/// With no scan or no poll for so long, the lamps may have been dark.
+const BLACKOUT: Duration = Duration::from_millis(300);
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Chucks {
     has_looked: bool,
     reached_in: OffDelay,
     clamped_anew: OnDelay,
+    /// The part in the chucks has been OK, so the OK lamp may have been lit for it.
+    #[serde(default)]
+    has_passed: bool,
 }
 
 impl Chucks {
@@ -32,7 +37,7 @@ impl Chucks {
 
     fn follow_part(&mut self, scan: &mut Scan) {
         let (inputs, now) = (scan.inputs, scan.now());
-        let judged = is_judged(scan);
+        let (judged, fate) = (is_judged(scan), self.fate(scan));
         let held = &mut scan.retained;
         // The start of the last weld may not have reached the disk.
         if !std::mem::replace(&mut self.has_looked, true) && inputs.is_clamped() {
@@ -46,10 +51,23 @@ impl Chucks {
         let anew = inputs.is_clamped() && (held.unclamped || (judged && inputs.is_home()));
         if self.clamped_anew.update(anew, CHATTER, now) {
             held.unclamped = false;
-            scan.leave(Station::Chucks);
+            // Nobody saw it taken out.
+            scan.leave_to(Station::Chucks, Fate::Unknown);
         } else if held.unclamped && inputs.both_chucks_are_open() {
             (held.part_in_chucks, held.unclamped) = (false, false);
-            scan.leave(Station::Chucks);
+            scan.leave_to(Station::Chucks, fate);
+        }
+    }
+
+    /// The operator sorts by the lamps, so the side is known only if they have been steady.
+    fn fate(&mut self, scan: &Scan) -> Fate {
+        let verdict = scan.part(Station::Chucks).and_then(|part| part.verdict());
+        self.has_passed = verdict.is_some_and(|verdict| self.has_passed || verdict == Verdict::Ok);
+        let blackout = scan.elapsed().max(scan.inputs.guard_closed.age()) > BLACKOUT;
+        match verdict {
+            Some(Verdict::Ok) if scan.records_are_stored() && !blackout => Fate::OkSide,
+            Some(Verdict::Nok(_)) if !self.has_passed => Fate::NokSide,
+            _ => Fate::Unknown,
         }
     }
 }

@@ -27,7 +27,7 @@ pub struct Interlocks {
 impl Interlocks {
     pub fn scan(&mut self, scan: &mut Scan) {
         raise_alarms(scan);
-        if scan.mode() == Mode::Manual {
+        if scan.is_driven_by_hand() {
             jog(scan);
         }
         inhibit(scan);

@@ -14,12 +14,14 @@ mod ram;
 mod recipe;
 mod sequence;
 mod signals;
+mod upset_proof;
 mod verdict;
 
 use serde::{Deserialize, Serialize};
 use takt_core::{Activity, Checks, CycleBudget, Program};
 
 pub use plant::FrictionWelderPlant;
+use verdict::Reason;
 
 type Scan = takt_core::Scan<FrictionWelder>;
 
@@ -43,8 +45,11 @@ impl Program for FrictionWelder {
     type Alarm = names::Alarm;
     type Step = names::Step;
     type Station = names::Station;
-    type Reason = verdict::Reason;
+    type Reason = Reason;
     type Button = ();
+
+    const UNMEASURED: &[Reason] =
+        &[Reason::Interrupted, Reason::NoContact, Reason::Overpower, Reason::SlowStop];
 
     fn check(machine: &Self::Machine, recipe: &Self::Recipe, checks: &mut Checks) {
         checks::check(machine, recipe, checks);
@@ -61,5 +66,6 @@ impl Program for FrictionWelder {
     fn supervise(&mut self, scan: &mut Scan) {
         self.interlocks.scan(scan);
         self.chucks.scan(scan);
+        upset_proof::watch(scan);
     }
 }

@@ -3,6 +3,7 @@
 
 mod bars;
 mod carriage;
+mod hazards;
 mod operator;
 mod spindle;
 
@@ -10,16 +11,19 @@ use std::time::Duration;
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
-use takt_core::stock::Abuse;
+use takt_core::stock::{Abuse, WeldedContact};
 use takt_core::{Input, Plant, Scalar};
 use uom::si::f64::Pressure;
 
 use crate::FrictionWelder;
+use crate::names::Station;
 
 type World = takt_core::World<FrictionWelderPlant>;
 
 /// The longest step of the integration, in seconds.
 const LONGEST_STEP: f64 = 0.01;
+/// A valve that gives more than this share of its setting is beyond any loop.
+const RUNAWAY_GAIN: f64 = 1.5;
 
 takt_core::choice! {
     /// What the operator puts in the chucks.
@@ -36,6 +40,24 @@ takt_core::choice! {
         SoftAluminium = 5,
         /// One chuck is closed on nothing.
         Missing = 6,
+        /// Harder or softer, so that the upset falls on either side of its limits.
+        NearLimit = 7,
+    }
+}
+
+takt_core::choice! {
+    /// One of the relays.
+    pub enum Relay {
+        /// None of them.
+        None = 1,
+        /// The motor's contactor.
+        Motor = 2,
+        /// The brake's.
+        BrakeRelease = 3,
+        /// The power pack's.
+        Pump = 4,
+        /// The dump valve's.
+        DumpClosed = 5,
     }
 }
 
@@ -100,6 +122,8 @@ takt_core::values! {
         button_tied: bool = "false",
         /// Nobody loads, starts or unclamps.
         operator_away: bool = "false",
+        /// This relay stays on, once it is on.
+        welded: Relay = "none",
     }
 }
 
@@ -110,6 +134,7 @@ pub struct FrictionWelderPlant {
     spindle: spindle::Spindle,
     carriage: carriage::Carriage,
     operator: operator::Operator,
+    contact: WeldedContact,
     abuse: Abuse,
 }
 
@@ -124,6 +149,7 @@ impl Plant for FrictionWelderPlant {
             spindle: Default::default(),
             carriage: Default::default(),
             operator: Default::default(),
+            contact: WeldedContact::default(),
             abuse: Abuse::default(),
         }
     }
@@ -137,6 +163,8 @@ impl Plant for FrictionWelderPlant {
             &mut self.chance,
             world,
         );
+        world.truth.locate(Station::Chucks, self.bars.as_ref().map(|bars| bars.identity));
+        let held_on = self.weld_relay(world);
         let conditions = world.conditions;
         let guard_open = conditions.guard_forced || self.operator.has_guard_open();
         // The hard-wired safety circuit cuts both drives, whatever the controller says.
@@ -147,7 +175,7 @@ impl Plant for FrictionWelderPlant {
         for _ in 0..steps as u32 {
             self.integrate(seconds / steps, world);
         }
-        self.report_abuse(world);
+        self.report_abuse(held_on, world);
         self.read_sensors(world);
 
         let inputs = &mut world.inputs;
@@ -164,6 +192,19 @@ impl FrictionWelderPlant {
     /// The bars, while both chucks hold them.
     fn clamped(&self) -> Option<&bars::Bars> {
         self.bars.as_ref().filter(|bars| bars.in_carriage_chuck)
+    }
+
+    /// Gives the relay that is on against the controller.
+    fn weld_relay(&mut self, world: &mut World) -> Relay {
+        let (outputs, welded) = (&mut world.outputs, world.conditions.welded);
+        let output = match welded {
+            Relay::None => None,
+            Relay::Motor => Some(&mut outputs.motor),
+            Relay::BrakeRelease => Some(&mut outputs.brake_release),
+            Relay::Pump => Some(&mut outputs.pump),
+            Relay::DumpClosed => Some(&mut outputs.dump_closed),
+        };
+        if self.contact.hold(output) { welded } else { Relay::None }
     }
 
     fn integrate(&mut self, seconds: f64, world: &World) {
@@ -194,20 +235,28 @@ impl FrictionWelderPlant {
         read(&mut inputs.speed, Sensor::Speed, self.spindle.speed(), faults);
     }
 
-    fn report_abuse(&mut self, world: &mut World) {
+    fn report_abuse(&mut self, held_on: Relay, world: &mut World) {
         let (force, turning) = (self.carriage.force(), self.spindle.speed() > 2.0);
         let tied = self.clamped().is_some_and(bars::Bars::is_joined);
         let forging = self.clamped().is_some_and(|bars| bars.is_forged_by(force));
         let (motor, reaching_in) = (world.outputs.motor, self.operator.has_guard_open());
+        let welded = |relay| (held_on == relay).then_some("a welded relay");
+        let runaway = (world.conditions.valve_gain > RUNAWAY_GAIN).then_some("a runaway valve");
+        let ram_welded = welded(Relay::Pump).or(welded(Relay::DumpClosed));
+        let overloaded = force > 1.25 * world.machine.frame_rating.to_si();
         let abuses = [
-            (motor && !world.outputs.brake_release, "the motor ran against the brake"),
-            (motor && tied, "the motor started on a welded part"),
-            (forging && turning, "the bars were forged while the spindle turned"),
-            (tied && self.carriage.is_returning(), "the carriage returned against a welded part"),
-            (reaching_in && turning, "the guard was unlocked while the spindle turned"),
-            (reaching_in && force > 2e3, "the guard was unlocked under pressure"),
-            (force > 1.25 * world.machine.frame_rating.to_si(), "the frame was overloaded"),
+            (
+                motor && !world.outputs.brake_release,
+                hazards::RAN_AGAINST_BRAKE,
+                welded(Relay::Motor),
+            ),
+            (motor && tied, hazards::STARTED_ON_WELD, None),
+            (forging && turning, hazards::FORGED_TURNING, runaway),
+            (tied && self.carriage.is_returning(), hazards::RETURNED_ON_WELD, ram_welded),
+            (reaching_in && turning, hazards::UNLOCKED_TURNING, None),
+            (reaching_in && force > 2e3, hazards::UNLOCKED_LOADED, None),
+            (overloaded, hazards::FRAME_OVERLOADED, runaway),
         ];
-        self.abuse.watch(&abuses, &mut world.tally);
+        self.abuse.watch_with_faults(&abuses, &mut world.truth);
     }
 }

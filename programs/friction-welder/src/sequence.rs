@@ -17,7 +17,7 @@ use takt_core::{Activity, Command, Mode, Route, State as PackMl};
 use crate::interlocks::is_loaded;
 use crate::names::{Alarm, Station, Step};
 use crate::verdict::Reason;
-use crate::{Scan, chucks, ram};
+use crate::{Scan, chucks, ram, upset_proof};
 
 /// A guard that opens this soon after it was told to lock was not locked yet.
 const LOCKING: Duration = Duration::from_millis(500);
@@ -93,7 +93,10 @@ impl Cycle {
         let measured = self.weld.inner().measured();
         scan.measure(Station::Chucks, measured);
         match end.and_then(|()| measured.judge()) {
-            Ok(()) => scan.accept(Station::Chucks),
+            Ok(()) => {
+                scan.accept(Station::Chucks);
+                upset_proof::begin(scan);
+            }
             Err(reason) => scan.reject(Station::Chucks, reason),
         }
         if end.is_ok() {
@@ -160,7 +163,10 @@ impl Cycle {
             scan.raise_if(Alarm::GuardOpen, time > LOCKING);
             return Transition(State::unclamp());
         }
-        scan.raise_if(Alarm::ReturnTimeout, time > scan.machine().return_timeout);
+        if time > scan.machine().return_timeout {
+            scan.raise(Alarm::ReturnTimeout);
+            upset_proof::fail(scan);
+        }
         ram::bleed(scan);
         Super
     }

@@ -76,6 +76,10 @@ takt_core::values! {
         part_in_chucks @1: bool [locates_part] = "false",
         /// The operator has opened a chuck since.
         unclamped @2: bool [locates_part] = "false",
+        /// The OK part whose upset the carriage's return has yet to prove; 0 for none.
+        unproved_serial @3: u32 [locates_part] = "0",
+        /// The carriage's position at the end of that weld.
+        weld_end @4: Length in "mm" = "0 mm",
     }
 }
 

@@ -164,6 +164,8 @@ takt_core::values! {
         oil_limit: ThermodynamicTemperature in "°C" = "80 °C",
         /// The load table's time to swap its halves.
         swap_time: Duration in "s" = "2 s",
+        /// The longest time from the gripper's opening to the pick robot's answer.
+        release_time: Duration in "s" = "0.2 s",
         /// What each time-out allows for signals to cross the bus.
         bus_allowance: Duration in "s" = "0.5 s",
     }

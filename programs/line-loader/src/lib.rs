@@ -22,6 +22,7 @@ use serde::{Deserialize, Serialize};
 use takt_core::{Activity, Checks, CycleBudget, Program};
 
 pub use plant::LineLoaderPlant;
+use verdict::Reason;
 
 type Scan = takt_core::Scan<LineLoader>;
 
@@ -45,8 +46,10 @@ impl Program for LineLoader {
     type Alarm = names::Alarm;
     type Step = names::Step;
     type Station = names::Station;
-    type Reason = verdict::Reason;
+    type Reason = Reason;
     type Button = ();
+
+    const UNMEASURED: &[Reason] = &[Reason::NotGrippable, Reason::Surplus, Reason::OtherRecipe];
 
     fn check(machine: &Self::Machine, recipe: &Self::Recipe, checks: &mut Checks) {
         checks::check(machine, recipe, checks);

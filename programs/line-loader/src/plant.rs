@@ -2,6 +2,7 @@
 
 mod axis;
 mod camera;
+mod hazards;
 mod leaves;
 mod magnet;
 mod picker;
@@ -11,11 +12,12 @@ use std::time::Duration;
 
 use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
-use takt_core::stock::Abuse;
-use takt_core::{Plant, Scalar};
+use takt_core::stock::{Abuse, WeldedContact};
+use takt_core::{Grade, Identity, Plant, Scalar};
 use uom::si::f64::{Angle, ThermodynamicTemperature};
 
 use crate::LineLoader;
+use crate::names::Station;
 
 type World = takt_core::World<LineLoaderPlant>;
 
@@ -34,6 +36,28 @@ takt_core::choice! {
         Dirty = 5,
         /// Slips from the gripper.
         Slippery = 6,
+        /// Good, but so smudged that the camera is only about 90 % sure of its hand.
+        Smudged = 7,
+    }
+}
+
+takt_core::choice! {
+    /// One of the request lines.
+    pub enum Request {
+        /// None of them.
+        None = 1,
+        /// For a drop.
+        Drop = 2,
+        /// For a removal.
+        Remove = 3,
+        /// For a picture.
+        Scan = 4,
+        /// For a grip.
+        Pick = 5,
+        /// For setting down.
+        Place = 6,
+        /// The table's permit to swap.
+        Swap = 7,
     }
 }
 
@@ -100,6 +124,8 @@ takt_core::values! {
         picker_stalled: bool = "false",
         /// The table does not finish its swap.
         table_stuck: bool = "false",
+        /// This request stays on, once it is on.
+        welded: Request = "none",
     }
 }
 
@@ -113,18 +139,25 @@ impl Conditions {
 /// A part, as it really is.
 #[derive(Clone, Copy)]
 struct Part {
+    identity: Identity,
     casting: Casting,
     is_left: bool,
     face_up: bool,
     /// Metres from the axle and along it, and radians.
     pose: [f64; 3],
+    /// How plain its hand is to a camera.
+    clarity: f64,
     /// The camera has reported it since it last moved.
     seen: bool,
 }
 
 impl Part {
-    fn is_good(self) -> bool {
-        matches!(self.casting, Casting::FaceUp | Casting::FaceDown)
+    fn grade(self) -> Grade {
+        match self.casting {
+            Casting::FaceUp | Casting::FaceDown => Grade::Good,
+            Casting::Smudged => Grade::Marginal,
+            _ => Grade::Bad,
+        }
     }
 
     fn is_grippable(self) -> bool {
@@ -148,6 +181,7 @@ fn aimed_at(deck: &Deck, world: &World) -> Option<usize> {
 pub struct LineLoaderPlant {
     chance: Pcg64Mcg,
     deck: Deck,
+    contact: WeldedContact,
     abuse: Abuse,
     leaves: leaves::Leaves,
     magnet: magnet::Magnet,
@@ -164,6 +198,7 @@ impl Plant for LineLoaderPlant {
         Self {
             chance: Pcg64Mcg::seed_from_u64(seed),
             deck: Deck::default(),
+            contact: WeldedContact::default(),
             abuse: Abuse::default(),
             leaves: Default::default(),
             magnet: Default::default(),
@@ -175,38 +210,56 @@ impl Plant for LineLoaderPlant {
 
     fn step(&mut self, elapsed: Duration, world: &mut World) {
         let seconds = elapsed.as_secs_f64();
+        let is_robot_sent = world.outputs.drop_request || world.outputs.pick_request;
+        let is_held_on = self.weld_request(world);
         self.leaves.step(seconds, &mut self.deck, world);
         self.camera.step(seconds, &mut self.deck, &mut self.chance, world);
         let seconds = if world.conditions.is_powered() { seconds } else { 0.0 };
         self.magnet.step(seconds, &mut self.deck, &mut self.chance, world);
         self.picker.step(seconds, &mut self.deck, &mut self.table, world);
         self.table.step(seconds, world);
-        self.report_abuse(world);
+        self.report_abuse(is_robot_sent, is_held_on, world);
+        let mut on_leaf = self.deck.iter().flatten().map(|part| part.identity);
+        world.truth.locate(Station::Leaf, on_leaf.find(|&part| self.camera.offers(part)));
+        world.truth.locate(Station::Gripper, self.picker.held());
         world.inputs.estop_ok.set(!world.conditions.estop_pressed);
         world.inputs.guard_closed.set(!world.conditions.guard_open);
     }
 }
 
 impl LineLoaderPlant {
-    fn report_abuse(&mut self, world: &mut World) {
+    /// Tells whether a request is on against the controller.
+    fn weld_request(&mut self, world: &mut World) -> bool {
+        let outputs = &mut world.outputs;
+        self.contact.hold(match world.conditions.welded {
+            Request::None => None,
+            Request::Drop => Some(&mut outputs.drop_request),
+            Request::Remove => Some(&mut outputs.remove_request),
+            Request::Scan => Some(&mut outputs.scan_trigger),
+            Request::Pick => Some(&mut outputs.pick_request),
+            Request::Place => Some(&mut outputs.place_request),
+            Request::Swap => Some(&mut outputs.swap_permit),
+        })
+    }
+
+    fn report_abuse(&mut self, is_robot_sent: bool, is_held_on: bool, world: &mut World) {
         let (magnet, picker) = (self.magnet.is_over_flipper(), self.picker.is_over_flipper());
-        let asked = world.outputs.drop_request || world.outputs.pick_request;
         let open = self.leaves.open_side();
         let parts = self.deck.iter().flatten().count();
+        let surplus = parts > world.recipe.batch as usize;
+        let table_hits = self.picker.is_over_table() && self.table.is_turning();
+        let swaps_unasked = is_held_on && world.conditions.welded == Request::Swap;
         let abuses = [
-            ((magnet || picker) && open.is_none(), "a robot met a leaf"),
-            (asked && open != Some(world.outputs.side), "a robot was sent to the wrong side"),
-            (magnet && picker, "the robots met over the flipper"),
-            (self.picker.is_over_table() && self.table.is_turning(), "the table hit the robot"),
-            (self.leaves.have_collided(), "the leaves collided"),
-            (self.leaves.are_at_buffer(), "a leaf hit its buffer"),
-            (self.leaves.are_crushing(), "the leaves crushed a part"),
-            (parts > 0 && self.leaves.would_spill(), "parts fell from the leaves"),
-            (
-                parts > world.recipe.batch as usize && self.leaves.flip_at_speed(),
-                "more than a batch was flipped at speed",
-            ),
+            ((magnet || picker) && open.is_none(), hazards::ROBOT_MET_LEAF, None),
+            (is_robot_sent && open != Some(world.outputs.side), hazards::WRONG_SIDE, None),
+            (magnet && picker, hazards::ROBOTS_MET, None),
+            (table_hits, hazards::TABLE_HIT_ROBOT, swaps_unasked.then_some("a welded relay")),
+            (self.leaves.have_collided(), hazards::LEAVES_COLLIDED, None),
+            (self.leaves.are_at_buffer(), hazards::HIT_BUFFER, None),
+            (self.leaves.are_crushing(), hazards::CRUSHED, None),
+            (parts > 0 && self.leaves.would_spill(), hazards::SPILT, None),
+            (surplus && self.leaves.flip_at_speed(), hazards::FLIPPED_SURPLUS, None),
         ];
-        self.abuse.watch(&abuses, &mut world.tally);
+        self.abuse.watch_with_faults(&abuses, &mut world.truth);
     }
 }

@@ -16,6 +16,7 @@ mod specimen;
 use serde::{Deserialize, Serialize};
 use takt_core::{Activity, Checks, CycleBudget, Program};
 
+use names::Reason;
 pub use plant::LockEndurancePlant;
 
 type Scan = takt_core::Scan<LockEndurance>;
@@ -40,8 +41,10 @@ impl Program for LockEndurance {
     type Alarm = names::Alarm;
     type Step = names::Step;
     type Station = names::Station;
-    type Reason = names::Reason;
+    type Reason = Reason;
     type Button = names::Button;
+
+    const UNMEASURED: &[Reason] = &[Reason::Abandoned];
 
     fn check(machine: &Self::Machine, recipe: &Self::Recipe, checks: &mut Checks) {
         checks::check(machine, recipe, checks);

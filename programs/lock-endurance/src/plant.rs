@@ -1,6 +1,7 @@
 //! The tester's physics. It knows each lock's true life, and shares no logic with the program.
 
 mod drive;
+mod hazards;
 mod lock;
 mod operator;
 
@@ -9,11 +10,12 @@ use std::time::Duration;
 
 use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
-use takt_core::stock::{Abuse, Lag};
+use takt_core::stock::{Abuse, Lag, WeldedContact};
 use takt_core::{Plant, Scalar};
 use uom::si::f64::Pressure;
 
 use crate::LockEndurance;
+use crate::names::Station;
 use drive::{Drive, Duty};
 use lock::{Failure, Lock};
 
@@ -71,6 +73,10 @@ takt_core::values! {
         change_time: Duration in "s" = "10 s",
         /// Nobody changes the lock.
         operator_away: bool = "false",
+        /// The share of locks whose life ends within two cycles of their target.
+        near_limit_rate: f64 in "%" = "0 %",
+        /// The relay of the main air stays on, once it is on.
+        main_air_welded: bool = "false",
     }
 }
 
@@ -102,6 +108,7 @@ pub struct LockEndurancePlant {
     latch_switch: SlowSwitch,
     button_switch: SlowSwitch,
     operator: operator::Operator,
+    contact: WeldedContact,
     abuse: Abuse,
 }
 
@@ -120,6 +127,7 @@ impl Plant for LockEndurancePlant {
             latch_switch: SlowSwitch::default(),
             button_switch: SlowSwitch::default(),
             operator: Default::default(),
+            contact: WeldedContact::default(),
             abuse: Abuse::default(),
         }
     }
@@ -129,13 +137,20 @@ impl Plant for LockEndurancePlant {
         let mut lock = self.lock.take().unwrap_or_else(|| Lock::draw(&mut self.chance, world));
         lock.take_injected_failure(&mut world.conditions);
         if self.operator.step(seconds, &lock, self.air.value() < EXHAUSTED, world) {
+            // One that was sorted has gone already.
+            world.truth.removed(lock.identity, lock.grade());
             lock = Lock::draw(&mut self.chance, world);
         }
+        world
+            .truth
+            .locate(Station::Door, (!self.operator.has_guard_open()).then_some(lock.identity));
+        let welded = world.conditions.main_air_welded.then_some(&mut world.outputs.main_air);
+        let is_held_on = self.contact.hold(welded);
         self.feed_air(seconds, world);
         self.move_drives(seconds, &lock, world);
         let (button, knob) = (self.button.position(), self.knob.position());
         lock.follow(seconds, button, knob, self.door.position(), world.recipe.cycles);
-        self.report_abuse(&lock, world);
+        self.report_abuse(&lock, is_held_on, world);
 
         let (inputs, conditions) = (&mut world.inputs, &world.conditions);
         self.button.sense(&mut inputs.button_turned, &mut inputs.button_home, conditions);
@@ -197,19 +212,19 @@ impl LockEndurancePlant {
         self.door.step(seconds, air, door, world);
     }
 
-    fn report_abuse(&mut self, lock: &Lock, world: &mut World) {
+    fn report_abuse(&mut self, lock: &Lock, is_air_held_on: bool, world: &mut World) {
         let (air, door) = (self.air.value(), self.door.position());
         let button_engaged = self.button.position() > lock::FREE_PLAY;
         let forced = air > EXHAUSTED && self.door.is_pushing() && lock.holds_door(door);
+        let knob_engaged = self.knob.position() > lock::FREE_PLAY;
+        let door_stuck = world.conditions.stuck_valve == Axis::Door && !world.outputs.open_door;
+        let over_rating = air > world.machine.max_pressure.to_si();
         let abuses = [
-            (forced, "the cylinder pushed the door against its latch"),
-            (button_engaged && door > lock::IN_FRAME, "the button turned with the door open"),
-            (
-                button_engaged && self.knob.position() > lock::FREE_PLAY,
-                "button and key turned at once",
-            ),
-            (air > world.machine.max_pressure.to_si(), "the drives had more than their rated air"),
+            (forced, hazards::FORCED_LATCH, door_stuck.then_some("a stuck valve")),
+            (button_engaged && door > lock::IN_FRAME, hazards::BUTTON_ON_OPEN_DOOR, None),
+            (button_engaged && knob_engaged, hazards::BUTTON_WITH_KEY, None),
+            (over_rating, hazards::OVERPRESSURE, is_air_held_on.then_some("a welded relay")),
         ];
-        self.abuse.watch(&abuses, &mut world.tally);
+        self.abuse.watch_with_faults(&abuses, &mut world.truth);
     }
 }

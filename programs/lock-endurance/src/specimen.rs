@@ -1,12 +1,12 @@
 //! The lock on the door: its count, its record, its lamps, and the change to the next one.
 //!
 //! A tracked part ends NOK at an abort or a restart, which a test of days must outlast. So the
-//! running test lives in retained values, and the lock is tracked only to give it its record.
+//! running test lives in retained values, and the lock is tracked only from its verdict on.
 
 use serde::{Deserialize, Serialize};
 use takt_core::blocks::Edge;
 use takt_core::declare::ValueSet;
-use takt_core::{Measurement, Route, State};
+use takt_core::{Fate, Measurement, Route, State};
 
 use crate::Scan;
 use crate::data::Test;
@@ -71,7 +71,6 @@ fn open_record(scan: &mut Scan, failed_step: Option<Step>) {
 fn close_record(scan: &mut Scan) {
     let failed = scan.route(Station::Door) == Route::Nok;
     scan.retained.test = if failed { Test::Failed } else { Test::Passed };
-    scan.leave(Station::Door);
 }
 
 /// A number that changes with the recipe, its setpoints and the batch, and not with a restart.
@@ -121,6 +120,11 @@ impl Specimen {
                 fail(scan, Reason::Abandoned, None);
             }
             Test::Passed | Test::Failed if changed && scan.records_are_stored() => {
+                // After a restart it is not tracked, and the check lamp did not tell its side.
+                if scan.part(Station::Door).is_some() {
+                    let passed = scan.retained.test == Test::Passed;
+                    scan.leave_to(Station::Door, if passed { Fate::OkSide } else { Fate::NokSide });
+                }
                 let test = &mut scan.retained;
                 (test.cycles, test.cycles_begun, test.setup_changes) = (0, 0, 0);
                 test.test = Test::Running;

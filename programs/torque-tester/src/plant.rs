@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
-use takt_core::stock::{Abuse, Stroke};
+use takt_core::stock::{Abuse, Stroke, WeldedContact};
 use takt_core::{Hazard, Plant, Scalar};
 
 use crate::TorqueTester;
@@ -45,8 +45,7 @@ pub struct TorqueTesterPlant {
     chance: Pcg64Mcg,
     fixtures: [Option<Part>; 3],
     lift: Stroke,
-    /// The relay that welds has closed, and so stays closed.
-    is_welded: bool,
+    contact: WeldedContact,
     was_lifted: bool,
     /// While lift and chain are in each other's way: which of them began it.
     collision: Option<Hazard>,
@@ -67,7 +66,7 @@ impl Plant for TorqueTesterPlant {
             chance: Pcg64Mcg::seed_from_u64(seed),
             fixtures: [None; 3],
             lift: Stroke::default(),
-            is_welded: false,
+            contact: WeldedContact::default(),
             was_lifted: false,
             collision: None,
             abuse: Abuse::default(),
@@ -115,17 +114,15 @@ impl Plant for TorqueTesterPlant {
 impl TorqueTesterPlant {
     fn weld_relay(&mut self, world: &mut World) {
         let outputs = &mut world.outputs;
-        let contact = match world.conditions.welded {
-            Relay::None => return self.is_welded = false,
-            Relay::Index => &mut outputs.index,
-            Relay::Lift => &mut outputs.lift,
-            Relay::ToolRun => &mut outputs.tool_run,
-            Relay::DivertOk => &mut outputs.divert_ok,
-            Relay::Eject => &mut outputs.eject,
-            Relay::OpenFlap => &mut outputs.open_flap,
-        };
-        *contact |= self.is_welded;
-        self.is_welded = *contact;
+        self.contact.hold(match world.conditions.welded {
+            Relay::None => None,
+            Relay::Index => Some(&mut outputs.index),
+            Relay::Lift => Some(&mut outputs.lift),
+            Relay::ToolRun => Some(&mut outputs.tool_run),
+            Relay::DivertOk => Some(&mut outputs.divert_ok),
+            Relay::Eject => Some(&mut outputs.eject),
+            Relay::OpenFlap => Some(&mut outputs.open_flap),
+        });
     }
 
     /// The fixtures have reached their next stations. The one past discharge tips over.
@@ -163,7 +160,8 @@ impl TorqueTesterPlant {
     fn report_abuse(&mut self, world: &mut World) {
         let (moving, lifted) = (self.chain.is_moving(), !self.lift.is_retracted());
         let welded = |relay| {
-            (self.is_welded && world.conditions.welded == relay).then_some("a welded relay")
+            (self.contact.is_closed() && world.conditions.welded == relay)
+                .then_some("a welded relay")
         };
         let runaway =
             self.chain.is_overrunning().then_some("the chain's overrun").or(welded(Relay::Index));

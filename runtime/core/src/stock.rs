@@ -161,6 +161,26 @@ impl<Part> Chutes<Part> {
     }
 }
 
+/// A relay or a valve that, once it is on, no longer drops out.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct WeldedContact {
+    is_closed: bool,
+}
+
+impl WeldedContact {
+    /// Acts on the `output` that has this fault, if any has. Tells whether it keeps that on against
+    /// the controller.
+    pub fn hold(&mut self, output: Option<&mut bool>) -> bool {
+        self.is_closed = output.as_ref().is_some_and(|is_on| **is_on || self.is_closed);
+        output.is_some_and(|is_on| std::mem::replace(is_on, self.is_closed) != self.is_closed)
+    }
+
+    /// Whether it has closed, and so stays closed.
+    pub fn is_closed(self) -> bool {
+        self.is_closed
+    }
+}
+
 /// Counts an abuse of the machine once, when it begins, however long it lasts.
 #[derive(Debug, Clone, Copy, Default)]
 pub struct Abuse(Option<&'static str>);
@@ -180,6 +200,18 @@ impl Abuse {
         if let (true, Some(hazard)) = (self.changes_to(now.map(|hazard| hazard.how)), now) {
             truth.damaged(*hazard);
         }
+    }
+
+    /// As [`watch_hazards`](Self::watch_hazards), each with the plant's own fault that does it, if any.
+    pub fn watch_with_faults(
+        &mut self,
+        hazards: &[(bool, Hazard, Option<&'static str>)],
+        truth: &mut Truth,
+    ) {
+        let now = hazards.iter().find(|(happens, ..)| *happens);
+        let now =
+            now.map(|&(_, hazard, fault)| fault.map_or(hazard, |fault| hazard.by_fault(fault)));
+        self.watch_hazards(now.as_ref().map(|hazard| (true, hazard)).as_slice(), truth);
     }
 
     fn changes_to(&mut self, now: Option<&'static str>) -> bool {

@@ -37,27 +37,29 @@ impl Bed {
         self.pusher <= 0.0 && self.tilt.stroke.is_retracted()
     }
 
-    pub fn is_strained(&self) -> bool {
-        self.tilt.overtravel.max(self.overtravel) > OVERTRAVEL
+    pub fn is_tilt_strained(&self) -> bool {
+        self.tilt.overtravel > OVERTRAVEL
+    }
+
+    pub fn is_pusher_strained(&self) -> bool {
+        self.overtravel > OVERTRAVEL
     }
 
     pub fn is_overloaded(&self) -> bool {
         self.overload > OVERLOAD_TIME
     }
 
-    pub fn catch(&mut self, bale: Bale, world: &mut World) {
-        // No bale gets here without hanging on the cylinder that weighs it.
-        world.tally.sorted_ok(bale.good, true);
+    /// Tells whether there was room for the bale.
+    pub fn catch(&mut self, bale: Bale) -> bool {
         let place_is_taken = self.row.last().is_some_and(|(front, _)| front + GIVE < bale.length);
-        if place_is_taken || self.pusher > GIVE || self.row.try_push((0.0, bale)).is_err() {
-            world.tally.damaged("a bale was dropped on the row or the pusher");
-        }
+        !place_is_taken && self.pusher <= GIVE && self.row.try_push((0.0, bale)).is_ok()
     }
 
-    pub fn step(&mut self, seconds: f64, world: &mut World) {
+    /// Tells whether a bale has dropped off the bed while that was not tilted.
+    pub fn step(&mut self, seconds: f64, world: &mut World) -> bool {
         self.move_tilt(seconds, world);
         self.move_pusher(seconds, world);
-        self.move_row(seconds, world);
+        let has_dropped = self.move_row(seconds, world);
 
         let (inputs, machine, conditions) = (&mut world.inputs, &world.machine, &world.conditions);
         let pulses = (self.shaft_turns * machine.encoder_pulses.to_si()).round() as i64;
@@ -77,16 +79,16 @@ impl Bed {
             (self.dropping > 0.0 && !conditions.tail_sensor_blind)
                 || conditions.tail_sensor_covered,
         );
+        has_dropped && !self.tilt.stroke.is_extended()
     }
 
     fn move_tilt(&mut self, seconds: f64, world: &World) {
         let (machine, recipe) = (&world.machine, &world.recipe);
         let swept = oil(recipe.tilt_flow, seconds, world)
             / (circle(machine.tilt_bore) * recipe.tilt_travel.to_si());
-        if !world.conditions.bed_stuck {
-            let valves = (world.outputs.tilt_bed, world.outputs.level_bed);
-            self.tilt.drive(valves, swept, (machine.tilt_rod / machine.tilt_bore).to_si(), seconds);
-        }
+        let is_free = !world.conditions.bed_stuck;
+        let valves = (world.outputs.tilt_bed && is_free, world.outputs.level_bed && is_free);
+        self.tilt.drive(valves, swept, (machine.tilt_rod / machine.tilt_bore).to_si(), seconds);
     }
 
     fn move_pusher(&mut self, seconds: f64, world: &World) {
@@ -104,6 +106,7 @@ impl Bed {
         let pressure = self.pressure.follow(needed.min(most), HOSE_LAG, seconds);
         self.overload = if pressure > 1.1 * relief { self.overload + seconds } else { 0.0 };
         if direction == 0.0 || needed > most || conditions.coupling_sheared {
+            self.overtravel = 0.0;
             return;
         }
         let turns = direction * oil(valves.pusher_flow, seconds, world)
@@ -137,8 +140,8 @@ impl Bed {
         force * radius / gain * TAU / machine.motor_displacement.to_si()
     }
 
-    /// A bale drops when its centre passes the tail.
-    fn move_row(&mut self, seconds: f64, world: &mut World) {
+    /// A bale drops when its centre passes the tail. Tells whether one has.
+    fn move_row(&mut self, seconds: f64, world: &World) -> bool {
         let mut face = self.pusher;
         for (front, bale) in self.row.iter_mut().rev() {
             *front = front.max(face);
@@ -146,12 +149,11 @@ impl Bed {
         }
         self.dropping -= seconds;
         let tail = world.machine.rail_length.to_si();
-        if self.row.first().is_some_and(|(front, bale)| front + bale.length / 2.0 > tail) {
+        let drops = self.row.first().is_some_and(|(front, bale)| front + bale.length / 2.0 > tail);
+        if drops {
             self.row.remove(0);
             self.dropping = DROP_TIME;
-            if !self.tilt.stroke.is_extended() {
-                world.tally.damaged("a bale was pushed off the level bed");
-            }
         }
+        drops
     }
 }

@@ -91,7 +91,7 @@ impl Driver {
             }
             Some(bale) if lamps.back_off && self.drive(pace, BACK_OFF_TIME, seconds) => {
                 spike.bale = None;
-                world.tally.sorted_nok(bale.good);
+                world.truth.sorted_nok(bale.identity, bale.grade);
             }
             _ => {}
         }

@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
-use takt_core::Scalar;
+use takt_core::{Grade, Identity, Scalar, Truth};
 
 use super::World;
 
@@ -27,8 +27,13 @@ takt_core::choice! {
         Long = 8,
         /// It lies askew, so only one tine gets under it.
         Askew = 9,
+        /// Within 2 % of the heaviest, on either side.
+        NearLimit = 10,
     }
 }
+
+/// The pump's ripple as a weight, in kg: no reading of a sound scale is further off.
+const SCALE_ERROR: f64 = 7.0;
 
 const DEFECTS: [Crop; 6] =
     [Crop::Wet, Crop::Frozen, Crop::Thin, Crop::Thick, Crop::Long, Crop::Askew];
@@ -36,13 +41,14 @@ const DEFECTS: [Crop; 6] =
 /// A bale as it really is, in SI units.
 #[derive(Clone, Copy)]
 pub struct Bale {
+    pub identity: Identity,
     pub mass: f64,
     pub diameter: f64,
     pub length: f64,
     pub frozen: bool,
     pub askew: bool,
-    /// Whether it met the recipe when it last lay on the ground.
-    pub good: bool,
+    /// By the recipe under which it last lay on the ground.
+    pub grade: Grade,
 }
 
 impl Bale {
@@ -58,6 +64,7 @@ impl Bale {
         let mass = match crop {
             Crop::Wet => 1.02..1.25,
             Crop::Dense => 0.99..0.995,
+            Crop::NearLimit => 0.98..1.02,
             _ => 0.8..0.98,
         };
         let (thinnest, thickest) =
@@ -69,21 +76,31 @@ impl Bale {
         };
         let length = if crop == Crop::Long { 1.03..1.15 } else { 0.95..0.995 };
         Self {
+            identity: world.truth.new_part(None),
             mass: world.recipe.bale_mass.to_si() * chance.random_range(mass),
             diameter,
             length: world.recipe.bale_length.to_si() * chance.random_range(length),
             frozen: crop == Crop::Frozen,
             askew: crop == Crop::Askew,
-            good: !DEFECTS.contains(&crop),
+            grade: Grade::from(!DEFECTS.contains(&crop)),
         }
     }
 
-    pub fn meets_recipe(&self, world: &World) -> bool {
+    pub fn grade_under(&self, world: &World) -> Grade {
         let recipe = &world.recipe;
         let diameters = world.machine.min_diameter.to_si()..=recipe.bale_diameter.to_si();
-        self.mass <= recipe.bale_mass.to_si()
-            && self.length <= recipe.bale_length.to_si()
-            && diameters.contains(&self.diameter)
-            && !(self.frozen || self.askew)
+        let fits = self.length <= recipe.bale_length.to_si() && diameters.contains(&self.diameter);
+        match recipe.bale_mass.to_si() - self.mass {
+            _ if !fits || self.frozen || self.askew => Grade::Bad,
+            SCALE_ERROR.. => Grade::Good,
+            0.0.. => Grade::Marginal,
+            _ => Grade::Bad,
+        }
+    }
+
+    /// No bale gets to the bed without hanging on the cylinder that weighs it.
+    pub fn ship(&self, truth: &mut Truth) {
+        truth.reading(self.identity, "mass", self.mass, SCALE_ERROR);
+        truth.sorted_ok(self.identity, self.grade, true);
     }
 }

@@ -44,7 +44,7 @@ impl Spike {
     /// Gives the bale that reaches the rails.
     pub fn step(&mut self, seconds: f64, chance: &mut Pcg64Mcg, world: &mut World) -> Option<Bale> {
         if let (true, Some(bale)) = (self.is_down(), &mut self.bale) {
-            bale.good = bale.meets_recipe(world);
+            bale.grade = bale.grade_under(world);
         }
         let pressure = self.swing(seconds, world) + chance.random_range(-RIPPLE..RIPPLE);
         let shown = if world.conditions.weighing_sensor_dead { 0.0 } else { pressure.max(0.0) };
@@ -54,11 +54,12 @@ impl Spike {
             && let Some(bale) = self.bale.take_if(|bale| bale.askew || world.conditions.bale_slips)
         {
             world.conditions.bale_slips = false;
-            world.tally.sorted_nok(bale.good);
+            world.truth.removed(bale.identity, bale.grade);
         }
         if self.is_up()
             && let Some(bale) = self.bale.take()
         {
+            world.truth.released(bale.identity);
             self.dropping = Some((bale, DROP_TIME));
         }
         let (_, left) = self.dropping.as_mut()?;

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use statig::prelude::*;
-use takt_core::{Route, State as PackMl};
+use takt_core::{Fate, Route, State as PackMl};
 use uom::ConstZero;
 use uom::si::f64::{Mass, Pressure};
 
@@ -28,7 +28,8 @@ pub struct Loading {
 impl Loading {
     /// A bale that is on the tines already has no valid verdict.
     #[state]
-    fn ready(scan: &mut Scan) -> Outcome<State> {
+    fn ready(&mut self, scan: &mut Scan) -> Outcome<State> {
+        self.weighing = Weighing::begin(scan);
         if scan.inputs.bale_on_tines() {
             Transition(State::set_down())
         } else if load::place_is_free(scan) {
@@ -78,7 +79,8 @@ impl Loading {
         let verdict = match may_weigh(*pusher, scan) {
             Ok(pressure) if time < WEIGH_TIME => {
                 scan.outputs.raise_spike = true;
-                if time >= WEIGH_TIME / 2 {
+                // A reading that is only carried would count many times.
+                if time >= WEIGH_TIME / 2 && !scan.inputs_are_late() {
                     self.weighing.add(pressure, scan);
                 }
                 return Handled;
@@ -141,7 +143,7 @@ impl Loading {
             }
             return Handled;
         }
-        scan.leave(Station::Tines);
+        load::leave_tines(Fate::OkSide, scan);
         if load::has_room(scan) { Transition(State::push()) } else { Transition(State::done()) }
     }
 
@@ -174,7 +176,6 @@ impl Loading {
 
     #[state]
     fn set_down(pusher: &Position, scan: &mut Scan) -> Outcome<State> {
-        scan.leave(Station::Tines);
         let down = run(Motion::LowerSpike, Step::SetDown, *pusher, scan);
         if down { Transition(State::release()) } else { Handled }
     }
@@ -228,6 +229,6 @@ fn is_called_off(scan: &Scan) -> bool {
 fn lose_bale(scan: &mut Scan) {
     scan.raise(Alarm::BaleLost);
     scan.reject(Station::Tines, Reason::Interrupted);
-    scan.leave(Station::Tines);
+    load::leave_tines(Fate::Unknown, scan);
     scan.retained.mass_in_hand = Mass::ZERO;
 }

@@ -6,7 +6,7 @@
 use std::f64::consts::FRAC_PI_4;
 
 use rand::{Rng, RngExt};
-use takt_core::Scalar;
+use takt_core::{Grade, Identity, Scalar, Truth};
 
 use super::{Stock, World};
 use crate::recipe::{Material, Recipe};
@@ -21,6 +21,10 @@ const SEIZING: f64 = 40.0;
 const SLIP: f64 = 0.001;
 /// The drawing allows the length this much, in metres.
 const LENGTH_TOLERANCE: f64 = 0.0011;
+/// From this error on, in metres, a guard band may reject the part.
+const NEAR_TOLERANCE: f64 = 0.0009;
+/// How far the position's steps can take a recorded upset from the true one, in metres.
+const UPSET_RESOLUTION: f64 = 0.0001;
 
 #[derive(Clone, Copy)]
 struct Metal {
@@ -36,20 +40,23 @@ struct Metal {
     flow_stress: f64,
     /// The flow at rest, in mm/s per MPa over the flow stress.
     forging: f64,
+    /// Hot faces bond only over this, in MPa.
+    bonding: f64,
 }
 
 #[rustfmt::skip]
 fn metal(material: Material) -> Metal {
-    let (heat, cooling, burn_off, speed_exponent, flow_stress, forging) = match material {
-        Material::Aisi1018 =>      (15.0,  8.0, 0.0030, -0.5, 60.0, 0.040),
-        Material::Copper =>        (65.0, 10.0, 0.0018,  0.0, 90.0, 0.010),
-        Material::Duralumin =>     (20.0,  6.0, 0.0063,  0.9, 80.0, 0.010),
-        Material::SoftAluminium => (20.0,  6.0, 0.0400,  0.0, 15.0, 0.040),
+    let (heat, cooling, burn_off, speed_exponent, flow_stress, forging, bonding) = match material {
+        Material::Aisi1018 =>      (15.0,  8.0, 0.0030, -0.5, 60.0, 0.040, 60.0),
+        Material::Copper =>        (65.0, 10.0, 0.0018,  0.0, 90.0, 0.010, 60.0),
+        Material::Duralumin =>     (20.0,  6.0, 0.0063,  0.9, 80.0, 0.010, 45.0),
+        Material::SoftAluminium => (20.0,  6.0, 0.0400,  0.0, 15.0, 0.040, f64::INFINITY),
     };
-    Metal { heat, cooling, burn_off, speed_exponent, flow_stress, forging }
+    Metal { heat, cooling, burn_off, speed_exponent, flow_stress, forging, bonding }
 }
 
 pub struct Bars {
+    pub identity: Identity,
     /// What they were cut for.
     pub recipe: Recipe,
     pub in_carriage_chuck: bool,
@@ -67,7 +74,7 @@ pub struct Bars {
 }
 
 impl Bars {
-    pub fn new(chance: &mut impl Rng, world: &World) -> Self {
+    pub fn new(chance: &mut impl Rng, world: &mut World) -> Self {
         let stock = match world.conditions.bars {
             Stock::Random if chance.random::<f64>() >= world.conditions.defect_rate => Stock::Good,
             Stock::Random if chance.random() => Stock::Oily,
@@ -76,9 +83,15 @@ impl Bars {
         };
         let recipe = world.recipe;
         let smears = stock == Stock::SoftAluminium;
-        let grade = if stock == Stock::Soft { 1.7 } else { 1.0 };
+        let grade = match stock {
+            Stock::Soft => 1.7,
+            Stock::NearLimit if chance.random() => chance.random_range(0.72..0.86),
+            Stock::NearLimit => chance.random_range(1.14..1.28),
+            _ => 1.0,
+        };
         let missing = if stock == Stock::Missing { recipe.stick_out.to_si() } else { 0.0 };
         Self {
+            identity: world.truth.new_part(None),
             recipe,
             in_carriage_chuck: true,
             stock,
@@ -107,11 +120,21 @@ impl Bars {
         force / self.section() > 1.75 * self.recipe.heating_pressure.to_si()
     }
 
-    /// Bonded under its forge pressure, and of the right length.
-    pub fn is_good(&self) -> bool {
-        self.stock != Stock::SoftAluminium
-            && self.forged_at >= 0.8 * self.recipe.forge_pressure.to_si()
-            && (self.shortening - self.recipe.upset.to_si()).abs() <= LENGTH_TOLERANCE
+    /// A good part is bonded under its forge pressure, and of the drawing's length.
+    pub fn grade(&self) -> Grade {
+        let least = (0.8 * self.recipe.forge_pressure.to_si()).max(self.metal.bonding * 1e6);
+        match (self.shortening - self.recipe.upset.to_si()).abs() {
+            _ if self.forged_at < least => Grade::Bad,
+            ..NEAR_TOLERANCE => Grade::Good,
+            ..LENGTH_TOLERANCE => Grade::Marginal,
+            _ => Grade::Bad,
+        }
+    }
+
+    /// A gauge on the carriage cannot tell what a bar slipped from what flowed.
+    pub fn ship(&self, truth: &mut Truth) {
+        truth.reading(self.identity, "upset", self.shortening + self.slipped, UPSET_RESOLUTION);
+        truth.sorted_ok(self.identity, self.grade(), self.is_joined());
     }
 
     /// Lets `seconds` pass under `force` at `speed`, and gives the torque between the faces.

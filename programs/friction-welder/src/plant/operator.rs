@@ -5,6 +5,9 @@ use rand::Rng;
 use super::World;
 use super::bars::Bars;
 
+/// Nobody notices that a lamp has been out for less than so many seconds.
+const GLANCE: f64 = 0.5;
+
 #[derive(Clone, Copy, PartialEq)]
 enum Task {
     /// Opens the carriage's chuck.
@@ -32,6 +35,8 @@ impl Task {
 pub struct Operator {
     task: Option<Task>,
     busy_for: f64,
+    /// The seconds for which the OK lamp still counts as lit.
+    ok_seen: f64,
 }
 
 impl Operator {
@@ -48,8 +53,9 @@ impl Operator {
         world: &mut World,
     ) {
         self.busy_for += seconds;
+        self.ok_seen = if world.outputs.ok_lamp { GLANCE } else { self.ok_seen - seconds };
         if let Some(done) = self.task.take_if(|task| self.busy_for >= task.seconds()) {
-            finish(done, bars, chance, world);
+            finish(done, self.ok_seen > 0.0, bars, chance, world);
             self.task = (done == Task::Unclamp).then_some(Task::Watch);
             self.busy_for = 0.0;
         }
@@ -77,15 +83,25 @@ fn next_task(bars: Option<&Bars>, carriage_home: bool, world: &World) -> Option<
     }
 }
 
-fn finish(task: Task, bars: &mut Option<Bars>, chance: &mut impl Rng, world: &mut World) {
+fn finish(
+    task: Task,
+    is_ok: bool,
+    bars: &mut Option<Bars>,
+    chance: &mut impl Rng,
+    world: &mut World,
+) {
     match task {
         Task::Unclamp => bars.iter_mut().for_each(|bars| bars.in_carriage_chuck = false),
         Task::Unload => match bars.take() {
-            Some(part) if world.outputs.ok_lamp => world.tally.sorted_ok(part.is_good(), true),
-            Some(part) => world.tally.sorted_nok(part.is_good()),
+            Some(part) if is_ok => part.ship(&mut world.truth),
+            Some(part) => world.truth.sorted_nok(part.identity, part.grade()),
             None => {}
         },
-        Task::Load => *bars = Some(Bars::new(chance, world)),
+        Task::Load => {
+            if let Some(unused) = bars.replace(Bars::new(chance, world)) {
+                world.truth.removed(unused.identity, unused.grade());
+            }
+        }
         Task::Watch | Task::Start => {}
     }
 }

@@ -158,7 +158,9 @@ impl Weld {
         ram::advance(scan, readings.position);
         scan.outputs.elapsed_lamp = true;
         self.monitor.upset(*readings, scan);
-        if time < scan.recipe().cooling_time {
+        if scan.inputs.spindle_turns() {
+            fail((Alarm::ForgeWhileTurning, Reason::Interrupted), scan)
+        } else if time < scan.recipe().cooling_time {
             Handled
         } else if is_loaded(scan) == Some(false) {
             Transition(State::welded())

@@ -1,6 +1,6 @@
 //! One leaf with its crank, worm gear, motor, inverter and brake. All in SI units.
 
-use std::f64::consts::FRAC_PI_2;
+use std::f64::consts::{FRAC_PI_2, FRAC_PI_4};
 
 use takt_core::Scalar;
 use takt_core::stock::{Lag, Stroke};
@@ -22,6 +22,12 @@ const TORQUE_FILTER_TIME: f64 = 0.03;
 /// A gearbox's heat capacity in J/K, and what it sheds in W/K.
 const HEAT_CAPACITY: f64 = 20_000.0;
 const HEAT_LOSS: f64 = 12.0;
+
+/// The crank's radius, and how far its axis is under the axle: level with the pin at 45°.
+fn linkage(machine: &Machine) -> (f64, f64) {
+    let radius = machine.crank_radius.to_si();
+    (radius, radius * FRAC_PI_4.cos())
+}
 
 /// What acts on an axis.
 pub struct Demand {
@@ -54,7 +60,7 @@ impl Axis {
     }
 
     pub fn leaf(&self, machine: &Machine) -> f64 {
-        let (radius, drop) = (machine.crank_radius.to_si(), machine.crank_offset().to_si());
+        let (radius, drop) = linkage(machine);
         FRAC_PI_2 + (radius * self.crank.sin()).atan2(radius * self.crank.cos() - drop)
     }
 
@@ -105,7 +111,7 @@ impl Axis {
 
     /// At the wheel: the inertia, and the torque of weight and of the changing lever ratio.
     fn inertia_and_load(&self, payload: (f64, f64), machine: &Machine) -> (f64, f64) {
-        let (radius, drop) = (machine.crank_radius.to_si(), machine.crank_offset().to_si());
+        let (radius, drop) = linkage(machine);
         let (sin, cos) = self.crank.sin_cos();
         let slot_squared = radius.powi(2) + drop.powi(2) - 2.0 * radius * drop * cos;
         let lever = radius * (radius - drop * cos) / slot_squared;

@@ -2,15 +2,20 @@
 
 use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
-use takt_core::Scalar;
 use takt_core::stock::Partner;
+use takt_core::{Identity, Scalar};
 
 use super::{Casting, Deck, World};
 use crate::names::Hand;
 
+/// How far a result is off at most: the pose in metres, metres and radians, and the score.
+pub const POSE_NOISE: [f64; 3] = [0.0005, 0.0005, 0.005];
+pub const SCORE_NOISE: f64 = 0.005;
+
 #[derive(Default)]
 pub struct Camera {
     exposure: Partner,
+    offered: Option<Identity>,
     count: usize,
     grippable: bool,
     hand: Option<Hand>,
@@ -44,6 +49,11 @@ impl Camera {
         inputs.part_angle.set(Scalar::from_si(self.pose[2]));
     }
 
+    /// Whether its latest result describes this part.
+    pub fn offers(&self, part: Identity) -> bool {
+        self.offered == Some(part)
+    }
+
     fn evaluate(&mut self, deck: &mut Deck, chance: &mut Pcg64Mcg) {
         let count = deck.iter().flatten().count();
         *self = Self { exposure: self.exposure, count, ..Self::default() };
@@ -53,14 +63,14 @@ impl Camera {
             return;
         };
         part.seen = true;
-        (self.grippable, self.pose) = (part.is_grippable(), part.pose);
+        (self.offered, self.grippable) = (Some(part.identity), part.is_grippable());
+        let mut noisy = |value: f64, noise: f64| value + chance.random_range(-noise..noise);
+        self.pose = [0, 1, 2].map(|axis| noisy(part.pose[axis], POSE_NOISE[axis]));
         if self.grippable {
-            let (is_left, score) = match part.casting {
-                Casting::Dirty => (chance.random(), 0.5..0.8),
-                _ => (part.is_left, 0.94..1.0),
-            };
+            self.score = noisy(part.clarity, SCORE_NOISE);
+            let is_left =
+                if part.casting == Casting::Dirty { chance.random() } else { part.is_left };
             self.hand = Some(if is_left { Hand::Left } else { Hand::Right });
-            self.score = chance.random_range(score);
         }
     }
 }

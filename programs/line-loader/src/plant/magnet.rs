@@ -61,7 +61,7 @@ impl Magnet {
         if self.removing.step(outputs.remove_request, seconds)
             && let Some(part) = self.target.and_then(|place| deck[place].take())
         {
-            world.tally.sorted_nok(part.is_good());
+            world.truth.sorted_nok(part.identity, part.grade());
         }
 
         let inputs = &mut world.inputs;
@@ -90,7 +90,14 @@ impl Magnet {
             let is_left = chance.random_bool(left / (right + left));
             container[usize::from(is_left)] -= 1;
             let casting = cast(chance, world);
+            let clarity = match casting {
+                Casting::Dirty => 0.5..0.8,
+                Casting::Smudged => 0.87..0.93,
+                _ => 0.94..0.99,
+            };
             *place = Some(Part {
+                identity: world.truth.new_part(None),
+                clarity: chance.random_range(clarity),
                 casting,
                 is_left: is_left || world.conditions.left_only,
                 face_up: casting != Casting::FaceDown,

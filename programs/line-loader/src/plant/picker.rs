@@ -1,14 +1,19 @@
 //! The pick robot: it grips a part on the leaf, then sets it in a nest or the return bin.
 
-use takt_core::Scalar;
 use takt_core::stock::Partner;
+use takt_core::{Grade, Identity, Scalar, Truth};
 
+use super::camera::{POSE_NOISE, SCORE_NOISE};
 use super::table::Table;
-use super::{Casting, Deck, Part, World, aimed_at};
+use super::{Casting, Deck, Part, World, aimed_at, hazards};
 use crate::names::Nest;
 
 /// The seconds that it needs to lift clear of the flipper.
 const RETREAT: f64 = 0.4;
+/// The share of its time for a part that it needs to grip.
+const REACHING: f64 = 0.45;
+/// For the last so many seconds of setting down, the part rests in its place and cannot fall.
+const SEATED: f64 = 0.3;
 
 #[derive(Default)]
 pub struct Picker {
@@ -21,30 +26,37 @@ pub struct Picker {
     /// The table had a nest for the part when it set off.
     had_room: bool,
     retreating: f64,
+    /// The seconds until it lets the part go.
+    to_go: f64,
 }
 
 impl Picker {
     pub fn step(&mut self, seconds: f64, deck: &mut Deck, table: &mut Table, world: &mut World) {
         let seconds = if world.conditions.picker_stalled { 0.0 } else { seconds };
-        let (outputs, recipe) = (world.outputs, world.recipe);
+        let (outputs, pick_time) = (world.outputs, world.recipe.pick_time.to_si());
+        let (reaching, carrying) = (pick_time * REACHING, pick_time * (1.0 - REACHING));
         self.retreating -= seconds;
-        if outputs.pick_request && self.gripping.begin(recipe.grip_time().to_si()) {
+        self.to_go -= seconds;
+        if outputs.pick_request && self.gripping.begin(reaching) {
             self.target = aimed_at(deck, world);
         }
         if self.gripping.step(outputs.pick_request, seconds) {
             self.retreating = RETREAT;
             self.grip(deck, world);
         }
-        if outputs.place_request && self.placing.begin(recipe.place_time().to_si()) {
+        if outputs.place_request && self.placing.begin(carrying) {
+            self.to_go = carrying;
+            self.held.iter().for_each(|part| world.truth.released(part.identity));
             self.to_left = (outputs.nest != Nest::Bin).then_some(outputs.nest == Nest::Left);
             self.had_room = self.held.is_some_and(|part| table.has_room(part.is_left, world));
         }
         if self.placing.step(outputs.place_request, seconds) {
             self.set_down(table, world);
         }
-        if let Some(part) = self.held.take_if(|_| world.conditions.part_falls) {
+        let is_seated = self.placing.is_working() && self.to_go < SEATED;
+        if let Some(part) = self.held.take_if(|_| world.conditions.part_falls && !is_seated) {
             world.conditions.part_falls = false;
-            world.tally.sorted_nok(part.is_good());
+            world.truth.removed(part.identity, part.grade());
         }
 
         let (inputs, faults) = (&mut world.inputs, &world.conditions);
@@ -57,6 +69,10 @@ impl Picker {
         inputs.table_clear.set(!self.is_over_table());
     }
 
+    pub fn held(&self) -> Option<Identity> {
+        self.held.map(|part| part.identity)
+    }
+
     pub fn is_over_flipper(&self) -> bool {
         self.gripping.is_working() || self.retreating > 0.0
     }
@@ -67,7 +83,7 @@ impl Picker {
 
     fn grip(&mut self, deck: &mut Deck, world: &mut World) {
         if self.held.is_some() {
-            world.tally.damaged("the robot reached for a part with a full gripper");
+            world.truth.damaged(hazards::GRIPPED_TWO);
         } else if world.conditions.missed_grips > 0 {
             world.conditions.missed_grips -= 1;
         } else if let Some(place) = self.target {
@@ -80,12 +96,25 @@ impl Picker {
         let Some(part) = self.held.take() else { return };
         let Some(to_left) = self.to_left else {
             // A part with no nest cannot be loaded, so returning it is no false reject.
-            return world.tally.sorted_nok(part.is_good() && self.had_room);
+            let is_spare = part.grade() == Grade::Good && !self.had_room;
+            let grade = if is_spare { Grade::Marginal } else { part.grade() };
+            return world.truth.sorted_nok(part.identity, grade);
         };
         if !table.has_room(to_left, world) {
-            world.tally.damaged("a part was set on another");
+            world.truth.damaged(hazards::SET_ON_ANOTHER);
         }
         table.load(to_left);
-        world.tally.sorted_ok(part.is_good() && part.is_left == to_left, part.seen);
+        tell_readings(part, &mut world.truth);
+        let grade = if part.is_left == to_left { part.grade() } else { Grade::Bad };
+        world.truth.sorted_ok(part.identity, grade, part.seen);
     }
+}
+
+fn tell_readings(part: Part, truth: &mut Truth) {
+    // Twice the noise leaves room for the steps of the camera's registers.
+    for (axis, name) in ["x", "y", "angle"].into_iter().enumerate() {
+        truth.reading(part.identity, name, part.pose[axis], 2.0 * POSE_NOISE[axis]);
+    }
+    truth.reading(part.identity, "hand_score", part.clarity, 2.0 * SCORE_NOISE);
+    truth.reading(part.identity, "hand", if part.is_left { 1.0 } else { 2.0 }, 0.0);
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use statig::prelude::*;
-use takt_core::{Command, Mode, Quality, State as PackMl};
+use takt_core::{Command, Fate, Mode, Quality, State as PackMl};
 
 use super::job::{Job, robots_have_left};
 use super::turn::{Pace, Turn};
@@ -137,7 +137,7 @@ impl Batch {
         if !self.job.remove(scan) {
             return Super;
         }
-        scan.leave(Station::Leaf);
+        scan.leave_to(Station::Leaf, Fate::NokSide);
         Transition(State::ready())
     }
 

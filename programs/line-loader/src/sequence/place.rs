@@ -1,9 +1,11 @@
 //! The pick robot's second half: find the gripped part a nest of its hand, put it on record, and
 //! set it down. The flipper goes on meanwhile.
 
+use std::time::Duration;
+
 use serde::{Deserialize, Serialize};
 use statig::prelude::*;
-use takt_core::{Route, State as PackMl};
+use takt_core::{Fate, Route, State as PackMl};
 
 use super::job::Job;
 use super::{halting, producing, reject};
@@ -15,6 +17,9 @@ use crate::verdict::Reason;
 #[derive(Default, Serialize, Deserialize)]
 pub struct Place {
     job: Job,
+    /// When the gripper's switch last showed the part.
+    #[serde(default)]
+    held_at: Duration,
 }
 
 #[state_machine(
@@ -43,7 +48,7 @@ impl Place {
         scan.raise_if(Alarm::TableFull, inputs.table_stands() && own.is_off() && other.is_off());
         if inputs.grip_ok.is_off() {
             reject(Station::Gripper, Reason::Dropped, scan);
-            scan.leave(Station::Gripper);
+            scan.leave_to(Station::Gripper, Fate::Unknown);
             scan.raise(Alarm::PartLost);
             return Transition(State::idle());
         }
@@ -81,12 +86,22 @@ impl Place {
     #[state]
     fn set_down(&mut self, nest: &mut Nest, scan: &mut Scan) -> Outcome<State> {
         let placed = self.job.place(Step::Place, *nest, scan);
+        if scan.inputs.grip_ok.is_on() {
+            self.held_at = scan.now().saturating_sub(scan.inputs.grip_ok.age());
+        }
         if self.job.has_timed_out() {
             scan.reject(Station::Gripper, Reason::Interrupted);
         } else if !placed {
             return Handled;
         }
-        scan.leave(Station::Gripper);
+        // A gripper that was empty long before the robot's answer has lost its part on the way.
+        let has_arrived = placed && scan.now() - self.held_at <= scan.machine().release_time;
+        let fate = match *nest {
+            _ if !has_arrived => Fate::Unknown,
+            Nest::Bin => Fate::NokSide,
+            Nest::Left | Nest::Right => Fate::OkSide,
+        };
+        scan.leave_to(Station::Gripper, fate);
         Transition(State::idle())
     }
 }

@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
-use takt_core::Scalar;
+use takt_core::{Grade, Identity, Scalar, Truth};
 
 use super::{Conditions, World};
 
@@ -19,6 +19,8 @@ const OFF_STRIKE: f64 = 0.25;
 const SPRING_TIME: f64 = 0.02;
 /// A new lock's torque, as a share of a worn one's.
 const WHEN_NEW: f64 = 0.3;
+/// A life within so many cycles of the target is near it: cycles that are broken off wear too.
+const NEAR_TARGET: u32 = 2;
 
 takt_core::choice! {
     /// What gives way in a lock.
@@ -47,6 +49,7 @@ takt_core::choice! {
 }
 
 pub struct Lock {
+    pub identity: Identity,
     weakness: Failure,
     /// The cycles that it completes before its weakness shows.
     life: u32,
@@ -54,6 +57,8 @@ pub struct Lock {
     cycles: u32,
     /// What was asked of it when it was last worked.
     target: u32,
+    /// Another number of cycles was asked of it in the middle of its test.
+    is_retargeted: bool,
     locked: bool,
     /// From 0, in, to 1, out.
     latch: f64,
@@ -61,17 +66,25 @@ pub struct Lock {
 }
 
 impl Lock {
-    pub fn draw(chance: &mut Pcg64Mcg, world: &World) -> Self {
+    pub fn draw(chance: &mut Pcg64Mcg, world: &mut World) -> Self {
         let target = world.recipe.cycles;
         let weak = chance.random::<f64>() < world.conditions.defect_rate;
         let any = Failure::SeizedButton as u32..=Failure::BurredLatch as u32;
         let weakness = Failure::from_si(chance.random_range(any).into());
+        let near_limit_rate = world.conditions.near_limit_rate;
+        let near = near_limit_rate > 0.0 && chance.random::<f64>() < near_limit_rate;
+        let lives = match near {
+            true => target.saturating_sub(NEAR_TARGET)..target.saturating_add(NEAR_TARGET),
+            false => 0..target.max(1),
+        };
         Self {
-            weakness: if weak { weakness } else { Failure::None },
-            life: chance.random_range(0..target.max(1)),
+            identity: world.truth.new_part(None),
+            weakness: if weak || near { weakness } else { Failure::None },
+            life: chance.random_range(lives),
             failure: Failure::None,
             cycles: 0,
             target,
+            is_retargeted: false,
             locked: false,
             latch: 1.0,
             door_has_opened: false,
@@ -87,6 +100,7 @@ impl Lock {
 
     pub fn follow(&mut self, seconds: f64, button: f64, knob: f64, door: f64, target: u32) {
         if button > 0.0 {
+            self.is_retargeted |= self.cycles > 0 && self.target != target;
             self.target = target;
             if self.cycles >= self.life {
                 self.failure = self.weakness;
@@ -144,11 +158,20 @@ impl Lock {
         self.locked
     }
 
-    pub fn is_good(&self) -> bool {
-        self.weakness == Failure::None || self.life >= self.target
+    pub fn grade(&self) -> Grade {
+        match self.life.checked_sub(self.target) {
+            _ if self.weakness == Failure::None => Grade::Good,
+            None => Grade::Bad,
+            Some(..NEAR_TARGET) => Grade::Marginal,
+            Some(_) => Grade::Good,
+        }
     }
 
-    pub fn is_tested(&self) -> bool {
-        self.cycles >= self.target
+    /// Cycles beyond the target were jogged, forced or broken off, and no record counts them.
+    pub fn ship(&self, truth: &mut Truth) {
+        if !self.is_retargeted {
+            truth.reading(self.identity, "cycles", self.cycles.min(self.target), 0);
+        }
+        truth.sorted_ok(self.identity, self.grade(), self.cycles >= self.target);
     }
 }

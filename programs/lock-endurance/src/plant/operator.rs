@@ -32,9 +32,9 @@ impl Operator {
         match self {
             Self::Watching if lamp && exhausted && !conditions.operator_away => {
                 if outputs.ok_lamp {
-                    world.tally.sorted_ok(lock.is_good(), lock.is_tested());
+                    lock.ship(&mut world.truth);
                 } else {
-                    world.tally.sorted_nok(lock.is_good());
+                    world.truth.sorted_nok(lock.identity, lock.grade());
                 }
                 *self = Self::Changing(conditions.change_time.as_secs_f64());
             }
