@@ -72,3 +72,25 @@ fn no_part_is_placed_on_another_whenever_a_crash_catches_the_welder() {
         assert_eq!(bench.plant.tally().last_damage, None, "after {hundredths}0 ms");
     }
 }
+
+#[test]
+fn a_false_arrival_stops_the_machine_or_is_driven_through_and_does_no_damage() {
+    for (seconds, stops) in [(1.0, true), (3.3, false)] {
+        let mut bench = producing(&[NO_MASTERS, ("welds", "good")], 1);
+        let blueprint = bench.controller.context().setup.blueprint().clone();
+        bench.request(Request::Command(Command::Stop)).expect("a stop");
+        wait(&mut bench, 2.0);
+        bench.request(Request::Mode(Mode::Maintenance)).expect("a mode");
+        assert!(bench.start_production());
+        assert!(bench.run_until(MINUTE, |bench| !shows(bench, "in_position")));
+        wait(&mut bench, seconds);
+        let signal = Signal::Input(index(&blueprint.inputs, "in_position"));
+        bench.request(Request::Force { signal, value: Some(1.0), lasts: MINUTE }).expect("a force");
+        wait(&mut bench, 3.0);
+        let first_out = bench.controller.context().alarms.first_out();
+        let name = first_out.and_then(|alarm| blueprint.alarm(alarm)).map(|it| &*it.label.name);
+        assert_eq!(name, stops.then_some("position-lost"));
+        assert_eq!(shows(&bench, "part_at_test"), !stops, "the chain has truly arrived");
+        assert_eq!(bench.plant.tally().last_damage, None);
+    }
+}

@@ -204,3 +204,13 @@ fn a_charts_own_name_wins_over_a_newer_one_of_the_runtime() {
     assert_eq!(blueprint.alarm(226).expect("an alarm").label.name, "takt-parts-in-doubt");
     assert!(load(&alarm("io-lost")).is_err());
 }
+
+#[test]
+fn a_doubt_is_not_dropped_when_the_outbox_is_backed_up() {
+    let mut rig = gated(2.0);
+    rig.scans(4).is_disk_stalled = true;
+    (0..400).for_each(|_| _ = rig.request(Request::Acknowledge));
+    assert!(rig.controller.context().outbox.dropped() > 0);
+    rig.with([1.0, 0.0, 0.0]).scans(3).is_disk_stalled = false;
+    assert_eq!(rig.scans(1).doubts_after_crash()[0], "serial 1 (wrong-chute)");
+}
