@@ -12,10 +12,8 @@ use crate::part::PartRecord;
 
 /// The readings that the chance is worked out from.
 const REMEMBERED: usize = 32;
-/// A part that ends a run with less than this chance is NOK.
-const UNLIKELY: f64 = 1e-3;
-/// With less than this the machine stops, and the whole run is in doubt.
-const NO_ACCIDENT: f64 = 1e-6;
+/// A run with less than this chance is no accident. Chance alone stops a machine about as rarely.
+const NO_ACCIDENT: f64 = 1e-7;
 
 /// The latest readings of one measurement.
 #[derive(Debug, Clone, Serialize, Deserialize)]
@@ -38,7 +36,7 @@ impl History {
             (self.run_chance, self.run_began) = (1.0, serial);
         }
         // What a frozen sensor gives must not come to look usual.
-        if self.run_chance >= UNLIKELY {
+        if self.run_chance >= NO_ACCIDENT {
             self.latest.rotate_right(1);
             (self.latest[0], self.length) = (reading, REMEMBERED.min(self.length + 1));
         }
@@ -86,7 +84,8 @@ impl Repeats {
 }
 
 impl Context {
-    /// For a part that is good by its readings: whether they are the same as the last one's.
+    /// For a part that is good by its readings: whether they end a run of repeats that is no
+    /// accident. The machine then stops, and the whole run is in doubt.
     pub(crate) fn has_repeated_reading(&mut self, index: usize) -> bool {
         let Some(part) = &self.stations.parts[index] else { return false };
         let (last, (chance, first)) = (part.serial(), self.repeats.add(part.record()));
@@ -96,6 +95,6 @@ impl Context {
             let serials = Some(Serials { first, last });
             self.doubt(Doubt { serials, cause: DoubtCause::RepeatedReading });
         }
-        chance < UNLIKELY
+        chance < NO_ACCIDENT
     }
 }

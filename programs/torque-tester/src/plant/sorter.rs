@@ -60,6 +60,10 @@ impl Sorter {
             self.flap.travel(world.outputs.open_flap, share);
             self.flap.sense(&mut world.inputs.flap_open, &mut world.inputs.flap_closed);
             self.chutes.flap = Some(self.flap);
+        } else {
+            // Terminals with no switch on them read off.
+            world.inputs.flap_open.set(false);
+            world.inputs.flap_closed.set(false);
         }
         if self.is_ejector_out() {
             self.drop_part(fixture.take(), chance, world);

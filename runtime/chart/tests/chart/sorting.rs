@@ -161,8 +161,8 @@ fn a_fine_reading_that_freezes_is_rejected_and_its_run_named() {
         assert_eq!(rig.part(f64::from(part) / 50.0), Some(Verdict::Ok));
     }
     let repeated = Some(Verdict::Nok(RuntimeReason::RepeatedReading as u16));
-    assert_eq!([0.8, 0.8].map(|height| rig.part(height)), [Some(Verdict::Ok), repeated]);
-    rig.part(0.8);
+    assert_eq!([0.8, 0.8].map(|height| rig.part(height)), [Some(Verdict::Ok); 2]);
+    assert_eq!(rig.part(0.8), repeated);
     let named = rig.controller.context().doubts().as_slice()[0].serials;
     assert_eq!((rig.state(), named), (State::Stopped, Some(Serials { first: 40, last: 43 })));
 }
@@ -176,7 +176,7 @@ fn coarse_readings_that_repeat_by_chance_stop_nothing() {
             rig.part(((chance >> 33) % steps) as f64 / 400.0);
         }
         let rejects = rig.verdicts.iter().filter(|&&verdict| verdict != Verdict::Ok).count();
-        assert!(rig.state() == State::Execute && rejects <= 4, "{steps} steps: {rejects} rejects");
+        assert!(rig.state() == State::Execute && rejects == 0, "{steps} steps: {rejects} rejects");
     }
 }
 
