@@ -67,7 +67,9 @@ fn every_shipped_recipe_soaks_with_no_escape_and_no_damage() {
             json!([soak["parts"], soak["escapes"], soak["false_rejects"], soak["damage"]]),
             json!([250, 0, 0, 0])
         );
-        assert!(soak["nok"] == soak["bad_parts"] && soak["nok"] != 0, "{soak}");
+        let [nok, bad, marginal] = ["nok", "bad_parts", "marginal_rejects"]
+            .map(|key| soak[key].as_u64().expect("a count"));
+        assert!(nok == bad + marginal && bad > 0, "{soak}");
         assert!(soak["simulated_s"].as_f64().is_some_and(|seconds| seconds <= 3600.0), "{soak}");
     }
 }

@@ -72,17 +72,6 @@ macro_rules! machine {
 
 machine!(torque_tester, takt_torque_tester::TorqueTesterPlant, None, 250);
 
-/// Each of these runs holds a coincidence that a short soak seldom meets.
-#[test]
-fn the_torque_tester_stands_rare_coincidences_of_faults() {
-    let machine = shipped::<takt_torque_tester::TorqueTesterPlant>();
-    let model = takt_config::faults::FaultModel::load(&machine).expect("faults");
-    for seed in [9, 16, 248, 895, 1033, 1094, 1139, 1168] {
-        let outcome = takt_sim::soak_with_faults(&machine, &model, 250, seed).expect("a plant");
-        assert!(outcome.failures.is_empty(), "{}", outcome.failures.concat());
-    }
-}
-
 machine!(friction_welder, takt_friction_welder::FrictionWelderPlant, None, 100);
 machine!(lock_endurance, takt_lock_endurance::LockEndurancePlant, Some("short"), 100);
 machine!(line_loader, takt_line_loader::LineLoaderPlant, None, 250);

@@ -33,6 +33,8 @@ pub struct Bench {
     pub plant: Box<dyn Simulation>,
     /// While false, no input reaches the controller and the devices fall to their safe values.
     pub link_up: bool,
+    /// Without their link, the devices keep their outputs for as long as their inputs are carried.
+    pub(crate) devices_hold_outputs: bool,
     /// While false, no event reaches the journal.
     pub journal_running: bool,
     pub(crate) journal_failing: bool,
@@ -78,6 +80,7 @@ impl Bench {
             controller: Controller::new(setup, &journal.memory, supervision.clone()),
             plant,
             link_up: true,
+            devices_hold_outputs: false,
             journal_running: true,
             journal_failing: false,
             faulty_sensors: Vec::new(),
@@ -228,6 +231,7 @@ impl Bench {
             end: self.now,
             length: self.period,
             link_up: self.link_up,
+            devices_hold_outputs: self.devices_hold_outputs,
             watchdog_fired: self.watchdog_fired,
         });
         while let Some(InjectedFault { kind, place }) = self.link.next_fault() {

@@ -25,6 +25,8 @@ struct InputGroup {
 pub(super) struct DirectLink {
     devices: Vec<InputGroup>,
     safe: Vec<f64>,
+    /// The outputs that the devices have.
+    delivered: Vec<f64>,
     slow_inputs: Vec<SlowInput>,
     early_readings: Vec<Sample>,
     readings: Vec<Sample>,
@@ -44,6 +46,7 @@ impl DirectLink {
         Self {
             devices: vec![InputGroup { inputs, is_read_early: false, carry: Duration::ZERO }],
             safe: supervision.safe.clone(),
+            delivered: supervision.safe.clone(),
             slow_inputs: Vec::new(),
             early_readings: vec![Sample::default(); count],
             readings: vec![Sample::default(); count],
@@ -116,8 +119,16 @@ impl Link for DirectLink {
         self.now = period.end - period.started;
         self.down_since = (!period.link_up).then(|| self.down_since.unwrap_or(self.now));
         let lead = self.draw_lead(period.length);
-        let is_driven = period.link_up && !period.watchdog_fired;
-        let outputs = if is_driven { period.controller.outputs() } else { &self.safe };
+        let is_held = |since| {
+            let silence = self.now.saturating_sub(since);
+            period.devices_hold_outputs && self.devices.iter().any(|device| silence < device.carry)
+        };
+        if !self.down_since.is_some_and(is_held) {
+            let is_driven = period.link_up && !period.watchdog_fired;
+            let outputs = if is_driven { period.controller.outputs() } else { &self.safe[..] };
+            self.delivered.copy_from_slice(outputs);
+        }
+        let outputs = &self.delivered;
         if let Some(lead) = lead {
             let (until, elapsed) = (period.end - lead, period.length - lead);
             period.step_plant(until, elapsed, outputs, &mut self.early_readings);
@@ -152,6 +163,7 @@ impl Link for DirectLink {
 
     fn restart(&mut self) {
         self.down_since = None;
+        self.delivered.copy_from_slice(&self.safe);
         self.announcements.forget();
         self.slow_inputs.iter_mut().for_each(SlowInput::forget);
     }

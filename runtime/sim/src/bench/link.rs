@@ -43,6 +43,8 @@ pub(crate) struct Period<'a> {
     pub(crate) length: Duration,
     /// While false, nothing gets through.
     pub(crate) link_up: bool,
+    /// A lost link trips the devices' watchdogs only after their `carry` time, and not at once.
+    pub(crate) devices_hold_outputs: bool,
     /// The watchdog holds the outputs safe.
     pub(crate) watchdog_fired: bool,
 }

@@ -193,7 +193,7 @@ impl<'a> Saboteur<'a> {
                 return self.in_switch(Distortion::Hesitates(delay), bench);
             }
             CommonFault::LostLink => {
-                bench.link_up = false;
+                (bench.link_up, bench.devices_hold_outputs) = (false, true);
                 return self.begin(Target::Link, "lost link".into(), Some(lasts / 4), bench);
             }
             CommonFault::SlowDisk | CommonFault::FullDisk => {
