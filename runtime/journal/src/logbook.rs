@@ -19,7 +19,7 @@ const MOST_PENDING: usize = 1024;
 const TIME_LEFT_UNBOOKED: Duration = Duration::from_secs(1);
 /// A new part is written at once, which outlasts a kill. Its sync can wait to be shared, since a
 /// power cut then is no worse than one just before the part came: it has no verdict yet.
-const ENTRY_SYNCED_WITHIN: Duration = Duration::from_millis(500);
+const ENTRY_SYNCED_WITHIN: Duration = Duration::from_secs(2);
 
 /// How a scan starts.
 pub(crate) struct ScanStart<'a> {

@@ -74,6 +74,9 @@ pub(crate) struct StateInterval {
     pub(crate) after_part: i64,
     #[serde(default)]
     pub(crate) last_part: i64,
+    /// Version 1 named no faults.
+    #[serde(skip)]
+    pub(crate) is_from_version_1: bool,
 }
 
 impl StateInterval {
@@ -92,14 +95,27 @@ impl StateInterval {
             gap: None,
             after_part: 0,
             last_part: 0,
+            is_from_version_1: false,
         }
     }
 
-    /// The time with no daemon, from its end to `until`.
-    fn followed_by_off(&self, until: i64) -> Self {
+    /// The time with no daemon from its end to `until`, as the next start will book it.
+    fn followed_by_gap(&self, crashed: bool, until: i64) -> Self {
         let end = until.max(self.end);
-        let (seconds, gap) = ((end - self.end) as f64 / 1000.0, Some(Gap::Off));
-        Self { start: self.end, end, seconds, gap, fault_began: false, ..self.clone() }
+        let fault_began = crashed && self.fault.is_none() && self.is_at_work();
+        Self {
+            start: self.end,
+            end,
+            seconds: (end - self.end) as f64 / 1000.0,
+            gap: Some(if crashed { Gap::Crash } else { Gap::Off }),
+            fault: self.fault.clone().or_else(|| fault_began.then(|| timekeeper::CRASH.into())),
+            fault_began,
+            ..self.clone()
+        }
+    }
+
+    fn is_at_work(&self) -> bool {
+        self.gap.is_none() && timekeeper::is_at_work(self.state)
     }
 
     /// The share of its seconds that lies from `from` up to `to`.
@@ -156,6 +172,7 @@ impl StateInterval {
             batch: row.get(6)?,
             fault: row.get(7)?,
             fault_began: row.get::<_, Option<_>>(8)?.unwrap_or_default(),
+            is_from_version_1: row.get::<_, Option<bool>>(8)?.is_none(),
             gap: named(row, 9)?,
             after_part: row.get::<_, Option<_>>(10)?.unwrap_or_default(),
             last_part: row.get::<_, Option<_>>(11)?.unwrap_or_default(),
@@ -215,9 +232,10 @@ impl Reader {
             if !is_version_1 {
                 self.bring_up_to_date(machine, &mut open)?;
             }
-            // A range with an end, such as a shift, is the same before and after the next start.
-            let is_off = filter.to.is_some() && !self.is_beside_a_daemon();
-            let off = is_off.then(|| open.followed_by_off(to.min(HostTime::now().millis)));
+            // A range of time gives the same figures before and after the next start.
+            let is_off = filter.from.or(filter.to).is_some() && !self.is_beside_a_daemon();
+            let crashed = store::counter(&self.store, machine, "running")? != 0;
+            let off = is_off.then(|| open.followed_by_gap(crashed, to.min(HostTime::now().millis)));
             for interval in [Some(open), off].iter().flatten() {
                 if interval.start.max(interval.end) >= from && interval.start.min(interval.end) < to
                 {

@@ -101,6 +101,9 @@ impl Output {
         let mut remarks: Vec<_> = (self.untimed.iter())
             .map(|(cause, count)| format!("OEE leaves out {count} parts, since {cause}."))
             .collect();
+        if self.time.has_unnamed_faults {
+            remarks.push("Some of this time is from a journal of version 1, which named no faults: a stop on a fault counts as none there.".into());
+        }
         let mut factor = |name: &str, figure: Result<f64, String>, excess: &dyn Fn() -> String| {
             match &figure {
                 Err(cause) => remarks.push(format!("{name} is n/a: {cause}.")),
@@ -182,7 +185,7 @@ impl Output {
                 "{figures} a takt of {ideal:.2} s; give the machine's best time as `ideal_cycle`"
             )
         } else if is_by_one_part && median_cycle_s.is_none_or(|median| median >= ideal) {
-            "the first part was begun before this range, or outside Execute".into()
+            "the first or the last part was partly made outside this range's time in Execute".into()
         } else if median_cycle_s.is_some_and(|median| median < ideal) {
             format!("{figures} an ideal cycle time of {ideal:.2} s, which is too long")
         } else {

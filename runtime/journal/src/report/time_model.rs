@@ -30,6 +30,7 @@ pub(super) struct TimeModel {
     pub(super) incomplete: Option<Gap>,
     /// The range cuts an interval in which the clock was set, so its share is not known.
     pub(super) cuts_clock_step: bool,
+    pub(super) has_unnamed_faults: bool,
 }
 
 impl Reader {
@@ -64,6 +65,8 @@ impl TimeModel {
         let seconds = interval.seconds_within(from, to);
         let is_whole = [interval.start, interval.end].iter().all(|end| (from..to).contains(end));
         self.cuts_clock_step |= interval.hides_clock_step() && !is_whole;
+
+        self.has_unnamed_faults |= interval.is_from_version_1 && seconds > 0.0;
 
         let is_observed = interval.gap.is_none() && interval.mode == Mode::Production;
         let planned_share = if is_observed && interval.state == State::Execute {

@@ -14,7 +14,7 @@ use crate::{Error, store};
 const MOST_SECONDS: f64 = 600.0;
 const MOST_PARTS: i64 = 32;
 /// The alarm that a start raises after a crash.
-const CRASH: &str = "crash";
+pub(super) const CRASH: &str = "crash";
 
 /// What ends an interval.
 pub(crate) enum Change<'a> {
@@ -43,7 +43,7 @@ pub(crate) struct Timekeeper<'a> {
 }
 
 /// Whether a halt from this state is a loss of production.
-fn is_at_work(state: State) -> bool {
+pub(super) fn is_at_work(state: State) -> bool {
     use State::*;
     !matches!(state, Stopping | Stopped | Aborting | Aborted | Clearing | Idle | Complete)
 }
@@ -63,7 +63,7 @@ impl<'a> Timekeeper<'a> {
         crashed: bool,
     ) -> Result<Self, Error> {
         if let Some(mut last_run) = Self::load(store, machine)? {
-            let was_at_work = last_run.open.gap.is_none() && is_at_work(last_run.open.state);
+            let was_at_work = last_run.open.is_at_work();
             last_run.cut()?;
             if crashed && was_at_work {
                 last_run.blame(CRASH);

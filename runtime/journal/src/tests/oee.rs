@@ -153,6 +153,23 @@ fn a_shift_is_planned_without_its_breaks_whatever_the_machine_does() {
 }
 
 #[test]
+fn a_daemon_that_is_still_down_costs_the_time_since_its_crash() {
+    let mut history = History::from("2026-03-02T05:00Z").with_shifts();
+    history.produces(60);
+    let open = json!(StateInterval::new(history.now, State::Execute, "", "")).to_string();
+    let crash = "UPDATE machines SET running = 1, open_interval = ?";
+    history.journal.store.execute(crash, [open]).unwrap();
+    let (shift, reader) =
+        (history.filter(None, Some("day"), "2026-03-02T20:00Z"), history.reader());
+    drop(history.journal);
+    let oee = |filter| reader.report(&filter, Plan::default()).unwrap().machines.remove(0).oee;
+    let of_shift = oee(shift.clone().unwrap()).unwrap();
+    assert_eq!((of_shift.availability, of_shift.failures), (Some(60.0 / 450.0), 1));
+    let since = oee(Filter { to: None, ..shift.unwrap() }).unwrap();
+    assert!(since.planned_s > of_shift.planned_s, "a range with no end runs to now");
+}
+
+#[test]
 fn work_through_a_break_and_overtime_count_with_their_time() {
     let mut history = History::from("2026-03-02T05:00Z").with_shifts();
     history.produces(540).stands(60, State::Stopped);
