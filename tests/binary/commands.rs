@@ -202,3 +202,14 @@ fn a_soak_fails_on_a_missed_takt_and_names_the_late_step() {
     assert_eq!(soak.code, Some(1));
     assert!(soak.err.contains("than its budget\nerror: a cycle took longer"), "{}", soak.err);
 }
+
+#[test]
+fn a_soak_in_which_few_faults_came_warns_that_it_is_inconclusive() {
+    let rig = Rig::new();
+    rig.takt(&["new", "brief"]);
+    let soak = rig.takt(&["soak", "brief/machine.yaml", "--parts", "3", "--faults", "--json"]);
+    assert_eq!(soak.code, Some(0), "{}", soak.err);
+    assert!(soak.json()["halts"].is_object());
+    assert!(soak.err.contains("inconclusive") && soak.err.contains("lost-link"), "{}", soak.err);
+    assert!(!soak.err.contains("recipe-change"), "{}", soak.err);
+}

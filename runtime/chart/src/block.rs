@@ -111,10 +111,11 @@ fn input(value: f64) -> Input<bool> {
 }
 
 impl Block {
-    /// The slot of a `ton`'s `q`, while it is timing.
-    pub(crate) fn running_timer(&self, slots: &[f64]) -> Option<usize> {
+    /// The slot of a `ton`'s `q`, and its delay, while it is timing.
+    pub(crate) fn running_timer(&self, slots: &[f64]) -> Option<(usize, Duration)> {
         let is_waiting = matches!(self.initial, Instance::OnDelay(_)) && slots[self.slot] == 0.0;
-        (is_waiting && self.pins[0].holds(slots)).then_some(self.slot)
+        (is_waiting && self.pins[0].holds(slots))
+            .then(|| (self.slot, Duration::from_si(self.pins[1].value(slots))))
     }
 
     fn gate_pins(&self, pins: [f64; MOST_PINS]) -> gate::Pins {

@@ -1,4 +1,4 @@
-//! The `sorting-gate` block. Under a suspect mark it also answers for what its chutes see.
+//! The `sorting-gate` block. It also answers for what its chutes see.
 
 use takt_core::blocks::{Cylinder, Sorting, SortingGate};
 use takt_core::runtime::Context;
@@ -21,7 +21,7 @@ pub(crate) fn sort(
     context: &mut Context,
 ) -> [bool; 5] {
     advance(gate, pins, context);
-    if context.has_suspect_mark() && pins.ok_chute.is_on() && !context.has_let_ok_part_go() {
+    if pins.ok_chute.is_on() && !context.has_let_ok_part_go() {
         context.doubt_all_aboard(DoubtCause::Stray);
     }
     gate.map_or([false; 5], |gate| {
@@ -32,12 +32,10 @@ pub(crate) fn sort(
 }
 
 fn advance(gate: &mut Option<SortingGate>, pins: &Pins, context: &mut Context) {
-    let has_mark = context.has_suspect_mark();
     let route = pins.enable.then(|| context.route(pins.station)).filter(|&it| it != Route::Wait);
     let to_ok = route.map(|route| route == Route::Ok);
     // A part that turns NOK on its way takes the diverter back with it.
     if let Some(ended) = gate.take_if(|gate| Some(gate.to_ok()) != to_ok)
-        && has_mark
         && !ended.to_ok()
         && is_releasing(ended.phase())
     {
@@ -49,14 +47,12 @@ fn advance(gate: &mut Option<SortingGate>, pins: &Pins, context: &mut Context) {
     let before = *gate;
     let phase = gate.update_with_flap(pins.diverter, pins.flap, pins.ok_chute, pins.nok_chute);
     let begins = before.phase() == Sorting::Diverting && phase != Sorting::Diverting;
-    if begins && has_mark && !context.let_go(pins.station) {
+    if begins && !context.let_go(pins.station) {
         *gate = before;
     }
     let (phase, fate) = (gate.phase(), gate.fate());
-    if has_mark || !is_releasing(phase) {
-        context.presume(pins.station, fate);
-    }
-    if has_mark && !to_ok && is_releasing(before.phase()) {
+    context.presume(pins.station, fate);
+    if !to_ok && is_releasing(before.phase()) {
         match phase {
             Sorting::WrongChute => context.doubt_at(pins.station, DoubtCause::WrongChute),
             // No `leave` follows for a part that is not tracked.

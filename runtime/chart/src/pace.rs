@@ -7,7 +7,7 @@ use takt_core::runtime::Pace;
 
 use crate::action::Scope;
 
-/// What a step may take that only waits for a time.
+/// The most that a step may take that only waits for a time.
 const LONGEST_WAIT: Duration = Duration::from_secs(24 * 3600);
 
 /// Of the step with this index, which has been active for `taken`.
@@ -15,14 +15,18 @@ pub(crate) fn of(index: usize, taken: Duration, scope: &mut Scope<'_>) -> Pace {
     let step = &scope.chart.steps[index];
     let timeout = step.timeout.as_ref().map(|it| Duration::from_si(it.after.value(scope.slots)));
     let budget = scope.context.setup.step_budget(step.number);
-    let allowed = timeout.or(budget.map(|budget| budget.saturating_mul(2))).or_else(|| {
-        (taken > Pace::LONG_STEP && ends_by_time_alone(index, scope)).then_some(LONGEST_WAIT)
-    });
-    allowed.map_or(Pace::Ordinary, |allowed| Pace::of(taken, allowed))
+    let number = step.number;
+    match timeout.or(budget.map(|budget| budget.saturating_mul(2))) {
+        Some(may_take) => Pace::of(number, taken, may_take),
+        None if taken <= Pace::LONG_STEP => Pace::Ordinary,
+        None => timed_wait(index, taken, scope)
+            .map_or(Pace::Ordinary, |may_take| Pace::LongAsPlanned { may_take, step: number }),
+    }
 }
 
-/// Whether a transition would clear once the step's time, or a running `ton`, has run out.
-fn ends_by_time_alone(index: usize, scope: &mut Scope<'_>) -> bool {
+/// The time that a transition waits for, if it waits for nothing else: that of a running `ton`, or
+/// the step's own. The latter is found by doubling, so it may be up to twice the true one.
+fn timed_wait(index: usize, taken: Duration, scope: &mut Scope<'_>) -> Option<Duration> {
     let (chart, slots) = (scope.chart, &mut *scope.slots);
     let clears_with = |slot: usize, value: f64, slots: &mut [f64]| {
         let actual = std::mem::replace(&mut slots[slot], value);
@@ -32,7 +36,13 @@ fn ends_by_time_alone(index: usize, scope: &mut Scope<'_>) -> bool {
         clears
     };
     let own_times = [chart.layout.own_time, chart.layout.step(index) + 1];
-    own_times.into_iter().any(|slot| clears_with(slot, LONGEST_WAIT.as_secs_f64(), slots))
-        || (chart.blocks.iter())
-            .any(|block| block.running_timer(slots).is_some_and(|q| clears_with(q, 1.0, slots)))
+    let doubled = |&time: &Duration| (time < LONGEST_WAIT).then(|| LONGEST_WAIT.min(time * 2));
+    let by_step = std::iter::successors(Some(Pace::LONG_STEP), doubled).find(|&time| {
+        time > taken && own_times.iter().any(|&slot| clears_with(slot, time.as_secs_f64(), slots))
+    });
+    let by_timers = chart.blocks.iter().filter_map(|block| {
+        let (q, delay) = block.running_timer(slots)?;
+        clears_with(q, 1.0, slots).then_some(delay.min(LONGEST_WAIT))
+    });
+    by_timers.max().max(by_step)
 }

@@ -29,13 +29,14 @@ pub(crate) fn run(site: Site, options: &Soak) -> Outcome {
         model.wire.only_bad_frames |= !options.faults;
         let soak = if options.wire { soak_on_wire } else { soak_with_faults };
         let threads = std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
-        let outcome = soak_in_runs(&model, options.parts, seed, threads, |parts, seed| {
+        let mut outcome = soak_in_runs(&model, options.parts, seed, threads, |parts, seed| {
             soak(machine, &model, parts, seed).inspect(|_| bar.inc(parts))
         })?;
         let left_out = match options.wire && model.wire.only_bad_frames {
             true => LeftOut::default(),
             false => LeftOut::of(machine, &model, &outcome),
         };
+        outcome.warnings.extend(inconclusive(&outcome, &left_out));
         (outcome, Some(left_out))
     } else {
         (soak_without_faults(machine, options.parts, seed, |count| bar.set_position(count))?, None)
@@ -50,6 +51,17 @@ pub(crate) fn run(site: Site, options: &Soak) -> Outcome {
     outcome.warnings.iter().for_each(|warning| complain(format!("warning: {warning}")));
     outcome.failures.iter().for_each(|failure| complain(format!("error: {failure}")));
     passed(outcome.failures.is_empty() && outcome.tally.escapes == 0)
+}
+
+fn inconclusive(outcome: &takt_sim::Outcome, left_out: &LeftOut) -> Option<String> {
+    let (kinds, injected) = (left_out.by_chance.len(), total(&outcome.injected));
+    (kinds > 0 && outcome.failures.is_empty()).then(|| {
+        format!(
+            "this soak is inconclusive: {injected} faults came, and none of {kinds} kinds ({}); \
+             make more parts, or set a shorter `every` in faults.yaml",
+            left_out.by_chance.join(", ").replace(char::is_control, " ")
+        )
+    })
 }
 
 fn total(counts: &BTreeMap<String, u64>) -> u64 {
@@ -83,6 +95,7 @@ fn as_json(outcome: &takt_sim::Outcome, left_out: &LeftOut) -> serde_json::Value
         "damage_by_sensors": total(&score.damage_by_sensors),
         "damage_after": score.damage_by_sensors,
         "damage_by_faults": score.damage_by_faults,
+        "halts": outcome.halts,
         "faults": outcome.injected,
         "left_out": {
             "conditions": left_out.conditions,
@@ -99,9 +112,16 @@ fn summary(outcome: &takt_sim::Outcome) -> String {
         true => "each part on the OK side was held against its own record",
         false => "the plant does not say which part is which, so no record was checked",
     };
+    let causes: Vec<_> =
+        outcome.halts.iter().map(|(alarm, count)| format!("{alarm} {count}")).collect();
+    let halts = match total(&outcome.halts) {
+        0 => "0 halts".to_owned(),
+        halts => format!("{halts} halts, by first-out alarm: {}", causes.join(", ")),
+    };
     format!(
         "{parts} parts in {seconds:.0} simulated seconds ({rate:.1} an hour): {} OK, {} NOK\n\
-         the plant saw {} bad parts, {} escapes, {} false rejects, {} cases of damage\n{method}",
+         the plant saw {} bad parts, {} escapes, {} false rejects, {} cases of damage\n\
+         {method}\n{halts}",
         counts.ok, counts.nok, tally.bad_parts, tally.escapes, tally.false_rejects, tally.damage
     )
 }

@@ -53,6 +53,9 @@ alarms:
   probe-late: { number: 2, reaction: stop, doc: The probe did not reach its end. Check the air. }
   not-sorted: { number: 3, reaction: stop, when: gate.wrong_chute, doc: Check the gate and both bins. }
 
+# A bad part that may be in the OK bin stops the machine, until `ok-side-quarantined` is pressed.
+suspect: {}
+
 blocks:
   gate:
     type: sorting-gate

@@ -163,12 +163,24 @@ impl Wiring {
             .devices
             .iter()
             .flat_map(|it| &it.outputs)
-            .filter(|it| it.signal.is_some_and(|it| !outputs[it].lamp));
+            .filter(|it| it.signal.is_some_and(|it| !outputs[it].is_lamp()));
         driven.filter(|it| it.encoding.is_bool() && it.safe != 0.0).map(|point| {
             let name = &point.name;
             let cause = format!(
                 "`{name}` is safe when on, but from a reset on it is off unless a step drives it"
             );
+            let warning = Diagnostic::new(cause).at(point.place.clone()).help(HELP);
+            Diagnostic { is_warning: true, ..warning }
+        })
+    }
+
+    pub(crate) fn moving_lamps(&self, outputs: &[Field]) -> impl Iterator<Item = Diagnostic> {
+        const HELP: &str = "it stays safe in Aborted, but may be on in Stopped: \
+            drive it from a step or `always`, or take `jog` away if it moves nothing";
+        let points = self.devices.iter().flat_map(|device| &device.outputs);
+        let is_both = |index: usize| outputs[index].lamp && outputs[index].jog;
+        points.filter(move |point| point.signal.is_some_and(is_both)).map(|point| {
+            let cause = format!("`{}` is both a lamp and marked `jog`", point.name);
             let warning = Diagnostic::new(cause).at(point.place.clone()).help(HELP);
             Diagnostic { is_warning: true, ..warning }
         })

@@ -244,6 +244,7 @@ impl MachineFile {
             reports.push(report);
         }
         faults.extend(self.wiring.warnings(&self.blueprint.outputs));
+        faults.extend(self.wiring.moving_lamps(&self.blueprint.outputs));
         (reports, Diagnostics(faults))
     }
 

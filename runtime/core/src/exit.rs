@@ -54,16 +54,17 @@ impl Context {
         let Some(index) = self.station_index(station) else { return false };
         let part = self.parts()[index].as_ref();
         let serial = part.map(Part::serial);
-        let needs_notice = self.has_suspect_mark() && !part.is_some_and(Part::has_ok_record);
+        let needs_notice = !part.is_some_and(Part::has_ok_record);
+        let waits_for_disk = self.has_suspect_mark();
         self.exits.is_asked |= serial.is_none();
         self.presume(station, Fate::Unknown);
         let clearance = self.clearance_mut(index);
         match *clearance {
             _ if route == Route::Wait => false,
             Clearance::None if needs_notice => {
-                *clearance = Clearance::Announced;
+                *clearance = if waits_for_disk { Clearance::Announced } else { Clearance::Given };
                 self.outbox.push(Event::PartLeaving { serial });
-                false
+                !waits_for_disk
             }
             Clearance::Announced => false,
             _ => {
@@ -91,7 +92,7 @@ impl Context {
         if let Some(cause) = cause_for_doubt(fate, clearance) {
             self.doubt_untracked(cause);
         }
-        if clearance != Clearance::None && self.has_suspect_mark() {
+        if clearance != Clearance::None {
             self.outbox.push(Event::LeavingEnded { serial: None });
         }
     }

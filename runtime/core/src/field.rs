@@ -98,6 +98,11 @@ pub struct Field {
 }
 
 impl Field {
+    /// Whether it may stay on in a halted machine. What can be jogged moves, even if it is a `lamp`.
+    pub fn is_lamp(&self) -> bool {
+        self.lamp && !self.jog
+    }
+
     /// Describes a value, shown in `unit` or else in SI units.
     pub fn new(name: &str, doc: &str, kind: Kind, unit: Option<&str>) -> Result<Self, ValueError> {
         let dimension = match kind {

@@ -9,20 +9,25 @@ pub enum Pace {
     #[default]
     Ordinary,
     /// A step is long, and within the time that it may take.
-    LongAsPlanned,
+    LongAsPlanned {
+        /// That time.
+        may_take: Duration,
+        /// The step's number.
+        step: u16,
+    },
     /// A step is past the time that it may take.
     Late,
 }
 
 impl Pace {
-    /// A step counts as long only from here on, so that a loop of steps cannot pass for one.
+    /// A step counts as long only from here on, so that a loop of short steps counts in full.
     pub const LONG_STEP: Duration = Duration::from_secs(10);
 
-    /// Of a step that has been active for `taken`, and may take `allowed`.
-    pub fn of(taken: Duration, allowed: Duration) -> Self {
+    /// Of a step that has been active for `taken`, and may take `may_take`.
+    pub fn of(step: u16, taken: Duration, may_take: Duration) -> Self {
         match taken {
-            _ if taken > allowed => Self::Late,
-            _ if taken > Self::LONG_STEP => Self::LongAsPlanned,
+            _ if taken > may_take => Self::Late,
+            _ if taken > Self::LONG_STEP => Self::LongAsPlanned { may_take, step },
             _ => Self::Ordinary,
         }
     }

@@ -188,7 +188,8 @@ impl<P: Program> Scan<P> {
         if context.state.when_done().is_some()
             && let Some(budget) = context.setup.step_budget(step.number())
         {
-            context.pace = context.pace.max(Pace::of(time, budget.saturating_mul(2)));
+            let pace = Pace::of(step.number(), time, budget.saturating_mul(2));
+            context.pace = context.pace.max(pace);
         }
         time
     }

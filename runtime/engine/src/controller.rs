@@ -91,6 +91,8 @@ pub struct Controller {
     connected: bool,
     /// An operator has asked for something. Until then every output keeps its safe value.
     commanded: bool,
+    /// An operator has given Clear, and nothing else yet. That is enough for the lamps.
+    only_cleared: bool,
     suspended_by_alarm: bool,
     dropouts: dropouts::Dropouts,
     owed: reactions::Owed,
@@ -120,6 +122,7 @@ impl Controller {
             slow_scans: 0,
             connected: false,
             commanded: false,
+            only_cleared: false,
             suspended_by_alarm: false,
             owed: Default::default(),
             acting: Default::default(),
@@ -234,7 +237,8 @@ impl Controller {
         match self.context().state {
             State::Aborted => self.make_safe(self.connected),
             State::Aborting => self.make_safe(false),
-            _ if !self.commanded || !self.connected => self.make_safe(false),
+            _ if !self.connected => self.make_safe(false),
+            _ if !self.commanded => self.make_safe(self.only_cleared),
             State::Clearing | State::Stopped => self.rest_undriven_outputs(),
             _ => {}
         }

@@ -48,6 +48,8 @@ pub struct Bench {
     link: Box<dyn Link>,
     /// How often the link has injected each kind of fault.
     pub(crate) link_faults: BTreeMap<&'static str, u64>,
+    /// How often the machine has halted, by the name of the first-out alarm.
+    pub(crate) halts: BTreeMap<String, u64>,
     watchdog_fired: bool,
     tap: Option<Tap>,
     supervision: Supervision,
@@ -90,6 +92,7 @@ impl Bench {
             supplied: setup.clone(),
             link,
             link_faults: BTreeMap::new(),
+            halts: BTreeMap::new(),
             watchdog_fired: false,
             tap: None,
             supervision,
@@ -262,7 +265,11 @@ impl Bench {
         if let Some(tap) = &mut self.tap {
             tap.before_scan(&self.controller, &tick, request.as_ref().map(|it| &it.0));
         }
+        let was_halted = is_halted(self.controller.context().state);
         let outcome = self.controller.scan(tick, request);
+        if !was_halted && is_halted(self.controller.context().state) {
+            self.count_halt();
+        }
         if let Some(tap) = &mut self.tap {
             tap.after_scan(&self.controller);
         }
@@ -270,6 +277,13 @@ impl Bench {
             self.store_events();
         }
         outcome
+    }
+
+    fn count_halt(&mut self) {
+        let context = self.controller.context();
+        let alarm = context.alarms.first_out().and_then(|it| context.setup.blueprint().alarm(it));
+        let name = alarm.map_or("no alarm", |alarm| alarm.label.name.as_str());
+        *self.halts.entry(name.into()).or_default() += 1;
     }
 
     fn store_events(&mut self) {
@@ -297,4 +311,10 @@ pub(crate) fn start_plant(
     seed: u64,
 ) -> Result<Box<dyn Simulation>, Diagnostic> {
     setup.start_plant(conditions, seed).ok_or_else(|| Diagnostic::new("the program has no plant"))
+}
+
+/// Whether only an operator gets the machine going again, though its work is not complete.
+fn is_halted(state: State) -> bool {
+    use State::*;
+    matches!(state, Holding | Held | Stopping | Stopped | Aborting | Aborted | Clearing)
 }

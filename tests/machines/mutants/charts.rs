@@ -63,7 +63,8 @@ fn a_plant_that_names_no_station_among_several_nests_is_only_counted() {
 #[test]
 fn a_shut_flap_keeps_a_bouncing_reject_from_the_ok_side() {
     let bad = ("default: 10 %", "default: 100 %");
-    let open = soak(&[bad, (CHUTES, "to_ok: flap.position > 0.5, bounces: TRUE")]);
+    let open =
+        soak(&[bad, ("suspect: {}", ""), (CHUTES, "to_ok: flap.position > 0.5, bounces: TRUE")]);
     assert!(open.tally.escapes > 0 && !open.failures.is_empty(), "{open:?}");
     let shut =
         soak(&[bad, (CHUTES, "to_ok: flap.position > 0.5, bounces: TRUE, flap_open: FALSE")]);
@@ -106,4 +107,18 @@ fn mistakes_in_a_plant_or_a_fault_model_are_named() {
         let refusal = refusal(&[], faults);
         assert!(refusal.contains(words), "{refusal}");
     }
+}
+
+#[test]
+fn a_machine_that_halts_after_every_part_fails_unless_only_rejects_halt_it() {
+    for halt in ["stop", "abort", "hold"] {
+        let exit = format!("exit: [leave(nest), command({halt})]");
+        let halting = ("exit: leave(nest)", exit.as_str());
+        let outcome = soak(&[halting]);
+        assert!(outcome.failures.concat().contains("the machine halted"), "{outcome:?}");
+        assert!(outcome.halts["no alarm"] >= 29, "{outcome:?}");
+        let rejecting = soak(&[halting, ("default: 10 %", "default: 100 %")]);
+        assert!(rejecting.failures.is_empty(), "{rejecting:?}");
+    }
+    assert!(soak(&[]).halts.is_empty());
 }

@@ -5,7 +5,7 @@ use std::time::Duration;
 use takt_core::runtime::{Memory, Request, Signal};
 use takt_core::{Command, Mode, RuntimeAlarm, State};
 
-use crate::rig::Rig;
+use crate::rig::{Rig, load};
 
 /// Its step `work` drives `x`, and has these further keys.
 fn holding(top: &str, keys: &str) -> Rig {
@@ -95,4 +95,46 @@ steps: { run: { number: 1, initial: true, do: x, next: { when: b, to: run } } }"
     rig.request(Request::Force { signal: Signal::Output(0), value: Some(1.0), lasts });
     assert_eq!(rig.outputs()[0], 0.0);
     assert_eq!(rig.controller.context().missing.as_slice(), ["the sequence in charge"]);
+}
+
+#[test]
+fn a_long_step_that_is_entered_again_and_again_gets_its_time_once() {
+    let keys = "next: [{ when: a, to: wait }, { when: step.t >= 5 min, to: work }]";
+    let mut rig = holding("", keys);
+    assert_eq!(rig.seconds(890).state(), State::Holding);
+    assert_eq!((rig.seconds(60).state(), rig.outputs()[0]), (State::Aborted, 0.0));
+}
+
+#[test]
+fn a_timer_that_starts_again_and_again_gets_its_time_once() {
+    let timer = "blocks: { settle: { type: ton, in: work.x AND NOT a, pt: 30 s } }";
+    let mut rig = holding(timer, "next: { when: settle.q, to: wait }");
+    let states = [30, 3].map(|restarts| {
+        (0..restarts).for_each(|_| _ = rig.seconds(20).with([1.0, 0.0, 0.0]).with([0.0; 3]));
+        rig.state()
+    });
+    assert_eq!(states, [State::Holding, State::Aborted]);
+}
+
+#[test]
+fn a_lamp_shows_after_a_clear_even_before_the_first_reset() {
+    let chart = "lamps: [y]
+steps: { run: { number: 1, initial: true, do: x, next: { when: b, to: run } } }";
+    let mut rig = Rig::stopped(chart, &Memory::default());
+    assert_eq!(rig.scans(2).outputs(), [0.0; 3]);
+    rig.command(Command::Abort).scans(3).command(Command::Clear).scans(3);
+    assert_eq!((rig.state(), rig.outputs()), (State::Stopped, &[0.0, 1.0, 0.0][..]));
+}
+
+#[test]
+fn an_output_that_can_be_jogged_is_no_lamp_and_check_says_so() {
+    let chart = "lamps: [x, y]
+steps: { run: { number: 1, initial: true, next: { when: b, to: run } } }";
+    let warnings = load(chart).expect("a chart").check().1.to_string();
+    assert!(warnings.contains("`x` is both a lamp") && !warnings.contains("`y`"), "{warnings}");
+    let mut rig = Rig::stopped(chart, &Memory::default());
+    for (command, state) in [(Command::Abort, State::Aborted), (Command::Clear, State::Stopped)] {
+        rig.command(command).scans(3);
+        assert_eq!((rig.state(), rig.outputs()), (state, &[0.0, 1.0, 0.0][..]));
+    }
 }

@@ -1,7 +1,7 @@
 //! Fates, doubts and masters. A part comes, and is measured as `level`, for each pulse of `b`.
 
 use takt_core::runtime::{Event, Ledger, Memory, Request, Signal};
-use takt_core::{Command, Fate, Mode, RuntimeReason, Serials, State, Verdict};
+use takt_core::{Command, Fate, Mode, RuntimeAlarm, RuntimeReason, Serials, State, Verdict};
 
 use crate::rig::{Rig, load};
 
@@ -213,4 +213,42 @@ fn a_doubt_is_not_dropped_when_the_outbox_is_backed_up() {
     assert!(rig.controller.context().outbox.dropped() > 0);
     rig.with([1.0, 0.0, 0.0]).scans(3).is_disk_stalled = false;
     assert_eq!(rig.scans(1).doubts_after_crash()[0], "serial 1 (wrong-chute)");
+}
+
+#[test]
+fn with_no_mark_a_gate_journals_its_doubts_and_only_warns() {
+    let unmarked = format!("{PARTS}{}", GATED.replace("suspect: {}\n", ""));
+    let timed = unmarked.replace("when: gate.sorted", "when: step.t > 1 s");
+    for (chart, height, ok_chute, doubt) in [
+        (&unmarked, Some(2.0), 1.0, "serial 1 (wrong-chute)"),
+        (&timed, Some(2.0), 0.0, "serial 1 (not-seen)"),
+        (&unmarked, None, 1.0, "a part with no serial (stray)"),
+    ] {
+        let mut rig = Rig::running(chart);
+        height.into_iter().for_each(|height| _ = rig.with([0.0, 1.0, height]));
+        rig.scans(4).with([ok_chute, 0.0, 0.0]).with([0.0; 3]).seconds(2);
+        assert!(rig.doubts_after_crash().contains(&doubt.into()), "{doubt}: {:?}", rig.doubts());
+        let latched = rig.controller.context().alarms.latched();
+        assert!(latched.contains(RuntimeAlarm::PartsInDoubt as u16), "{doubt}");
+        assert_eq!(rig.state(), State::Execute, "{doubt}");
+    }
+}
+
+#[test]
+fn with_no_mark_a_gate_doubts_no_part_that_it_saw_on_its_side() {
+    let mut rig = Rig::running(&format!("{PARTS}{}", GATED.replace("suspect: {}\n", "")));
+    for (height, chutes) in [(0.5, [1.0, 0.0, 0.0]), (2.0, [0.0, 0.0, 6.0])] {
+        rig.with([0.0, 1.0, height]).scans(6).with(chutes).with([0.0; 3]).scans(4);
+    }
+    assert_eq!(rig.fates(), [Fate::OkSide, Fate::NokSide]);
+    assert!(rig.doubts().is_empty(), "{:?}", rig.doubts());
+}
+
+#[test]
+fn with_no_mark_a_reject_does_not_wait_for_the_disk_and_a_crash_doubts_it() {
+    let mut rig = Rig::running(&format!("{PARTS}{}", GATED.replace("suspect: {}\n", "")));
+    rig.is_disk_stalled = true;
+    assert_eq!(rig.with([0.0, 1.0, 2.0]).scans(4).outputs(), [0.0, 1.0, 0.0]);
+    rig.is_disk_stalled = false;
+    assert_eq!(rig.scans(1).doubts_after_crash(), ["serial 1 (restart)"]);
 }

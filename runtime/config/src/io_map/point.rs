@@ -149,8 +149,9 @@ impl Point {
                 .and_then(Item::flag)
                 .unwrap_or(is(|field| field.immediate || is_emergency_stop(field))),
             is_slow: is(|field| field.slow),
-            is_lamp: is(|field| field.lamp),
-            dispensable: is_dispensable(section).unwrap_or(is(|field| field.slow || field.lamp)),
+            is_lamp: is(Field::is_lamp),
+            dispensable: is_dispensable(section)
+                .unwrap_or(is(|field| field.slow || field.is_lamp())),
             announcers: field.map(|field| field.announcers.clone()).unwrap_or_default(),
             announced_by: announced_by
                 .map(|name| name.text().map(String::from))

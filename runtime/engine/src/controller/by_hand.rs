@@ -18,7 +18,7 @@ impl Controller {
     }
 
     pub(super) fn is_lamp(&self, output: usize) -> bool {
-        self.context().setup.blueprint().outputs.get(output).is_some_and(|field| field.lamp)
+        self.context().setup.blueprint().outputs.get(output).is_some_and(takt_core::Field::is_lamp)
     }
 
     pub(super) fn jog(&mut self, output: usize, on: bool) -> Result<(), Refusal> {

@@ -93,7 +93,7 @@ impl Controller {
                 State::Aborting | State::Aborted | State::Clearing | State::Stopped
             );
             for (output, before) in dropouts.before.iter_mut().enumerate().filter(|_| !is_at_rest) {
-                let is_lamp = context.setup.blueprint().outputs[output].lamp;
+                let is_lamp = context.setup.blueprint().outputs[output].is_lamp();
                 if *before == 0.0 || self.outputs[output] != 0.0 || is_lamp {
                     continue;
                 }

@@ -66,6 +66,7 @@ impl Controller {
             self.acknowledge();
         }
         self.commanded |= command == Command::Reset;
+        self.only_cleared = command == Command::Clear && !self.commanded;
         if command == Command::Complete && self.must_wait_to_complete() {
             self.owed.complete = true;
         } else {

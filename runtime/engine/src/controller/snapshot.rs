@@ -35,6 +35,8 @@ struct Snapshot<'a, Context, Forced> {
     moved_by_force: bool,
     #[serde(default)]
     dropped: DroppedOutputs,
+    #[serde(default)]
+    only_cleared: bool,
 }
 
 impl Controller {
@@ -55,6 +57,7 @@ impl Controller {
             acting: self.acting,
             moved_by_force: self.moved_by_force,
             dropped: self.dropouts.dropped.clone(),
+            only_cleared: self.only_cleared,
         };
         ciborium::into_writer(&snapshot, &mut *out).map_err(|_| SnapshotError::TooLarge)?;
         self.logic.save(out)
@@ -81,6 +84,7 @@ impl Controller {
         (self.moved_by_force, self.dropouts.dropped) = (snapshot.moved_by_force, snapshot.dropped);
         (self.one_shot, self.slow_scans) = (snapshot.one_shot, snapshot.slow_scans);
         (self.connected, self.commanded) = (snapshot.connected, snapshot.commanded);
+        self.only_cleared = snapshot.only_cleared;
         self.suspended_by_alarm = snapshot.suspended_by_alarm;
         self.logic.restore(saved)
     }

@@ -14,6 +14,8 @@ pub struct LeftOut {
     pub conditions: Vec<String>,
     /// The faults that were never injected: skipped, impossible here, or too rare for so short a soak.
     pub faults: Vec<String>,
+    /// Those of `faults` that more parts may bring: they are not skipped, and need no other recipe.
+    pub by_chance: Vec<String>,
     /// The inputs that the saboteur never distorts.
     pub inputs: Vec<String>,
 }
@@ -47,6 +49,11 @@ impl LeftOut {
 
         let own = model.plant.iter().map(|fault| fault.name.clone());
         let faults = CommonFault::all().map(CommonFault::name).chain(own);
+        let faults: Vec<_> = faults.filter(|name| !outcome.injected.contains_key(name)).collect();
+        let no_other_recipe = (machine.recipes().count() < 2).then_some(CommonFault::RecipeChange);
+        let ruled_out: Vec<_> =
+            model.skip.iter().copied().chain(no_other_recipe).map(CommonFault::name).collect();
+        let by_chance = faults.iter().filter(|name| !ruled_out.contains(name)).cloned().collect();
         let is_distorted = |input: usize| {
             let is_switch =
                 blueprint.inputs[input].kind == Kind::Bool && !model.trusted.contains(&input);
@@ -60,7 +67,8 @@ impl LeftOut {
         let honest = (0..blueprint.inputs.len()).filter(|&input| !is_distorted(input));
         Self {
             conditions,
-            faults: faults.filter(|name| !outcome.injected.contains_key(name)).collect(),
+            faults,
+            by_chance,
             inputs: honest.map(|input| blueprint.inputs[input].name.clone()).collect(),
         }
     }

@@ -27,6 +27,8 @@ pub struct Outcome {
     pub score: Score,
     /// How often each kind of fault was injected.
     pub injected: BTreeMap<String, u64>,
+    /// How often the machine was held, stopped or aborted, by the name of the first-out alarm.
+    pub halts: BTreeMap<String, u64>,
     /// The virtual time.
     pub time: Duration,
     /// What went wrong. A run ends at its first failure, and gives its seed and a timeline.
@@ -65,6 +67,7 @@ impl Outcome {
             counts: bench.memory().counts,
             tally,
             score,
+            halts: std::mem::take(&mut bench.halts),
             time: bench.now(),
             failures,
             ..Self::default()
@@ -78,6 +81,7 @@ impl Outcome {
         self.tally += other.tally;
         self.score.add(other.score);
         add_counts(&mut self.injected, other.injected);
+        add_counts(&mut self.halts, other.halts);
         self.time += other.time;
         self.failures.extend(other.failures);
         self.warnings.extend(other.warnings);

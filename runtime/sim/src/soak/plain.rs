@@ -68,6 +68,7 @@ pub fn soak_without_faults(
         (named > 0)
             .then(|| format!("{named} parts on the OK side are in doubt, with no fault injected")),
         bench.has_missed_takt().then(|| "a cycle took longer than the takt".into()),
+        needless_halts(machine, &outcome),
     ];
     outcome.failures.extend(failures.into_iter().flatten());
     outcome.tally = tally;
@@ -76,4 +77,24 @@ pub fn soak_without_faults(
         bench.late_step().map(|step| format!("the step `{step}` took longer than its budget"));
     outcome.warnings.extend(late);
     Ok(outcome)
+}
+
+/// Each NOK part may explain a halt. The allowance beyond that is for such as a full rack.
+fn needless_halts(machine: &MachineFile, outcome: &Outcome) -> Option<String> {
+    // This soak does not need the file, so one that is faulty only allows nothing.
+    let allowed = FaultModel::load(machine).map(|model| model.wire.allowed_alarms);
+    let allowed = allowed.unwrap_or_default();
+    let is_allowed = |name: &str| {
+        let mut alarms = allowed.iter().filter_map(|&number| machine.blueprint.alarm(number));
+        alarms.any(|alarm| alarm.label.name == name)
+    };
+    let halts: u64 =
+        outcome.halts.iter().filter(|(name, _)| !is_allowed(name)).map(|(_, count)| count).sum();
+    let (parts, nok) = (outcome.counts.total(), outcome.counts.nok);
+    (halts > nok + parts / 4 + 2).then(|| {
+        format!(
+            "the machine halted {halts} times for {parts} parts, {nok} of them NOK, with no fault \
+             injected; list an alarm that is meant to halt it under `wire.allowed_alarms` in faults.yaml"
+        )
+    })
 }
