@@ -249,15 +249,16 @@ impl LineLoaderPlant {
         let surplus = parts > world.recipe.batch as usize;
         let table_hits = self.picker.is_over_table() && self.table.is_turning();
         let swaps_unasked = is_held_on && world.conditions.welded == Request::Swap;
+        let slip = self.leaves.run_out_after_slip(world).then_some("a slipping motor");
         let abuses = [
             ((magnet || picker) && open.is_none(), hazards::ROBOT_MET_LEAF, None),
             (is_robot_sent && open != Some(world.outputs.side), hazards::WRONG_SIDE, None),
             (magnet && picker, hazards::ROBOTS_MET, None),
             (table_hits, hazards::TABLE_HIT_ROBOT, swaps_unasked.then_some("a welded relay")),
-            (self.leaves.have_collided(), hazards::LEAVES_COLLIDED, None),
+            (self.leaves.have_collided(), hazards::LEAVES_COLLIDED, slip),
             (self.leaves.are_at_buffer(), hazards::HIT_BUFFER, None),
             (self.leaves.are_crushing(), hazards::CRUSHED, None),
-            (parts > 0 && self.leaves.would_spill(), hazards::SPILT, None),
+            (parts > 0 && self.leaves.would_spill(), hazards::SPILT, slip),
             (surplus && self.leaves.flip_at_speed(), hazards::FLIPPED_SURPLUS, None),
         ];
         self.abuse.watch_with_faults(&abuses, &mut world.truth);

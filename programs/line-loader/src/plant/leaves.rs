@@ -20,6 +20,10 @@ const SLIDING_TILT: f64 = 25.0;
 const SPILL_GAP: f64 = 5.0;
 /// The leaves' frames give by so much.
 const FRAME_PLAY: f64 = 3.0;
+/// Leaves of which one loses this share of its speed in mid-flip need more than that play to stop.
+const GROSS_SLIP: f64 = 0.25;
+/// The seconds in which both have stopped after that.
+const RUN_OUT: f64 = 0.25;
 
 pub struct Leaves {
     axes: [Axis; 2],
@@ -27,12 +31,14 @@ pub struct Leaves {
     /// The leaf that the parts rest on.
     carrier: usize,
     squeezed_for: f64,
+    /// The seconds that are left of the run-out after a gross slip.
+    running_out: f64,
 }
 
 impl Default for Leaves {
     fn default() -> Self {
         let axes = [Axis::at(-FRAC_PI_4), Axis::at(0.0)];
-        Self { axes, angles: [0.0, 90.0], carrier: 0, squeezed_for: 0.0 }
+        Self { axes, angles: [0.0, 90.0], carrier: 0, squeezed_for: 0.0, running_out: 0.0 }
     }
 }
 
@@ -47,6 +53,8 @@ impl Leaves {
         ];
         let stops = [outputs.stop_angle_a, outputs.stop_angle_b - conditions.encoder_error];
         let enabled = [outputs.enable_a && live, outputs.enable_b && live];
+        let slips = enabled == [true; 2] && conditions.slip_a.max(conditions.slip_b) > GROSS_SLIP;
+        self.running_out = if slips { RUN_OUT } else { self.running_out - seconds };
         let closing = (enabled[0] && speeds[0] > 0.0) || (enabled[1] && speeds[1] < 0.0);
         let squeezing = conditions.parts_stacked && closing && self.gap() < STACK_GAP;
         self.squeezed_for = if squeezing { self.squeezed_for + seconds } else { 0.0 };
@@ -118,6 +126,11 @@ impl Leaves {
         } else {
             (self.is_at(0, 90.0) && self.is_at(1, 180.0)).then_some(Side::One)
         }
+    }
+
+    /// Whether the controller has cut both drives after a gross slip, and can do no more.
+    pub fn run_out_after_slip(&self, world: &World) -> bool {
+        self.running_out > 0.0 && !world.outputs.enable_a && !world.outputs.enable_b
     }
 
     pub fn have_collided(&self) -> bool {
