@@ -87,7 +87,7 @@ fn a_gauge_that_freezes_or_reads_wrongly_lets_a_chart_with_no_masters_fail() {
 #[test]
 fn mistakes_in_a_plant_or_a_fault_model_are_named() {
     let refusal =
-        |edits: &Edits<'_>, faults| load(edits, faults).err().expect("a refusal").to_string();
+        |edits: &Edits<'_>, faults| load(edits, faults).expect_err("a refusal").to_string();
     for (from, to, words) in [
         ("height: { at: fixture", "hight: { at: fixture", "unknown measurement `hight`"),
         ("at: fixture", "at: rod", "fixture"),
