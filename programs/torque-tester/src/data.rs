@@ -191,6 +191,8 @@ takt_core::values! {
         tool_time: Duration in "s" = "2 s",
         /// The budget for the diverter to turn.
         diverter_time: Duration in "s" = "0.6 s",
+        /// The time that the ejector is given to get back, before the chain moves.
+        ejector_time: Duration in "s" = "0.3 s",
         /// The budget for a part to get from the fixture to a rack.
         chute_time: Duration in "s" = "1.5 s",
         /// The longest that the welder takes to place a part, once it has begun.

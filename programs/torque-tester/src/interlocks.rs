@@ -22,6 +22,8 @@ pub struct Interlocks {
     low_air: OnDelay,
     chain: Chain,
     chutes: Chutes,
+    /// The time that the ejector, which has no switch, still needs to get back.
+    ejector_return: Duration,
     has_scanned: bool,
     oiler: Pulse,
 }
@@ -30,6 +32,7 @@ impl Interlocks {
     pub fn tracking(&self) -> Tracking {
         Tracking {
             is_at_stations: self.chain.is_at_stations(),
+            is_ejector_back: self.ejector_return.is_zero(),
             is_falling: self.chutes.is_watching(),
             has_landed: self.chutes.has_landed(),
         }
@@ -41,10 +44,20 @@ impl Interlocks {
         self.drive_auxiliaries(scan);
         self.chain.locate(scan);
         self.inhibit(scan);
+        self.follow_ejector(scan);
         self.chain.follow_drive(scan);
         self.chutes.watch(self.chain.has_overrun(), scan);
         self.forget_handled_parts(scan);
         scan.retained.ok_rack_suspect = !scan.doubts().is_empty();
+    }
+
+    /// While a device is late, the ejector may not have been told to go back.
+    fn follow_ejector(&mut self, scan: &Scan) {
+        if scan.outputs.eject || (scan.inputs_are_late() && !self.ejector_return.is_zero()) {
+            self.ejector_return = scan.machine().ejector_time;
+        } else {
+            self.ejector_return = self.ejector_return.saturating_sub(scan.elapsed());
+        }
     }
 
     /// A store may hold the mark as these retained values alone.
@@ -121,7 +134,7 @@ impl Interlocks {
                 (inputs.lift().is_retracted() && !asked.lift, "the lift down"),
                 (to_nok, "the diverter at NOK"),
                 (inputs.part_placed.is_off(), "the welder clear"),
-                (!asked.eject, "the ejector off"),
+                (!asked.eject && self.ejector_return.is_zero(), "the ejector off"),
                 (!(is_falling || at_stations.0 && expects_part(scan)), "the last part ejected"),
             ],
         );

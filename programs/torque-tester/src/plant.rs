@@ -105,7 +105,7 @@ impl Plant for TorqueTesterPlant {
         let inputs = &mut world.inputs;
         inputs.estop_ok.set(!world.conditions.estop_pressed);
         inputs.guard_closed.set(!world.conditions.guard_open);
-        inputs.in_position.set(at_stations);
+        inputs.in_position.set(at_stations || world.conditions.position_switch_stuck);
         inputs.part_at_load.set(at_stations && self.fixtures[LOAD].is_some());
         inputs.part_at_test.set(at_stations && self.fixtures[TEST].is_some());
     }

@@ -25,6 +25,7 @@ pub use results::RESULT_WAIT;
 /// What the chain's switch and the chute sensors have shown, up to the scan before.
 pub struct Tracking {
     pub is_at_stations: bool,
+    pub is_ejector_back: bool,
     /// A part may be on its way down a chute.
     pub is_falling: bool,
     /// That watch has just ended.

@@ -93,6 +93,8 @@ takt_core::values! {
         lift_stuck: bool = "false",
         /// The lift's lower switch stays on.
         lift_switch_stuck: bool = "false",
+        /// The chain's position switch stays on.
+        position_switch_stuck: bool = "false",
         /// The nutrunner goes on showing that it runs.
         tool_runs_on: bool = "false",
         /// The welder's signal stays on, once it is on.

@@ -87,7 +87,7 @@ impl Discharge {
     /// A part that may have stayed on its fixture gets another push, towards NOK.
     #[state]
     fn spring_back(tracking: &Tracking, scan: &mut Scan) -> Outcome<State> {
-        if tracking.is_falling {
+        if tracking.is_falling || (!tracking.is_ejector_back && producing(scan)) {
             return Handled;
         }
         let is_overdue = scan.overdue(Step::Return);

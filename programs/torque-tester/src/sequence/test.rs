@@ -57,7 +57,9 @@ impl Test {
             return Transition(State::lower());
         }
         scan.outputs.lift = true;
-        if travel != Travel::Arrived || scan.inputs.result_id.get().is_none() {
+        // A lift that is up by a carried reading may have sunk since.
+        let is_seated = travel == Travel::Arrived && !scan.inputs_are_late();
+        if !is_seated || scan.inputs.result_id.get().is_none() {
             return Handled;
         }
         if !scan.inputs.tool_busy.is_off() {
