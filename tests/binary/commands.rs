@@ -174,12 +174,15 @@ fn one_machine_of_a_site_is_picked_by_its_name() {
 
 #[test]
 fn a_soak_sees_the_inputs_as_late_as_the_map_does() {
-    for (place, slow) in [("unit: 1", "poll: 250 ms"), ("discrete: 11", "debounce: 1 s")] {
+    let soak_with = |place: &str, setting: &str| {
         let rig = Rig::new();
-        rig.edit(MAP, place, &format!("{place}, {slow}"));
-        let soak = rig.takt(&["soak", MACHINE, "--parts", "20", "--json"]);
-        assert!(soak.code == Some(1) && soak.json()["parts"].is_u64(), "{slow}: {}", soak.err);
-    }
+        rig.edit(MAP, place, &format!("{place}, {setting}"));
+        rig.takt(&["soak", MACHINE, "--parts", "20", "--json"])
+    };
+    let is_late = |poll| soak_with("unit: 1", poll).err.contains("longer than its budget");
+    assert_eq!(["poll: 10 ms", "poll: 250 ms"].map(is_late), [false, true]);
+    let debounced = soak_with("discrete: 11", "debounce: 1 s");
+    assert!(debounced.code == Some(1) && debounced.json()["parts"].is_u64(), "{}", debounced.err);
 }
 
 #[test]

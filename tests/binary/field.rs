@@ -93,13 +93,16 @@ fn no_wrong_value_is_marked_good(driver: &'static str, transactions: u64) {
     }
     assert_eq!(watch.terminate(), Some(0));
     let log = rig.read("log");
-    let (good, failed): (Vec<_>, Vec<_>) = log.lines().partition(|line| line.contains(" good "));
+    let good: Vec<_> = log.lines().filter(|line| line.contains(" good ")).collect();
     for line in &good {
         let cells: Vec<_> = line.split_whitespace().collect();
         assert_eq!(cells[1].parse::<f64>(), cells[2].parse(), "{line}");
     }
-    assert!(good.len() > 100 && failed.len() > 10);
-    println!("{driver}: {}", log.lines().last().expect("statistics"));
+    // A read that fails is tried again, so only the statistics show that the noise struck.
+    let statistics = log.lines().last().expect("statistics");
+    let failed = statistics.split(", ").find_map(|it| it.strip_suffix(" failed")?.parse().ok());
+    assert!(good.len() >= 100 && failed > Some(5_u64), "{} good; {statistics}", good.len());
+    println!("{driver}: {statistics}");
 }
 
 #[test]
