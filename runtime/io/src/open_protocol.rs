@@ -72,6 +72,8 @@ pub(crate) struct Client {
     busy: bool,
     /// Of the latest run, if `busy` is mapped.
     watch: Option<RunWatch>,
+    /// The run before the latest never got its result, so the next one that comes may be that.
+    is_result_behind: bool,
     /// The program of the latest run.
     selected: Option<u16>,
     results: Results,
@@ -93,6 +95,7 @@ impl Client {
             run: Run::Blocked,
             busy: false,
             watch: None,
+            is_result_behind: false,
             selected: None,
             results: Results::default(),
             backfill: Backfill::default(),
@@ -198,6 +201,7 @@ impl Client {
 
     async fn connect(&mut self, role: Role) -> Result<Session, SessionError> {
         (self.run, self.busy, self.watch) = (Run::Blocked, false, None);
+        self.is_result_behind = false;
         let mut session = self.start_session().await?;
         if role == Role::Driver && position(&self.device.outputs, ToolItem::Run).is_some() {
             self.stop(&mut session).await?;
@@ -270,6 +274,7 @@ impl Client {
             session.ask(Frame::command(mid::ENABLE, None), |_| still_wanted()).await?;
         }
         self.take_news(session);
+        self.is_result_behind |= self.watch.as_ref().is_some_and(RunWatch::is_owed_a_result);
         let (starts, is_watched) = (self.settings.start_function.is_some(), self.shows_busy());
         if starts && still_wanted() {
             let start = Frame::command(mid::SET_INPUT, self.settings.start_function);
@@ -294,7 +299,15 @@ impl Client {
         for news in session.news.drain(..) {
             match news {
                 News::Result(Some(result)) => {
-                    if self.results.take(result) {
+                    let skips_one = self.results.next_id().is_some_and(|next| result.id > next);
+                    if !self.results.take(result) {
+                        continue;
+                    }
+                    if std::mem::take(&mut self.is_result_behind) && !skips_one {
+                        tracing::warn!(device, result.id, "a result may be that of the run before");
+                        self.results.lose_one();
+                        self.watch.iter_mut().for_each(RunWatch::doubtful_result_came);
+                    } else {
                         self.watch.iter_mut().for_each(RunWatch::result_came);
                     }
                 }

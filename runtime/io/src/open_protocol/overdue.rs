@@ -19,8 +19,12 @@ pub(super) enum Overdue {
 pub(super) struct RunWatch {
     /// The driver started the tool, so it should be busy by now.
     was_started: bool,
-    was_busy: bool,
+    busy_since: Option<Instant>,
+    /// It ended by itself, so the controller has judged it.
+    is_complete: bool,
     has_result: bool,
+    /// When a result came that may be the run's before.
+    doubtful_result_at: Option<Instant>,
     is_stopped: bool,
     /// Of the latest news, command or question.
     since: Instant,
@@ -31,8 +35,10 @@ impl RunWatch {
     pub(super) fn new(was_started: bool) -> Self {
         Self {
             was_started,
-            was_busy: false,
+            busy_since: None,
+            is_complete: false,
             has_result: false,
+            doubtful_result_at: None,
             is_stopped: false,
             since: Instant::now(),
             questions: 0,
@@ -40,7 +46,26 @@ impl RunWatch {
     }
 
     pub(super) fn relay_is(&mut self, on: bool) {
-        (self.was_busy, self.since) = (self.was_busy || on, Instant::now());
+        self.since = Instant::now();
+        match self.busy_since {
+            None if on => self.busy_since = Some(self.since),
+            Some(began) if !on => {
+                self.is_complete |= !self.is_stopped;
+                // Some controllers send a run's result just before its end, but none early in it.
+                let midway = began + (self.since - began) / 2;
+                self.has_result |= self.doubtful_result_at.is_some_and(|at| at > midway);
+            }
+            _ => {}
+        }
+    }
+
+    pub(super) fn is_owed_a_result(&self) -> bool {
+        self.is_complete && !self.has_result
+    }
+
+    pub(super) fn doubtful_result_came(&mut self) {
+        self.doubtful_result_at = Some(Instant::now());
+        self.has_result |= self.is_complete;
     }
 
     pub(super) fn result_came(&mut self) {
@@ -56,7 +81,7 @@ impl RunWatch {
         let is_over = self.has_result || self.is_stopped;
         let missing = match (is_busy, is_over) {
             (true, true) => Overdue::Relay,
-            (false, false) if self.was_busy => Overdue::Result,
+            (false, false) if self.busy_since.is_some() => Overdue::Result,
             (false, false) if self.was_started => Overdue::Relay,
             _ => return None,
         };

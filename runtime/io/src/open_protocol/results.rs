@@ -63,7 +63,7 @@ impl Results {
         is_new
     }
 
-    /// A result came that cannot be read. The one before must not stand in for it.
+    /// The latest result cannot be read, or may be another run's. Nothing must stand in for it.
     pub(super) fn lose_one(&mut self) {
         self.standing = Standing::Missed;
     }

@@ -299,6 +299,37 @@ async fn a_lost_result_is_fetched_with_its_limits_unless_it_may_be_another_stati
 }
 
 #[tokio::test(start_paused = true)]
+async fn a_result_that_may_be_of_the_run_before_passes_no_part() {
+    let (mut rig, controller) = connected("").await;
+    let busy = |on| {
+        controller.send(Frame::new(mid::RELAY, format!("0102602{}", u8::from(on))).bytes());
+    };
+    controller.tighten(good(1));
+    shown(&mut rig).await;
+    // In each run: the result that comes early in it, the one at its end, and what is then shown.
+    for (early, at_end, expected) in [
+        (None, None, (1, true)),
+        (Some(2), None, (2, false)),
+        (Some(3), Some(4), (4, true)),
+        (None, None, (4, true)),
+        (None, Some(6), (6, true)),
+        (None, None, (6, true)),
+        (None, Some(7), (7, false)),
+        (None, Some(8), (8, true)),
+    ] {
+        rig.write(&[1.0, 1.0]).await.unwrap();
+        busy(true);
+        early.into_iter().for_each(|id| controller.tighten(good(id)));
+        after(&mut rig, seconds(0.5)).await.unwrap();
+        busy(false);
+        at_end.into_iter().for_each(|id| controller.tighten(good(id)));
+        let (id, ok, ..) = after(&mut rig, seconds(1.0)).await.unwrap();
+        assert_eq!((id, ok), expected);
+        rig.write(&[0.0, 1.0]).await.unwrap();
+    }
+}
+
+#[tokio::test(start_paused = true)]
 async fn one_lost_keep_alive_is_borne_and_a_silence_is_noticed_in_time() {
     let (mut rig, controller) = connected("").await;
     controller.script().quirks.push((mid::KEEP_ALIVE, Quirk::Ignores));
