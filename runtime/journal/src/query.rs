@@ -309,7 +309,8 @@ impl Reader {
             ))?;
             first = query.query_row((machine, integer(count)), |row| row.get(0))?;
         }
-        if filter.from.or(filter.to).is_some() && filter.serial.is_none() {
+        // Only parts have an index by time.
+        if table == "parts" && filter.from.or(filter.to).is_some() && filter.serial.is_none() {
             let mut query = self.store.prepare_cached(&format!(
                 "SELECT coalesce(min(seq), 1), coalesce(max(seq), 0) FROM {table}
                 WHERE machine = ? AND time >= ? AND time < ?"

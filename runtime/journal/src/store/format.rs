@@ -51,6 +51,8 @@ const VERSION_2: &str = "
     ALTER TABLE state_intervals ADD COLUMN gap TEXT;
     ALTER TABLE state_intervals ADD COLUMN after_part INTEGER;
     ALTER TABLE state_intervals ADD COLUMN last_part INTEGER;
+    -- Each part has an event, and this would cost each a page or two more.
+    DROP INDEX events_by_time;
     CREATE INDEX steps_back ON state_intervals (machine) WHERE end < start;
     -- What the events say of the parts after the serial `fates_after`. One that has left for the
     -- side of its verdict has no row.
