@@ -49,6 +49,9 @@ fn no_force_sends_a_reject_to_the_ok_rack() {
     while bench.run_until(MINUTE, is_held) && bench.controller.context().parts()[2].is_none() {
         bench.request(Request::Command(Command::Unhold)).expect("an unhold");
     }
+    bench.request(Request::Command(Command::Stop)).expect("a stop");
+    wait(&mut bench, 2.0);
+    assert!(bench.controller.context().parts()[2].is_some());
     for output in ["divert_ok", "eject"] {
         let signal = Signal::Output(index(&blueprint.outputs, output));
         bench.request(Request::Force { signal, value: Some(1.0), lasts: MINUTE }).expect("a force");
