@@ -125,6 +125,23 @@ fn a_seed_decides_all_and_every_fault_comes() {
 }
 
 #[test]
+fn a_seed_decides_what_follows_a_restart_too() {
+    let machine = shipped("torque-tester");
+    let (setup, model) = (machine.accept().expect("a setup"), FaultModel::default());
+    let samples = || {
+        let bench = Bench::on_wire(&machine, &setup, &machine.conditions, &model.wire, 1);
+        let mut bench = bench.expect("a plant");
+        let one_life = |_| {
+            bench.restart();
+            bench.run_until(Duration::from_millis(300), |_| false);
+            bench.controller.inputs().to_vec()
+        };
+        (0..40).map(one_life).collect::<Vec<_>>()
+    };
+    assert_eq!(samples(), samples());
+}
+
+#[test]
 fn a_failed_sensor_is_invalid_behind_the_drivers_as_it_is_without_them() {
     let dead = [
         ("present: fixture.present", "present: UNKNOWN"),

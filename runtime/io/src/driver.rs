@@ -32,8 +32,9 @@ pub struct Drivers(Vec<Driver>);
 
 /// The drivers of one machine, at work.
 pub struct RunningDrivers {
-    stop: watch::Sender<bool>,
+    /// Dropped first: `stop` would wake them in a random order, and a wire soak must repeat exactly.
     tasks: JoinSet<bool>,
+    stop: watch::Sender<bool>,
 }
 
 fn client(device: &Device, links: &mut Links) -> io::Result<DeviceClient> {
