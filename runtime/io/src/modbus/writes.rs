@@ -82,6 +82,15 @@ impl Write {
         })
     }
 
+    /// Whether `words` take some coils to their safe values, and change no other.
+    fn only_switches_off(&self, words: &Words, safe: &[Words]) -> bool {
+        let Some((confirmed, _)) = &self.confirmed else { return false };
+        let mut coils = words.iter().zip(confirmed).zip(self.block.compose(safe));
+        self.block.table.is_bits()
+            && words != confirmed
+            && coils.all(|((new, old), safe)| new == old || *new == safe)
+    }
+
     /// Settles a doubt: tells whether the device may be taken to have `words` still.
     async fn is_still_there(
         &mut self,
@@ -284,26 +293,30 @@ impl Writes {
 
     /// The blocks that may need a request, each by its first output, the next one last.
     ///
-    /// Safe values go the other way round, commands first. What has changed then goes before what
-    /// is only in doubt, and a write that got no reply waits for the others.
+    /// Coils that only switch off go first: break before make. Safe values go the other way round,
+    /// commands first. What has changed then goes before what is only in doubt, and a write that got
+    /// no reply waits for the others.
     fn order(&self, is_safe: bool, demand: &mut Demand<'_>) -> Vec<usize> {
         let mut blocks: Vec<_> = self
             .writes
             .iter()
             .filter_map(|write| {
-                let is_up_to_date = write.is_up_to_date(&write.wanted(demand));
+                let words = write.wanted(demand);
+                let is_up_to_date = write.is_up_to_date(&words);
                 let first_output = write.block.points().next()?;
-                (!is_up_to_date || write.doubt != Doubt::None || write.refused.is_some())
-                    .then_some((first_output, is_up_to_date))
+                (!is_up_to_date || write.doubt != Doubt::None || write.refused.is_some()).then(
+                    || (first_output, is_up_to_date, write.only_switches_off(&words, demand.safe)),
+                )
             })
             .collect();
         if is_safe {
-            blocks.sort_by_key(|&(first, is_up_to_date)| {
+            blocks.sort_by_key(|&(first, is_up_to_date, _)| {
                 (self.unanswered != Some(first), !is_up_to_date)
             });
         } else {
             blocks.reverse();
+            blocks.sort_by_key(|&(_, _, only_switches_off)| only_switches_off);
         }
-        blocks.into_iter().map(|(first_output, _)| first_output).collect()
+        blocks.into_iter().map(|(first_output, ..)| first_output).collect()
     }
 }

@@ -177,3 +177,20 @@ async fn an_output_that_came_on_despite_an_exception_is_turned_off() {
     rig.command(Command::Stop).await;
     assert_eq!((rig.state(), rig.a.get(COIL, 0)), (State::Stopped, 0));
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_coil_goes_off_before_one_in_another_block_comes_on() {
+    let chart = "outputs: { forward: { number: 1 }, back: { number: 2 } }
+steps:
+  out: { number: 1, initial: true, do: forward, next: { when: step.t >= 200 ms, to: home } }
+  home: { number: 2, do: back, next: { when: FALSE, to: out } }";
+    let map = format!("devices: {{ a: {{ {A} }} }}
+outputs: {{ back: {{ device: a, coil: 0, safe: false }}, forward: {{ device: a, coil: 5, safe: false }} }}");
+    let mut rig = Rig::new(chart, &map);
+    rig.start().await;
+    rig.run(500).await;
+    let log = &rig.a.state().log;
+    let written: Vec<_> =
+        log.iter().filter_map(|request| Some((request.start, *request.written.first()?))).collect();
+    assert_eq!(written[2..], [(5, 1), (5, 0), (0, 1)]);
+}
