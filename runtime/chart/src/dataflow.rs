@@ -1,6 +1,9 @@
 //! Finds at load what a chart does with its inputs: which are readings for a verdict or an id,
 //! which announce those, and which announce nothing.
 
+mod announcers;
+mod copies;
+
 use std::collections::{BTreeMap, BTreeSet};
 
 use takt_core::{Blueprint, Kind, Reaction};
@@ -13,7 +16,7 @@ use crate::masters::Window;
 type Slots = BTreeSet<usize>;
 
 /// For each slot, the slots that its value is made from.
-#[derive(Default)]
+#[derive(Clone, Default)]
 struct Sources(BTreeMap<usize, Slots>);
 
 impl Sources {
@@ -38,6 +41,10 @@ struct Analysis<'a> {
     /// Through every assignment, and through only what follows its sources in every scan.
     stored: Sources,
     live: Sources,
+    /// Through blocks alone, which a scan updates before it takes its transitions.
+    prompt: Sources,
+    /// Through what is worked out again in each scan, if only while a step is active.
+    followed: Sources,
     /// The slots that a verdict or an id is made from.
     judged: Slots,
     /// For each step, the transitions that lead to it.
@@ -98,14 +105,18 @@ fn branches_by(chart: &Chart, step: usize) -> Vec<usize> {
 
 impl<'a> Analysis<'a> {
     fn new(chart: &'a Chart) -> Self {
-        let (mut stored, mut live) = (Sources::default(), Sources::default());
+        let mut prompt = Sources::default();
         let ends =
             chart.blocks.iter().skip(1).map(|block| block.slot).chain([chart.layout.own_time]);
         for (block, end) in chart.blocks.iter().zip(ends) {
             for result in block.slot..end {
-                stored.add(result, reads(&block.pins));
-                live.add(result, reads(&block.pins));
+                prompt.add(result, reads(&block.pins));
             }
+        }
+        let (mut stored, mut live, mut followed) = (prompt.clone(), prompt.clone(), prompt.clone());
+        let repeated = chart.steps.iter().flat_map(|step| &step.during).chain(&chart.always);
+        for (slot, sources) in repeated.filter_map(|action| assignment(chart, action)) {
+            followed.add(slot, sources);
         }
         for (slot, sources) in actions(chart).filter_map(|action| assignment(chart, action)) {
             stored.add(slot, sources);
@@ -116,7 +127,9 @@ impl<'a> Analysis<'a> {
         }
         for interlock in &chart.interlocks {
             let conditions = interlock.conditions.iter().map(|(condition, _)| condition);
-            stored.add(chart.layout.outputs.start + interlock.output, reads(conditions));
+            let output = chart.layout.outputs.start + interlock.output;
+            stored.add(output, reads(conditions.clone()));
+            followed.add(output, reads(conditions));
         }
         let branches = (0..chart.steps.len()).flat_map(|step| branches_by(chart, step));
         let judged = stored
@@ -125,15 +138,15 @@ impl<'a> Analysis<'a> {
         for (index, transition) in chart.transitions.iter().enumerate() {
             transition.to.iter().for_each(|&step| entrances[step].push(index));
         }
-        Self { chart, stored, live, judged, entrances }
+        Self { chart, stored, live, prompt, followed, judged, entrances }
     }
 
     fn inputs(&self, slots: Slots) -> Vec<usize> {
         slots.range(..self.chart.layout.outputs.start).copied().collect()
     }
 
-    /// The inputs whose values these actions take for a verdict or an id.
-    fn taken_by(&self, actions: impl IntoIterator<Item = &'a Action>) -> Vec<usize> {
+    /// The slots whose values these actions take for a verdict or an id.
+    fn slots_taken_by(&self, actions: impl IntoIterator<Item = &'a Action>) -> Vec<usize> {
         let taken = actions.into_iter().flat_map(|action| {
             match (&action.effect, assignment(self.chart, action)) {
                 (Effect::Assign { .. }, Some((slot, sources))) if self.judged.contains(&slot) => {
@@ -142,63 +155,12 @@ impl<'a> Analysis<'a> {
                 _ => judges_by(self.chart, action),
             }
         });
-        self.inputs(self.live.behind(taken))
+        taken.collect()
     }
 
-    /// The latest signals on the way to these transitions, their own included.
-    fn signals_before(
-        &self,
-        transitions: &[usize],
-        can_announce: &impl Fn(&usize) -> bool,
-    ) -> Slots {
-        let (mut signals, mut seen, mut open) = (Slots::new(), Slots::new(), transitions.to_vec());
-        while let Some(index) = open.pop() {
-            let transition = &self.chart.transitions[index];
-            if !seen.insert(index) {
-                continue;
-            }
-            let own = self.inputs(self.stored.behind(transition.when.slots()));
-            if !own.iter().any(can_announce) {
-                open.extend(transition.from.iter().flat_map(|&step| &self.entrances[step]));
-            }
-            signals.extend(own.into_iter().filter(can_announce));
-        }
-        signals
-    }
-
-    /// For each reading, the inputs that announce it.
-    fn announcers(&self, can_announce: impl Fn(&usize) -> bool) -> Sources {
-        let (chart, mut announcers) = (self.chart, Sources::default());
-        let mut note = |readings: Vec<usize>, condition: Vec<usize>, transitions: &[usize]| {
-            if !readings.is_empty() {
-                let mut signals = self.signals_before(transitions, &can_announce);
-                signals.extend(
-                    self.inputs(self.stored.behind(condition)).into_iter().filter(&can_announce),
-                );
-                readings.into_iter().for_each(|reading| announcers.add(reading, signals.clone()));
-            }
-        };
-        for (index, step) in chart.steps.iter().enumerate() {
-            let (ways_in, ways_out) = (&self.entrances[index][..], &step.next[..]);
-            let lists = [
-                (&step.entry, ways_in),
-                (&step.during, ways_in),
-                (&step.during, ways_out),
-                (&step.exit, ways_out),
-            ];
-            for (action, ways) in lists
-                .into_iter()
-                .flat_map(|(list, ways)| list.iter().map(move |action| (action, ways)))
-            {
-                note(self.taken_by([action]), reads(&action.condition), ways);
-            }
-            let choice = branches_by(chart, index);
-            note(self.inputs(self.live.behind(choice.clone())), choice, ways_in);
-        }
-        for action in &chart.always {
-            note(self.taken_by([action]), reads(&action.condition), &[]);
-        }
-        announcers
+    /// The inputs behind those slots.
+    fn taken_by(&self, actions: impl IntoIterator<Item = &'a Action>) -> Vec<usize> {
+        self.inputs(self.live.behind(self.slots_taken_by(actions)))
     }
 
     /// The slots that a transition, or the handling of a part, depends on.
@@ -271,8 +233,12 @@ fn stop_signals(chart: &Chart, blueprint: &Blueprint) -> Slots {
     found
 }
 
-/// Marks the blueprint's inputs for the drivers, and gives what the scan needs.
-pub(crate) fn analyse(chart: &Chart, blueprint: &mut Blueprint) -> Dataflow {
+/// Marks the blueprint's signals for the drivers, and gives what the scan needs.
+pub(crate) fn analyse(
+    chart: &Chart,
+    blueprint: &mut Blueprint,
+    name_of: impl Fn(usize) -> Option<String>,
+) -> Dataflow {
     let analysis = Analysis::new(chart);
     let (deciding, stops) = (analysis.deciding(), stop_signals(chart, blueprint));
     let inputs = &mut blueprint.inputs;
@@ -280,17 +246,22 @@ pub(crate) fn analyse(chart: &Chart, blueprint: &mut Blueprint) -> Dataflow {
         input.immediate =
             input.kind == Kind::Bool && (stops.contains(&slot) || !deciding.contains(&slot));
     }
-    let announcers = analysis.announcers(|&slot| {
-        !inputs[slot].immediate && !matches!(inputs[slot].kind, Kind::Quantity(_))
-    });
-    for (&reading, signals) in &announcers.0 {
-        inputs[reading].announcers =
-            signals.iter().map(|&signal| inputs[signal].name.clone()).collect();
+    let announcers = analysis.announcers(inputs);
+    for (&reading, signals) in &announcers {
+        let names = |slots: &Slots| slots.iter().map(|&slot| inputs[slot].name.clone()).collect();
+        let (certain, possible) = (names(&signals.certain), names(&signals.possible));
+        (inputs[reading].announcers, inputs[reading].possible_announcers) = (certain, possible);
+    }
+    for (input, variables) in analysis.late_copies().0 {
+        inputs[input].late_copies = variables.into_iter().filter_map(&name_of).collect();
+    }
+    for (slot, output) in chart.layout.outputs.clone().zip(&mut blueprint.outputs) {
+        output.follows = analysis.inputs(analysis.followed.behind([slot]));
     }
     let measured = (0..chart.measurements.len())
         .map(|index| analysis.inputs(analysis.live.behind(measurement_reads(chart, index))));
     Dataflow {
-        readings: announcers.0.into_keys().filter(|&reading| !inputs[reading].slow).collect(),
+        readings: announcers.into_keys().filter(|&reading| !inputs[reading].slow).collect(),
         measured: measured.collect(),
         sampled: (0..chart.transitions.len())
             .map(|transition| analysis.sampled(transition))

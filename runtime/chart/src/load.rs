@@ -90,7 +90,7 @@ pub(crate) fn blueprint(document: &Document, library: &Library) -> Option<Bluepr
     loader.chart.initial.resize(loader.symbols.slots, 0.0);
     loader.read_plant(top.get("plant"));
 
-    let Loader { mut chart, mut blueprint, .. } = loader;
+    let Loader { mut chart, mut blueprint, symbols } = loader;
     let places: Vec<_> = steps.into_iter().map(|it| it.item).collect();
     let file = top.item;
     drop(top);
@@ -101,7 +101,7 @@ pub(crate) fn blueprint(document: &Document, library: &Library) -> Option<Bluepr
     for (step, cause) in analysis::findings(&chart, &blueprint) {
         places[step].fail::<()>(cause);
     }
-    chart.dataflow = dataflow::analyse(&chart, &mut blueprint);
+    chart.dataflow = dataflow::analyse(&chart, &mut blueprint, |slot| symbols.name_of(slot));
     blueprint.complete(Arc::new(chart)).map_or_else(|cause| file.fail(cause), Some)
 }
 

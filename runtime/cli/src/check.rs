@@ -15,7 +15,8 @@ type Listing = (String, String, Report);
 pub(crate) fn run(site: Result<Site, Diagnostics>, options: &Check) -> Outcome {
     let mut faults = Diagnostics::default();
     let machines = site.iter().flat_map(|site| &site.machines);
-    let notes: Vec<_> = machines.filter_map(note_on_devices).collect();
+    let mut notes: Vec<_> = machines.filter_map(note_on_devices).collect();
+    notes.extend(site.iter().flat_map(|site| takt_io::describe_serial_lines(&site.machines)));
     let listings = site.and_then(|site| check(site, options, &mut faults));
     let listings = faults.collect(listings).unwrap_or_default();
     let accepted = faults.0.iter().all(|fault| fault.is_warning);

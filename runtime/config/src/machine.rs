@@ -245,6 +245,7 @@ impl MachineFile {
         }
         faults.extend(self.wiring.warnings(&self.blueprint.outputs));
         faults.extend(self.wiring.moving_lamps(&self.blueprint.outputs));
+        faults.extend(self.wiring.old_readings(&self.blueprint.inputs));
         (reports, Diagnostics(faults))
     }
 

@@ -91,6 +91,12 @@ pub struct Field {
     pub immediate: bool,
     /// The inputs whose change tells the program to take this input's reading.
     pub announcers: Vec<String>,
+    /// Inputs that may do so too, but wait for it only if the I/O map says so.
+    pub possible_announcers: Vec<String>,
+    /// The variables in which this input reaches a verdict or an id one scan late.
+    pub late_copies: Vec<String>,
+    /// The inputs, by index, that this output follows from scan to scan, where that is known.
+    pub follows: Vec<usize>,
     /// An output that the program drives in Stopped too, and that moves nothing.
     pub lamp: bool,
     /// A measurement that differs from part to part, so that one which repeats is suspect.
@@ -128,6 +134,9 @@ impl Field {
             slow: false,
             immediate: false,
             announcers: Vec::new(),
+            possible_announcers: Vec::new(),
+            late_copies: Vec::new(),
+            follows: Vec::new(),
             lamp: false,
             varies: false,
         }

@@ -109,7 +109,7 @@ impl Controller {
             inputs: vec![Sample::default(); supervision.lost_after.len()],
             forced_inputs: vec![Sample::default(); supervision.lost_after.len()],
             forces: Forces::default(),
-            dropouts: dropouts::Dropouts::new(supervision.safe.len()),
+            dropouts: dropouts::Dropouts::new(supervision.lost_after.len(), supervision.safe.len()),
             asked: supervision.safe.clone(),
             outputs: supervision.safe.clone(),
             jogs: Jogs::new(supervision.safe.len()),

@@ -18,4 +18,4 @@ mod words;
 pub use connector::{Connecting, Connector, Endpoint, Stream};
 pub use driver::{Drivers, RunningDrivers, ScanSchedule, VirtualScan};
 pub use modbus::link::Links;
-pub use modbus::round::check_serial_lines;
+pub use modbus::round::{check_serial_lines, describe_serial_lines};

@@ -53,6 +53,10 @@ impl<'a> Symbols<'a> {
         self.by_name.get(&key(name))
     }
 
+    pub(crate) fn name_of(&self, slot: usize) -> Option<String> {
+        self.by_name.iter().find(|(_, symbol)| symbol.slot == slot).map(|(name, _)| name.clone())
+    }
+
     pub(crate) fn names(&self) -> Vec<&str> {
         let mut names: Vec<_> = self.by_name.keys().map(String::as_str).collect();
         names.sort_unstable();

@@ -38,7 +38,7 @@ impl Controller {
         self.connected |= all_read;
         // A marker for no reading may be routine. A sensor that its device calls failed is not.
         lost_inputs.others += if faults.input_failed { invalid } else { 0 };
-        self.dropouts.count(lost_inputs, &self.outputs);
+        self.dropouts.count(lost_inputs, &self.inputs, &self.outputs);
         let context = self.logic.context_mut();
         context.inputs_stale = stale;
         let warnings = [

@@ -2,10 +2,12 @@
 //!
 //! A program does not say why it turns an output off. One that goes off just as an input is lost
 //! is taken to depend on it, unless it comes on again while the input is still lost.
+//!
+//! A marker for no reading may be routine, so it counts only for an output that is known to follow it.
 
 use arrayvec::ArrayVec;
 use serde::{Deserialize, Serialize};
-use takt_core::{RuntimeAlarm, State};
+use takt_core::{Quality, RuntimeAlarm, Sample, State};
 
 use super::Controller;
 
@@ -26,6 +28,9 @@ struct Dropped {
     output: usize,
     /// How many inputs were lost then. `None` once some have returned: it is kept off.
     lost: Option<usize>,
+    /// The input whose marker for no reading made it drop.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    marked_input: Option<usize>,
 }
 
 /// The part that a snapshot holds.
@@ -37,28 +42,39 @@ pub(super) struct Dropouts {
     /// The outputs before the latest loss, and the scans for which they are still watched.
     before: Vec<f64>,
     scans_left: u8,
+    /// The outputs of the scan before, and for how many scans each input has been invalid.
+    previous: Vec<f64>,
+    invalid_scans: Vec<u8>,
     pub(super) dropped: DroppedOutputs,
 }
 
 impl Dropouts {
-    pub(super) fn new(outputs: usize) -> Self {
+    pub(super) fn new(inputs: usize, outputs: usize) -> Self {
         Self {
             lost: LostInputs::default(),
             before: vec![0.0; outputs],
             scans_left: 0,
+            previous: vec![0.0; outputs],
+            invalid_scans: vec![0; inputs],
             dropped: DroppedOutputs::default(),
         }
     }
 
     /// Before a scan, with the outputs of the one before.
-    pub(super) fn count(&mut self, lost: LostInputs, outputs: &[f64]) {
+    pub(super) fn count(&mut self, lost: LostInputs, inputs: &[Sample], outputs: &[f64]) {
+        self.previous.copy_from_slice(outputs);
+        for (scans, input) in self.invalid_scans.iter_mut().zip(inputs) {
+            *scans = if input.quality == Quality::Invalid { scans.saturating_add(1) } else { 0 };
+        }
         if lost.vital > self.lost.vital || lost.others > self.lost.others {
             self.before.copy_from_slice(outputs);
             self.scans_left = SCANS_TO_DROP;
         }
         self.lost = lost;
         for dropped in &mut self.dropped.0 {
-            dropped.lost = dropped.lost.filter(|&then| lost.others >= then);
+            let is_back =
+                dropped.marked_input.is_some_and(|input| self.invalid_scans.get(input) == Some(&0));
+            dropped.lost = dropped.lost.filter(|&then| lost.others >= then && !is_back);
         }
     }
 
@@ -86,23 +102,42 @@ impl Controller {
             Some(_) => !is_on(&self.outputs, dropped.output),
             None => !(is_set_going || (is_acknowledged && !is_on(&self.asked, dropped.output))),
         });
+        let is_at_rest = matches!(
+            context.state,
+            State::Aborting | State::Aborted | State::Clearing | State::Stopped
+        );
         if dropouts.scans_left > 0 {
             dropouts.scans_left -= 1;
-            let is_at_rest = matches!(
-                context.state,
-                State::Aborting | State::Aborted | State::Clearing | State::Stopped
-            );
             for (output, before) in dropouts.before.iter_mut().enumerate().filter(|_| !is_at_rest) {
                 let is_lamp = context.setup.blueprint().outputs[output].is_lamp();
                 if *before == 0.0 || self.outputs[output] != 0.0 || is_lamp {
                     continue;
                 }
                 *before = 0.0;
-                let dropped = Dropped { output, lost: Some(dropouts.lost.others) };
+                let dropped =
+                    Dropped { output, lost: Some(dropouts.lost.others), marked_input: None };
                 if dropouts.lost.vital > 0 || dropouts.dropped.0.try_push(dropped).is_err() {
                     context.alarms.raise(RuntimeAlarm::IoLost);
                 }
             }
+        }
+        for (output, field) in context.setup.blueprint().outputs.iter().enumerate() {
+            let has_dropped = is_on(&dropouts.previous, output) && !is_on(&self.outputs, output);
+            let is_noted = || dropouts.dropped.0.iter().any(|dropped| dropped.output == output);
+            if !has_dropped || is_at_rest || field.is_lamp() || is_noted() {
+                continue;
+            }
+            let is_newly_invalid =
+                |&input: &usize| (1..=SCANS_TO_DROP).contains(&dropouts.invalid_scans[input]);
+            let marked_input = field.follows.iter().copied().find(is_newly_invalid);
+            let dropped = Dropped { output, lost: Some(0), marked_input };
+            if marked_input.is_some() && dropouts.dropped.0.try_push(dropped).is_err() {
+                context.alarms.raise(RuntimeAlarm::IoLost);
+            }
+        }
+        if dropouts.dropped.0.iter().any(|dropped| dropped.marked_input.and(dropped.lost).is_some())
+        {
+            context.alarms.raise(RuntimeAlarm::InputFailed);
         }
         if !dropouts.dropped.0.is_empty() {
             context.alarms.raise(RuntimeAlarm::OutputDropped);

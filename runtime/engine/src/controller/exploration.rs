@@ -298,7 +298,8 @@ impl Search {
         context.begin_scan(NOW);
         while self.controller.next_event().is_some() {}
         // No snapshot holds its watch over the scan after a loss, in which this machine is aborted.
-        self.controller.dropouts = Dropouts::new(self.controller.outputs().len());
+        self.controller.dropouts =
+            Dropouts::new(self.controller.inputs().len(), self.controller.outputs().len());
         self.loaded.clear();
         self.controller.save(&mut self.loaded).expect("room");
     }

@@ -21,6 +21,8 @@ struct Announcer {
     shown: Option<f64>,
     /// A change that waits, and when it was received. It is kept even if the input goes back.
     waiting: Option<(f64, Duration)>,
+    /// In this scan, that change must go on waiting.
+    is_held: bool,
 }
 
 /// The announcing inputs of one machine.
@@ -35,6 +37,7 @@ impl Announcements {
             readings: pairs.iter().map(|pair| pair.reading).collect(),
             shown: None,
             waiting: None,
+            is_held: false,
         });
         Self(announcers.collect())
     }
@@ -59,6 +62,7 @@ impl Announcements {
     ) {
         for announcer in &mut self.0 {
             let sample = inputs[announcer.input];
+            announcer.is_held = false;
             if sample.quality != Quality::Good {
                 announcer.waiting = None;
                 continue;
@@ -67,18 +71,35 @@ impl Announcements {
             if is_new {
                 announcer.waiting = Some((sample.value, dates[announcer.input].received));
             }
-            if let Some((value, received)) = announcer.waiting {
+            if let Some((_, received)) = announcer.waiting {
                 let behind = announcer.readings.iter().copied().filter(|&reading| {
                     matches!(inputs[reading].quality, Quality::Good | Quality::Invalid)
                         && dates[reading].held_since < received
                 });
-                if announcer.shown.is_none() || behind.clone().next().is_none() {
-                    (announcer.shown, announcer.waiting) = (Some(value), None);
-                } else if is_new {
+                announcer.is_held = announcer.shown.is_some() && behind.clone().next().is_some();
+                if announcer.is_held && is_new {
                     behind.for_each(&mut want);
                 }
             }
-            inputs[announcer.input].value = announcer.shown.unwrap_or(sample.value);
         }
+        while let Some(index) = self.0.iter().position(|signal| self.awaits_held_reading(signal)) {
+            self.0[index].is_held = true;
+        }
+        for announcer in &mut self.0 {
+            if let Some((value, _)) = announcer.waiting.take_if(|_| !announcer.is_held) {
+                announcer.shown = Some(value);
+            }
+            let sample = &mut inputs[announcer.input];
+            if sample.quality == Quality::Good {
+                sample.value = announcer.shown.unwrap_or(sample.value);
+            }
+        }
+    }
+
+    /// Whether a change that could be shown has a reading which is itself a signal that is held.
+    fn awaits_held_reading(&self, signal: &Announcer) -> bool {
+        let is_ready = signal.shown.is_some() && signal.waiting.is_some() && !signal.is_held;
+        is_ready
+            && self.0.iter().any(|other| other.is_held && signal.readings.contains(&other.input))
     }
 }

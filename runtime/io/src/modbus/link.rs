@@ -66,7 +66,7 @@ impl Links {
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Doubt {
     None,
-    /// One reply did not come, or the connection is new as a matter of routine.
+    /// One reply did not come, the device was busy, or the connection is new as a matter of routine.
     Slight,
     /// The device hung up.
     HungUp,
@@ -234,7 +234,9 @@ impl Link {
             Some(RequestError::Unreachable(_)) => Doubt::Grave,
             _ if self.silences > 1 => Doubt::Grave,
             _ if before.hang_ups != reconnects.hang_ups => Doubt::HungUp,
-            Some(RequestError::Timeout(_) | RequestError::Refused(0x0a | 0x0b)) => Doubt::Slight,
+            Some(RequestError::Timeout(_) | RequestError::Refused(5 | 6 | 0x0a | 0x0b)) => {
+                Doubt::Slight
+            }
             _ if before.made != reconnects.made => Doubt::Slight,
             _ => Doubt::None,
         });

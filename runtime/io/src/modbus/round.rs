@@ -102,21 +102,54 @@ impl<'a> Share<'a> {
     }
 }
 
-/// Refuses a device that its serial line cannot serve, and warns of a line that is too full.
-/// Machines that name the same port share its line.
-pub fn check_serial_lines(machines: &[MachineFile]) -> Vec<Diagnostic> {
+/// By port. Machines that name the same port share its line.
+fn lines(machines: &[MachineFile]) -> BTreeMap<&str, Vec<Share<'_>>> {
     let mut lines: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for device in machines.iter().flat_map(|machine| &machine.wiring.devices) {
         if let Driver::Modbus(modbus @ Modbus { transport: Transport::Serial(_), .. }) =
             &device.driver
         {
-            lines.entry(&modbus.address).or_default().push(Share::of(device, modbus));
+            lines.entry(modbus.address.as_str()).or_default().push(Share::of(device, modbus));
         }
     }
-    let longest_period = machines.iter().map(|machine| machine.scan.period).max();
-    let allowed = SLOWEST_POLL.max(longest_period.unwrap_or_default());
+    lines
+}
+
+fn longest_period(machines: &[MachineFile]) -> Duration {
+    machines.iter().map(|machine| machine.scan.period).max().unwrap_or_default()
+}
+
+/// For each serial line, its round and the shortest pulse that is seen although a frame is lost.
+pub fn describe_serial_lines(machines: &[MachineFile]) -> Vec<String> {
+    let period = longest_period(machines);
+    let describe = |(port, shares): (&str, Vec<Share<'_>>)| {
+        let round: Duration = shares.iter().map(|share| share.poll).sum();
+        // Any unit's lost frame holds up the line, and its own unit for a second time-out.
+        let retries =
+            shares.iter().map(|share| share.modbus.time_for_tries(2) - share.modbus.timeout);
+        let retry = retries.max().unwrap_or_default();
+        let pulses = shares.iter().flat_map(|share| {
+            let poll = round.max(period).max(share.device.poll);
+            let prompt = share.device.inputs.iter().filter(|point| !point.is_slow);
+            prompt.map(move |point| 2 * poll + retry + point.debounce)
+        });
+        let pulse = pulses.max().map(|pulse| {
+            format!("; a pulse must last {}, plus the devices' reply times, to be seen when a frame is lost", in_ms(pulse))
+        });
+        format!(
+            "a round of the serial line {port} takes at least {}{}",
+            in_ms(round),
+            pulse.unwrap_or_default()
+        )
+    };
+    lines(machines).into_iter().map(describe).collect()
+}
+
+/// Refuses a device that its serial line cannot serve, and warns of a line that is too full.
+pub fn check_serial_lines(machines: &[MachineFile]) -> Vec<Diagnostic> {
+    let allowed = SLOWEST_POLL.max(longest_period(machines));
     let mut faults = Vec::new();
-    for (port, shares) in &lines {
+    for (port, shares) in &lines(machines) {
         faults.extend(shares.iter().filter_map(Share::own_fault));
         let load: f64 = shares.iter().map(|share| share.load).sum();
         let is_frequent = |share: &&Share<'_>| share.device.poll <= allowed;

@@ -193,3 +193,77 @@ inputs: {{ done: {{ device: a, discrete: 0 }}, estop_ok: {{ device: a, discrete:
     assert!(wiring("estop_ok").unwrap_err().contains("`estop_ok` cannot announce `size`"));
     assert!(wiring("dome").unwrap_err().contains("did you mean `done`"));
 }
+
+/// Waits for `condition`, then for a clamp that is closed already, and measures `value`.
+fn two_waits(condition: &str, value: &str, always: &str, keys: &str) -> (String, String) {
+    let chart = format!(
+        "inputs:
+  done: {{ number: 1 }}
+  open: {{ number: 2 }}
+  force: {{ number: 3, type: real }}
+  height: {{ number: 4, type: real }}
+variables: {{ copy: {{ type: real }} }}
+always: [{always}]
+stations: [nest]
+measurements: {{ size: {{ value: {value}, max: 1000 }} }}
+steps:
+  wait: {{ number: 1, initial: true, next: {{ when: {condition}, to: clamp }} }}
+  clamp:
+    number: 2
+    exit: [enter(nest), 'measure(nest, size)', judge(nest)]
+    next: {{ when: NOT open, to: sort }}
+  sort: {{ number: 3, entry: route(nest), exit: leave(nest), next: {{ when: NOT ({condition}), to: wait }} }}
+"
+    );
+    let map = format!(
+        "devices: {{ a: {{ {A} }}, b: {{ {B}, poll: 200 ms }} }}
+inputs:
+  done: {{ device: a, discrete: 0 }}
+  open: {{ device: a, discrete: 1 }}
+  force: {{ device: a, input_register: 0 }}
+  height: {{ device: b, input_register: 0{keys} }}
+"
+    );
+    (chart, map)
+}
+
+fn warnings((chart, map): &(String, String)) -> Vec<String> {
+    let (_, faults) = load(chart, map).expect("a machine").check();
+    faults.0.into_iter().map(|fault| fault.message).collect()
+}
+
+#[tokio::test(start_paused = true)]
+async fn an_earlier_signal_announces_a_reading_and_so_does_a_quantity_that_the_map_names() {
+    for (condition, keys) in [("done", ""), ("force > 500", ", announced_by: force")] {
+        let files = two_waits(condition, "height", "", keys);
+        assert_eq!(warnings(&files), [""; 0]);
+        let mut rig = Rig::new(&files.0, &files.1);
+        rig.start().await;
+        for part in 1..=PARTS {
+            rig.b.set(INPUT, 0, part);
+            for level in [1, 0] {
+                rig.a.set(DISCRETE, 0, level);
+                for noise in 0..13 {
+                    rig.a.set(INPUT, 0, 1000 * level + noise);
+                    rig.run(10).await;
+                }
+            }
+        }
+        assert_eq!(rig.readings(), truth(100), "{condition}");
+    }
+}
+
+#[test]
+fn a_reading_that_may_be_older_than_its_signal_is_warned_of() {
+    let cases = [
+        (
+            two_waits("force > 500", "height", "", ""),
+            "`height` is taken after a step has waited for `force`",
+        ),
+        (two_waits("done", "copy", "copy := height", ""), "takes `copy`, which still has `height`"),
+    ];
+    for (files, words) in cases {
+        let warnings = warnings(&files);
+        assert!(warnings.len() == 1 && warnings[0].contains(words), "{warnings:?}");
+    }
+}

@@ -137,3 +137,32 @@ always: ['IF running THEN scans := scans + 1']
     assert!(before > 200.0 && rig.controller.retained()[0] == before + 100.0, "{before}");
     rig.assert_shows(State::Execute, &[RuntimeAlarm::IoMissing, RuntimeAlarm::VariableUnknown]);
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_marker_for_no_reading_is_a_failure_only_if_an_output_drops_with_it() {
+    let chart = format!(
+        "inputs: {{ level: {{ number: 1, type: real }}, demand: {{ number: 2, type: real }} }}
+outputs: {{ pump: {{ number: 1 }}, fan: {{ number: 2 }} }}
+always: [pump := level > 10, fan := demand > 0]
+{IDLE}"
+    );
+    let map = format!("devices: {{ a: {{ {A} }} }}
+inputs: {{ level: {{ device: a, input_register: 0, invalid: 65535 }}, demand: {{ device: a, input_register: 1 }} }}
+outputs: {{ pump: {{ device: a, coil: 0, safe: false }}, fan: {{ device: a, coil: 5, safe: false }} }}");
+    let mut rig = Rig::new(&chart, &map);
+    rig.a.set(INPUT, 1, 1);
+    rig.start().await;
+    // The fan goes off in the same scan, for a reason of its own.
+    rig.a.set(INPUT, 1, 0);
+    for level in [65535, 50] {
+        rig.a.set(INPUT, 0, level);
+        rig.run(200).await;
+    }
+    rig.assert_shows(State::Execute, &[]);
+    for level in [65535, 50] {
+        rig.a.set(INPUT, 0, level);
+        rig.run(200).await;
+    }
+    rig.assert_shows(State::Execute, &[RuntimeAlarm::InputFailed, RuntimeAlarm::OutputDropped]);
+    assert_eq!(rig.a.writes(COIL, 0), [0, 1, 0]);
+}

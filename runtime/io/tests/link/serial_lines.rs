@@ -1,7 +1,7 @@
 use std::ops::RangeInclusive;
 
 use takt_config::MachineFile;
-use takt_io::check_serial_lines;
+use takt_io::{check_serial_lines, describe_serial_lines};
 
 use crate::rig::{IDLE, load};
 
@@ -52,4 +52,11 @@ fn what_cannot_run_is_refused_and_what_leaves_no_room_is_warned_of() {
         let faults = faults(&[machine(1..=1, &format!("driver: modbus-rtu, {settings}"))]);
         assert!(faults[0].0 == is_warning && faults[0].1.contains(words), "{faults:?}");
     }
+}
+
+#[test]
+fn a_line_is_described_with_the_pulse_that_outlasts_a_lost_frame() {
+    // Two rounds of 92 ms, two time-outs, and twice 16 + 3.5 characters.
+    let notes = describe_serial_lines(&[machine(1..=1, "driver: modbus-rtu, baud: 9600")]);
+    assert!(notes[0].contains("at least 92 ms; a pulse must last 429 ms"), "{notes:?}");
 }

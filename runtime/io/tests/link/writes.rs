@@ -194,3 +194,16 @@ outputs: {{ back: {{ device: a, coil: 0, safe: false }}, forward: {{ device: a, 
         log.iter().filter_map(|request| Some((request.start, *request.written.first()?))).collect();
     assert_eq!(written[2..], [(5, 1), (5, 0), (0, 1)]);
 }
+
+#[tokio::test(start_paused = true)]
+async fn outputs_that_a_device_has_cleared_while_it_was_busy_are_restored() {
+    let mut rig = drive(A, "safe: 0", "coil: 0");
+    rig.start().await;
+    rig.a.behave(|_, _| Reply::Exception(6));
+    rig.a.state().tables.clear();
+    rig.run(300).await;
+    rig.a.behave(|_, _| Reply::Normal);
+    rig.run(1000).await;
+    assert_eq!((rig.a.get(HOLDING, 9), rig.a.get(COIL, 0)), (7, 1));
+    rig.assert_shows(State::Execute, &[]);
+}
