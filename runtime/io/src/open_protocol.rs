@@ -14,11 +14,11 @@ mod session;
 mod tests;
 pub mod tightening;
 
-use std::sync::Arc;
+use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use takt_config::io_map::{Device, Location, OpenProtocol, Point, ToolItem};
-use tokio::time::Instant;
+use tokio::time::{Instant, sleep};
 
 use crate::connector::Connector;
 use crate::statistics::Statistics;
@@ -59,6 +59,26 @@ fn item(point: &Point) -> Option<ToolItem> {
 
 fn position(points: &[Point], wanted: ToolItem) -> Option<usize> {
     points.iter().position(|point| item(point) == Some(wanted))
+}
+
+/// Fails once `request` is overdue and its run is no longer wanted. That resets the connection, so
+/// that a start which TCP has still to send again never arrives.
+async fn unless_called_off(
+    request: impl Future<Output = Result<(), SessionError>>,
+    patience: Duration,
+    still_wanted: impl Fn() -> bool,
+) -> Result<(), SessionError> {
+    let called_off = async move {
+        sleep(patience).await;
+        while still_wanted() {
+            sleep(Duration::from_millis(1)).await;
+        }
+    };
+    tokio::select! {
+        biased;
+        outcome = request => outcome,
+        () = called_off => Err(SessionError::CalledOff),
+    }
 }
 
 pub(crate) struct Client {
@@ -270,8 +290,11 @@ impl Client {
             session.command(mid::SELECT_PROGRAM, program).await?;
         }
         self.selected = program;
+        let (still_wanted, patience) = (Mutex::new(still_wanted), session.patience());
+        let still_wanted = || still_wanted.lock().is_ok_and(|mut is_wanted| is_wanted());
         if still_wanted() {
-            session.ask(Frame::command(mid::ENABLE, None), |_| still_wanted()).await?;
+            let enabled = session.ask(Frame::command(mid::ENABLE, None), |_| still_wanted());
+            unless_called_off(enabled, patience, still_wanted).await?;
         }
         self.take_news(session);
         self.is_result_behind |= self.watch.as_ref().is_some_and(RunWatch::is_owed_a_result);
@@ -279,7 +302,9 @@ impl Client {
         if starts && still_wanted() {
             let start = Frame::command(mid::SET_INPUT, self.settings.start_function);
             // Only a tool that is seen to stand may be started a second time.
-            session.ask(start, |news| is_watched && news.is_empty() && still_wanted()).await?;
+            let started =
+                session.ask(start, |news| is_watched && news.is_empty() && still_wanted());
+            unless_called_off(started, patience, still_wanted).await?;
         }
         self.watch = is_watched.then(|| RunWatch::new(starts));
         Ok(())

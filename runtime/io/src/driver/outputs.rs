@@ -3,7 +3,7 @@
 
 use std::time::Duration;
 
-use takt_config::io_map::Point;
+use takt_config::io_map::{Location, Point, ToolItem};
 use takt_engine::{Commanded, OutputPort};
 
 use crate::device_client::{DeviceClient, DeviceError};
@@ -120,7 +120,16 @@ impl Outputs {
     /// unless the machine can do without that output.
     pub(super) async fn deliver(&mut self, client: &mut DeviceClient) -> Result<(), DeviceError> {
         let is_held = self.outputs.iter().any(|output| !output.fits && !output.point.dispensable);
-        let is_aborted = &mut || is_held || self.port.is_safe();
+        // A tool's start takes several requests, and must not outlast the program's wish for it.
+        let run =
+            self.outputs.iter().filter(|output| output.point.signal.is_some()).position(|output| {
+                matches!(output.point.location, Location::Tool(ToolItem::Run))
+                    && output.commanded.value != 0.0
+            });
+        let is_aborted = &mut || {
+            let latest_run = run.and_then(|run| self.port.commanded().nth(run));
+            is_held || self.port.is_safe() || latest_run.is_some_and(|run| run.value == 0.0)
+        };
         client.write(&mut Demand { words: &self.words, safe: &self.at_rest, is_aborted }).await
     }
 

@@ -31,6 +31,8 @@ pub(crate) enum SessionError {
     Refused { mid: u16, code: u16 },
     #[error("no answer to MID {0:04} within {1:?}: check power and cable")]
     Timeout(u16, Duration),
+    #[error("the run was called off while its start was unanswered")]
+    CalledOff,
     #[error("{0}")]
     Malformed(#[from] Malformed),
     #[error("the connection failed: {0}")]

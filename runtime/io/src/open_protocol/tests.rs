@@ -1,11 +1,8 @@
 //! The client against a scripted controller in virtual time, and the frames against an independent codec.
 
-use std::sync::Mutex;
-
 use ::open_protocol::Message;
 use tokio::io::{AsyncReadExt, AsyncWriteExt, DuplexStream};
 use tokio::sync::mpsc;
-use tokio::time::sleep;
 
 use super::tightening::Tightening;
 use super::*;
@@ -255,6 +252,18 @@ async fn one_lost_damaged_or_busy_frame_is_repeated_soon_and_a_slow_answer_is_no
             assert_eq!(heard.len(), 4 + times, "{mid} {quirk:?}");
         }
     }
+}
+
+#[tokio::test(start_paused = true)]
+async fn a_start_that_is_overdue_and_called_off_ends_its_connection_at_once() {
+    let (mut rig, controller) = connected("").await;
+    controller.script().quirks.push((mid::SET_INPUT, Quirk::Takes(seconds(0.9))));
+    let began = Instant::now();
+    let is_aborted = &mut || began.elapsed() >= seconds(0.3);
+    let (words, safe) = (&[vec![1], vec![1]], &[vec![0], vec![0]]);
+    let failure = rig.client.write(&mut Demand { words, safe, is_aborted }).await.unwrap_err();
+    assert!(failure.to_string().contains("called off"), "{failure}");
+    assert!(began.elapsed() < seconds(0.31));
 }
 
 #[tokio::test(start_paused = true)]
