@@ -142,6 +142,9 @@ impl Interlocks {
         let lifted = (inputs.lift_up.is_on() && scan.outputs.lift, "the lift up");
         scan.outputs.tool_run = scan.permit(asked.tool_run, &[closed, lifted]);
         scan.outputs.ready_for_part = scan.permit(asked.ready_for_part, &[closed, at_stations]);
+        // A forced lamp must not call a hand to the fixture that the welder has been given.
+        let welder_barred = (!scan.outputs.ready_for_part, "the welder not asked for a part");
+        scan.outputs.master_wanted = scan.permit(asked.master_wanted, &[welder_barred]);
 
         let is_ok = asked.divert_ok && scan.route(Station::Discharge) == Route::Ok;
         let no_reject = (!self.chutes.is_watching_reject(), "no reject on its way");
