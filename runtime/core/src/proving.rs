@@ -85,6 +85,10 @@ impl Context {
         master: Master,
         measurements: [Option<Measurement>; MAX_MEASUREMENTS],
     ) -> bool {
+        // Under a force the readings say nothing, for or against. The master stays due.
+        if self.forced {
+            return false;
+        }
         let mut readings = measurements.iter().flatten().peekable();
         let passed = readings.peek().is_some() && readings.all(|it| it.is_within_limits());
         let last_serial = self.stations.next_serial - 1;
