@@ -59,7 +59,7 @@ def test_a_torque_that_has_moved_towards_its_limit_raises_the_drift_warning(daem
             print(json.dumps(model | {"seq": seq, "serial": seq + 100}), file=feed)
     with closing(sqlite3.connect(daemon.folder / "state/journal.sqlite")) as store, store:
         store.execute("UPDATE machines SET batch = 'worn'")
-        store.execute("DELETE FROM in_transit")
+        store.execute("DELETE FROM entered")
 
     daemon.start(*FAST)
     wait_until(lambda: "drift" in daemon.alarms())
