@@ -100,9 +100,9 @@ def test_every_record_arrives_in_order_though_broker_and_daemon_are_killed(
     assert daemon.process
     daemon.process.kill()
     wait_until(lambda: broker.status() == ["offline"])
-    daemon.start(*FAST)
-    daemon.produce(2)
-    daemon.takt("ctl", "abort")
+    # After a crash the machine stays aborted, and records the parts that were in it.
+    daemon.start("--sim")
+    wait_until(lambda: "crash" in [event.get("alarm") for event in broker.records("events")])
     wait_until(lambda: broker.records("events") == daemon.feed("events"))
     assert broker.status() == ["online"]
     assert daemon.terminate() == 0
@@ -152,10 +152,17 @@ def outages(daemon: Daemon) -> list[str]:
     return [event["event"] for event in daemon.feed("events") if event.get("feed") == "mqtt"]
 
 
-def test_what_an_acl_denies_waits_until_it_is_allowed(daemon: Daemon, broker: Broker) -> None:
+@pytest.mark.parametrize(
+    ("queue", "allowed"),
+    [(1000, ["status", "events"]), (0, ["status", "events"]), (0, ["events"])],
+)
+def test_what_an_acl_denies_waits_until_it_is_allowed(
+    daemon: Daemon, broker: Broker, queue: int, allowed: list[str]
+) -> None:
+    """With an unlimited queue, mosquitto hangs up after each refusal."""
     acl = daemon.folder / "acl"
-    acl.write_text("topic write takt/+/status\ntopic write takt/+/events\n")
-    broker.start("allow_anonymous true\nacl_file acl")
+    acl.write_text("".join(f"topic write takt/+/{topic}\n" for topic in allowed))
+    broker.start("allow_anonymous true\nacl_file acl", queue=queue)
     broker.listen()
     daemon.configure(f"journal: {{ mqtt: {{ broker: '127.0.0.1:{broker.port}', resend: 0 }} }}")
     daemon.start(*FAST)
@@ -163,7 +170,7 @@ def test_what_an_acl_denies_waits_until_it_is_allowed(daemon: Daemon, broker: Br
     daemon.takt("ctl", "abort")
     wait_until(lambda: "feed-down" in daemon.alarms())
     wait_until(lambda: broker.records("events") == daemon.feed("events"))
-    assert "refuses parts, at seq 1: not authorized" in mqtt_feed(daemon)["cause"]
+    wait_until(lambda: "refuses parts, at seq 1: not authorized" in mqtt_feed(daemon)["cause"])
     assert mqtt_feed(daemon)["waiting"] >= 25 and not broker.records("parts")
 
     acl.write_text("topic write takt/#\n")
@@ -176,7 +183,8 @@ def test_in_version_3_1_1_a_broker_acknowledges_what_it_denies(
     daemon: Daemon, broker: Broker
 ) -> None:
     (daemon.folder / "acl").write_text("topic write takt/+/status\n")
-    broker.start("allow_anonymous true\nacl_file acl")
+    # With an unlimited queue it also hangs up each time.
+    broker.start("allow_anonymous true\nacl_file acl", queue=1000)
     broker.listen()
     mqtt = f"{{ broker: '127.0.0.1:{broker.port}', protocol: 3.1.1 }}"
     daemon.configure(f"journal: {{ mqtt: {mqtt} }}")
@@ -288,6 +296,7 @@ def test_a_version_1_certificate_serves_the_feed_and_the_page(
         f"journal: {{ mqtt: {{ broker: '127.0.0.1:{broker.port}', {files} }} }}\n"
         f"http: {{ listen: '127.0.0.1:{page}', tls: {{ certificate: old.pem, key: old.key }} }}"
     )
+    (daemon.folder / "map.yaml").write_text(daemon.map)
     assert daemon.takt("check", "machine.yaml")["accepted"]
     daemon.start("--sim")
     wait_until(lambda: broker.records("events"))

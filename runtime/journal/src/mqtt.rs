@@ -96,19 +96,27 @@ impl Link {
     async fn stay_connected(&self) {
         let broker = self.options.address();
         let (mut pause, mut last_cause, mut last_version) = (FIRST_RETRY, None, None);
+        let mut window = Window::new(&self.streams);
         loop {
             let began = Instant::now();
             let ended = match self.connect(last_version).await {
-                Err(cause) => Err(cause),
+                Err(cause) => Err(cause.to_string()),
                 Ok(connection) => {
                     let version = connection.version;
                     if last_version.replace(version) != Some(version) {
                         tracing::info!(broker, %version, "connected to the MQTT broker");
                     }
-                    self.deliver(connection).await
+                    self.deliver(connection, &mut window).await.map_err(|cause| {
+                        let refusal = window.note_break(Instant::now());
+                        // The broker is there, and the streams that it takes must not wait for it.
+                        if refusal.is_some() {
+                            pause = FIRST_RETRY;
+                        }
+                        refusal.unwrap_or_else(|| cause.to_string())
+                    })
                 }
             };
-            let Err(cause) = ended.map_err(|cause| cause.to_string()) else { return };
+            let Err(cause) = ended else { return };
             self.report(&cause);
             if began.elapsed() > PATIENCE {
                 (pause, last_cause) = (FIRST_RETRY, None);
@@ -139,22 +147,27 @@ impl Link {
     }
 
     /// Ends well only when the daemon stops.
-    async fn deliver(&self, mut connection: Connection) -> Result<(), LinkError> {
-        let resend = self.options.settings.resend;
-        let mut window = Window::new(&self.streams, resend, connection.receive_maximum);
+    async fn deliver(
+        &self,
+        mut connection: Connection,
+        window: &mut Window,
+    ) -> Result<(), LinkError> {
+        window.open(self.options.settings.resend, connection.receive_maximum, Instant::now());
         let (mut pinged, mut awaits_pong, mut said_offline) = (Instant::now(), false, false);
-        self.tell_status(&mut connection, &mut window, connection::ONLINE).await?;
+        if !window.omits_status() {
+            self.tell_status(&mut connection, window, connection::ONLINE).await?;
+        }
         // Each round begins with another stream, so that none's backlog holds up the rest.
         for first in (0..self.streams.len()).cycle() {
             let closing = self.closing.load(SeqCst);
             for stream in (first..self.streams.len()).chain(0..first) {
-                self.publish_some(&mut connection, &mut window, stream).await?;
+                self.publish_some(&mut connection, window, stream).await?;
             }
             match window.wait(Instant::now()) {
                 Some(wait) if wait > PATIENCE => return Err(LinkError::Silent),
                 None if said_offline => break,
                 None if closing => {
-                    self.tell_status(&mut connection, &mut window, connection::OFFLINE).await?;
+                    self.tell_status(&mut connection, window, connection::OFFLINE).await?;
                     said_offline = true;
                 }
                 _ => {}

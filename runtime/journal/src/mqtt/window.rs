@@ -1,7 +1,10 @@
-//! What has been published on one connection and awaits its acknowledgement.
+//! What has been published and awaits its acknowledgement.
 //!
 //! A broker may answer in any order. A stream's cursor moves only over records that have all been
 //! accepted. A stream that is refused waits and tries again with one record, while the others go on.
+//!
+//! A broker may hang up right after a refusal, as mosquitto does with an unlimited queue. If more
+//! packets were on their way, TCP's reset can destroy the refusal. So a record on trial travels alone.
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -12,6 +15,10 @@ use crate::progress::Progress;
 
 const MOST_IN_FLIGHT: u16 = 32;
 const REFUSAL_PAUSE: Duration = Duration::from_secs(2);
+/// On a new connection, since the next refusal may end it for all streams.
+const REFUSAL_PAUSE_AFTER_BREAK: Duration = Duration::from_secs(8);
+/// A connection that ends this soon after a refusal has ended because of it.
+const HANG_UP_DELAY: Duration = Duration::from_secs(1);
 
 /// What a packet carries.
 #[derive(Clone, Copy, PartialEq)]
@@ -30,7 +37,11 @@ struct Sent {
 #[derive(Clone, Copy, PartialEq)]
 enum Flow {
     Open,
-    Refused { until: Instant },
+    /// The last connection broke with packets unanswered, perhaps over one of this stream.
+    Suspect,
+    Refused {
+        until: Instant,
+    },
 }
 
 struct Stream {
@@ -43,6 +54,12 @@ struct Stream {
     is_void: bool,
 }
 
+struct Refusal {
+    content: Content,
+    words: String,
+    at: Instant,
+}
+
 pub(super) struct Window {
     streams: Vec<Stream>,
     sent: VecDeque<Sent>,
@@ -50,15 +67,16 @@ pub(super) struct Window {
     last_id: u16,
     /// Since when the oldest packet has been the oldest.
     waits_since: Instant,
+    last_refusal: Option<Refusal>,
+    /// The broker has hung up over the status, so the next connection goes without.
+    omits_status: bool,
 }
 
 impl Window {
-    /// Each stream starts `resend` records before its cursor, since a broker that dies may forget
-    /// what it has only just acknowledged.
-    pub(super) fn new(streams: &[Arc<Progress>], resend: u32, receive_maximum: u16) -> Self {
+    pub(super) fn new(streams: &[Arc<Progress>]) -> Self {
         let stream = |progress: &Arc<Progress>| Stream {
             progress: progress.clone(),
-            cursor: (progress.delivered.load(SeqCst) - i64::from(resend)).max(0),
+            cursor: 0,
             flow: Flow::Open,
             in_flight: 0,
             is_void: false,
@@ -66,10 +84,42 @@ impl Window {
         Self {
             streams: streams.iter().map(stream).collect(),
             sent: VecDeque::new(),
-            capacity: receive_maximum.min(MOST_IN_FLIGHT).into(),
+            capacity: 0,
             last_id: 0,
             waits_since: Instant::now(),
+            last_refusal: None,
+            omits_status: false,
         }
+    }
+
+    /// Starts on a new connection. Each stream starts `resend` records before its cursor, since a
+    /// broker that dies may forget what it has only just acknowledged.
+    pub(super) fn open(&mut self, resend: u32, receive_maximum: u16, now: Instant) {
+        for stream in &mut self.streams {
+            stream.cursor = (stream.progress.delivered.load(SeqCst) - i64::from(resend)).max(0);
+            (stream.in_flight, stream.is_void) = (0, false);
+            match &mut stream.flow {
+                Flow::Refused { until } => *until = now + REFUSAL_PAUSE_AFTER_BREAK,
+                flow if !self.sent.is_empty() => *flow = Flow::Suspect,
+                _ => {}
+            }
+            if self.omits_status {
+                stream.is_up_if_done();
+            }
+        }
+        self.sent.clear();
+        self.capacity = receive_maximum.min(MOST_IN_FLIGHT).into();
+    }
+
+    /// Notes that the connection has broken, and gives the refusal that it broke over, if any.
+    pub(super) fn note_break(&mut self, now: Instant) -> Option<String> {
+        let refusal = self.last_refusal.take().filter(|last| now - last.at < HANG_UP_DELAY);
+        self.omits_status = refusal.as_ref().is_some_and(|last| last.content == Content::Status);
+        refusal.map(|last| last.words)
+    }
+
+    pub(super) fn omits_status(&self) -> bool {
+        self.omits_status
     }
 
     /// How long the oldest packet has waited for its answer, if any waits.
@@ -81,11 +131,10 @@ impl Window {
     pub(super) fn room(&self, stream: usize, now: Instant) -> Option<(i64, usize)> {
         let (stream, free) = (&self.streams[stream], self.capacity - self.sent.len());
         let most = match stream.flow {
-            Flow::Open => free,
-            Flow::Refused { until } => free.min(usize::from(until <= now && stream.in_flight == 0)),
+            Flow::Open if !self.streams.iter().any(|other| other.is_on_trial(now)) => free,
+            _ => usize::from(stream.is_on_trial(now) && self.sent.is_empty()),
         };
-        (most > 0 && stream.cursor < stream.progress.stored.load(SeqCst))
-            .then_some((stream.cursor, most))
+        (most > 0 && stream.has_more()).then_some((stream.cursor, most))
     }
 
     /// Notes that a stream has no more records up to `seq`, as after a restore.
@@ -121,11 +170,15 @@ impl Window {
             self.waits_since = now;
             match (content, answer) {
                 (Content::Record { stream, seq }, answer) => {
-                    self.streams[stream].settle(seq, answer, now);
+                    if let Some(words) = self.streams[stream].settle(seq, answer, now) {
+                        self.last_refusal = Some(Refusal { content, words, at: now });
+                    }
                 }
                 (Content::Status, Ok(())) => self.streams.iter().for_each(Stream::is_up_if_done),
                 (Content::Status, Err(reason)) => {
                     tracing::warn!("the MQTT broker refuses the status topic: {reason}");
+                    let words = format!("the broker refuses the status topic: {reason}");
+                    self.last_refusal = Some(Refusal { content, words, at: now });
                     self.streams.iter().for_each(Stream::is_up_if_done);
                 }
             }
@@ -134,20 +187,37 @@ impl Window {
 }
 
 impl Stream {
-    fn settle(&mut self, seq: i64, answer: Result<(), String>, now: Instant) {
+    fn has_more(&self) -> bool {
+        self.cursor < self.progress.stored.load(SeqCst)
+    }
+
+    /// Whether a single record of it is due or on its way.
+    fn is_on_trial(&self, now: Instant) -> bool {
+        let is_due = match self.flow {
+            Flow::Open => false,
+            Flow::Suspect => true,
+            Flow::Refused { until } => until <= now,
+        };
+        is_due && (self.has_more() || self.in_flight > 0)
+    }
+
+    /// Gives the words for a refusal that counts.
+    fn settle(&mut self, seq: i64, answer: Result<(), String>, now: Instant) -> Option<String> {
         self.in_flight -= 1;
+        let mut refusal = None;
         match answer {
             _ if self.is_void => {}
             Ok(()) => self.accepted(seq),
             Err(reason) => {
                 let Progress { stream, broker_fault, .. } = &*self.progress;
-                broker_fault
-                    .set(Some(format!("the broker refuses {stream}, at seq {seq}: {reason}")));
+                refusal = Some(format!("the broker refuses {stream}, at seq {seq}: {reason}"));
+                broker_fault.set(refusal.clone());
                 (self.cursor, self.is_void) = (seq - 1, true);
                 self.flow = Flow::Refused { until: now + REFUSAL_PAUSE };
             }
         }
         self.is_void &= self.in_flight > 0;
+        refusal
     }
 
     fn accepted(&mut self, seq: i64) {
@@ -161,7 +231,8 @@ impl Stream {
 
     fn is_up_if_done(&self) {
         let Progress { stored, delivered, broker_fault, .. } = &*self.progress;
-        if self.flow == Flow::Open && delivered.load(SeqCst) >= stored.load(SeqCst) {
+        let is_refused = matches!(self.flow, Flow::Refused { .. });
+        if !is_refused && delivered.load(SeqCst) >= stored.load(SeqCst) {
             broker_fault.set(None);
         }
     }
@@ -175,7 +246,8 @@ mod tests {
     fn window() -> (Window, [Arc<Progress>; 2], Instant) {
         let streams =
             ["parts", "events"].map(|stream| Arc::new(Progress::new("m", stream, 100, 0)));
-        let (mut window, now) = (Window::new(&streams, 20, 20), Instant::now());
+        let (mut window, now) = (Window::new(&streams), Instant::now());
+        window.open(20, 20, now);
         for (stream, seq) in (0..2).flat_map(|stream| (1..=5).map(move |seq| (stream, seq))) {
             window.add(Content::Record { stream, seq }, now);
         }
@@ -210,5 +282,24 @@ mod tests {
         assert_eq!(window.room(0, later), None);
         window.answer(packet_id, Ok(()), later);
         assert_eq!((window.room(0, later), parts.broker_fault.cause()), (Some((2, 20)), None));
+    }
+
+    #[test]
+    fn a_refusal_that_ends_the_connection_is_found_and_holds_up_no_other_stream() {
+        let (mut window, _, now) = window();
+        assert_eq!(window.note_break(now), None);
+        window.open(0, 20, now);
+        assert_eq!(window.room(0, now), Some((0, 1)));
+        let packet_id = window.add(Content::Record { stream: 0, seq: 1 }, now);
+        assert_eq!([0, 1].map(|stream| window.room(stream, now)), [None, None]);
+        window.answer(packet_id, Err("no".into()), now);
+        assert_eq!(window.note_break(now).unwrap(), "the broker refuses parts, at seq 1: no");
+
+        window.open(0, 20, now);
+        let packet_id = window.add(Content::Record { stream: 1, seq: 1 }, now);
+        window.answer(packet_id, Ok(()), now);
+        let rooms = |at| [0, 1].map(|stream| window.room(stream, at));
+        assert_eq!(rooms(now + REFUSAL_PAUSE), [None, Some((1, 20))]);
+        assert_eq!(rooms(now + REFUSAL_PAUSE_AFTER_BREAK), [Some((0, 1)), None]);
     }
 }
