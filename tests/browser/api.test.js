@@ -29,8 +29,11 @@ test("each write needs its role, and the journal says who made it", async () => 
     ["release", { signal: "input.lift_up" }, operator],
     ["inject", { condition: "defect_rate", value: "5 %" }, engineer],
   ];
+  // The audit trail's own entries have an origin too.
   const journalled = async () =>
-    (await rig.ask(`${TESTER}/events`)).body.flatMap((/** @type {any} */ it) => it.origin ?? []);
+    (await rig.ask(`${TESTER}/events`)).body
+      .filter((/** @type {any} */ it) => !/refus|^token|^files/.test(it.event))
+      .flatMap((/** @type {any} */ it) => it.origin ?? []);
   for (const [done, [action, body, token]] of writes.entries()) {
     const write = (/** @type {string | undefined} */ token) => status(`${TESTER}/${action}`, { token, body });
     const lesser = token === engineer ? operator : viewer;
@@ -111,7 +114,7 @@ test("with TLS and no anonymous readers, reading needs both", async (t) => {
   const closed = new Rig(undefined, "{ anonymous: [], tls: { certificate: cert.pem, key: key.pem } }");
   t.after(() => closed.close());
   const refused = closed.takt("run", "site.yaml", "--sim", "--modbus", "127.0.0.1:0", "--http", "127.0.0.1:0");
-  assert.match(refused.stderr, /cannot use .*cert.pem as the TLS certificate/);
+  assert.match(refused.stderr, /TLS of the web page: cert.pem: No such file/);
   const request =
     "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=takt -addext subjectAltName=IP:127.0.0.1";
   execFileSync("openssl", `${request} -keyout key.pem -out cert.pem`.split(" "), {

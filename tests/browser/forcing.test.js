@@ -62,11 +62,14 @@ test("an output that was forced while Aborted does not come on with the clear", 
 
 test("no part made under a force is OK, and parts are OK again after it", async () => {
   await rig.act("inject", { condition: "welds", value: "good" });
-  await force("input.guard_closed", "on");
   await rig.command({ reset: "Idle", start: "Execute" });
-  assert.equal((await produce((it) => it.nok >= 2)).counts.ok, 0);
+  // No master's test counts under a force, so they go first.
+  await produce((it) => it.ok > 0);
+  assert.equal((await force("input.guard_closed", "on")).status, 200);
+  const before = (await produce((it) => it.nok >= 1)).counts;
+  assert.equal((await produce((it) => it.nok >= before.nok + 3)).counts.ok, before.ok);
   const [part] = (await rig.ask(`${TESTER}/parts`)).body;
   assert.deepEqual([part.verdict, part.reason, part.forced], ["NOK", "forced", true]);
   await rig.act("release", { signal: "input.guard_closed" });
-  await produce((it) => it.ok > 0);
+  await produce((it) => it.ok > before.ok);
 });
