@@ -86,6 +86,7 @@ variables:
   half_pressure:  { unit: mbar, doc: Half way through the test. }
   half_time:      { unit: s }
   is_steady:      { doc: The pressure fell at one pace. }
+  has_moved:      { doc: "The reading changed during the test, as a frozen one does not." }
   own_leak:       { unit: cm³/min, doc: What the housing loses by itself. }
   is_tight:       { doc: It is tight enough to carry the calibrated leak. }
   has_scanned:    {}
@@ -206,8 +207,9 @@ steps:
     next: { when: step.t >= settle_time, to: test }
   test:
     number: 5
-    entry: start_pressure := pressure
+    entry: [start_pressure := pressure, has_moved := FALSE]
     do:
+      - IF pressure <> start_pressure THEN has_moved := TRUE
       - IF step.t <= test_time / 2 THEN half_pressure := pressure
       - IF step.t <= test_time / 2 THEN half_time := step.t
       - >-
@@ -223,14 +225,20 @@ steps:
       - measure(nest, leak_rate)
     budget: test_time + 50 ms
     next:
-      - { when: step.t >= test_time AND masters.due AND is_tight, to: prove }
+      - when: step.t >= test_time AND is_tight AND (masters.due OR reference_leak_fitted AND NOT has_moved)
+        to: prove
       - { when: step.t >= test_time, to: [vent, judge] }
   prove:
     number: 6
     doc: Tests the housing once more, with the calibrated leak open.
     entry: start_pressure := pressure
     do: reference_leak
-    exit: IF is_steady AND GOOD(pressure) THEN check_master(limit)
+    exit:
+      - IF masters.due AND is_steady AND GOOD(pressure) THEN check_master(limit)
+      # A housing that lost nothing at all must now lose just what the calibrated leak takes.
+      - >-
+        is_steady := is_steady AND (has_moved OR
+        ABS((1 - pressure / start_pressure) * free_air / step.t - reference_rate) <= reference_tolerance * reference_rate)
     budget: SEL(reference_leak_fitted, 0 s, proof_time + 50 ms)
     next: { when: step.t >= proof_time, to: [vent, judge] }
 
