@@ -100,9 +100,9 @@ def test_every_record_arrives_in_order_though_broker_and_daemon_are_killed(
     assert daemon.process
     daemon.process.kill()
     wait_until(lambda: broker.status() == ["offline"])
-    # After a crash the machine stays aborted, and records the parts that were in it.
-    daemon.start("--sim")
-    wait_until(lambda: "crash" in [event.get("alarm") for event in broker.records("events")])
+    daemon.start(*FAST)
+    daemon.produce(2)
+    daemon.takt("ctl", "abort")
     wait_until(lambda: broker.records("events") == daemon.feed("events"))
     assert broker.status() == ["online"]
     assert daemon.terminate() == 0

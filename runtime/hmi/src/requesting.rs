@@ -5,8 +5,8 @@
 use std::time::{Duration, Instant};
 
 use takt_core::runtime::{Origin, Refusal, Request};
-use takt_core::{Command, State};
-use takt_engine::{Intent, JOG_LEASE};
+use takt_core::{Command, RuntimeAlarm, State};
+use takt_engine::{Intent, JOG_LEASE, Status};
 
 use crate::panel::{Denial, Panel};
 
@@ -27,8 +27,13 @@ impl Panel {
         if self.machine.has_been_halted() {
             return Err(refused(Refusal::Overtaken));
         }
+        let must_wait = |status: &Status| {
+            // It is active in the first scan alone, and would refuse a Clear in the second.
+            let tells_of_crash = status.active_alarms.contains(RuntimeAlarm::Crash as u16);
+            !status.connected || status.state.when_done().is_some() || tells_of_crash
+        };
         for command in [Command::Clear, Command::Reset, Command::Start] {
-            while self.machine.with_status(|it| !it.connected || it.state.when_done().is_some()) {
+            while self.machine.with_status(must_wait) {
                 self.machine.admit(&intent).map_err(refused)?;
                 pause().await;
             }
