@@ -67,6 +67,15 @@ impl Write {
         }
     }
 
+    /// A part of its block. Coils keep what is known of them, which decides their order.
+    fn half(&self, block: Block) -> Self {
+        let first = usize::from(block.start - self.block.start);
+        let own =
+            |(words, at): &(Words, Instant)| (words[first..][..block.count.into()].to_vec(), *at);
+        let confirmed = self.confirmed.as_ref().filter(|_| block.table.is_bits()).map(own);
+        Self { confirmed, doubt: self.doubt, ..Self::new(block) }
+    }
+
     fn wanted(&self, demand: &mut Demand<'_>) -> Words {
         let words = self.block.compose(demand.now());
         if self.refused_zero.as_ref() == Some(&words) {
@@ -80,6 +89,14 @@ impl Write {
         self.confirmed.as_ref().is_some_and(|(confirmed, at)| {
             confirmed == words && self.block.interval.is_none_or(|refresh| at.elapsed() < refresh)
         })
+    }
+
+    /// Whether `words` take a coil that may be driven to its safe value.
+    fn switches_off(&self, words: &Words, safe: &[Words]) -> bool {
+        let confirmed = |coil: usize| self.confirmed.as_ref().map(|(words, _)| words[coil]);
+        let mut coils = words.iter().zip(self.block.compose(safe)).enumerate();
+        self.block.table.is_bits()
+            && coils.any(|(coil, (new, safe))| *new == safe && confirmed(coil) != Some(safe))
     }
 
     /// Whether `words` take some coils to their safe values, and change no other.
@@ -233,7 +250,7 @@ impl Writes {
         let is_safe = (demand.is_aborted)() || demand.words == demand.safe;
         let heeds_slight = self.last_slight_doubt.is_none_or(|at| at.elapsed() >= RETRY_INTERVAL);
         let mut refusal: Option<ModbusError> = None;
-        let mut setpoint_missing = false;
+        let mut nothing_may_start = false;
         let mut queue = self.order(is_safe, demand);
         let last_unanswered = self.unanswered;
         while let Some(first_output) = queue.pop() {
@@ -259,8 +276,11 @@ impl Writes {
             }
             // An abort may have come during the reading back.
             let (words, safe_words) = (write.wanted(demand), write.block.compose(demand.safe));
-            // Nothing may start without its setpoint, but all that can be made safe must be.
-            if setpoint_missing && words != safe_words {
+            let is_awaited =
+                !write.block.table.is_bits() || write.switches_off(&words, demand.safe);
+            // Nothing may start without its setpoint, or beside a coil that will not go off. But all
+            // that can be made safe must be.
+            if nothing_may_start && words != safe_words {
                 continue;
             }
             // It may arrive although its reply does not.
@@ -276,14 +296,19 @@ impl Writes {
                         continue;
                     }
                     Sent::TryHalves(halves) => {
-                        queue.extend(halves.iter().rev().filter_map(|half| half.points().next()));
-                        self.writes.splice(index..=index, halves.map(Write::new));
+                        let halves = halves.map(|half| write.half(half));
+                        let mut next_last: Vec<_> = halves.iter().rev().collect();
+                        next_last.sort_by_key(|half| {
+                            half.switches_off(&half.wanted(demand), demand.safe)
+                        });
+                        queue
+                            .extend(next_last.iter().filter_map(|half| half.block.points().next()));
+                        self.writes.splice(index..=index, halves);
                         continue;
                     }
                 },
             };
-            setpoint_missing |=
-                !failure.is_dispensable && !self.writes[index].block.table.is_bits();
+            nothing_may_start |= is_awaited && !failure.is_dispensable;
             refusal = refusal.filter(|first| !first.is_dispensable).or(Some(failure));
         }
         self.unanswered = None;

@@ -113,6 +113,30 @@ outputs: {{ x: {{ device: a, coil: 0, safe: false }}, y: {{ device: a, coil: 1, 
 }
 
 #[tokio::test(start_paused = true)]
+async fn no_coil_comes_on_beside_one_that_will_not_go_off() {
+    let chart = "outputs: { feed: { number: 1 }, clamp: { number: 2 } }
+steps:
+  feeding: { number: 1, initial: true, do: feed, next: { when: step.t > 500 ms, to: clamping } }
+  clamping: { number: 2, do: clamp, next: { when: step.t > 1 h, to: feeding } }";
+    for (feed, clamp) in [(0, 1), (1, 0)] {
+        let map = format!(
+            "devices: {{ a: {{ {A} }} }}
+outputs:
+  feed: {{ device: a, coil: {feed}, safe: false }}
+  clamp: {{ device: a, coil: {clamp}, safe: false }}"
+        );
+        let mut rig = Rig::new(chart, &map);
+        rig.start().await;
+        rig.run(100).await;
+        rig.a.behave(move |_, request| {
+            request.writes(COIL, feed).map_or(Reply::Normal, |_| Reply::Exception(2))
+        });
+        rig.run(600).await;
+        assert_eq!([rig.a.get(COIL, feed), rig.a.get(COIL, clamp)], [1, 0]);
+    }
+}
+
+#[tokio::test(start_paused = true)]
 async fn an_output_need_not_pass_through_zero() {
     let cases: [(_, &[u16]); 3] = [
         ("safe: 3", &[3, 0, 0, 7]),
