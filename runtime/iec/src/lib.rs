@@ -1,0 +1,8 @@
+//! IEC 61131-3 programs, from their files to a Takt machine.
+//!
+//! Every language becomes the one tree of [`syntax`], which is compiled for the VM.
+
+pub mod diagnostic;
+pub mod limits;
+pub mod source;
+pub mod syntax;
