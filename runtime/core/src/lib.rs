@@ -12,75 +12,44 @@
 // The declaration macros name this crate as its users do.
 extern crate self as takt_core;
 
-mod alarm;
 pub mod blocks;
-mod blueprint;
-mod bound;
-mod check;
+mod checks;
 mod context;
-pub mod declare;
-mod doubt;
-mod event;
-mod exit;
-mod field;
-mod formula;
-mod ledger;
-mod logic;
-mod master;
-mod outbox;
-mod pace;
+mod declarations;
+mod events;
+mod execution;
 mod packml;
-mod part;
-mod plant;
+mod parts;
+mod plants;
 mod program;
-mod proving;
-mod repeats;
-mod scalar;
-mod setup;
-mod signal;
-mod step;
-pub mod stock;
-mod suspect;
-mod tracking;
-mod truth;
-pub mod units;
+mod values;
 
-pub use alarm::{Alarm, Reaction, RuntimeAlarm};
-pub use blueprint::Blueprint;
-pub use check::{Check, CheckStatus, Checks, Figure, Rule};
-pub use doubt::{Doubt, DoubtCause, Serials};
-pub use field::{Field, Kind, Label, ValueError};
-pub use formula::Formula;
-pub use master::{Master, MasterPlan};
+pub use checks::{Check, CheckStatus, Checks, Draft, Figure, Report, Rule, Setup};
+pub use declarations::{
+    Alarm, Blueprint, BudgetedStep, CycleBudget, Master, MasterPlan, Reaction, RuntimeAlarm,
+    RuntimeReason, SuspectMark, declare,
+};
 pub use packml::{Command, Mode, State};
-pub use part::{Counts, Fate, Measurement, RuntimeReason, Verdict};
-pub use plant::{Plant, Tally, World};
+pub use parts::{Counts, Doubt, DoubtCause, Fate, Part, Route, Serials, Verdict};
+pub use plants::{Grade, Hazard, Identity, Plant, Tally, Truth, World, stock};
 pub use program::{Activity, Program, Scan};
-pub use scalar::{Scalar, SecondMomentOfArea};
 pub use serde;
-pub use setup::{Draft, Report, Setup};
-pub use signal::{Input, Quality, Sample};
-pub use step::{BudgetedStep, CycleBudget};
-pub use suspect::SuspectMark;
-pub use tracking::{Part, Route};
-pub use truth::{Grade, Hazard, Identity, Truth};
 pub use uom;
+pub use values::{
+    Field, Formula, Input, Kind, Label, Measurement, Quality, Sample, Scalar, SecondMomentOfArea,
+    ValueError, units,
+};
 
 /// What the engine, the journal and the HMI need to drive a program.
 pub mod runtime {
-    pub use crate::alarm::{AlarmBits, Alarms};
-    pub use crate::blueprint::{Behaviour, MAX_FIELD_NUMBER, MAX_LABEL_NUMBER};
-    pub use crate::context::{Context, Memory, SavedContext};
-    pub use crate::doubt::Doubts;
-    pub use crate::event::{AlarmChange, Event, Origin, Refusal, Request, Signal, TimedEvent};
-    pub use crate::ledger::Ledger;
-    pub use crate::logic::{Logic, SnapshotError};
-    pub use crate::master::MasterCheck;
-    pub use crate::outbox::Outbox;
-    pub use crate::pace::Pace;
+    pub use crate::context::{AlarmBits, Alarms, Context, Memory, Pace, SavedContext, Steps};
+    pub use crate::declarations::{MAX_FIELD_NUMBER, MAX_LABEL_NUMBER};
+    pub use crate::events::{
+        AlarmChange, Event, Ledger, Origin, Outbox, Refusal, Request, Signal, TimedEvent,
+    };
+    pub use crate::execution::{Behaviour, Logic, SnapshotError};
     pub use crate::packml::ProgramCommands;
-    pub use crate::part::{MAX_MEASUREMENTS, PartRecord};
-    pub use crate::plant::Simulation;
-    pub use crate::step::Steps;
-    pub use crate::truth::{Destination, Finding, TruePart, TrueReading};
+    pub use crate::parts::{Doubts, MasterCheck, PartRecord};
+    pub use crate::plants::{Destination, Finding, Simulation, TruePart, TrueReading};
+    pub use crate::values::MAX_MEASUREMENTS;
 }

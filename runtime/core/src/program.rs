@@ -5,18 +5,16 @@ use std::time::Duration;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::check::Checks;
-use crate::context::Context;
-use crate::declare::{AlarmSet, Choice, InputSet, MeasurementSet, ValueSet};
-use crate::doubt::{Doubt, DoubtCause};
-use crate::event::Event;
-use crate::master::{Master, MasterPlan};
-use crate::pace::Pace;
+use crate::checks::Checks;
+use crate::context::{Context, Pace};
+use crate::declarations::{
+    AlarmSet, Choice, CycleBudget, InputSet, Master, MasterPlan, MeasurementSet, SuspectMark,
+    ValueSet,
+};
+use crate::events::Event;
 use crate::packml::{Command, Mode, State};
-use crate::part::{Fate, MAX_MEASUREMENTS, Verdict};
-use crate::step::CycleBudget;
-use crate::suspect::SuspectMark;
-use crate::tracking::{Part, Route};
+use crate::parts::{Doubt, DoubtCause, Fate, Part, Route, Verdict};
+use crate::values::MAX_MEASUREMENTS;
 
 /// Whether a sequence still has work in hand.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -42,11 +40,11 @@ pub trait Program: Default + Serialize + DeserializeOwned + Send + 'static {
     type Inputs: InputSet;
     /// From [`outputs!`](crate::outputs).
     type Outputs: ValueSet;
-    /// What was built, from [`values!`](crate::values): the machine file's `machine` section.
+    /// What was built, from [`values!`](crate::values!): the machine file's `machine` section.
     type Machine: ValueSet;
-    /// The setpoints, from [`values!`](crate::values).
+    /// The setpoints, from [`values!`](crate::values!).
     type Recipe: ValueSet;
-    /// What survives a restart, from [`values!`](crate::values).
+    /// What survives a restart, from [`values!`](crate::values!).
     type Retained: ValueSet;
     /// From [`measurements!`](crate::measurements).
     type Measurements: MeasurementSet;

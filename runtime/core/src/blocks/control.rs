@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 
-use crate::scalar::Scalar;
+use crate::values::Scalar;
 
 /// Moves a value towards a target at a limited rate.
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]

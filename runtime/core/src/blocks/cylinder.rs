@@ -1,7 +1,7 @@
 //! A cylinder with two end switches and a time-out.
 
 use crate::program::{Program, Scan};
-use crate::signal::Input;
+use crate::values::Input;
 
 /// How a stroke stands.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]

@@ -4,8 +4,8 @@
 use serde::{Deserialize, Serialize};
 
 use super::Cylinder;
-use crate::part::Fate;
-use crate::signal::Input;
+use crate::parts::Fate;
+use crate::values::Input;
 
 /// How far the sorting of one part is.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::signal::Input;
+use crate::values::Input;
 
 /// Request on, answer on, request off, answer off. The value is the phase; start from the default.
 ///

@@ -1,0 +1,19 @@
+//! What a program declares: its signals, alarms, steps' budgets and masters.
+
+mod alarm;
+mod blueprint;
+mod budget;
+pub mod declare;
+mod master;
+mod reaction;
+mod reason;
+mod suspect_mark;
+
+pub use alarm::{Alarm, RuntimeAlarm};
+pub use blueprint::{Blueprint, MAX_FIELD_NUMBER, MAX_LABEL_NUMBER};
+pub use budget::{BudgetedStep, CycleBudget};
+pub(crate) use declare::{AlarmSet, Choice, DeclarationError, InputSet, MeasurementSet, ValueSet};
+pub use master::{Master, MasterPlan};
+pub use reaction::Reaction;
+pub use reason::RuntimeReason;
+pub use suspect_mark::SuspectMark;

@@ -1,0 +1,177 @@
+//! All that a program declares, as data.
+
+use std::any::Any;
+use std::collections::HashSet;
+use std::fmt;
+
+use super::alarm::{Alarm, RuntimeAlarm};
+use super::declare::{Choice, DeclarationError};
+use super::reason::RuntimeReason;
+use super::suspect_mark::{RuntimeButton, SuspectMark};
+use crate::values::{Field, Label, MAX_MEASUREMENTS};
+
+/// The highest number of an input, output, setpoint or retained value.
+pub const MAX_FIELD_NUMBER: u16 = 2000;
+/// The highest number of a program's alarm, NOK reason or button.
+pub const MAX_LABEL_NUMBER: u16 = 199;
+
+/// A program's declarations, with the means to check and run it.
+#[non_exhaustive]
+pub struct Blueprint {
+    /// What a machine file gives as `program`.
+    pub name: String,
+    /// The inputs, in image order.
+    pub inputs: Vec<Field>,
+    /// The outputs, in image order.
+    pub outputs: Vec<Field>,
+    /// The machine data.
+    pub machine: Vec<Field>,
+    /// A recipe's setpoints.
+    pub setpoints: Vec<Field>,
+    /// The values that survive a restart.
+    pub retained: Vec<Field>,
+    /// What a part record holds.
+    pub measurements: Vec<Field>,
+    /// The plant's settings and faults.
+    pub conditions: Vec<Field>,
+    /// The program's alarms, then the runtime's.
+    pub alarms: Vec<Alarm>,
+    /// The program's NOK reasons, then the runtime's.
+    pub reasons: Vec<Label>,
+    /// The numbers of the reasons that make a part's readings no measurement of the process.
+    pub unmeasured: Vec<u16>,
+    /// The steps of the sequence.
+    pub steps: Vec<Label>,
+    /// Which step can follow which, by their numbers. Only a chart tells.
+    pub transitions: Vec<(u16, u16)>,
+    /// The stations, in the order that parts pass them.
+    pub stations: Vec<Label>,
+    /// The program's own buttons.
+    pub buttons: Vec<Label>,
+    /// What a doubt about the OK side does, if the program declares it.
+    pub suspect: Option<SuspectMark>,
+    /// Its [`Behaviour`](crate::runtime::Behaviour), untyped because that is built on these declarations.
+    pub(crate) behaviour: Option<Box<dyn Any + Send + Sync>>,
+}
+
+impl Blueprint {
+    /// Of a program that is made at run time. Fill in what it declares, then [`complete`](Self::complete) it.
+    pub fn named(name: &str) -> Self {
+        Self {
+            name: name.into(),
+            inputs: Vec::new(),
+            outputs: Vec::new(),
+            machine: Vec::new(),
+            setpoints: Vec::new(),
+            retained: Vec::new(),
+            measurements: Vec::new(),
+            conditions: Vec::new(),
+            alarms: Vec::new(),
+            reasons: Vec::new(),
+            unmeasured: Vec::new(),
+            steps: Vec::new(),
+            transitions: Vec::new(),
+            stations: Vec::new(),
+            buttons: Vec::new(),
+            suspect: None,
+            behaviour: None,
+        }
+    }
+
+    /// Checks the program's numbers, and adds the runtime's alarms, reasons and buttons.
+    pub(crate) fn with_runtime_labels(mut self) -> Result<Self, DeclarationError> {
+        self.validate()?;
+        let own_alarms: Vec<_> = self.alarms.iter().map(|alarm| alarm.label.clone()).collect();
+        self.alarms.extend(
+            Alarm::declared::<RuntimeAlarm>()
+                .map(|alarm| Alarm::new(beside(&own_alarms, alarm.label), alarm.reaction)),
+        );
+        for reason in RuntimeReason::labels() {
+            self.reasons.push(beside(&self.reasons, reason));
+        }
+        let lifting = self.suspect.as_ref().map(|mark| mark.button);
+        for button in RuntimeButton::labels().into_iter().filter(|it| Some(it.number) == lifting) {
+            self.buttons.push(beside(&self.buttons, button));
+        }
+        Ok(self)
+    }
+
+    /// The alarm with this number.
+    pub fn alarm(&self, number: u16) -> Option<&Alarm> {
+        self.alarms.iter().find(|alarm| alarm.label.number == number)
+    }
+
+    fn validate(&self) -> Result<(), DeclarationError> {
+        for signals in [&self.inputs, &self.outputs] {
+            let tagged = signals.iter().filter(|field| field.has_tag());
+            numbered_once(tagged.map(|field| (&field.name, field.number)), MAX_FIELD_NUMBER)?;
+        }
+        for fields in [&self.setpoints, &self.retained] {
+            numbered_once(
+                fields.iter().map(|field| (&field.name, field.number)),
+                MAX_FIELD_NUMBER,
+            )?;
+        }
+        let alarms = self.alarms.iter().map(|alarm| alarm.label.clone()).collect();
+        for labels in [&alarms, &self.reasons, &self.buttons, &self.stations] {
+            numbered_once(
+                labels.iter().map(|label| (&label.name, label.number)),
+                MAX_LABEL_NUMBER,
+            )?;
+        }
+        for (own, mut reserved, last) in [
+            (&alarms, RuntimeAlarm::labels(), RuntimeAlarm::Backlog.number()),
+            (&self.reasons, RuntimeReason::labels(), RuntimeReason::Forced.number()),
+        ] {
+            // A program may be older than any later name, so those give way to its own.
+            reserved.retain(|label| label.number <= last);
+            if let Some(label) = own.iter().find(|it| Label::named(&reserved, &it.name).is_some()) {
+                let cause = "the runtime has an alarm or a reason of that name".into();
+                return Err(DeclarationError { name: label.name.clone(), cause });
+            }
+        }
+        let is_signal =
+            |name: &String| self.inputs.iter().chain(&self.outputs).any(|it| it.name == *name);
+        let mut sorting_rests_on = self.suspect.iter().flat_map(|mark| &mark.signals).flatten();
+        if let Some(name) = sorting_rests_on.find(|name| !is_signal(name)) {
+            let cause = "the suspect mark rests on it, but it is no input or output".into();
+            return Err(DeclarationError { name: name.clone(), cause });
+        }
+        numbered_once(self.steps.iter().map(|step| (&step.name, step.number)), u16::MAX)?;
+        match self.measurements.get(MAX_MEASUREMENTS) {
+            Some(extra) => Err(DeclarationError {
+                name: extra.name.clone(),
+                cause: format!("a record holds at most {MAX_MEASUREMENTS} measurements"),
+            }),
+            None => Ok(()),
+        }
+    }
+}
+
+impl fmt::Debug for Blueprint {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Blueprint").field(&self.name).finish()
+    }
+}
+
+/// One of the runtime's labels, as `takt-NAME` if the program has one of that name.
+fn beside(own: &[Label], mut label: Label) -> Label {
+    if Label::named(own, &label.name).is_some() {
+        label.name.insert_str(0, "takt-");
+    }
+    label
+}
+
+fn numbered_once<'a>(
+    items: impl Iterator<Item = (&'a String, u16)>,
+    max: u16,
+) -> Result<(), DeclarationError> {
+    let mut taken = HashSet::new();
+    for (name, number) in items {
+        if !(1..=max).contains(&number) || !taken.insert(number) {
+            let cause = format!("its number {number} must be from 1 to {max}, and its own");
+            return Err(DeclarationError { name: name.clone(), cause });
+        }
+    }
+    Ok(())
+}

@@ -1,0 +1,11 @@
+//! What goes into a scan beside its inputs, and what comes out of it beside its outputs.
+
+mod event;
+mod ledger;
+mod outbox;
+mod request;
+
+pub use event::{AlarmChange, Event, TimedEvent};
+pub use ledger::Ledger;
+pub use outbox::Outbox;
+pub use request::{Origin, Refusal, Request, Signal};

@@ -1,0 +1,53 @@
+//! How a program is checked and started, whether it is compiled in or loaded.
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::logic::Logic;
+use crate::checks::{Checks, Draft, Setup};
+use crate::context::Memory;
+use crate::declarations::{Blueprint, BudgetedStep, DeclarationError};
+use crate::plants::Simulation;
+
+/// The code behind a [`Blueprint`].
+pub trait Behaviour: Send + Sync {
+    /// Runs its checks. Gives its steps' budgets, and what the whole cycle may take.
+    fn evaluate(&self, draft: &Draft, checks: &mut Checks) -> (Vec<BudgetedStep>, Duration);
+    /// Starts it.
+    fn start(self: Arc<Self>, setup: Arc<Setup>, memory: &Memory) -> Box<dyn Logic>;
+    /// Starts its plant, if it has one.
+    fn start_plant(
+        self: Arc<Self>,
+        setup: &Setup,
+        conditions: &[f64],
+        seed: u64,
+    ) -> Option<Box<dyn Simulation>>;
+}
+
+impl Blueprint {
+    /// Checks the program's numbers, and adds its behaviour and the runtime's alarms and reasons.
+    pub fn complete(self, behaviour: Arc<dyn Behaviour>) -> Result<Self, DeclarationError> {
+        Ok(Self { behaviour: Some(Box::new(behaviour)), ..self.with_runtime_labels()? })
+    }
+
+    /// `None` until it is [complete](Self::complete).
+    pub(super) fn behaviour(&self) -> Option<&Arc<dyn Behaviour>> {
+        self.behaviour.as_ref()?.downcast_ref()
+    }
+}
+
+impl Setup {
+    /// Starts the program on this setup, with what it remembers.
+    pub fn start_program(self: &Arc<Self>, memory: &Memory) -> Box<dyn Logic> {
+        self.behaviour().start(self.clone(), memory)
+    }
+
+    /// Starts the program's plant, if it has one, under `conditions` (SI values, in order).
+    pub fn start_plant(&self, conditions: &[f64], seed: u64) -> Option<Box<dyn Simulation>> {
+        self.behaviour().start_plant(self, conditions, seed)
+    }
+
+    fn behaviour(&self) -> Arc<dyn Behaviour> {
+        self.blueprint().behaviour().expect("only a complete blueprint is accepted").clone()
+    }
+}

@@ -1,0 +1,82 @@
+//! The blueprint and the behaviour of a program that is written in Rust.
+
+use std::marker::PhantomData;
+use std::sync::Arc;
+use std::time::Duration;
+
+use super::behaviour::Behaviour;
+use super::logic::Logic;
+use super::running_program::start_program;
+use crate::checks::{Checks, Draft, Setup};
+use crate::context::Memory;
+use crate::declarations::{
+    Alarm, Blueprint, BudgetedStep, Choice, CycleBudget, DeclarationError, InputSet,
+    MeasurementSet, ValueSet,
+};
+use crate::plants::{Plant, Simulation, start_plant};
+use crate::program::Program;
+
+type StartPlant = fn(&Setup, &[f64], u64) -> Box<dyn Simulation>;
+
+impl Blueprint {
+    /// Of a program that has no plant, and so runs only on real devices.
+    pub fn of<P: Program>() -> Result<Self, DeclarationError> {
+        Self::compiled::<P>(None)
+    }
+
+    /// Of a plant's program, with that plant.
+    pub fn with_plant<T: Plant>() -> Result<Self, DeclarationError> {
+        let conditions = T::Conditions::fields()?;
+        Ok(Self { conditions, ..Self::compiled::<T::Program>(Some(start_plant::<T>))? })
+    }
+
+    fn compiled<P: Program>(start_plant: Option<StartPlant>) -> Result<Self, DeclarationError> {
+        let behaviour = Compiled::<P> { start_plant, program: PhantomData };
+        Self {
+            inputs: P::Inputs::fields()?,
+            outputs: P::Outputs::fields()?,
+            machine: P::Machine::fields()?,
+            setpoints: P::Recipe::fields()?,
+            retained: P::Retained::fields()?,
+            measurements: P::Measurements::fields()?,
+            alarms: Alarm::declared::<P::Alarm>().collect(),
+            reasons: P::Reason::labels(),
+            unmeasured: P::UNMEASURED.iter().map(|reason| reason.number()).collect(),
+            steps: P::Step::labels(),
+            stations: P::Station::labels(),
+            buttons: P::Button::labels(),
+            suspect: P::suspect_mark(),
+            ..Self::named(P::NAME)
+        }
+        .complete(Arc::new(behaviour))
+    }
+}
+
+struct Compiled<P> {
+    start_plant: Option<StartPlant>,
+    program: PhantomData<fn() -> P>,
+}
+
+impl<P: Program> Behaviour for Compiled<P> {
+    fn evaluate(&self, draft: &Draft, checks: &mut Checks) -> (Vec<BudgetedStep>, Duration) {
+        let (machine, recipe) = (ValueSet::load(&draft.machine), ValueSet::load(&draft.setpoints));
+        P::check(&machine, &recipe, checks);
+        let mut cycle = CycleBudget::new();
+        P::budget(&machine, &recipe, &mut cycle);
+        let total = cycle.total();
+        (cycle.into_steps(), total)
+    }
+
+    fn start(self: Arc<Self>, setup: Arc<Setup>, memory: &Memory) -> Box<dyn Logic> {
+        start_program::<P>(setup, memory)
+    }
+
+    fn start_plant(
+        self: Arc<Self>,
+        setup: &Setup,
+        conditions: &[f64],
+        seed: u64,
+    ) -> Option<Box<dyn Simulation>> {
+        self.start_plant.map(|start| start(setup, conditions, seed))
+    }
+}

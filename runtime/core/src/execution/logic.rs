@@ -1,0 +1,41 @@
+//! A running program, as the engine drives it without knowing its types.
+
+use std::io::Write;
+use std::sync::Arc;
+
+use crate::checks::Setup;
+use crate::context::Context;
+use crate::program::Activity;
+use crate::values::Sample;
+
+/// One machine's program with its state.
+pub trait Logic: Send {
+    /// The state shared with the engine.
+    fn context(&self) -> &Context;
+    /// The state shared with the engine, to change.
+    fn context_mut(&mut self) -> &mut Context;
+    /// The retained values, in SI units.
+    fn retained(&self) -> &[f64];
+    /// Puts a setup into effect.
+    fn apply(&mut self, setup: Arc<Setup>);
+    /// Advances the sequence, unless in Manual mode. `outputs` holds the jogged outputs before.
+    fn sequence(&mut self, inputs: &[Sample], outputs: &mut [f64]) -> Activity;
+    /// Ends the scan that `sequence` began: raises alarms, and has the last word on `outputs`.
+    fn supervise(&mut self, outputs: &mut [f64]);
+    /// Writes the program's own state and retained values as CBOR, without allocating.
+    fn save(&self, out: &mut dyn Write) -> Result<(), SnapshotError>;
+    /// Takes on what `save` wrote.
+    fn restore(&mut self, saved: &[u8]) -> Result<(), SnapshotError>;
+}
+
+/// Why a program's state cannot be saved or read back.
+#[derive(Debug, thiserror::Error)]
+#[non_exhaustive]
+pub enum SnapshotError {
+    /// There is no room for it.
+    #[error("the program's state is too large")]
+    TooLarge,
+    /// It is not this program's state.
+    #[error("the program's state has changed its form: {0}")]
+    Changed(String),
+}

@@ -1,0 +1,13 @@
+//! Plants: the physics that a program is tested against, and the truth that they keep.
+
+mod findings;
+mod plant;
+pub mod stock;
+mod tally;
+mod truth;
+
+pub use findings::{Destination, Finding, Grade, Hazard, Identity, TruePart, TrueReading};
+pub(crate) use plant::start_plant;
+pub use plant::{Plant, Simulation, World};
+pub use tally::Tally;
+pub use truth::Truth;

@@ -1,0 +1,73 @@
+//! The Rust types that a signal or setpoint can have.
+
+use std::time::Duration;
+
+use uom::si::f64::*;
+use uom::typenum::{P4, Z0};
+
+use super::field::Kind;
+use super::units::Dimension;
+
+/// A type that crosses the process image as one `f64`, in SI units.
+pub trait Scalar: Copy + Send + 'static {
+    /// What files and HMIs may give for it.
+    fn kind() -> Kind;
+    /// From the image. Never fails: what does not fit saturates.
+    fn from_si(value: f64) -> Self;
+    /// To the image.
+    fn to_si(self) -> f64;
+}
+
+macro_rules! scalar {
+    ($type:ty, $kind:expr, |$value:ident| $from:expr, $to:expr) => {
+        impl Scalar for $type {
+            fn kind() -> Kind {
+                $kind
+            }
+            #[inline]
+            fn from_si($value: f64) -> Self {
+                $from
+            }
+            #[inline]
+            fn to_si(self) -> f64 {
+                let $value = self;
+                $to
+            }
+        }
+    };
+}
+
+scalar!(bool, Kind::Bool, |value| value != 0.0, u8::from(value).into());
+scalar!(u32, Kind::Count, |value| value.round() as u32, value.into());
+scalar!(f64, Kind::Quantity(Dimension::Ratio), |value| value, value);
+scalar!(
+    Duration,
+    Kind::Quantity(Dimension::Time),
+    |value| Duration::from_nanos((value * 1e9).round() as u64),
+    value.as_secs_f64()
+);
+
+/// Length to the fourth power, for which `uom` has no name.
+pub type SecondMomentOfArea =
+    uom::si::Quantity<uom::si::ISQ<P4, Z0, Z0, Z0, Z0, Z0, Z0>, uom::si::SI<f64>, f64>;
+
+macro_rules! quantities {
+    ($($type:ident: $dimension:ident),*) => {$(
+        scalar!(
+            $type,
+            Kind::Quantity(Dimension::$dimension),
+            |value| Self { dimension: Default::default(), units: Default::default(), value },
+            value.value
+        );
+    )*};
+}
+
+quantities!(
+    Ratio: Ratio, Length: Length, Area: Area, Volume: Volume, Mass: Mass,
+    LinearMassDensity: LinearDensity, MassDensity: Density, MomentOfInertia: MomentOfInertia,
+    Time: Time, Frequency: Frequency, Velocity: Velocity, Acceleration: Acceleration,
+    Angle: Angle, AngularVelocity: AngularVelocity, Force: Force, Torque: Torque, Energy: Energy,
+    Power: Power, Pressure: Pressure, VolumeRate: VolumeRate, ElectricCurrent: Current,
+    ElectricPotential: Voltage, ThermodynamicTemperature: Temperature,
+    SecondMomentOfArea: SecondMomentOfArea
+);
