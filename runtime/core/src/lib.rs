@@ -36,8 +36,8 @@ pub use program::{Activity, Program, Scan};
 pub use serde;
 pub use uom;
 pub use values::{
-    Field, Formula, Input, Kind, Label, Measurement, Quality, Sample, Scalar, SecondMomentOfArea,
-    ValueError, units,
+    Field, Formula, Input, IntegerType, Kind, Label, Measurement, OwnedValue, Quality, Sample,
+    Scalar, SecondMomentOfArea, Text, Value, ValueError, units,
 };
 
 /// What the engine, the journal and the HMI need to drive a program.
@@ -51,5 +51,9 @@ pub mod runtime {
     pub use crate::packml::ProgramCommands;
     pub use crate::parts::{Doubts, MasterCheck, PartRecord};
     pub use crate::plants::{Destination, Finding, Simulation, TruePart, TrueReading};
-    pub use crate::values::MAX_MEASUREMENTS;
+    pub use crate::values::{
+        Array, DataType, DoesNotFit, Enumeration, InputTable, LARGEST_TYPE, LONGEST_TEXT,
+        LayoutError, Leaf, LiteralError, MAX_MEASUREMENTS, Member, Stamp, Storage, Structure,
+        Table,
+    };
 }

@@ -1,0 +1,168 @@
+//! The value table: rows of elementary values in one region of bytes, laid out at load.
+//!
+//! An array or a structure is a row for each of its leaves. Nothing here allocates but `new` and
+//! `clone`.
+
+use std::fmt;
+use std::sync::Arc;
+
+use super::storage::{DoesNotFit, Storage};
+use super::value::{OwnedValue, Value};
+
+#[derive(Clone, Copy, PartialEq)]
+struct Row {
+    offset: u32,
+    storage: Storage,
+}
+
+/// Typed values by index. Two tables are equal if their values are, bit for bit.
+#[derive(Clone, Default)]
+pub struct Table {
+    rows: Arc<[Row]>,
+    bytes: Box<[u8]>,
+}
+
+impl Table {
+    /// With these rows, each false, zero or empty.
+    pub fn new(rows: impl IntoIterator<Item = Storage>) -> Self {
+        let mut size = 0_usize;
+        let place = |storage: Storage| {
+            let offset = size.next_multiple_of(storage.alignment());
+            size = offset + storage.size();
+            Row { offset: offset as u32, storage }
+        };
+        let rows = rows.into_iter().map(place).collect();
+        Self { rows, bytes: vec![0; size].into() }
+    }
+
+    /// The number of rows.
+    #[inline]
+    pub fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    /// Whether it has no row.
+    pub fn is_empty(&self) -> bool {
+        self.rows.is_empty()
+    }
+
+    /// What a row can hold.
+    #[inline]
+    pub fn storage(&self, index: usize) -> Storage {
+        self.rows[index].storage
+    }
+
+    /// A row's value.
+    #[inline]
+    pub fn get(&self, index: usize) -> Value<'_> {
+        let Row { offset, storage } = self.rows[index];
+        storage.read(&self.bytes[offset as usize..])
+    }
+
+    /// A row's value, to keep. Text beyond what a field can be declared with comes as NaN.
+    pub fn owned(&self, index: usize) -> OwnedValue {
+        OwnedValue::new(self.get(index)).unwrap_or(f64::NAN.into())
+    }
+
+    /// As [`Value::number`].
+    #[inline]
+    pub fn number(&self, index: usize) -> f64 {
+        self.get(index).number()
+    }
+
+    /// As [`Value::is_on`].
+    #[inline]
+    pub fn is_on(&self, index: usize) -> bool {
+        self.get(index).is_on()
+    }
+
+    /// Every row's value.
+    #[inline]
+    pub fn iter(&self) -> impl ExactSizeIterator<Item = Value<'_>> + Clone {
+        self.rows.iter().map(|row| row.storage.read(&self.bytes[row.offset as usize..]))
+    }
+
+    /// As [`Storage::write`].
+    #[inline]
+    pub fn set(&mut self, index: usize, value: Value<'_>) -> Result<(), DoesNotFit> {
+        let Row { offset, storage } = self.rows[index];
+        storage.write(&mut self.bytes[offset as usize..], value)
+    }
+
+    /// Sets a row to its [nearest](Storage::nearest) value.
+    #[inline]
+    pub fn set_number(&mut self, index: usize, number: f64) -> Result<(), DoesNotFit> {
+        self.set(index, self.storage(index).nearest(number))
+    }
+
+    /// A row's bytes, as its [`Storage`] lays them out.
+    #[inline]
+    pub fn row(&self, index: usize) -> &[u8] {
+        let Row { offset, storage } = self.rows[index];
+        &self.bytes[offset as usize..][..storage.size()]
+    }
+
+    #[inline]
+    fn row_mut(&mut self, index: usize) -> &mut [u8] {
+        let Row { offset, storage } = self.rows[index];
+        &mut self.bytes[offset as usize..][..storage.size()]
+    }
+
+    /// Makes a row false, zero or empty.
+    #[inline]
+    pub fn clear(&mut self, index: usize) {
+        self.row_mut(index).fill(0);
+    }
+
+    /// Makes every row false, zero or empty.
+    pub fn clear_all(&mut self) {
+        self.bytes.fill(0);
+    }
+
+    /// Takes the value of another table's row, which must have the same storage.
+    #[inline]
+    pub fn copy_row(&mut self, index: usize, from: &Self, from_index: usize) {
+        match (self.row_mut(index), from.row(from_index)) {
+            // Most rows are bools, and a call to copy one byte would take most of the time.
+            ([own], [other]) => *own = *other,
+            (own, other) => own.copy_from_slice(other),
+        }
+    }
+
+    /// Takes the values of a table with the same rows.
+    pub fn copy_from(&mut self, other: &Self) {
+        self.bytes.copy_from_slice(&other.bytes);
+    }
+
+    /// The rows whose bits differ from those of a table with the same rows.
+    pub fn changes<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = usize> + 'a {
+        let mut from = 0;
+        std::iter::from_fn(move || {
+            let byte = from + first_difference(&self.bytes[from..], &other.bytes[from..])?;
+            let index = self.rows.partition_point(|row| row.offset as usize <= byte) - 1;
+            from = self.rows[index].offset as usize + self.rows[index].storage.size();
+            Some(index)
+        })
+    }
+}
+
+/// By blocks first, since few bytes change from one scan to the next.
+fn first_difference(own: &[u8], other: &[u8]) -> Option<usize> {
+    let blocks = own.as_chunks::<32>().0.iter().zip(other.as_chunks::<32>().0);
+    let equal = 32 * blocks.take_while(|(own, other)| own == other).count();
+    let rest = own[equal..].iter().zip(&other[equal..]).position(|(own, other)| own != other);
+    rest.map(|position| equal + position)
+}
+
+impl PartialEq for Table {
+    fn eq(&self, other: &Self) -> bool {
+        self.bytes == other.bytes
+            && (Arc::ptr_eq(&self.rows, &other.rows) || self.rows == other.rows)
+    }
+}
+
+impl fmt::Debug for Table {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_list().entries(self.iter()).finish()
+    }
+}
