@@ -5,7 +5,7 @@ use std::time::Duration;
 
 use takt_core::Scalar;
 use uom::si::f64::{
-    Angle, AngularVelocity, Force, Length, Mass, MomentOfInertia, Pressure,
+    Angle, AngularVelocity, Force, Length, Mass, MomentOfInertia, Pressure, TemperatureInterval,
     ThermodynamicTemperature, Torque,
 };
 
@@ -159,7 +159,7 @@ takt_core::values! {
         /// A jam is a motor torque of so many times the move's calculated peak.
         jam_factor: f64 = "1.3",
         /// The oil is warm at so many kelvins above the hall.
-        oil_rise: ThermodynamicTemperature in "K" = "32 K",
+        oil_rise: TemperatureInterval in "K" = "32 K",
         /// No batch is begun with oil so hot.
         oil_limit: ThermodynamicTemperature in "°C" = "80 °C",
         /// The load table's time to swap its halves.

@@ -1,16 +1,20 @@
 //! Function blocks: those of IEC 61131-3, and the devices that machines have in common. Each is
 //! updated once a scan. Their counterparts for a plant are in [`stock`](crate::stock).
 
+mod analogue;
 mod control;
 mod counter;
 mod cylinder;
 mod gate;
 mod handshake;
+mod latch;
 mod timer;
 
+pub use analogue::{Filter, scale};
 pub use control::{Gains, Pid, Ramp};
 pub use counter::{Counter, Edge};
 pub use cylinder::{Cylinder, Travel};
 pub use gate::{Sorting, SortingGate};
 pub use handshake::Handshake;
-pub use timer::{Debounce, OffDelay, OnDelay, Pulse};
+pub use latch::{Hysteresis, Latch};
+pub use timer::{Debounce, HourMeter, OffDelay, OnDelay, Pulse};

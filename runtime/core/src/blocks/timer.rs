@@ -73,3 +73,24 @@ impl Debounce {
         self.output
     }
 }
+
+/// Adds up the time for which a signal is on.
+#[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
+pub struct HourMeter {
+    total: Duration,
+}
+
+impl HourMeter {
+    /// A meter that starts at `total`, such as a retained value.
+    pub fn at(total: Duration) -> Self {
+        Self { total }
+    }
+
+    /// Counts `elapsed` if `running`, and gives the total.
+    pub fn update(&mut self, running: bool, elapsed: Duration) -> Duration {
+        if running {
+            self.total = self.total.saturating_add(elapsed);
+        }
+        self.total
+    }
+}

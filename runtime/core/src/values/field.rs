@@ -150,7 +150,7 @@ impl Field {
     /// Reads a value as a file or a command line gives it, into SI units.
     pub fn parse(&self, text: &str) -> Result<f64, ValueError> {
         let value = match &self.kind {
-            Kind::Quantity(dimension) => Some(units::parse_quantity(text, *dimension)?.0),
+            Kind::Quantity(dimension) => Some(self.unit.read(text, *dimension)?),
             Kind::Count => Some(units::parse_quantity(text, Dimension::Ratio)?.0),
             Kind::Choice(options) => Label::named(options, text).map(|option| option.number.into()),
             Kind::Bool => match text.trim().to_lowercase().as_str() {

@@ -4,20 +4,10 @@ use jiff::civil;
 use serde::{Serialize, Serializer};
 
 use super::data_type::DataType;
+use super::units::{self, Dimension, TIME_UNITS};
 use super::value::{Value, serialize_integer};
-use crate::units::{self, Dimension};
 
 const EPOCH: civil::DateTime = civil::datetime(1970, 1, 1, 0, 0, 0, 0);
-/// The units of a TIME literal, in nanoseconds.
-const TIME_UNITS: [(&str, u64); 7] = [
-    ("d", 86_400_000_000_000),
-    ("h", 3_600_000_000_000),
-    ("m", 60_000_000_000),
-    ("s", 1_000_000_000),
-    ("ms", 1_000_000),
-    ("us", 1000),
-    ("ns", 1),
-];
 
 /// The text is no value of the type.
 #[derive(Debug, Clone, PartialEq, Eq, thiserror::Error)]
@@ -36,39 +26,6 @@ pub fn parse_bool(text: &str) -> Option<bool> {
         "true" | "on" | "yes" | "1" => Some(true),
         "false" | "off" | "no" | "0" => Some(false),
         _ => None,
-    }
-}
-
-/// Exactly: `-12`, `1_000`, `16#FF`, `0xFF`, `2#1010`; or a whole real such as `1e3`.
-pub fn parse_integer(text: &str) -> Option<i128> {
-    let digits = text.trim().replace('_', "");
-    let based = digits.split_once('#').or_else(|| Some(("16", digits.strip_prefix("0x")?)));
-    if let Some((base @ ("2" | "8" | "16"), digits)) = based {
-        return u64::from_str_radix(digits, base.parse().ok()?).ok().map(i128::from);
-    }
-    // This refuses what is ambiguous, such as a leading zero.
-    let (real, _) = units::parse_quantity(text, Dimension::Ratio).ok()?;
-    let is_exact = real.abs() < 2_f64.powi(53);
-    digits.parse().ok().or_else(|| Value::Real(real).integer().filter(|_| is_exact))
-}
-
-/// `1h30m` or `-2.5s`, in nanoseconds.
-fn parse_time(text: &str) -> Option<i64> {
-    let text = text.replace('_', "").to_lowercase();
-    let (sign, mut rest) = text.strip_prefix('-').map_or((1, &*text), |rest| (-1, rest));
-    let mut nanos = 0_i128;
-    loop {
-        let (number, after) = rest.split_at(rest.find(char::is_alphabetic)?);
-        let (unit, after) = after.split_at(after.find(char::is_numeric).unwrap_or(after.len()));
-        let &(_, size) = TIME_UNITS.iter().find(|(name, _)| *name == unit)?;
-        nanos = nanos.checked_add(match number.parse::<u64>() {
-            Ok(whole) => i128::from(whole) * i128::from(size),
-            Err(_) => Value::Real((number.parse::<f64>().ok()? * size as f64).round()).integer()?,
-        })?;
-        rest = after;
-        if rest.is_empty() {
-            return (sign * nanos).try_into().ok();
-        }
     }
 }
 
@@ -107,9 +64,13 @@ impl DataType {
             |dimension| units::parse_quantity(bare, dimension).ok().map(|(si, _)| Value::Real(si));
         match self {
             Self::Bool => parse_bool(bare).map(Value::Bool),
-            Self::Integer(_) | Self::Subrange(..) => parse_integer(bare).map(Value::Integer),
+            Self::Integer(_) | Self::Subrange(..) => {
+                units::parse_integer(bare).ok().map(Value::Integer)
+            }
             Self::Real(dimension) | Self::LongReal(dimension) => quantity(*dimension),
-            Self::Time => parse_time(bare).map(Value::Time).or_else(|| quantity(Dimension::Time)),
+            Self::Time => {
+                units::parse_time(bare).map(Value::Time).or_else(|| quantity(Dimension::Time))
+            }
             Self::Date if bare.len() > 10 => None,
             Self::Date | Self::DateAndTime => parse_date_and_time(bare).map(Value::Time),
             Self::TimeOfDay => {
@@ -119,7 +80,10 @@ impl DataType {
             Self::Enum(enumeration) => {
                 let named =
                     enumeration.values.iter().find(|(name, _)| name.eq_ignore_ascii_case(bare));
-                named.map(|&(_, number)| number.into()).or(parse_integer(bare)).map(Value::Integer)
+                named
+                    .map(|&(_, number)| number.into())
+                    .or(units::parse_integer(bare).ok())
+                    .map(Value::Integer)
             }
             Self::Text(_) | Self::WideText(_) => Some(Value::Text(text.as_bytes())),
             Self::Array(_) | Self::Struct(_) | Self::Pointer(_) => None,

@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::scalar::Scalar;
+use super::units::decimal;
 
 /// The most measurements that a program may declare.
 pub const MAX_MEASUREMENTS: usize = 12;
@@ -35,12 +36,13 @@ impl<T: Scalar> Measurement<T> {
         Self { max: Some(max), ..self }
     }
 
-    /// Whether the value is a number, and inside its limits.
+    /// Whether the value is a number, and inside its limits or [at](decimal::compare) one.
     pub fn is_within_limits(self) -> bool {
         let Measurement { value, min, max } = self.in_si();
+        let is_at_most = |low, high| decimal::compare(low, high).is_some_and(|order| order.is_le());
         value.is_finite()
-            && min.is_none_or(|min| value >= min)
-            && max.is_none_or(|max| value <= max)
+            && min.is_none_or(|min| is_at_most(min, value))
+            && max.is_none_or(|max| is_at_most(value, max))
     }
 
     /// In SI units.

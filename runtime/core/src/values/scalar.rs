@@ -69,5 +69,7 @@ quantities!(
     Angle: Angle, AngularVelocity: AngularVelocity, Force: Force, Torque: Torque, Energy: Energy,
     Power: Power, Pressure: Pressure, VolumeRate: VolumeRate, ElectricCurrent: Current,
     ElectricPotential: Voltage, ThermodynamicTemperature: Temperature,
-    SecondMomentOfArea: SecondMomentOfArea
+    SecondMomentOfArea: SecondMomentOfArea, TemperatureInterval: TemperatureDifference,
+    MassRate: MassRate, AngularAcceleration: AngularAcceleration, ElectricCharge: Charge,
+    ElectricalResistance: Resistance, Illuminance: Illuminance
 );

@@ -1,148 +1,24 @@
-//! Physical values as people write them: `4 kgf·m`, `2,5 bar`, `1450 1/min`.
+//! Physical values as people write them: `4 kgf·m`, `2,5 bar`, `1450 1/min`, `T#1m30s`.
 //!
-//! Inside Takt every value is an `f64` in SI units. A unit is a product or quotient of the
-//! symbols in this module. A decimal comma is read as a point, except where it could as well
-//! separate thousands (`1,500`), which is refused.
+//! Inside Takt a physical value is an `f64` in SI units. A unit is a product or quotient of
+//! symbols. A decimal comma is read as a point, except where it could as well separate thousands
+//! (`1,500`), which is refused.
 
-use std::f64::consts::{PI, TAU};
+pub mod decimal;
+mod dimension;
+mod number;
+mod symbols;
+
+use std::f64::consts::TAU;
 use std::fmt;
 
-/// Powers of length, mass, time, current, temperature and angle.
-pub type Powers = [i8; 6];
-
-macro_rules! dimensions {
-    ($($variant:ident $name:literal $si:literal $powers:expr;)*) => {
-        /// What a physical value measures.
-        #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
-        #[non_exhaustive]
-        pub enum Dimension { $(#[doc = concat!("Kept in `", $si, "`.")] $variant,)* }
-
-        impl Dimension {
-            /// All of them.
-            pub const ALL: &[Self] = &[$(Self::$variant),*];
-
-            /// The name used in messages.
-            pub fn name(self) -> &'static str { match self { $(Self::$variant => $name),* } }
-
-            /// The SI unit in which values are kept.
-            pub fn si_symbol(self) -> &'static str { match self { $(Self::$variant => $si),* } }
-
-            /// Its powers of the base units.
-            pub fn powers(self) -> Powers { match self { $(Self::$variant => $powers),* } }
-        }
-    };
-}
-
-const NONE: Powers = [0; 6];
-const LENGTH: Powers = [1, 0, 0, 0, 0, 0];
-const VOLUME: Powers = [3, 0, 0, 0, 0, 0];
-const MASS: Powers = [0, 1, 0, 0, 0, 0];
-const TIME: Powers = [0, 0, 1, 0, 0, 0];
-const FREQUENCY: Powers = [0, 0, -1, 0, 0, 0];
-const ANGLE: Powers = [0, 0, 0, 0, 0, 1];
-const SPIN: Powers = [0, 0, -1, 0, 0, 1];
-const FORCE: Powers = [1, 1, -2, 0, 0, 0];
-const WORK: Powers = [2, 1, -2, 0, 0, 0];
-const POWER: Powers = [2, 1, -3, 0, 0, 0];
-const PRESSURE: Powers = [-1, 1, -2, 0, 0, 0];
-const CURRENT: Powers = [0, 0, 0, 1, 0, 0];
-const VOLTAGE: Powers = [2, 1, -3, -1, 0, 0];
-const TEMPERATURE: Powers = [0, 0, 0, 0, 1, 0];
-
-dimensions! {
-    Ratio "ratio" "" NONE;
-    Length "length" "m" LENGTH;
-    Area "area" "m²" [2, 0, 0, 0, 0, 0];
-    Volume "volume" "m³" VOLUME;
-    SecondMomentOfArea "second moment of area" "m⁴" [4, 0, 0, 0, 0, 0];
-    Mass "mass" "kg" MASS;
-    LinearDensity "mass per length" "kg/m" [-1, 1, 0, 0, 0, 0];
-    Density "density" "kg/m³" [-3, 1, 0, 0, 0, 0];
-    MomentOfInertia "moment of inertia" "kg·m²" [2, 1, 0, 0, 0, 0];
-    Time "time" "s" TIME;
-    Frequency "frequency" "Hz" FREQUENCY;
-    Velocity "speed" "m/s" [1, 0, -1, 0, 0, 0];
-    Acceleration "acceleration" "m/s²" [1, 0, -2, 0, 0, 0];
-    Angle "angle" "rad" ANGLE;
-    AngularVelocity "rotational speed" "rad/s" SPIN;
-    Force "force" "N" FORCE;
-    Torque "torque" "N·m" WORK;
-    Energy "energy" "J" WORK;
-    Power "power" "W" POWER;
-    Pressure "pressure" "Pa" PRESSURE;
-    VolumeRate "flow" "m³/s" [3, 0, -1, 0, 0, 0];
-    Current "current" "A" CURRENT;
-    Voltage "voltage" "V" VOLTAGE;
-    Temperature "temperature" "K" TEMPERATURE;
-}
-
-const GRAVITY: f64 = 9.806_65;
-const POUND: f64 = 0.453_592_37;
-const INCH: f64 = 0.0254;
-
-/// Spellings, size in SI units, powers.
-const SYMBOLS: &[(&[&str], f64, Powers)] = &[
-    (&["1"], 1.0, NONE),
-    (&["%"], 0.01, NONE),
-    (&["ppm"], 1e-6, NONE),
-    (&["m"], 1.0, LENGTH),
-    (&["km"], 1e3, LENGTH),
-    (&["cm"], 1e-2, LENGTH),
-    (&["mm"], 1e-3, LENGTH),
-    (&["µm", "um"], 1e-6, LENGTH),
-    (&["in", "inch"], INCH, LENGTH),
-    (&["ft"], 12.0 * INCH, LENGTH),
-    (&["L", "l"], 1e-3, VOLUME),
-    (&["mL", "ml", "cc"], 1e-6, VOLUME),
-    (&["kg"], 1.0, MASS),
-    (&["g"], 1e-3, MASS),
-    (&["t"], 1e3, MASS),
-    (&["lb", "lbs"], POUND, MASS),
-    (&["s", "sec"], 1.0, TIME),
-    (&["ms"], 1e-3, TIME),
-    (&["µs", "us"], 1e-6, TIME),
-    (&["min"], 60.0, TIME),
-    (&["h", "hr"], 3600.0, TIME),
-    (&["d", "day", "days"], 86_400.0, TIME),
-    (&["year", "years"], 365.0 * 86_400.0, TIME),
-    (&["Hz"], 1.0, FREQUENCY),
-    (&["kHz"], 1e3, FREQUENCY),
-    (&["rad"], 1.0, ANGLE),
-    (&["°", "deg"], PI / 180.0, ANGLE),
-    (&["rev", "r", "U"], TAU, ANGLE),
-    (&["rpm", "RPM"], TAU / 60.0, SPIN),
-    (&["N"], 1.0, FORCE),
-    (&["daN"], 10.0, FORCE),
-    (&["kN"], 1e3, FORCE),
-    (&["kgf", "kp"], GRAVITY, FORCE),
-    (&["lbf"], POUND * GRAVITY, FORCE),
-    (&["Nm"], 1.0, WORK),
-    (&["kNm"], 1e3, WORK),
-    (&["Ncm", "cNm"], 1e-2, WORK),
-    (&["Nmm", "mNm"], 1e-3, WORK),
-    (&["kgfm", "kpm"], GRAVITY, WORK),
-    (&["kgfcm"], GRAVITY / 100.0, WORK),
-    (&["J"], 1.0, WORK),
-    (&["kJ"], 1e3, WORK),
-    (&["Wh"], 3600.0, WORK),
-    (&["kWh"], 3.6e6, WORK),
-    (&["W"], 1.0, POWER),
-    (&["kW"], 1e3, POWER),
-    (&["hp"], 550.0 * 12.0 * INCH * POUND * GRAVITY, POWER),
-    (&["Pa"], 1.0, PRESSURE),
-    (&["hPa", "mbar"], 1e2, PRESSURE),
-    (&["kPa"], 1e3, PRESSURE),
-    (&["MPa"], 1e6, PRESSURE),
-    (&["GPa"], 1e9, PRESSURE),
-    (&["bar", "Bar", "barg"], 1e5, PRESSURE),
-    (&["psi", "PSI", "psig"], POUND * GRAVITY / (INCH * INCH), PRESSURE),
-    (&["ksi"], 1e3 * POUND * GRAVITY / (INCH * INCH), PRESSURE),
-    (&["A"], 1.0, CURRENT),
-    (&["mA"], 1e-3, CURRENT),
-    (&["V"], 1.0, VOLTAGE),
-    (&["mV"], 1e-3, VOLTAGE),
-    (&["K"], 1.0, TEMPERATURE),
-];
+pub use dimension::{Dimension, Powers};
+use dimension::{FREQUENCY, NONE, SPIN, TEMPERATURE, WORK};
+use number::Flaw;
+pub(crate) use number::TIME_UNITS;
+pub use number::parse_time;
+use symbols::Product;
+pub use symbols::is_reserved;
 
 /// Why a written value cannot be read.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -157,14 +33,34 @@ pub enum UnitError {
     /// Some tools read a leading zero as octal.
     #[error("`{0}` has a leading zero, which some tools read as octal")]
     LeadingZero(String),
+    /// It starts as a time literal or a number with a base does, but is none.
+    #[error("expected {expected}, found `{actual}`")]
+    Malformed {
+        /// What would do.
+        expected: &'static str,
+        /// What was given.
+        actual: String,
+    },
+    /// Degrees were given for a value in kelvins that may be a temperature or a difference.
+    #[error(
+        "`{written}` may be a difference or a temperature: write {difference} K or {temperature} K"
+    )]
+    AmbiguousTemperature {
+        /// The value as written.
+        written: String,
+        /// It as a difference, in kelvins.
+        difference: f64,
+        /// It as a temperature, in kelvins.
+        temperature: f64,
+    },
     /// A physical value came as a bare number.
     #[error("the unit is missing: expected a unit of {}, such as {}", .0.name(), .0.si_symbol())]
     Missing(Dimension),
     /// No such unit.
-    #[error("unknown unit `{0}`")]
+    #[error("unknown unit `{}`{}", .0, cure(symbols::lookalikes(.0).next()))]
     Unknown(String),
     /// The unit measures something else.
-    #[error("`{unit}` is a unit of {actual}, not of {}{}", .expected.name(), mass_for_force(.unit, *.expected))]
+    #[error("`{unit}` is a unit of {actual}, not of {}{}", .expected.name(), cure(meant(.unit, *.expected)))]
     WrongDimension {
         /// The unit as written.
         unit: String,
@@ -175,15 +71,15 @@ pub enum UnitError {
     },
 }
 
+fn cure(spelling: Option<impl fmt::Display>) -> String {
+    spelling.map(|spelling| format!(": write {spelling}")).unwrap_or_default()
+}
+
 /// Gauges and tools are marked `kg/cm²` and `ft-lb`, for a force that is written as a mass.
-fn mass_for_force(unit: &str, expected: Dimension) -> String {
-    let meant = unit.replace("lbs", "lb").replace("kg", "kgf").replace("lb", "lbf");
-    match Unit::parse(&meant) {
-        Ok(force) if meant != unit && force.powers == expected.powers() => {
-            format!(": write {meant}")
-        }
-        _ => String::new(),
-    }
+fn meant(unit: &str, expected: Dimension) -> Option<String> {
+    let force = unit.replace("lbs", "lb").replace("kg", "kgf").replace("lb", "lbf");
+    let mut others = symbols::lookalikes(unit).map(String::from).chain([force]);
+    others.find(|other| other != unit && Unit::parse_as(other, expected).is_ok())
 }
 
 /// A unit of measure, with its conversion to SI.
@@ -193,56 +89,84 @@ pub struct Unit {
     size: f64,
     zero: f64,
     powers: Powers,
+    dimension: Option<Dimension>,
+    /// `K`, with nothing to tell whether it is of a temperature or of a difference.
+    is_ambiguous: bool,
 }
 
 /// The unit of plain numbers.
 impl Default for Unit {
     fn default() -> Self {
-        Self { symbol: String::new(), size: 1.0, zero: 0.0, powers: NONE }
+        let (symbol, dimension) = (String::new(), Some(Dimension::Ratio));
+        Self { symbol, size: 1.0, zero: 0.0, powers: NONE, dimension, is_ambiguous: false }
     }
 }
 
 impl Unit {
-    /// Reads a unit of any dimension. The empty text is the unit of plain numbers.
+    /// Reads a unit of any dimension. The empty text is the unit of plain numbers. `°C` alone is of
+    /// a temperature; `Δ°C` or `delta °C` is of a difference, as are the degrees in `°C/min`.
     pub fn parse(text: &str) -> Result<Self, UnitError> {
         let symbol = text.trim();
-        let (size, zero, powers) = match symbol {
-            "" => (1.0, 0.0, NONE),
-            "°C" | "degC" | "℃" => (1.0, 273.15, TEMPERATURE),
-            "°F" | "degF" => (5.0 / 9.0, 459.67 * 5.0 / 9.0, TEMPERATURE),
-            _ => {
-                let (size, powers) =
-                    quotient(symbol).ok_or_else(|| UnitError::Unknown(symbol.into()))?;
-                (size, 0.0, powers)
-            }
+        let normal = symbols::normalised(symbol);
+        let after_delta = ["Δ", "delta"].iter().find_map(|delta| normal.strip_prefix(delta));
+        let Product { size, powers, is_spelt_as_energy } =
+            Product::parse(after_delta.unwrap_or(&normal))
+                .filter(|product| after_delta.is_none() || product.powers == TEMPERATURE)
+                .ok_or_else(|| UnitError::Unknown(symbol.into()))?;
+        let dimension = match powers {
+            WORK if is_spelt_as_energy => Some(Dimension::Energy),
+            _ if after_delta.is_some() => Some(Dimension::TemperatureDifference),
+            _ => Dimension::ALL.iter().copied().find(|dimension| dimension.powers() == powers),
         };
-        Ok(Self { symbol: symbol.into(), size, zero, powers })
+        let zero = symbols::zero_of(&normal).unwrap_or(0.0);
+        let is_ambiguous = dimension == Some(Dimension::Temperature) && zero == 0.0;
+        Ok(Self { symbol: symbol.into(), size, zero, powers, dimension, is_ambiguous })
     }
 
-    /// Reads a unit that must measure `dimension`. As a rotational speed, `1/min` counts turns.
+    /// Reads a unit that must measure `dimension`. As a rotational speed, `1/min` counts turns; as
+    /// a temperature difference, `°C` is `Δ°C`.
     pub fn parse_as(text: &str, dimension: Dimension) -> Result<Self, UnitError> {
-        let mut unit = Self::parse(text)?;
-        if dimension == Dimension::AngularVelocity && unit.powers == FREQUENCY {
-            (unit.size, unit.powers) = (unit.size * TAU, SPIN);
+        let mut unit = Self { is_ambiguous: false, ..Self::parse(text)? };
+        match (dimension, unit.powers) {
+            (Dimension::AngularVelocity, FREQUENCY) => {
+                (unit.size, unit.powers) = (unit.size * TAU, SPIN);
+            }
+            (Dimension::TemperatureDifference, TEMPERATURE) if unit.zero != 0.0 => {
+                (unit.symbol, unit.zero) = (format!("Δ{}", unit.symbol), 0.0);
+            }
+            (Dimension::TemperatureDifference, TEMPERATURE) => {}
+            _ if unit.dimension == Some(dimension) => {}
+            _ if unit.symbol.is_empty() => return Err(UnitError::Missing(dimension)),
+            _ => {
+                let actual = unit.dimension.map_or("something else", Dimension::name);
+                let (unit, expected) = (unit.symbol, dimension);
+                return Err(UnitError::WrongDimension { unit, actual, expected });
+            }
         }
-        match unit.dimension() {
-            Some(actual) if actual == dimension => Ok(unit),
-            _ if unit.symbol.is_empty() => Err(UnitError::Missing(dimension)),
-            actual => Err(UnitError::WrongDimension {
-                unit: unit.symbol,
-                actual: actual.map_or("something else", Dimension::name),
-                expected: dimension,
-            }),
+        Ok(Self { dimension: Some(dimension), ..unit })
+    }
+
+    /// Reads a value of `dimension` for something that is shown in this unit, into SI units.
+    pub fn read(&self, text: &str, dimension: Dimension) -> Result<f64, UnitError> {
+        let (si, written) = parse_quantity(text, dimension)?;
+        if self.is_ambiguous && written.zero != 0.0 {
+            return Err(UnitError::AmbiguousTemperature {
+                written: text.trim().into(),
+                difference: round_to_digits(si - written.zero, 6),
+                temperature: round_to_digits(si, 6),
+            });
         }
+        Ok(si)
     }
 
     /// What the unit measures, if Takt has a name for that.
     pub fn dimension(&self) -> Option<Dimension> {
-        // Torque and energy share their powers; only the spelling tells them apart.
-        if self.powers == WORK && self.symbol.contains(['J', 'W']) {
-            return Some(Dimension::Energy);
-        }
-        Dimension::ALL.iter().copied().find(|dimension| dimension.powers() == self.powers)
+        self.dimension
+    }
+
+    /// Whether it is a `K` that may be of a temperature as well as of a difference.
+    pub fn is_ambiguous(&self) -> bool {
+        self.is_ambiguous
     }
 
     /// Its powers of the base units.
@@ -293,85 +217,25 @@ pub fn parse_quantity(text: &str, dimension: Dimension) -> Result<(f64, Unit), U
     if si.is_finite() { Ok((si, unit)) } else { Err(UnitError::NotANumber(text.trim().into())) }
 }
 
-/// Reads the number at the start of `text`, and gives it with the rest of the text.
+/// Reads the number at the start of `text`, and gives it with the rest of the text. It may be a
+/// fraction or have a base. A time literal is a number of `s`.
 pub fn split_number(text: &str) -> Result<(f64, &str), UnitError> {
     let text = text.trim();
-    let (written, rest) = text.split_at(number_length(text));
-    let plain: String = written.replace('−', "-").chars().filter(|&c| !is_group_mark(c)).collect();
-    let unsigned = plain.trim_start_matches(['-', '+']);
-    if unsigned.strip_prefix('0').is_some_and(|next| next.starts_with(|c: char| c.is_ascii_digit()))
-    {
-        return Err(UnitError::LeadingZero(written.into()));
-    }
-    if let Some((whole, fraction)) = unsigned.split_once(',')
-        && fraction.len() == 3
-        && fraction.bytes().all(|byte| byte.is_ascii_digit())
-        && (1..=3).contains(&whole.len())
-        && whole != "0"
-    {
-        return Err(UnitError::Ambiguous(written.into()));
-    }
-    match plain.replace(',', ".").parse::<f64>() {
-        Ok(number) if number.is_finite() => Ok((number, rest.trim())),
-        _ => Err(UnitError::NotANumber(text.into())),
-    }
+    number::split(text).map_err(|flaw| match flaw {
+        Flaw::NotFinite => UnitError::NotANumber(text.into()),
+        Flaw::Ambiguous(written) => UnitError::Ambiguous(written.into()),
+        Flaw::LeadingZero(written) => UnitError::LeadingZero(written.into()),
+        Flaw::Malformed(expected) => UnitError::Malformed { expected, actual: text.into() },
+    })
 }
 
-fn is_group_mark(c: char) -> bool {
-    matches!(c, ' ' | '_' | '\'' | '\u{a0}' | '\u{2009}' | '\u{202f}')
-}
-
-fn number_length(text: &str) -> usize {
-    let digits = |rest: &str| rest.bytes().take_while(u8::is_ascii_digit).count();
-    let mut previous = 'e';
-    for (at, c) in text.char_indices() {
-        let rest = &text[at + c.len_utf8()..];
-        let belongs = match c {
-            '0'..='9' | '.' | ',' => true,
-            '-' | '+' | '−' => matches!(previous, 'e' | 'E'),
-            'e' | 'E' => at > 0 && digits(rest.trim_start_matches(['-', '+'])) > 0,
-            _ => is_group_mark(c) && previous.is_ascii_digit() && digits(rest) == 3,
-        };
-        if !belongs {
-            return at;
-        }
-        previous = c;
-    }
-    text.len()
-}
-
-fn quotient(text: &str) -> Option<(f64, Powers)> {
-    let text = text.replace('μ', "µ").replace(['⁻', '−'], "-").replace('º', "°");
-    let text = text.replace('¹', "1").replace('²', "2").replace('³', "3").replace('⁴', "4");
-    // A hyphen is a power's sign before a digit (min-1), and a product otherwise (lbf-ft).
-    let text = text.replace('^', "").replace("-1", "~1").replace("-2", "~2");
-    let (mut size, mut powers) = (1.0, NONE);
-    for (position, product) in text.split('/').enumerate() {
-        let separators = ['·', '⋅', '•', '×', '*', '.', '-', ' ', '\u{a0}'];
-        let mut factors = product.split(separators).filter(|factor| !factor.is_empty()).peekable();
-        if position > 0 {
-            factors.peek()?;
-        }
-        for factor in factors {
-            let (symbol, power) = split_power(factor)?;
-            let power = if position == 0 { power } else { -power };
-            let (_, symbol_size, symbol_powers) =
-                SYMBOLS.iter().find(|(spellings, ..)| spellings.contains(&symbol))?;
-            size *= symbol_size.powi(power.into());
-            for (total, own) in powers.iter_mut().zip(symbol_powers) {
-                *total = total.checked_add(own * power)?;
-            }
-        }
-    }
-    size.is_normal().then_some((size, powers))
-}
-
-fn split_power(factor: &str) -> Option<(&str, i8)> {
-    match factor.find(['~', '1', '2', '3', '4']) {
-        None | Some(0) => Some((factor, 1)),
-        Some(at) => {
-            let power: i8 = factor[at..].replace('~', "-").parse().ok()?;
-            (-4..=4).contains(&power).then_some((&factor[..at], power))
-        }
-    }
+/// Reads a whole number exactly: `4006381333931`, `-1_000`, `16#FF`, `1e3`.
+pub fn parse_integer(text: &str) -> Result<i128, UnitError> {
+    /// Up to here an `f64` holds every whole number.
+    const EXACT: f64 = (1_u64 << f64::MANTISSA_DIGITS) as f64;
+    let text = text.trim();
+    number::whole(text).map(Ok).unwrap_or_else(|| match parse_quantity(text, Dimension::Ratio)? {
+        (number, _) if number.fract() == 0.0 && number.abs() < EXACT => Ok(number as i128),
+        _ => Err(UnitError::Malformed { expected: "a whole number", actual: text.into() }),
+    })
 }

@@ -1,6 +1,9 @@
 use std::time::Duration;
 
-use takt_core::blocks::{Counter, Debounce, Edge, Gains, OffDelay, OnDelay, Pid, Pulse, Ramp};
+use takt_core::blocks::*;
+use takt_core::uom::si::electric_current::milliampere;
+use takt_core::uom::si::f64::{ElectricCurrent, Pressure};
+use takt_core::uom::si::pressure::bar;
 
 const TWO: Duration = Duration::from_secs(2);
 
@@ -67,4 +70,57 @@ fn a_pid_settles_and_does_not_wind_up_against_its_limit() {
 fn a_pid_takes_over_from_an_output_without_a_bump() {
     let gains = Gains { proportional: 2.0, integral: 4.0, derivative: 1.0 };
     assert_eq!(Pid::from_output(0.4).update(gains, 7.0, 7.0, 0.0..=1.0, TWO), 0.4);
+}
+
+#[test]
+fn the_latches_differ_only_while_both_inputs_are_on() {
+    let inputs = [(true, false), (false, false), (true, true), (false, false), (false, true)];
+    let (mut sr, mut rs) = (Latch::default(), Latch::default());
+    assert_eq!(inputs.map(|(set, reset)| sr.set_wins(set, reset)), [true, true, true, true, false]);
+    assert_eq!(
+        inputs.map(|(set, reset)| rs.reset_wins(set, reset)),
+        [true, true, false, false, false]
+    );
+}
+
+#[test]
+fn a_hysteresis_switches_at_its_points_in_either_direction() {
+    let draw = |on: f64, off: f64| {
+        let (mut switch, values) =
+            (Hysteresis::default(), [0.5, 0.7, 0.5, 3.0 * 0.1, 0.5, f64::NAN]);
+        String::from_iter(values.map(|value| if switch.update(value, on, off) { '#' } else { '_' }))
+    };
+    assert_eq!(draw(700.0 * 0.001, 0.3), "_##___");
+    assert_eq!(draw(0.3, 0.7), "___##_");
+    assert_eq!(draw(0.5, 0.5), "______");
+}
+
+#[test]
+fn scaling_takes_one_dimension_to_another() {
+    let (current, pressure) = (ElectricCurrent::new::<milliampere>, Pressure::new::<bar>);
+    let scaled =
+        |value| scale(current(value), current(4.0)..=current(20.0), pressure(10.0)..=pressure(0.0));
+    assert_eq!(
+        [4.0, 8.0, 20.0, 24.0].map(scaled),
+        [10.0, 7.5, 0.0, -2.5].map(|it| Some(pressure(it)))
+    );
+    assert_eq!(scale(1.0, 2.0..=2.0, 0.0..=1.0), None);
+}
+
+#[test]
+fn a_filter_starts_at_its_input_and_keeps_its_time_at_any_scan_period() {
+    for scans in [1, 7, 2000] {
+        let mut filter = Filter::default();
+        assert_eq!(filter.update(10.0, TWO, TWO), 10.0);
+        (0..scans).for_each(|_| _ = filter.update(11.0, TWO, TWO / scans));
+        assert!((filter.update(f64::NAN, TWO, TWO) - 10.632_120_5).abs() < 1e-6, "{scans}");
+    }
+}
+
+#[test]
+fn an_hour_meter_loses_no_scan_in_years() {
+    let years = Duration::from_secs(100_000 * 3600);
+    let mut meter = HourMeter::at(years);
+    (0..8000).for_each(|scan| _ = meter.update(scan % 2 == 0, Duration::from_micros(250)));
+    assert_eq!(meter.update(false, TWO), years + Duration::from_secs(1));
 }
