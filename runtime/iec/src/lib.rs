@@ -3,6 +3,8 @@
 //! Every language becomes the one tree of [`syntax`], which is compiled for the VM.
 
 pub mod diagnostic;
+pub mod drawing;
 pub mod limits;
 pub mod source;
 pub mod syntax;
+pub mod xml;

@@ -25,6 +25,7 @@ pub use pou::{Action, ForeignBody, ForeignLanguage, Pou, PouKind, SfcExit, SfcSt
 pub use statement::{Assignment, Branch, CaseArm, CaseLabel, ForLoop, Statement, StatementKind};
 
 use crate::diagnostic::Diagnostic;
+use crate::drawing::Drawing;
 use crate::source::Sources;
 
 /// Whose results a program gets where implementations differ.
@@ -50,6 +51,8 @@ pub struct Project {
     pub globals: Vec<GlobalList>,
     /// `CONFIGURATION`s.
     pub configurations: Vec<Configuration>,
+    /// Each body, as a page shows it.
+    pub drawings: Vec<Drawing>,
     /// The dialect of the tool that wrote the files, if they tell.
     pub written_in: Option<Dialect>,
     /// Faults that belong to no declaration. An error here refuses the whole project.

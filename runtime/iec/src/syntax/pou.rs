@@ -114,6 +114,8 @@ pub struct SfcStep {
 pub struct SfcExit {
     /// Its condition as its author wrote it, or its name.
     pub condition: String,
+    /// The variables that the condition reads, as paths in the POU's scope.
+    pub operands: Vec<String>,
     /// The steps that it leads to.
     pub to: Vec<Name>,
 }
