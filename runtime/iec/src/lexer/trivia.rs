@@ -1,0 +1,127 @@
+//! Comments and pragmas.
+
+use crate::source::Position;
+
+/// Pragmas that start with one of these words may hold any text.
+const HARMLESS: [&str; 9] =
+    ["attribute", "warning", "info", "text", "region", "analysis", "pragma", "library", "takt"];
+
+/// Why a POU with C in a pragma is refused.
+pub(crate) const INLINE_C: &str = "inline C is not supported";
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(crate) enum TriviaKind {
+    Comment,
+    Pragma,
+}
+
+/// A comment or a pragma.
+#[derive(Debug, Clone, PartialEq)]
+pub(crate) struct Trivia<'a> {
+    pub kind: TriviaKind,
+    /// Without its brackets, trimmed.
+    pub text: &'a str,
+    pub at: Position,
+    pub row: u32,
+    pub last_row: u32,
+}
+
+/// The trivia's kind and text, or why the program cannot have it; and its length.
+type Scanned<'a> = (Result<(TriviaKind, &'a str), String>, usize);
+
+/// Finds the ends of comments and pragmas. Each search to the end of the text is made only once,
+/// so that the time stays linear.
+#[derive(Default)]
+pub(super) struct Scanner {
+    /// Comments nest in the standard, but not in matiec. One that never closes shows the latter.
+    comments_are_flat: bool,
+    quotes_are_unpaired: bool,
+}
+
+impl Scanner {
+    /// The comment or pragma that `text` starts with.
+    pub fn scan<'a>(&mut self, text: &'a str) -> Option<Scanned<'a>> {
+        match text.as_bytes() {
+            [b'/', b'/', ..] => {
+                let length = text.find('\n').unwrap_or(text.len());
+                let comment = text[..length].trim_start_matches('/').trim();
+                Some((Ok((TriviaKind::Comment, comment)), length))
+            }
+            [b'(', b'*', ..] => Some(self.comment(text, "(*", "*)")),
+            [b'/', b'*', ..] => Some(self.comment(text, "/*", "*/")),
+            [b'{', ..] => Some(self.pragma(text)),
+            _ => None,
+        }
+    }
+
+    fn comment<'a>(&mut self, text: &'a str, open: &str, close: &str) -> Scanned<'a> {
+        let nests = open == "(*" && !self.comments_are_flat;
+        let nested = nests.then(|| balanced_length(text, open, close)).flatten();
+        self.comments_are_flat |= nests && nested.is_none();
+        match nested.or_else(|| text[2..].find(close).map(|end| end + 4)) {
+            Some(length) => (Ok((TriviaKind::Comment, text[2..length - 2].trim())), length),
+            None => (Err(format!("this comment has no `{close}`")), text.len()),
+        }
+    }
+
+    fn pragma<'a>(&mut self, text: &'a str) -> Scanned<'a> {
+        let inner = text[1..].trim_start();
+        let word = &inner[..super::length_while(inner, super::is_in_word)];
+        let is = |words: &[&str]| words.iter().any(|each| word.eq_ignore_ascii_case(each));
+        let is_block_of_c = text.starts_with("{{") || is(&["external"]);
+        let length = match () {
+            () if text.starts_with("{{") => text.find("}}").map(|end| end + 2),
+            () if is_block_of_c => balanced_length(text, "{", "}"),
+            () => (is(&HARMLESS).then(|| self.quoted_length(text)).flatten())
+                .or_else(|| text.find('}').map(|end| end + 1)),
+        };
+        let Some(length) = length else { return (Err("this pragma has no `}`".into()), text.len()) };
+        let inner = text[1..length - 1].trim();
+        let looks_like_c = inner.starts_with('#') || inner.contains([';', '(']);
+        let scanned = match () {
+            () if is(&HARMLESS) => Ok((TriviaKind::Pragma, inner)),
+            () if is(&["IF", "ELSIF", "ELSE", "END_IF"]) && !inner.contains([';', '{']) => {
+                Err("conditional compilation (`{IF ...}`) is not supported".into())
+            }
+            () if is(&["error"]) => Err(format!("the program says: {inner}")),
+            () if is_block_of_c || looks_like_c => Err(INLINE_C.into()),
+            () => Ok((TriviaKind::Pragma, inner)),
+        };
+        (scanned, length)
+    }
+
+    /// Up to the first `}` that is not in quotes.
+    fn quoted_length(&mut self, text: &str) -> Option<usize> {
+        if self.quotes_are_unpaired {
+            return None;
+        }
+        let (mut is_quoted, mut is_escaped) = (false, false);
+        let end = text.bytes().position(|byte| {
+            is_quoted ^= byte == b'\'' && !is_escaped;
+            is_escaped = is_quoted && byte == b'$' && !is_escaped;
+            byte == b'}' && !is_quoted
+        });
+        self.quotes_are_unpaired = end.is_none();
+        end.map(|end| end + 1)
+    }
+}
+
+/// Up to the `close` that matches the `open` that `text` starts with.
+fn balanced_length(text: &str, open: &str, close: &str) -> Option<usize> {
+    let (bytes, open, close) = (text.as_bytes(), open.as_bytes(), close.as_bytes());
+    let (mut depth, mut length) = (1_usize, open.len());
+    while depth > 0 {
+        let rest = &bytes[length..];
+        let first = *rest.first()?;
+        if first == close[0] && rest.starts_with(close) {
+            depth -= 1;
+            length += close.len();
+        } else if first == open[0] && rest.starts_with(open) {
+            depth += 1;
+            length += open.len();
+        } else {
+            length += 1;
+        }
+    }
+    Some(length)
+}

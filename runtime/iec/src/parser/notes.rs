@@ -1,0 +1,48 @@
+//! Gives comments and pragmas to the declarations that they stand by.
+
+use super::cursor::Parser;
+use crate::lexer::{Trivia, TriviaKind};
+use crate::syntax::{Notes, Pragma};
+
+impl Parser<'_> {
+    /// The notes of the declaration from token `first` to the token last taken. What a declaration
+    /// within it or before it has taken is not there any more.
+    pub(super) fn notes(&mut self, first: usize) -> Notes {
+        let before = first.checked_sub(1).map(|index| &self.tokens[index]);
+        let (start, row_before) = (before.map_or(0, |t| t.trivia_before), before.map(|t| t.row));
+        let (first_row, first_trivia) = (self.tokens[first].row, self.tokens[first].trivia_before);
+        let (last_row, last_trivia) = (self.previous().row, self.previous().trivia_before);
+        let next_shares_line = self.peek().row == last_row && self.peek().is_word();
+        let end = self.peek().trivia_before;
+
+        let mut notes = Notes::default();
+        let (mut above, mut beside) = (Vec::<Trivia<'_>>::new(), None);
+        for (index, slot) in self.trivia.iter_mut().enumerate().take(end).skip(start) {
+            let belongs = |trivia: &mut Trivia<'_>| {
+                let leads_next = trivia.kind == TriviaKind::Pragma && next_shares_line;
+                index < last_trivia || (trivia.row == last_row && !leads_next)
+            };
+            let Some(trivia) = slot.take_if(belongs) else { continue };
+            match trivia.kind {
+                TriviaKind::Pragma => {
+                    notes.pragmas.push(Pragma { text: trivia.text.into(), at: trivia.at });
+                }
+                // CODESYS 2 keeps its own settings in such comments.
+                TriviaKind::Comment if trivia.text.is_empty() || trivia.text.starts_with('@') => {}
+                TriviaKind::Comment if index >= first_trivia => beside = beside.or(Some(trivia.text)),
+                TriviaKind::Comment if Some(trivia.row) == row_before => {}
+                TriviaKind::Comment => {
+                    if above.last().is_some_and(|last| trivia.row > last.last_row + 1) {
+                        above.clear();
+                    }
+                    above.push(trivia);
+                }
+            }
+        }
+        let top_row = first_row.saturating_sub(notes.pragmas.len() as u32);
+        let is_just_above = above.last().is_some_and(|last| last.last_row + 1 >= top_row);
+        let lines = || above.iter().map(|comment| comment.text).collect::<Vec<_>>().join(" ");
+        notes.comment = beside.map(String::from).or_else(|| is_just_above.then(lines));
+        notes
+    }
+}
