@@ -178,7 +178,8 @@ fn address(text: &str, follows_dot: bool) -> (TokenKind, usize) {
     let mut length = 1 + length_while(&text[1..], |c| c.is_ascii_alphanumeric());
     if follows_dot {
         let size = text[1..length].chars().next().and_then(AddressSize::of_letter);
-        if let Some((size, index)) = size.and_then(|size| Some((size, text[2..length].parse().ok()?)))
+        if let Some((size, index)) =
+            size.and_then(|size| Some((size, text[2..length].parse().ok()?)))
         {
             return (TokenKind::Part(size, index), length);
         }
@@ -193,7 +194,9 @@ fn address(text: &str, follows_dot: bool) -> (TokenKind, usize) {
     }
     let kind = match Address::parse(&text[..length]) {
         Some(address) => TokenKind::Address(address),
-        None if length == 1 => TokenKind::Invalid("`%` starts an address; for a remainder write `MOD`".into()),
+        None if length == 1 => {
+            TokenKind::Invalid("`%` starts an address; for a remainder write `MOD`".into())
+        }
         None => TokenKind::Invalid(format!(
             "`{}` is not an address such as %IX0.0, %QW3 or %MD10",
             &text[..length]

@@ -4,7 +4,12 @@
 
 pub mod diagnostic;
 pub mod drawing;
+mod lexer;
 pub mod limits;
+mod load;
+pub mod parser;
 pub mod source;
 pub mod syntax;
 pub mod xml;
+
+pub use load::{load, parse_text};

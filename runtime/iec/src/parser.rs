@@ -60,6 +60,11 @@ pub fn header<'a>(
     Some((pou, rest, at))
 }
 
+/// Checks that nothing but comments follows a header that stands alone.
+pub(crate) fn end_of_header(rest: &str, at: Position, faults: &mut Vec<Diagnostic>) {
+    whole(rest, at, faults, |_| Ok(()));
+}
+
 fn whole<'a, T>(
     text: &'a str,
     at: Position,

@@ -21,7 +21,7 @@ pub use expression::{
     Argument, BinaryOperator, Call, Expression, ExpressionKind, Literal, UnaryOperator,
 };
 pub use name::{Name, Notes, Pragma};
-pub use pou::{Action, ForeignBody, ForeignLanguage, Pou, PouKind, SfcExit, SfcStep};
+pub use pou::{Action, ForeignBody, ForeignLanguage, Listing, Pou, PouKind, SfcExit, SfcStep};
 pub use statement::{Assignment, Branch, CaseArm, CaseLabel, ForLoop, Statement, StatementKind};
 
 use crate::diagnostic::Diagnostic;

@@ -73,7 +73,10 @@ pub(super) fn string(text: &str, quote: char) -> (TokenKind, usize) {
                     value.push(character);
                     rest = rest.as_str()[length..].chars();
                 }
-                None => fault = Some("`$` starts an escape such as `$N` or `$0A`; write `$$` for itself"),
+                None => {
+                    fault =
+                        Some("`$` starts an escape such as `$N` or `$0A`; write `$$` for itself")
+                }
             },
             Some(character) if character != quote => value.push(character),
             Some(_) => {
@@ -137,7 +140,8 @@ pub(super) fn timed(prefix: &str, text: &str) -> Option<(TokenKind, usize)> {
         }
         _ => return None,
     };
-    let invalid = || TokenKind::Invalid(format!("`{prefix}#{:.40}` is not {expected}", &text[..length]));
+    let invalid =
+        || TokenKind::Invalid(format!("`{prefix}#{:.40}` is not {expected}", &text[..length]));
     Some((kind.unwrap_or_else(invalid), length))
 }
 

@@ -75,7 +75,9 @@ impl Scanner {
             () => (is(&HARMLESS).then(|| self.quoted_length(text)).flatten())
                 .or_else(|| text.find('}').map(|end| end + 1)),
         };
-        let Some(length) = length else { return (Err("this pragma has no `}`".into()), text.len()) };
+        let Some(length) = length else {
+            return (Err("this pragma has no `}`".into()), text.len());
+        };
         let inner = text[1..length - 1].trim();
         let looks_like_c = inner.starts_with('#') || inner.contains([';', '(']);
         let scanned = match () {

@@ -2,11 +2,7 @@
 
 use super::cursor::{Parsed, Parser};
 use crate::diagnostic::Diagnostic;
-use crate::syntax::{Argument, Configuration, InstanceSetting, Name, ProgramInstance, Resource, Task};
-
-fn empty_resource(name: Name) -> Resource {
-    Resource { name, globals: Vec::new(), tasks: Vec::new(), programs: Vec::new() }
-}
+use crate::syntax::{Argument, Configuration, InstanceSetting, ProgramInstance, Resource, Task};
 
 impl Parser<'_> {
     /// From `CONFIGURATION name`.
@@ -14,7 +10,7 @@ impl Parser<'_> {
         self.advance();
         let name = self.take_as_name();
         let (mut resources, mut settings) = (Vec::new(), Vec::new());
-        let mut outer = empty_resource(name.clone());
+        let mut outer = Resource::new(name.clone());
         loop {
             self.resource_items(&mut outer);
             if self.at("VAR_CONFIG") {
@@ -38,7 +34,7 @@ impl Parser<'_> {
 
     fn resource(&mut self) -> Resource {
         self.advance();
-        let mut resource = empty_resource(self.take_as_name());
+        let mut resource = Resource::new(self.take_as_name());
         if self.eat("ON") && self.name().is_ok() {
             self.eat(";");
         }
@@ -99,7 +95,14 @@ impl Parser<'_> {
         let program = self.dotted_name()?;
         let arguments = if self.at("(") { self.arguments()? } else { Vec::new() };
         self.semicolon()?;
-        Ok(ProgramInstance { name, task, program, arguments, is_retained, notes: self.notes(first) })
+        Ok(ProgramInstance {
+            name,
+            task,
+            program,
+            arguments,
+            is_retained,
+            notes: self.notes(first),
+        })
     }
 
     /// From `VAR_CONFIG` to `END_VAR`.

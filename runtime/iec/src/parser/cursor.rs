@@ -82,7 +82,8 @@ impl<'a> Parser<'a> {
     /// A missing `;` at the end of a line is reported there, and the parse goes on.
     pub fn semicolon(&mut self) -> Parsed<()> {
         let (last, next) = (self.previous(), self.peek());
-        let starts_afresh = matches!(next.kind, TokenKind::Word | TokenKind::Keyword | TokenKind::End);
+        let starts_afresh =
+            matches!(next.kind, TokenKind::Word | TokenKind::Keyword | TokenKind::End);
         if starts_afresh && (next.row > last.row || next.is_end()) {
             let fault = Diagnostic::error(last.at.after(last.text), "a `;` is missing here");
             self.report(fault);

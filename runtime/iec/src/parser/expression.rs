@@ -110,7 +110,8 @@ impl Parser<'_> {
     pub(super) fn at_operator_as_function(&self) -> bool {
         let names_input = || self.ahead(2).is_any(&["IN", "EN"]) && self.ahead(3).is(":=");
         self.ahead(1).is("(")
-            && (self.peek().is_any(&["AND", "OR", "XOR", "MOD"]) || (self.at("NOT") && names_input()))
+            && (self.peek().is_any(&["AND", "OR", "XOR", "MOD"])
+                || (self.at("NOT") && names_input()))
     }
 
     fn postfix(&mut self) -> Parsed<Tree> {

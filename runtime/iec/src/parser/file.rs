@@ -34,7 +34,7 @@ impl Parser<'_> {
                 }
                 // CODESYS exports a POU's actions and methods after its end.
                 Some(pou) if self.at_action() => {
-                    pou.actions.extend(self.action());
+                    self.action(pou);
                     pou.diagnostics.extend(self.take_diagnostics());
                 }
                 Some(pou) if self.at_object_member() => {
@@ -93,9 +93,15 @@ impl Parser<'_> {
         let (at, mut settings) = (self.peek().at, Vec::new());
         self.instance_settings(&mut settings);
         if settings.iter().any(|setting| setting.initial.is_some()) {
-            self.report(Diagnostic::error(at, "`VAR_CONFIG` can give initial values only in a `CONFIGURATION`"));
+            self.report(Diagnostic::error(
+                at,
+                "`VAR_CONFIG` can give initial values only in a `CONFIGURATION`",
+            ));
         } else if !settings.is_empty() {
-            let unused = Diagnostic::warning(at, "`VAR_CONFIG` outside a `CONFIGURATION` gives no addresses");
+            let unused = Diagnostic::warning(
+                at,
+                "`VAR_CONFIG` outside a `CONFIGURATION` gives no addresses",
+            );
             self.report(unused.help("the I/O map binds these variables by name"));
         }
     }
@@ -116,7 +122,9 @@ impl Parser<'_> {
                 diagnostics: Vec::new(),
             };
             if self.rest_of_type(&mut declared).is_err() {
-                self.skip_until(|parser| parser.at(";") || parser.at("END_TYPE") || parser.at_end_of_pou());
+                self.skip_until(|parser| {
+                    parser.at(";") || parser.at("END_TYPE") || parser.at_end_of_pou()
+                });
                 self.eat(";");
             }
             declared.notes = self.notes(first);
@@ -142,7 +150,9 @@ impl Parser<'_> {
         declared.ty = self.type_spec()?;
         match (&mut declared.ty.kind, base) {
             (TypeKind::Struct { extends, .. }, base) => *extends = base,
-            (_, Some(base)) => self.report(Diagnostic::error(base.at, "only a structure can extend another")),
+            (_, Some(base)) => {
+                self.report(Diagnostic::error(base.at, "only a structure can extend another"))
+            }
             (_, None) => {}
         }
         declared.initial = self.optional_initial()?;

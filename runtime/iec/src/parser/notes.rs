@@ -29,7 +29,9 @@ impl Parser<'_> {
                 }
                 // CODESYS 2 keeps its own settings in such comments.
                 TriviaKind::Comment if trivia.text.is_empty() || trivia.text.starts_with('@') => {}
-                TriviaKind::Comment if index >= first_trivia => beside = beside.or(Some(trivia.text)),
+                TriviaKind::Comment if index >= first_trivia => {
+                    beside = beside.or(Some(trivia.text))
+                }
                 TriviaKind::Comment if Some(trivia.row) == row_before => {}
                 TriviaKind::Comment => {
                     if above.last().is_some_and(|last| trivia.row > last.last_row + 1) {

@@ -2,7 +2,8 @@
 
 use super::cursor::{Parsed, Parser};
 use crate::lexer::TokenKind;
-use crate::syntax::{Action, ForeignBody, ForeignLanguage, Pou, PouKind};
+use crate::source::Position;
+use crate::syntax::{Action, ForeignBody, ForeignLanguage, Listing, Pou, PouKind};
 
 const KINDS: [(&str, PouKind); 3] = [
     ("FUNCTION", PouKind::Function),
@@ -13,7 +14,8 @@ const ENDS: [&str; 3] = ["END_FUNCTION", "END_FUNCTION_BLOCK", "END_PROGRAM"];
 const MODIFIERS: [&str; 6] = ["PUBLIC", "PRIVATE", "PROTECTED", "INTERNAL", "FINAL", "ABSTRACT"];
 /// What a body in IL can start with.
 const INSTRUCTIONS: [&str; 14] = [
-    "LD", "LDN", "ST", "STN", "S", "R", "CAL", "CALC", "CALCN", "JMP", "JMPC", "JMPCN", "RET", "RETC",
+    "LD", "LDN", "ST", "STN", "S", "R", "CAL", "CALC", "CALCN", "JMP", "JMPC", "JMPCN", "RET",
+    "RETC",
 ];
 
 impl Parser<'_> {
@@ -60,15 +62,15 @@ impl Parser<'_> {
             return header;
         };
         if let Some(language) = self.foreign_language() {
-            let (rest, at) = self.rest();
-            self.skip_silently(Self::at_end_of_pou);
-            let length = rest.len() - (self.text.len() - self.peek().offset);
-            pou.foreign_body = Some(ForeignBody { language, text: rest[..length].into(), at });
+            let (_, text, at) = self.with_text(|parser| parser.skip_silently(Self::at_end_of_pou));
+            pou.foreign_body = Some(ForeignBody { language, text, at });
         } else if !is_class {
-            pou.body = self.body();
+            let (body, text, at) = self.with_text(Self::body);
+            pou.body = body;
+            pou.listings.push(Listing { action: None, text, at });
         }
         while self.at_action() {
-            pou.actions.extend(self.action());
+            self.action(&mut pou);
         }
         if self.at_object_member() && !is_class {
             self.refuse_object_orientation();
@@ -144,14 +146,23 @@ impl Parser<'_> {
     }
 
     /// `ACTION name: statements END_ACTION`.
-    pub(super) fn action(&mut self) -> Parsed<Action> {
+    pub(super) fn action(&mut self, pou: &mut Pou) {
         self.advance();
-        let name = self.name()?;
+        let name = self.take_as_name();
         self.eat(":");
-        let body = self.body();
-        self.expect("END_ACTION")?;
+        let (body, text, at) = self.with_text(Self::body);
+        self.expect("END_ACTION").ok();
         self.eat(";");
-        Ok(Action { name, body })
+        pou.listings.push(Listing { action: Some(name.clone()), text, at });
+        pou.actions.push(Action { name, body });
+    }
+
+    /// What `parse` gives, with the text that it has read and that text's position.
+    fn with_text<T>(&mut self, parse: impl FnOnce(&mut Self) -> T) -> (T, String, Position) {
+        let (rest, at) = self.rest();
+        let parsed = parse(self);
+        let length = rest.len() - (self.text.len() - self.peek().offset);
+        (parsed, rest[..length].into(), at)
     }
 
     fn foreign_language(&mut self) -> Option<ForeignLanguage> {
@@ -168,7 +179,9 @@ impl Parser<'_> {
         let label = if self.ahead(1).is(":") { 2 } else { 0 };
         let (operator, operand) = (self.ahead(label), self.ahead(label + 1));
         let has_operand = operand.kind != TokenKind::Symbol || operand.is_any(&["-", "+"]);
-        let is_il = operator.is_any(&INSTRUCTIONS) && has_operand && !self.ahead(label + 2).is_any(&[";", "="]);
+        let is_il = operator.is_any(&INSTRUCTIONS)
+            && has_operand
+            && !self.ahead(label + 2).is_any(&[";", "="]);
         is_il.then_some(ForeignLanguage::Il)
     }
 }

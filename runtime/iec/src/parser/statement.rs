@@ -4,8 +4,8 @@ use super::cursor::{Parsed, Parser};
 use crate::lexer::TokenKind;
 use crate::source::Position;
 use crate::syntax::{
-    Assignment, Branch, CaseArm, CaseLabel, Expression, ExpressionKind, ForLoop, Literal, Statement,
-    StatementKind,
+    Assignment, Branch, CaseArm, CaseLabel, Expression, ExpressionKind, ForLoop, Literal,
+    Statement, StatementKind,
 };
 
 const OPENERS: [&str; 5] = ["IF", "CASE", "FOR", "WHILE", "REPEAT"];
@@ -142,7 +142,8 @@ impl Parser<'_> {
         if self.eat(closer) {
             return Ok(());
         }
-        let line = if opened.line > 0 { format!(" of line {}", opened.line) } else { String::new() };
+        let line =
+            if opened.line > 0 { format!(" of line {}", opened.line) } else { String::new() };
         Err(self.expected(&format!("`{closer}` for the `{opener}`{line}")))
     }
 
@@ -238,7 +239,8 @@ impl Parser<'_> {
             let lacks_operator = is_operand && last_ended_operand;
             last_ended_operand = is_operand || token.is(")");
             lacks_operator
-                || !(is_operand || token.is_any(&[",", ".", "..", "#", "-", "+", "*", "/", "(", ")"]))
+                || !(is_operand
+                    || token.is_any(&[",", ".", "..", "#", "-", "+", "*", "/", "(", ")"]))
         });
         decisive.is_some_and(|token| token.is(":"))
     }

@@ -7,7 +7,8 @@ use crate::syntax::{
 };
 
 const INTEGERS: [&str; 12] = [
-    "SINT", "INT", "DINT", "LINT", "USINT", "UINT", "UDINT", "ULINT", "BYTE", "WORD", "DWORD", "LWORD",
+    "SINT", "INT", "DINT", "LINT", "USINT", "UINT", "UDINT", "ULINT", "BYTE", "WORD", "DWORD",
+    "LWORD",
 ];
 
 impl Parser<'_> {
@@ -54,7 +55,8 @@ impl Parser<'_> {
         if self.at("]") {
             return Err(self.expected("bounds such as `1..10`"));
         }
-        let dimensions = self.list("]", |parser| (!parser.eat("*")).then(|| parser.bounds()).transpose())?;
+        let dimensions =
+            self.list("]", |parser| (!parser.eat("*")).then(|| parser.bounds()).transpose())?;
         self.expect("OF")?;
         Ok(TypeKind::Array { dimensions, element: Box::new(self.type_spec()?) })
     }
@@ -78,7 +80,9 @@ impl Parser<'_> {
             return Ok(TypeKind::Enum { base: Some(base), values: self.enum_values()? });
         }
         let ahead = self.tokens[self.next..].iter();
-        if !is_integer && !ahead.take_while(|token| !token.is(";")).take(16).any(|token| token.is("..")) {
+        if !is_integer
+            && !ahead.take_while(|token| !token.is(";")).take(16).any(|token| token.is(".."))
+        {
             return Err(self.fail(object_orientation("FB_init") + "; initial values follow `:=`"));
         }
         let bounds = self.bounds()?;
@@ -134,7 +138,10 @@ impl Parser<'_> {
         }
         if self.at_member_values() {
             self.advance();
-            return Ok(Initial::Struct(self.nested(|parser| parser.list(")", Self::member_value))?, at));
+            return Ok(Initial::Struct(
+                self.nested(|parser| parser.list(")", Self::member_value))?,
+                at,
+            ));
         }
         Ok(Initial::Value(self.expression()?))
     }
@@ -177,5 +184,7 @@ impl Parser<'_> {
 /// In an array's initial value `N(0)` repeats, unless `N` is one of these.
 fn is_constant_function(name: &str) -> bool {
     let key = name.to_ascii_uppercase();
-    key.contains("_TO_") || key.starts_with("TO_") || ["ADR", "REF", "SIZEOF", "STRUCT"].contains(&&*key)
+    key.contains("_TO_")
+        || key.starts_with("TO_")
+        || ["ADR", "REF", "SIZEOF", "STRUCT"].contains(&&*key)
 }

@@ -15,8 +15,16 @@ const SECTIONS: [(&str, Section); 8] = [
     ("VAR_EXTERNAL", Section::External),
     ("VAR_GLOBAL", Section::Global),
 ];
-const QUALIFIERS: [&str; 8] =
-    ["CONSTANT", "RETAIN", "PERSISTENT", "NON_RETAIN", "PUBLIC", "PRIVATE", "PROTECTED", "INTERNAL"];
+const QUALIFIERS: [&str; 8] = [
+    "CONSTANT",
+    "RETAIN",
+    "PERSISTENT",
+    "NON_RETAIN",
+    "PUBLIC",
+    "PRIVATE",
+    "PROTECTED",
+    "INTERNAL",
+];
 
 impl Parser<'_> {
     pub(super) fn at_variables(&self) -> bool {

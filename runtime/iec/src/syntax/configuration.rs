@@ -34,6 +34,13 @@ pub struct Resource {
     pub programs: Vec<ProgramInstance>,
 }
 
+impl Resource {
+    /// A resource with nothing in it.
+    pub fn new(name: Name) -> Self {
+        Self { name, globals: Vec::new(), tasks: Vec::new(), programs: Vec::new() }
+    }
+}
+
 /// `TASK name(INTERVAL := T#10ms, PRIORITY := 0)`.
 #[derive(Debug, Clone, PartialEq)]
 pub struct Task {

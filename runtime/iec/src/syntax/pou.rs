@@ -35,6 +35,8 @@ pub struct Pou {
     pub foreign_body: Option<ForeignBody>,
     /// Its actions.
     pub actions: Vec<Action>,
+    /// The text of its body and of its actions, where that is ST.
+    pub listings: Vec<Listing>,
     /// The steps of its SFC, whose logic is in `body`.
     pub steps: Vec<SfcStep>,
     /// Its pragmas and comment.
@@ -55,6 +57,7 @@ impl Pou {
             body: Vec::new(),
             foreign_body: None,
             actions: Vec::new(),
+            listings: Vec::new(),
             steps: Vec::new(),
             notes: Notes::default(),
             diagnostics: Vec::new(),
@@ -70,6 +73,17 @@ pub struct Action {
     pub name: Name,
     /// Its statements.
     pub body: Vec<Statement>,
+}
+
+/// ST as it was written, to show beside live values.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Listing {
+    /// The action that it is of; `None` for the body.
+    pub action: Option<Name>,
+    /// The text.
+    pub text: String,
+    /// Its first character.
+    pub at: Position,
 }
 
 /// The textual languages other than ST.
