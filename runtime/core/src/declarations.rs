@@ -8,6 +8,7 @@ mod master;
 mod reaction;
 mod reason;
 mod suspect_mark;
+mod wired_button;
 
 pub use alarm::{Alarm, RuntimeAlarm};
 pub use blueprint::{Blueprint, MAX_FIELD_NUMBER, MAX_LABEL_NUMBER};
@@ -17,3 +18,4 @@ pub use master::{Master, MasterPlan};
 pub use reaction::Reaction;
 pub use reason::RuntimeReason;
 pub use suspect_mark::SuspectMark;
+pub use wired_button::{ButtonFunction, MAX_WIRED_BUTTONS, WiredButton};

@@ -43,7 +43,9 @@ pub use values::{
 /// What the engine, the journal and the HMI need to drive a program.
 pub mod runtime {
     pub use crate::context::{AlarmBits, Alarms, Context, Memory, Pace, SavedContext, Steps};
-    pub use crate::declarations::{MAX_FIELD_NUMBER, MAX_LABEL_NUMBER};
+    pub use crate::declarations::{
+        ButtonFunction, MAX_FIELD_NUMBER, MAX_LABEL_NUMBER, MAX_WIRED_BUTTONS, WiredButton,
+    };
     pub use crate::events::{
         AlarmChange, Event, Ledger, Origin, Outbox, Refusal, Request, Signal, TimedEvent,
     };

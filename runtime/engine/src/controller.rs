@@ -11,6 +11,8 @@ pub(crate) mod probe;
 mod reactions;
 mod requests;
 mod snapshot;
+mod start_up;
+mod wired_buttons;
 
 use std::sync::Arc;
 use std::time::Duration;
@@ -99,6 +101,8 @@ pub struct Controller {
     acting: acting::ActingTime,
     /// A force has driven an output since the machine was homed.
     moved_by_force: bool,
+    wired: wired_buttons::WiredButtons,
+    start_up: start_up::StartUp,
 }
 
 impl Controller {
@@ -127,6 +131,8 @@ impl Controller {
             owed: Default::default(),
             acting: Default::default(),
             moved_by_force: false,
+            wired: wired_buttons::WiredButtons::of(setup.blueprint()),
+            start_up: Default::default(),
         }
     }
 
@@ -135,7 +141,7 @@ impl Controller {
         self.jogs.lease = JOG_LEASE.mul_f64(clock.speed().unwrap_or(1.0));
     }
 
-    /// Latches one of the runtime's warnings, before the first scan.
+    /// Latches one of the runtime's warnings.
     pub fn warn(&mut self, alarm: RuntimeAlarm) {
         self.logic.context_mut().alarms.raise(alarm);
     }
@@ -205,7 +211,12 @@ impl Controller {
         self.jogs.expire(tick.now);
         let io_lost = self.age_inputs();
         self.raise_runtime_alarms(io_lost);
+        let pressed = self.read_buttons();
+        let is_halted_by_request = request.as_ref().is_some_and(|(request, _)| request.is_halt());
         let outcome = request.map(|(request, origin)| self.serve(request, origin));
+        self.obey_buttons(pressed, is_halted_by_request);
+        self.continue_start_up();
+        self.one_shot = None;
 
         self.force_inputs();
         self.logic.context_mut().completion_owed = self.owed.complete;
@@ -289,7 +300,7 @@ impl Controller {
             (RuntimeAlarm::Journal, self.tick.journal_failing || context.outbox.is_backed_up()),
         ];
         let raised = causes.into_iter().filter(|&(_, cause)| cause).map(|(alarm, _)| alarm);
-        for alarm in self.one_shot.take().into_iter().chain(raised) {
+        for alarm in self.one_shot.into_iter().chain(raised) {
             context.alarms.raise(alarm);
         }
         self.tick.raised.numbers().for_each(|number| context.alarms.raise_number(number));

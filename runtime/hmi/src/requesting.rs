@@ -116,7 +116,7 @@ impl Panel {
 
     pub(crate) fn deny(&self, refusal: Refusal) -> Denial {
         let number = match refusal {
-            Refusal::State(_) | Refusal::JogCutOff => 1,
+            Refusal::State(_) | Refusal::JogCutOff | Refusal::HaltButton => 1,
             Refusal::Mode(_) => 2,
             Refusal::Alarm(_) => 3,
             Refusal::Busy | Refusal::Overtaken => Denial::BUSY,

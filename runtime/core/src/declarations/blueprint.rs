@@ -3,11 +3,13 @@
 use std::any::Any;
 use std::collections::HashSet;
 use std::fmt;
+use std::sync::Arc;
 
 use super::alarm::{Alarm, RuntimeAlarm};
 use super::declare::{Choice, DeclarationError};
 use super::reason::RuntimeReason;
 use super::suspect_mark::{RuntimeButton, SuspectMark};
+use super::wired_button::WiredButton;
 use crate::values::{Field, Label, MAX_MEASUREMENTS};
 
 /// The highest number of an input, output, setpoint or retained value.
@@ -16,6 +18,7 @@ pub const MAX_FIELD_NUMBER: u16 = 2000;
 pub const MAX_LABEL_NUMBER: u16 = 199;
 
 /// A program's declarations, with the means to check and run it.
+#[derive(Clone)]
 #[non_exhaustive]
 pub struct Blueprint {
     /// What a machine file gives as `program`.
@@ -48,10 +51,12 @@ pub struct Blueprint {
     pub stations: Vec<Label>,
     /// The program's own buttons.
     pub buttons: Vec<Label>,
+    /// The push buttons that its machine file has wired to commands.
+    pub wired_buttons: Vec<WiredButton>,
     /// What a doubt about the OK side does, if the program declares it.
     pub suspect: Option<SuspectMark>,
     /// Its [`Behaviour`](crate::runtime::Behaviour), untyped because that is built on these declarations.
-    pub(crate) behaviour: Option<Box<dyn Any + Send + Sync>>,
+    pub(crate) behaviour: Option<Arc<dyn Any + Send + Sync>>,
 }
 
 impl Blueprint {
@@ -73,6 +78,7 @@ impl Blueprint {
             transitions: Vec::new(),
             stations: Vec::new(),
             buttons: Vec::new(),
+            wired_buttons: Vec::new(),
             suspect: None,
             behaviour: None,
         }

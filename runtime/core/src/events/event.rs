@@ -57,6 +57,8 @@ pub enum Event {
     MasterChecked(MasterCheck),
     /// The retained value with this index changed, to this SI value.
     Retained { index: usize, value: f64 },
+    /// Whether the machine has been halted, and so must not start by itself at the next boot.
+    StartAtBoot { barred: bool },
     /// A force has ended by itself.
     ForceEnded(Signal),
     /// The program has something to say, perhaps about the part with this serial.
@@ -64,7 +66,7 @@ pub enum Event {
 }
 
 impl Event {
-    /// Whether parts, doubts or setups rest on it. Such an event is never dropped.
+    /// Whether parts, doubts, setups or a start rest on it. Such an event is never dropped.
     pub fn is_vital(&self) -> bool {
         self.is_awaited()
             || matches!(
@@ -74,6 +76,7 @@ impl Event {
                     | Self::PartLeft { .. }
                     | Self::LeavingEnded { .. }
                     | Self::DoubtLifted(_)
+                    | Self::StartAtBoot { .. }
                     | Self::Note { serial: Some(_), .. }
             )
     }

@@ -1,4 +1,4 @@
-//! What the events on disk say of parts that have not arrived, and of doubts.
+//! What the events on disk say of parts that have not arrived, of doubts, and of a halt.
 //!
 //! A doubt follows from what is absent. A NOK part is let go only once the disk knows that it may
 //! be, so whatever a crash loses after that, the next start finds a part with no fate.
@@ -28,6 +28,7 @@ pub struct Ledger {
     pub(crate) unaccounted: Unaccounted,
     /// A master check has proved the parts up to this serial, or named them.
     pub(crate) checked_through: u64,
+    bars_start_at_boot: bool,
 }
 
 impl Ledger {
@@ -62,6 +63,7 @@ impl Ledger {
             Event::MasterChecked(ref check) => {
                 self.checked_through = check.covers_through.unwrap_or(self.checked_through);
             }
+            Event::StartAtBoot { barred } => self.bars_start_at_boot = barred,
             _ => {}
         }
     }
@@ -69,6 +71,11 @@ impl Ledger {
     /// The doubts that stand.
     pub fn doubts(&self) -> &Doubts {
         &self.doubts
+    }
+
+    /// Whether the machine was left halted.
+    pub fn bars_start_at_boot(&self) -> bool {
+        self.bars_start_at_boot
     }
 
     /// The serial and id of each part that has no record. A start records them NOK.

@@ -111,6 +111,12 @@ pub enum Refusal {
     /// A halt has ended this jog, and its key has not been let go since.
     #[error("a halt has ended this jog: let go of it first")]
     JogCutOff,
+    /// A wired halt button is pressed.
+    #[error("a Stop, Hold or Abort button is pressed, or cannot be read")]
+    HaltButton,
+    /// The alarm with this number has halted the machine, and a Start button does not acknowledge it.
+    #[error("alarm {0} has halted the machine: reset or acknowledge it first")]
+    Unacknowledged(u16),
 }
 
 impl Refusal {

@@ -27,7 +27,7 @@ pub trait Behaviour: Send + Sync {
 impl Blueprint {
     /// Checks the program's numbers, and adds its behaviour and the runtime's alarms and reasons.
     pub fn complete(self, behaviour: Arc<dyn Behaviour>) -> Result<Self, DeclarationError> {
-        Ok(Self { behaviour: Some(Box::new(behaviour)), ..self.with_runtime_labels()? })
+        Ok(Self { behaviour: Some(Arc::new(behaviour)), ..self.with_runtime_labels()? })
     }
 
     /// `None` until it is [complete](Self::complete).

@@ -65,6 +65,9 @@ impl Controller {
         if matches!(command, Command::Clear | Command::Reset | Command::Unhold) {
             self.acknowledge();
         }
+        if matches!(command, Command::Suspend | Command::Complete) {
+            self.forbid_start_up();
+        }
         self.commanded |= command == Command::Reset;
         self.only_cleared = command == Command::Clear && !self.commanded;
         if command == Command::Complete && self.must_wait_to_complete() {
@@ -78,6 +81,7 @@ impl Controller {
     /// Tells whether there was anything to halt.
     fn halt(&mut self, command: Command) -> bool {
         let state = self.context().state;
+        let was_starting_up = self.forbid_start_up();
         let was_driven = self.halt_hand_motions();
         let was_forced = command != Command::Hold && self.end_forces(|_| true);
         match command {
@@ -89,7 +93,8 @@ impl Controller {
             }
             _ => self.obey(command),
         }
-        was_driven
+        was_starting_up
+            || was_driven
             || was_forced
             || self.owed.hold && can_be_held(state)
             || self.context().state != state
@@ -193,6 +198,7 @@ impl Controller {
         }
         self.suspended_by_alarm &= to == State::Suspended;
         self.acting = Default::default();
+        self.follow_start_up_into(to);
         self.end_hand_motions_on_entering(to);
     }
 }

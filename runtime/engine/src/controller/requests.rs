@@ -11,6 +11,7 @@ impl Controller {
     pub(super) fn serve(&mut self, request: Request, origin: Origin) -> Result<(), Refusal> {
         let mut renewal = false;
         let outcome = match request {
+            _ if self.is_barred_by_halt_button(&request) => Err(Refusal::HaltButton),
             Request::Command(command) => self.command(command),
             Request::Mode(mode) => self.change_mode(mode),
             Request::Acknowledge => {
@@ -61,6 +62,7 @@ impl Controller {
             context.reject_all(RuntimeReason::ManualMode);
         }
         let left_manual = std::mem::replace(&mut context.mode, mode) == Mode::Manual;
+        self.forbid_start_up();
         self.jogs.cut_off(self.tick.now);
         self.end_forces(|_| true);
         // Idle promises a homed machine, which after jogging it may not be.

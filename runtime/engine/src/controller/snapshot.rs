@@ -12,6 +12,8 @@ use super::Controller;
 use super::acting::ActingTime;
 use super::dropouts::DroppedOutputs;
 use super::reactions::Owed;
+use super::start_up::StartUp;
+use super::wired_buttons::SeenButtons;
 use crate::force::Forces;
 
 #[derive(Serialize, Deserialize)]
@@ -37,6 +39,10 @@ struct Snapshot<'a, Context, Forced> {
     dropped: DroppedOutputs,
     #[serde(default)]
     only_cleared: bool,
+    #[serde(default)]
+    buttons: SeenButtons,
+    #[serde(default)]
+    start_up: StartUp,
 }
 
 impl Controller {
@@ -58,6 +64,8 @@ impl Controller {
             moved_by_force: self.moved_by_force,
             dropped: self.dropouts.dropped.clone(),
             only_cleared: self.only_cleared,
+            buttons: self.wired.seen,
+            start_up: self.start_up,
         };
         ciborium::into_writer(&snapshot, &mut *out).map_err(|_| SnapshotError::TooLarge)?;
         self.logic.save(out)
@@ -85,6 +93,7 @@ impl Controller {
         (self.one_shot, self.slow_scans) = (snapshot.one_shot, snapshot.slow_scans);
         (self.connected, self.commanded) = (snapshot.connected, snapshot.commanded);
         self.only_cleared = snapshot.only_cleared;
+        (self.wired.seen, self.start_up) = (snapshot.buttons, snapshot.start_up);
         self.suspended_by_alarm = snapshot.suspended_by_alarm;
         self.logic.restore(saved)
     }
