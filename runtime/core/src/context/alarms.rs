@@ -6,8 +6,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::declarations::{Alarm, Choice, Reaction};
-use crate::events::{AlarmChange, Event, Outbox};
+use crate::declarations::{Alarm, Choice, Reaction, RuntimeAlarm};
+use crate::events::{AlarmChange, Event, Outbox, ProgramFault};
 
 /// A set of alarm numbers, 0 to 255.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
@@ -61,6 +61,8 @@ pub struct Alarms {
     active: AlarmBits,
     unacknowledged: AlarmBits,
     first_out: Option<u16>,
+    #[serde(default)]
+    fault: Option<ProgramFault>,
 }
 
 impl Alarms {
@@ -77,6 +79,7 @@ impl Alarms {
             active: none,
             unacknowledged: none,
             first_out: None,
+            fault: None,
         }
     }
 
@@ -100,6 +103,21 @@ impl Alarms {
         if self.reaction(number) >= Reaction::Hold {
             self.first_raised.get_or_insert(number);
         }
+    }
+
+    /// Raises `program-fault`. While that is latched, the first fault stands.
+    pub fn raise_fault(&mut self, fault: ProgramFault, outbox: &mut Outbox) {
+        let number = RuntimeAlarm::ProgramFault as u16;
+        if !self.latched().with(self.raised).contains(number) {
+            self.fault = Some(fault);
+            outbox.push(Event::ProgramFault(fault));
+        }
+        self.raise_number(number);
+    }
+
+    /// What `program-fault` is latched for, if it is.
+    pub fn fault(&self) -> Option<ProgramFault> {
+        self.fault.filter(|_| self.latched().contains(RuntimeAlarm::ProgramFault as u16))
     }
 
     /// Ends a scan: latches what it raised, and reports what changed.

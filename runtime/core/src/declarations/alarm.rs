@@ -64,6 +64,8 @@ crate::alarms! {
         FeedDown = 234 => Warn,
         /// The file of web tokens cannot be read, so tokens can only read and halt. Mend tokens.json.
         TokensUnreadable = 235 => Warn,
+        /// The program has met a statement that it cannot carry out. Have it mended, or clear and reset to try again.
+        ProgramFault = 239 => Abort,
         /// The machine has not started at boot: it was left halted, or the start was refused. Start it when it is safe.
         NotStarted = 243 => Warn,
         /// A wired Stop, Hold or Abort button cannot be read, and counts as pressed. Check its device.

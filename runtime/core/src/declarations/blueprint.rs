@@ -9,6 +9,7 @@ use super::alarm::{Alarm, RuntimeAlarm};
 use super::declare::{Choice, DeclarationError};
 use super::reason::RuntimeReason;
 use super::suspect_mark::{RuntimeButton, SuspectMark};
+use super::watched_variable::WatchedVariable;
 use super::wired_button::WiredButton;
 use crate::values::{Field, Label, MAX_MEASUREMENTS};
 
@@ -16,6 +17,17 @@ use crate::values::{Field, Label, MAX_MEASUREMENTS};
 pub const MAX_FIELD_NUMBER: u16 = 2000;
 /// The highest number of a program's alarm, NOK reason or button.
 pub const MAX_LABEL_NUMBER: u16 = 199;
+
+/// What deserves a look in a program's source, though the program runs.
+#[derive(Debug, Clone, PartialEq)]
+pub struct LoadWarning {
+    /// The cause.
+    pub message: String,
+    /// The file and line, with that line's text.
+    pub place: String,
+    /// What would mend it.
+    pub help: Option<String>,
+}
 
 /// A program's declarations, with the means to check and run it.
 #[derive(Clone)]
@@ -55,6 +67,14 @@ pub struct Blueprint {
     pub wired_buttons: Vec<WiredButton>,
     /// What a doubt about the OK side does, if the program declares it.
     pub suspect: Option<SuspectMark>,
+    /// All its variables, for a watch table.
+    pub variables: Vec<WatchedVariable>,
+    /// What loading has found in it.
+    pub warnings: Vec<LoadWarning>,
+    /// Outside Execute, an output that it leaves off takes its safe value.
+    pub rests_at_safe_values: bool,
+    /// The `Behaviour` that starts its plant, if its own does not.
+    pub(crate) plant: Option<Arc<dyn Any + Send + Sync>>,
     /// Its [`Behaviour`](crate::runtime::Behaviour), untyped because that is built on these declarations.
     pub(crate) behaviour: Option<Arc<dyn Any + Send + Sync>>,
 }
@@ -80,6 +100,10 @@ impl Blueprint {
             buttons: Vec::new(),
             wired_buttons: Vec::new(),
             suspect: None,
+            variables: Vec::new(),
+            warnings: Vec::new(),
+            rests_at_safe_values: false,
+            plant: None,
             behaviour: None,
         }
     }
@@ -108,16 +132,12 @@ impl Blueprint {
     }
 
     fn validate(&self) -> Result<(), DeclarationError> {
-        for signals in [&self.inputs, &self.outputs] {
-            let tagged = signals.iter().filter(|field| field.has_tag());
+        for fields in [&self.inputs, &self.outputs, &self.retained] {
+            let tagged = fields.iter().filter(|field| field.has_tag());
             numbered_once(tagged.map(|field| (&field.name, field.number)), MAX_FIELD_NUMBER)?;
         }
-        for fields in [&self.setpoints, &self.retained] {
-            numbered_once(
-                fields.iter().map(|field| (&field.name, field.number)),
-                MAX_FIELD_NUMBER,
-            )?;
-        }
+        let setpoints = self.setpoints.iter();
+        numbered_once(setpoints.map(|field| (&field.name, field.number)), MAX_FIELD_NUMBER)?;
         let alarms = self.alarms.iter().map(|alarm| alarm.label.clone()).collect();
         for labels in [&alarms, &self.reasons, &self.buttons, &self.stations] {
             numbered_once(

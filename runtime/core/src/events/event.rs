@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use super::fault::ProgramFault;
 use super::request::{Origin, Refusal, Request, Signal};
 use crate::checks::Setup;
 use crate::packml::{Mode, State};
@@ -37,6 +38,8 @@ pub enum Event {
     Alarm { number: u16, change: AlarmChange },
     /// The alarm with this number, or none, is the first-out alarm from now on.
     FirstOut(Option<u16>),
+    /// The program has met a statement that it cannot carry out.
+    ProgramFault(ProgramFault),
     /// The step with this number has run past its budget.
     StepOverrun { step: u16, budget: Duration },
     /// A part got its serial. If no record follows, a restart makes it NOK.
@@ -98,6 +101,7 @@ impl Event {
             self,
             Self::State { .. }
                 | Self::FirstOut(_)
+                | Self::ProgramFault(_)
                 | Self::SetupApplied(_)
                 | Self::Request { request: Request::Mode(_), outcome: Ok(()), .. }
         )

@@ -7,6 +7,7 @@ use super::logic::Logic;
 use crate::checks::{Checks, Draft, Setup};
 use crate::context::Memory;
 use crate::declarations::{Blueprint, BudgetedStep, DeclarationError};
+use crate::events::ProgramFault;
 use crate::plants::Simulation;
 
 /// The code behind a [`Blueprint`].
@@ -22,12 +23,29 @@ pub trait Behaviour: Send + Sync {
         conditions: &[f64],
         seed: u64,
     ) -> Option<Box<dyn Simulation>>;
+    /// The file and line of a [fault's site](ProgramFault::site).
+    fn place_of(&self, _site: u32) -> Option<String> {
+        None
+    }
 }
 
 impl Blueprint {
     /// Checks the program's numbers, and adds its behaviour and the runtime's alarms and reasons.
     pub fn complete(self, behaviour: Arc<dyn Behaviour>) -> Result<Self, DeclarationError> {
         Ok(Self { behaviour: Some(Arc::new(behaviour)), ..self.with_runtime_labels()? })
+    }
+
+    /// With the plant that `other` starts, in place of any of its own.
+    pub fn with_plant_of(self, other: Arc<dyn Behaviour>) -> Self {
+        Self { plant: Some(Arc::new(other)), ..self }
+    }
+
+    /// `pumps.st:12: division by zero`.
+    pub fn describe(&self, fault: &ProgramFault) -> String {
+        match self.behaviour().and_then(|program| program.place_of(fault.site)) {
+            Some(place) => format!("{place}: {}", fault.cause),
+            None => fault.cause.to_string(),
+        }
     }
 
     /// `None` until it is [complete](Self::complete).
@@ -44,7 +62,8 @@ impl Setup {
 
     /// Starts the program's plant, if it has one, under `conditions` (SI values, in order).
     pub fn start_plant(&self, conditions: &[f64], seed: u64) -> Option<Box<dyn Simulation>> {
-        self.behaviour().start_plant(self, conditions, seed)
+        let other = self.blueprint().plant.as_ref().and_then(|plant| plant.downcast_ref().cloned());
+        other.unwrap_or_else(|| self.behaviour()).start_plant(self, conditions, seed)
     }
 
     fn behaviour(&self) -> Arc<dyn Behaviour> {
