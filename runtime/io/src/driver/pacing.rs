@@ -17,6 +17,7 @@ use tokio::sync::Notify;
 use tokio::time::{Instant, sleep_until};
 
 const LEAST_LEAD: Duration = Duration::from_micros(50);
+const LEAD_GROWTH: f64 = 1.25;
 
 /// The scan that drivers serve.
 pub trait ScanSchedule: Clone + Send + Sync + 'static {
@@ -186,22 +187,38 @@ impl Pacer {
 }
 
 /// Times each poll to end just before a scan. The lead grows at each poll that was late and
-/// shrinks at each that was not, and so settles where about one in two hundred is.
+/// shrinks at each that was not, and so settles where about one in two hundred is. A lone stall
+/// of the host does not count: no lead would have covered it, and a longer one delays every input.
 pub(super) struct PollTimer {
     period: Duration,
     lead: Duration,
     /// The scan that the next poll is for.
     aimed_at: Option<Duration>,
+    was_late: bool,
 }
 
 impl PollTimer {
     pub(super) fn new(period: Duration) -> Self {
-        Self { period, lead: Duration::from_millis(1), aimed_at: None }
+        Self { period, lead: Duration::from_millis(1), aimed_at: None, was_late: false }
     }
 
     /// Whether the poll after this one should have begun by `now`.
     pub(super) fn has_overrun(&self, now: Duration) -> bool {
         self.aimed_at.is_some_and(|scan| now + self.lead > scan + self.period)
+    }
+
+    fn adapt_lead(&mut self, poll_ended: Duration) {
+        let due = self.aimed_at.map_or(poll_ended, |scan| scan.saturating_sub(self.lead));
+        let share_used = poll_ended.saturating_sub(due).div_duration_f64(self.lead);
+        let was_late = std::mem::replace(&mut self.was_late, share_used >= 1.0);
+        let factor = match share_used {
+            ..0.25 => 0.99,
+            ..1.0 => 0.999,
+            ..LEAD_GROWTH => LEAD_GROWTH,
+            _ if was_late => LEAD_GROWTH,
+            _ => 1.0,
+        };
+        self.lead = self.lead.mul_f64(factor).min(self.period / 2).max(LEAST_LEAD);
     }
 
     /// After a poll that `began` then. Second reads, from when it was `extended`, do not make it late.
@@ -213,9 +230,7 @@ impl PollTimer {
         extended: Option<Duration>,
     ) -> io::Result<()> {
         let now = pacer.now();
-        let was_late = self.aimed_at.is_some_and(|scan| extended.unwrap_or(now) >= scan);
-        let lead = self.lead.mul_f64(if was_late { 1.25 } else { 0.999 });
-        self.lead = lead.min(self.period / 2).max(LEAST_LEAD);
+        self.adapt_lead(extended.unwrap_or(now));
         let earliest = now.max(began + self.period / 2).as_nanos() as i128;
         let phase = next_scan.saturating_sub(self.lead).as_nanos() as i128;
         let wait = (phase - earliest).rem_euclid(self.period.as_nanos() as i128);
@@ -236,4 +251,27 @@ fn register(descriptor: OwnedFd) -> io::Result<AsyncFd<Arc<OwnedFd>>> {
 async fn rung(descriptor: &AsyncFd<Arc<OwnedFd>>) {
     // It fails only when the runtime is ending.
     let _ = descriptor.readable().await.map(|mut ready| ready.clear_ready());
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// In microseconds, after 3,000 polls at 1 ms, of which the nth takes `micros(n)`.
+    fn settled_lead(micros: impl Fn(u64) -> u64) -> u128 {
+        let mut timer = PollTimer::new(Duration::from_millis(1));
+        for poll in 1..=3000 {
+            let scan = Duration::from_millis(poll);
+            timer.aimed_at = Some(scan);
+            timer.adapt_lead(scan - timer.lead + Duration::from_micros(micros(poll)));
+        }
+        timer.lead.as_micros()
+    }
+
+    #[test]
+    fn the_lead_follows_the_device_and_not_the_stalls_of_the_host() {
+        assert!((70..=88).contains(&settled_lead(|_| 70)));
+        assert!((70..=88).contains(&settled_lead(|poll| if poll % 100 == 0 { 900 } else { 70 })));
+        assert!((400..=500).contains(&settled_lead(|poll| if poll > 2900 { 400 } else { 70 })));
+    }
 }
