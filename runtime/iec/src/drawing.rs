@@ -29,6 +29,22 @@ pub struct Drawing {
     pub lines: Vec<Line>,
 }
 
+impl Drawing {
+    /// A drawing with nothing in it.
+    pub(crate) fn empty(pou: &str, part: Option<&str>, language: Language) -> Self {
+        Self {
+            pou: pou.into(),
+            part: part.map(String::from),
+            language,
+            size: Point::default(),
+            networks: Vec::new(),
+            shapes: Vec::new(),
+            wires: Vec::new(),
+            lines: Vec::new(),
+        }
+    }
+}
+
 /// The languages of IEC 61131-3.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
 #[serde(rename_all = "UPPERCASE")]

@@ -3,10 +3,13 @@
 //! Every language becomes the one tree of [`syntax`], which is compiled for the VM.
 
 pub mod diagnostic;
+mod diagram;
 pub mod drawing;
+mod import;
 mod lexer;
 pub mod limits;
 mod load;
+mod lower;
 pub mod parser;
 pub mod source;
 pub mod syntax;

@@ -8,13 +8,19 @@ use std::io::Read;
 use std::path::{Path, PathBuf};
 
 use crate::diagnostic::Diagnostic;
+use crate::import::{self, editor_v4, plcopen};
 use crate::limits::{MAX_FILE_BYTES, MAX_FILES, MAX_FOLDER_DEPTH, MAX_PROJECT_BYTES};
+use crate::lower::{self, Draft};
 use crate::parser;
 use crate::source::{FileId, Position};
 use crate::syntax::{Dialect, Project};
 
 /// Folders in which editors keep what they generate, which would declare everything twice.
 const GENERATED_FOLDERS: [&str; 4] = ["build", "_Boot", "_CompileInfo", "_Libraries"];
+
+const EDITOR_PROJECT: &str = "project.json";
+const EDITOR_POUS: &str = "pous";
+const BEREMIZ_PROJECT: &str = "plc.xml";
 
 /// Reads a program from its files and folders. Its faults are in it.
 pub fn load(paths: &[PathBuf], dialect: Option<Dialect>) -> Project {
@@ -25,19 +31,24 @@ pub fn load(paths: &[PathBuf], dialect: Option<Dialect>) -> Project {
     loader.finish()
 }
 
-/// As [`load`], of one text of ST that is called `name`.
+/// As [`load`], of one file's text. `name` tells its kind, as a file's name does.
 pub fn parse_text(name: &str, text: &str) -> Project {
     let mut loader = Loader::new(None);
     let file = loader.project.sources.add_file(name, text);
-    parser::file(text, Position::start_of(file), &mut loader.project);
+    loader.parse(file, FileKind::of(Path::new(name)));
     loader.finish()
 }
 
-/// The kinds of file that a folder is searched for.
+/// The kinds of file.
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum FileKind {
     Text,
     TwinCat,
+    PlcOpen,
+    /// OpenPLC Editor v4's `project.json`.
+    EditorProject,
+    /// One of its POUs that is not plain text.
+    EditorPou,
 }
 
 impl FileKind {
@@ -45,6 +56,9 @@ impl FileKind {
         match path.extension()?.to_str()?.to_ascii_lowercase().as_str() {
             "st" | "iecst" | "il" => Some(Self::Text),
             "tcpou" | "tcdut" | "tcgvl" | "tcio" | "tctto" => Some(Self::TwinCat),
+            "xml" | "plcopen" => Some(Self::PlcOpen),
+            "json" if path.ends_with(EDITOR_PROJECT) => Some(Self::EditorProject),
+            "ld" | "fbd" | "json" | "cpp" | "py" => Some(Self::EditorPou),
             _ => None,
         }
     }
@@ -55,6 +69,10 @@ pub(crate) struct Loader {
     pub project: Project,
     /// The dialect that the user asks for.
     pub dialect: Option<Dialect>,
+    /// The bodies that wait until all declarations are known.
+    drafts: Vec<Draft>,
+    /// Whether a folder's drawings, C++ and Python belong to the program.
+    is_in_editor_folder: bool,
     /// Files and folders, with no link in their paths, so that none is read twice.
     visited: HashSet<PathBuf>,
     files: usize,
@@ -63,25 +81,63 @@ pub(crate) struct Loader {
 
 impl Loader {
     fn new(dialect: Option<Dialect>) -> Self {
-        Self { project: Project::default(), dialect, visited: HashSet::new(), files: 0, bytes: 0 }
+        Self {
+            project: Project::default(),
+            dialect,
+            drafts: Vec::new(),
+            is_in_editor_folder: false,
+            visited: HashSet::new(),
+            files: 0,
+            bytes: 0,
+        }
     }
 
-    fn finish(self) -> Project {
+    fn finish(mut self) -> Project {
+        let dialect = self.dialect.or(self.project.written_in).unwrap_or_default();
+        import::complete(&mut self.project);
+        lower::project(&mut self.project, self.drafts, dialect);
         self.project
     }
 
     fn add(&mut self, path: &Path) {
+        if path.ends_with(EDITOR_PROJECT) && path.is_file() {
+            return self.add_editor_project(path);
+        }
         if !path.is_dir() {
             return self.add_file(path);
+        }
+        // An editor's folder also holds what was generated from the project.
+        let (editor_project, beremiz_project) =
+            (path.join(EDITOR_PROJECT), path.join(BEREMIZ_PROJECT));
+        if editor_project.is_file()
+            && [EDITOR_POUS, "devices"].iter().any(|name| path.join(name).is_dir())
+        {
+            return self.add_editor_project(&editor_project);
+        }
+        if beremiz_project.is_file() {
+            return self.add_file(&beremiz_project);
         }
         let (files, faults) = (self.files, self.project.diagnostics.len());
         let is_new = !path.canonicalize().is_ok_and(|real| self.visited.contains(&real));
         self.add_folder(path, 0);
         if is_new && self.files == files && self.project.diagnostics.len() == faults {
+            if editor_project.is_file() {
+                return self.add_file(&editor_project);
+            }
             self.refuse(
                 path,
                 "this folder holds no program: no .st, .TcPOU, plc.xml or project.json",
             );
+        }
+    }
+
+    fn add_editor_project(&mut self, file: &Path) {
+        self.add_file(file);
+        let pous = file.with_file_name(EDITOR_POUS);
+        if pous.is_dir() {
+            self.is_in_editor_folder = true;
+            self.add_folder(&pous, 0);
+            self.is_in_editor_folder = false;
         }
     }
 
@@ -104,8 +160,10 @@ impl Loader {
         for name in names.iter().filter(|name| !name.as_encoded_bytes().starts_with(b".")) {
             let path = folder.join(name);
             if !path.is_dir() {
-                if FileKind::of(&path).is_some() {
-                    self.add_file(&path);
+                match FileKind::of(&path) {
+                    Some(FileKind::Text | FileKind::TwinCat) => self.add_file(&path),
+                    Some(FileKind::EditorPou) if self.is_in_editor_folder => self.add_file(&path),
+                    _ => {}
                 }
             } else if !GENERATED_FOLDERS.iter().any(|generated| name == generated) {
                 self.add_folder(&path, depth + 1);
@@ -117,11 +175,20 @@ impl Loader {
         if !self.is_first_visit(path) {
             return;
         }
-        let Some(file) = self.read(path) else { return };
-        let text = self.project.sources.text(file).to_owned();
-        match FileKind::of(path) {
-            Some(FileKind::TwinCat) => twincat::add(&text, file, &mut self.project),
-            _ => parser::file(&text, Position::start_of(file), &mut self.project),
+        if let Some(file) = self.read(path) {
+            self.parse(file, FileKind::of(path));
+        }
+    }
+
+    fn parse(&mut self, file: FileId, kind: Option<FileKind>) {
+        let (project, drafts) = (&mut self.project, &mut self.drafts);
+        let text = project.sources.text(file).to_owned();
+        match kind {
+            Some(FileKind::TwinCat) => twincat::add(&text, file, project),
+            Some(FileKind::PlcOpen) => plcopen::add(&text, file, project, drafts),
+            Some(FileKind::EditorProject) => editor_v4::add_project(&text, file, project, drafts),
+            Some(FileKind::EditorPou) => editor_v4::add_pou(&text, file, project, drafts),
+            Some(FileKind::Text) | None => parser::file(&text, Position::start_of(file), project),
         }
     }
 

@@ -42,6 +42,7 @@ impl Position {
         }
         let width = |line: &str| line.chars().count() as u32;
         match text.rsplit_once('\n') {
+            None if self.column == 0 => self,
             None => Self { column: self.column + width(text), ..self },
             Some((before, last)) => {
                 let line = self.line + before.matches('\n').count() as u32 + 1;

@@ -19,7 +19,7 @@ pub(crate) struct Parser<'a> {
     /// `None` once a declaration has taken it.
     pub(super) trivia: Vec<Option<Trivia<'a>>>,
     /// The index of the next token.
-    pub(super) next: usize,
+    pub next: usize,
     /// The bytes of text that declarations such as `a, b : INT` have repeated.
     pub(super) repeated_bytes: u64,
     nesting: usize,

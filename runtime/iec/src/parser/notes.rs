@@ -7,7 +7,7 @@ use crate::syntax::{Notes, Pragma};
 impl Parser<'_> {
     /// The notes of the declaration from token `first` to the token last taken. What a declaration
     /// within it or before it has taken is not there any more.
-    pub(super) fn notes(&mut self, first: usize) -> Notes {
+    pub fn notes(&mut self, first: usize) -> Notes {
         let before = first.checked_sub(1).map(|index| &self.tokens[index]);
         let (start, row_before) = (before.map_or(0, |t| t.trivia_before), before.map(|t| t.row));
         let (first_row, first_trivia) = (self.tokens[first].row, self.tokens[first].trivia_before);

@@ -165,7 +165,7 @@ impl Parser<'_> {
         (parsed, rest[..length].into(), at)
     }
 
-    fn foreign_language(&mut self) -> Option<ForeignLanguage> {
+    pub fn foreign_language(&mut self) -> Option<ForeignLanguage> {
         if self.at_word_and_name(&["INITIAL_STEP", "STEP", "TRANSITION"]) {
             return Some(ForeignLanguage::Sfc);
         }

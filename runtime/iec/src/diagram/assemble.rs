@@ -1,0 +1,229 @@
+//! Joins the elements that an importer read into a diagram.
+
+use std::collections::HashMap;
+
+use super::{
+    Diagram, Element, Input, Kind, Link, MAX_ELEMENTS, MAX_PINS, Pin, Port, chart_layout,
+    rung_layout,
+};
+use crate::diagnostic::Diagnostic;
+use crate::drawing::{Language, Point};
+use crate::source::{self, Position, Sources};
+
+/// A wire as a file gives it.
+pub(crate) struct LooseWire {
+    /// The index of the element that it ends at, and of the input there.
+    pub to: (usize, usize),
+    /// The id of the element that it comes from.
+    pub source: u64,
+    /// The output there, if the file names it.
+    pub output: Option<String>,
+    /// Its corners, from the source.
+    pub route: Vec<Point>,
+}
+
+/// The POU whose body is being read.
+pub(crate) struct Owner<'a> {
+    /// `Main`, or `Main.Fill` for an action or a transition.
+    pub name: String,
+    pub sources: &'a mut Sources,
+    pub faults: &'a mut Vec<Diagnostic>,
+}
+
+impl Owner<'_> {
+    /// `at`, naming the POU too.
+    pub fn locate(&mut self, at: Position) -> Position {
+        self.locate_part(at, None, String::new())
+    }
+
+    /// `at`, naming the POU and a part of it.
+    pub fn locate_part(
+        &mut self,
+        at: Position,
+        network: Option<u32>,
+        description: String,
+    ) -> Position {
+        self.sources
+            .add_element(at, source::Element { pou: self.name.clone(), network, description })
+    }
+
+    pub fn refuse(&mut self, at: Position, cause: impl Into<String>) {
+        let at = self.locate(at);
+        self.faults.push(Diagnostic::error(at, cause));
+    }
+}
+
+/// What is wrong with an element, before its network is known.
+type Fault = (usize, String);
+
+impl Diagram {
+    /// Resolves the wires, numbers the networks, and lays out what has no place.
+    pub fn assemble(
+        language: Language,
+        elements: Vec<Element>,
+        wires: Vec<LooseWire>,
+        owner: &mut Owner,
+    ) -> Self {
+        let is_placed = elements.iter().any(|element| element.corner != Point::default());
+        let mut diagram = Self { language, elements, is_placed };
+        if let Some(extra) = diagram.elements.get(MAX_ELEMENTS) {
+            owner.refuse(extra.at, format!("the body has more than {MAX_ELEMENTS} elements"));
+            return Self { elements: Vec::new(), ..diagram };
+        }
+        let mut faults = diagram.element_faults();
+        diagram.connect(wires, &mut faults);
+        if language != Language::Sfc {
+            diagram.number_networks();
+        }
+        diagram.join_continuations(&mut faults);
+        for element in &mut diagram.elements {
+            let network = Some(element.network).filter(|&number| number > 0);
+            element.at = owner.locate_part(element.at, network, element.describe());
+        }
+        let located = |(index, cause): Fault| Diagnostic::error(diagram.elements[index].at, cause);
+        owner.faults.extend(faults.into_iter().map(located));
+        match language {
+            _ if is_placed => {}
+            Language::Sfc => chart_layout::lay_out(&mut diagram),
+            _ => rung_layout::lay_out(&mut diagram),
+        }
+        diagram
+    }
+
+    fn element_faults(&mut self) -> Vec<Fault> {
+        let mut faults = Vec::new();
+        for (index, element) in self.elements.iter_mut().enumerate() {
+            if element.inputs.len().max(element.outputs.len()) > MAX_PINS && !element.is_rail() {
+                element.kind = Kind::Unsupported(format!("it has more than {MAX_PINS} pins"));
+                element.inputs.truncate(MAX_PINS);
+                element.outputs.truncate(MAX_PINS);
+            }
+            let is_of_chart = matches!(
+                element.kind,
+                Kind::Step(_)
+                    | Kind::Transition(_)
+                    | Kind::Branch { .. }
+                    | Kind::StepJump
+                    | Kind::Actions(_)
+            );
+            match &element.kind {
+                Kind::Unsupported(cause) => faults.push((index, cause.clone())),
+                _ if is_of_chart && self.language != Language::Sfc => {
+                    faults.push((index, "it belongs in an SFC".into()));
+                }
+                _ => {}
+            }
+        }
+        faults
+    }
+
+    fn connect(&mut self, wires: Vec<LooseWire>, faults: &mut Vec<Fault>) {
+        // `None` for an id that several elements have.
+        let mut by_id = HashMap::new();
+        for (index, element) in self.elements.iter().enumerate() {
+            by_id.entry(element.id).and_modify(|found| *found = None).or_insert(Some(index));
+        }
+        for wire in wires {
+            let (target, input) = wire.to;
+            let found = match by_id.get(&wire.source) {
+                Some(&Some(source)) => self.port(source, &wire),
+                Some(None) => {
+                    Err(format!("it is wired to id {}, which several elements have", wire.source))
+                }
+                None => Err(format!("it is wired to id {}, which no element has", wire.source)),
+            };
+            match (found, self.elements[target].inputs.get_mut(input)) {
+                (Ok(Some(_)), Some(input)) if input.links.len() >= MAX_PINS => {
+                    faults.push((target, format!("more than {MAX_PINS} wires end at one pin")));
+                }
+                (Ok(Some(from)), Some(input)) => input.links.push(Link { from, route: wire.route }),
+                (Ok(_), _) => {}
+                (Err(cause), _) => faults.push((target, cause)),
+            }
+        }
+        faults.dedup();
+    }
+
+    /// The output that a wire starts at. An empty box is how editors draw an unused pin.
+    fn port(&self, element: usize, wire: &LooseWire) -> Result<Option<Port>, String> {
+        let source = &self.elements[element];
+        if matches!(source.kind, Kind::Variable) && source.text.is_empty() {
+            return Ok(None);
+        }
+        let outputs = || source.outputs.iter().take(MAX_PINS);
+        let named = wire.output.as_deref().and_then(|name| outputs().position(|pin| pin.is(name)));
+        let touched =
+            || outputs().position(|pin| wire.route.first() == Some(&(source.corner + pin.offset)));
+        let is_block = matches!(source.kind, Kind::Block { .. } | Kind::Execute(_));
+        let output = match (named, &wire.output) {
+            (Some(output), _) => output,
+            (None, name)
+                if is_block
+                    && (source.outputs.is_empty()
+                        || name.is_some() && source.outputs.len() > 1) =>
+            {
+                let name = name.as_deref().unwrap_or("");
+                return Err(format!(
+                    "it is wired to an output `{name}` that {} lacks",
+                    source.describe()
+                ));
+            }
+            (None, _) => touched().unwrap_or(0),
+        };
+        Ok(Some(Port { element, output }))
+    }
+
+    /// Where the file has no networks, each group of wired elements is one, counted from the top.
+    fn number_networks(&mut self) {
+        if self.elements.iter().any(|element| element.network > 0) {
+            return;
+        }
+        let consumers = self.consumers();
+        let is_logic =
+            |element: &Element| !element.is_rail() && !matches!(element.kind, Kind::Comment);
+        let mut from_top: Vec<_> = (0..self.elements.len()).collect();
+        from_top.sort_by_key(|&index| self.elements[index].corner.y);
+        let mut count = 0;
+        for first in from_top {
+            let element = &self.elements[first];
+            if element.network > 0 || !is_logic(element) {
+                continue;
+            }
+            let is_label = matches!(element.kind, Kind::Label);
+            let (number, mut open) = (count + 1, vec![first]);
+            count += u32::from(!is_label);
+            while let Some(index) = open.pop() {
+                let element = &mut self.elements[index];
+                if element.network == 0 && is_logic(element) {
+                    element.network = number;
+                    open.extend(element.links().map(|link| link.from.element));
+                    open.extend(consumers[index].iter().map(|&(consumer, _)| consumer));
+                }
+            }
+        }
+    }
+
+    fn join_continuations(&mut self, faults: &mut Vec<Fault>) {
+        let mut connectors = HashMap::new();
+        for (index, element) in self.elements.iter().enumerate() {
+            if matches!(element.kind, Kind::Connector)
+                && connectors.insert(element.text.to_uppercase(), index).is_some()
+            {
+                faults.push((index, "another connector has the same name".into()));
+            }
+        }
+        for (index, element) in self.elements.iter_mut().enumerate() {
+            if !matches!(element.kind, Kind::Continuation) {
+                continue;
+            }
+            match connectors.get(&element.text.to_uppercase()) {
+                Some(&connector) => {
+                    let link =
+                        Link { from: Port { element: connector, output: 0 }, route: Vec::new() };
+                    element.inputs = vec![Input { pin: Pin::default(), links: vec![link] }];
+                }
+                None => faults.push((index, "no connector has this name".into())),
+            }
+        }
+    }
+}

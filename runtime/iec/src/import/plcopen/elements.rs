@@ -1,0 +1,299 @@
+//! The elements of a graphical body, and their wires.
+
+use super::{addition, chart, listed};
+use crate::diagram::{
+    Diagram, Element, Input, Kind, LooseWire, MAX_ELEMENTS, Owner, Pin, Text, coordinate,
+};
+use crate::drawing::{EdgeMark, Language, Marks, Point, StorageMark};
+use crate::xml::Node;
+
+/// CODESYS numbers the elements of FBD network n from n times this.
+const IDS_PER_NETWORK: u64 = 10_000_000_000;
+
+/// A body that is being read.
+#[derive(Default)]
+pub(super) struct Sheet {
+    pub elements: Vec<Element>,
+    pub wires: Vec<LooseWire>,
+    /// The network that CODESYS's last title began.
+    network: u32,
+    /// How many elements the file implies without an id.
+    implied: u64,
+}
+
+pub(super) fn diagram(body: Node, language: Language, owner: &mut Owner) -> Diagram {
+    let mut sheet = Sheet::default();
+    for node in body.children().take(MAX_ELEMENTS + 1) {
+        sheet.read(node, owner);
+    }
+    if language == Language::Sfc {
+        chart::fold_conditions(&mut sheet);
+    }
+    Diagram::assemble(language, sheet.elements, sheet.wires, owner)
+}
+
+fn point(node: Node, [x, y]: [&str; 2]) -> Point {
+    let number =
+        |name| coordinate(node.attribute(name).and_then(|text| text.parse().ok()).unwrap_or(0.0));
+    Point::new(number(x), number(y))
+}
+
+fn place(parent: Node, name: &str) -> Point {
+    parent.child(name).map(|node| point(node, ["x", "y"])).unwrap_or_default()
+}
+
+fn id(node: Node, attribute: &str) -> Option<u64> {
+    node.attribute(attribute)?.parse().ok()
+}
+
+fn text_of(node: Node, child: &str) -> String {
+    node.child(child).map(|child| child.text().trim().into()).unwrap_or_default()
+}
+
+/// `negated`, `edge` and `storage`, each with `suffix`.
+fn marks(node: Node, suffix: &str) -> Result<Marks, String> {
+    let value =
+        |name: &str| node.attribute(&format!("{name}{suffix}")).filter(|&value| value != "none");
+    let edge = value("edge").map(|edge| match edge {
+        "rising" => Ok(EdgeMark::Rising),
+        "falling" => Ok(EdgeMark::Falling),
+        _ => Err(format!("the edge `{edge:.20}` is not supported")),
+    });
+    let storage = value("storage").map(|storage| match storage {
+        "set" => Ok(StorageMark::Set),
+        "reset" => Ok(StorageMark::Reset),
+        _ => Err(format!("the storage `{storage:.20}` is not supported")),
+    });
+    Ok(Marks {
+        negated: node.is_set(&format!("negated{suffix}")),
+        edge: edge.transpose()?,
+        storage: storage.transpose()?,
+    })
+}
+
+impl Sheet {
+    fn read(&mut self, node: Node, owner: &mut Owner) {
+        let Some(id) = id(node, "localId") else {
+            if !matches!(node.name(), "addData" | "documentation") {
+                owner.refuse(node.at(), format!("this `{}` has no localId", node.name()));
+            }
+            return;
+        };
+        let is_title =
+            addition(node, "ElementType").is_some_and(|kind| kind.text() == "networktitle");
+        self.network += u32::from(is_title);
+        let index = self.elements.len();
+        self.elements.push(Element {
+            corner: place(node, "position"),
+            size: point(node, ["width", "height"]),
+            order: node
+                .attribute("executionOrderId")
+                .and_then(|order| order.parse().ok())
+                .unwrap_or(0),
+            network: if id >= IDS_PER_NETWORK {
+                u32::try_from(id / IDS_PER_NETWORK).unwrap_or(0)
+            } else {
+                self.network
+            },
+            ..Element::new(id, Kind::Comment, "", node.at())
+        });
+        for point in node.children() {
+            match point.name() {
+                "connectionPointIn" => self.add_input(index, Pin::default(), Some(point)),
+                "connectionPointOut" | "connectionPointOutAction" => {
+                    self.elements[index]
+                        .outputs
+                        .push(Pin { offset: place(point, "relPosition"), ..Pin::default() });
+                }
+                _ => {}
+            }
+        }
+        let described = if is_title {
+            Ok((Kind::Comment, text_of(node, "alternativeText")))
+        } else {
+            self.describe(node, index, owner)
+        };
+        let (kind, text) =
+            described.unwrap_or_else(|cause| (Kind::Unsupported(cause), node.name().into()));
+        let element = &mut self.elements[index];
+        // CODESYS writes a network's label and comment before its title.
+        if self.network > 0 && !is_title && matches!(kind, Kind::Label | Kind::Comment) {
+            element.network += 1;
+        }
+        (element.kind, element.text) = (kind, text);
+        if element.is_rail() {
+            element.network = 0;
+        } else if matches!(element.kind, Kind::Comment)
+            && element.text.is_empty()
+            && element.inputs.is_empty()
+        {
+            self.elements.pop();
+        }
+    }
+
+    /// An element's kind and text, or why it is not supported.
+    fn describe(
+        &mut self,
+        node: Node,
+        index: usize,
+        owner: &mut Owner,
+    ) -> Result<(Kind, String), String> {
+        let attribute = |name| node.attribute(name).unwrap_or("").to_owned();
+        Ok(match node.name() {
+            "leftPowerRail" => (Kind::LeftRail, String::new()),
+            "rightPowerRail" => (Kind::RightRail, String::new()),
+            "contact" if marks(node, "")?.storage.is_some() => {
+                return Err("a contact cannot set or reset".into());
+            }
+            "contact" => (Kind::Contact(marks(node, "")?), text_of(node, "variable")),
+            "coil" => (Kind::Coil(marks(node, "")?), text_of(node, "variable")),
+            "inVariable" | "outVariable" | "inOutVariable" => {
+                let (element, is_both) =
+                    (&mut self.elements[index], node.name() == "inOutVariable");
+                element
+                    .inputs
+                    .resize_with(usize::from(node.name() != "inVariable"), Input::default);
+                element
+                    .outputs
+                    .resize_with(usize::from(node.name() != "outVariable"), Pin::default);
+                for input in &mut element.inputs {
+                    input.pin.marks = marks(node, if is_both { "In" } else { "" })?;
+                }
+                for output in &mut element.outputs {
+                    output.marks = marks(node, if is_both { "Out" } else { "" })?;
+                }
+                (Kind::Variable, text_of(node, "expression"))
+            }
+            "block" => (self.block(node, index)?, attribute("typeName")),
+            "connector" => (Kind::Connector, attribute("name")),
+            "continuation" => (Kind::Continuation, attribute("name")),
+            "jump" => (Kind::Jump, attribute("label")),
+            "label" => (Kind::Label, attribute("label")),
+            "return" => (Kind::Return, String::new()),
+            "comment" => (Kind::Comment, text_of(node, "content")),
+            "vendorElement" => (self.vendor_element(node, index)?, String::new()),
+            _ => chart::element(self, node, index, owner)?,
+        })
+    }
+
+    fn block(&mut self, node: Node, index: usize) -> Result<Kind, String> {
+        let pin = |variable: Node, point: Option<Node>| -> Result<Pin, String> {
+            let name = variable.attribute("formalParameter").unwrap_or("").into();
+            Ok(Pin {
+                name,
+                offset: point.map(|point| place(point, "relPosition")).unwrap_or_default(),
+                marks: marks(variable, "")?,
+            })
+        };
+        for variable in listed(node, "inputVariables").chain(listed(node, "inOutVariables")) {
+            let point = variable.child("connectionPointIn");
+            self.add_input(index, pin(variable, point)?, point);
+        }
+        for variable in listed(node, "outputVariables").chain(listed(node, "inOutVariables")) {
+            let point = variable.child("connectionPointOut");
+            let output = pin(variable, point)?;
+            if let Some(target) =
+                point.map(|point| text_of(point, "expression")).filter(|target| !target.is_empty())
+            {
+                let corner = self.elements[index].corner;
+                let tag = self.add_implied(index, Kind::Variable, target, Some(&output.name));
+                if corner != Point::default() {
+                    (tag.corner, tag.size) = (
+                        corner + output.offset + Point::new(20, -12),
+                        Point::new(7 * tag.text.len().min(120) as i32 + 16, 24),
+                    );
+                    tag.inputs[0].pin.offset = Point::new(0, 12);
+                }
+            }
+            self.elements[index].outputs.push(output);
+        }
+        Ok(match addition(node, "STCode") {
+            Some(code) => Kind::Execute(Text { text: code.text(), at: code.text_at() }),
+            None => Kind::Block { instance: node.attribute("instanceName").map(String::from) },
+        })
+    }
+
+    /// CODESYS's notes to its own editor, which change nothing, count as empty comments.
+    fn vendor_element(&self, node: Node, index: usize) -> Result<Kind, String> {
+        let network = self.elements[index].network;
+        let mut in_network =
+            self.elements.iter().rev().take_while(|element| element.network == network);
+        match addition(node, "ParallelBranch") {
+            Some(branch) if branch.attribute("mode") == Some("sce") && in_network.any(|element| matches!(element.kind, Kind::Block { instance: Some(_) })) => {
+                Err("short-circuit evaluation of branches round a function block is not supported: clear \"Toggle Parallel Mode\"".into())
+            }
+            Some(_) => Ok(Kind::Comment),
+            None if addition(node, "fbdattributes").is_some() => Ok(Kind::Comment),
+            None => {
+                let kind = addition(node, "ElementType").map_or_else(|| text_of(node, "alternativeText"), Node::text);
+                Err(format!("the vendor's element `{kind:.40}` is not supported"))
+            }
+        }
+    }
+
+    /// Adds an input with the wires of its `<connectionPointIn>`, or the expression there.
+    pub fn add_input(&mut self, index: usize, mut pin: Pin, point: Option<Node>) {
+        let to = (index, self.elements[index].inputs.len());
+        if let Some(point) = point {
+            pin.offset = place(point, "relPosition");
+            for connection in point.children_named("connection") {
+                let mut route: Vec<_> = connection
+                    .children_named("position")
+                    .map(|corner| self::point(corner, ["x", "y"]))
+                    .collect();
+                route.reverse();
+                let output = connection.attribute("formalParameter").map(String::from);
+                self.wires.push(LooseWire {
+                    to,
+                    source: id(connection, "refLocalId").unwrap_or(u64::MAX),
+                    output,
+                    route,
+                });
+            }
+            let expression = text_of(point, "expression");
+            if !expression.is_empty() {
+                let (source, owner) = (self.implied_id(), &self.elements[index]);
+                let mut variable = Element {
+                    network: owner.network,
+                    ..Element::new(source, Kind::Variable, expression, owner.at)
+                };
+                variable.outputs.push(Pin::default());
+                self.elements.push(variable);
+                self.wires.push(LooseWire { to, source, output: None, route: Vec::new() });
+            }
+        }
+        self.elements[index].inputs.push(pin.into());
+    }
+
+    /// Adds an element that the file writes as a part of the one at `index`, wired to it.
+    pub fn add_implied(
+        &mut self,
+        index: usize,
+        kind: Kind,
+        text: String,
+        output: Option<&str>,
+    ) -> &mut Element {
+        let (id, place) = (self.implied_id(), self.elements.len());
+        let owner = &self.elements[index];
+        self.wires.push(LooseWire {
+            to: (place, 0),
+            source: owner.id,
+            output: output.map(String::from),
+            route: Vec::new(),
+        });
+        let element = Element {
+            network: owner.network,
+            order: owner.order,
+            inputs: vec![Input::default()],
+            ..Element::new(id, kind, text, owner.at)
+        };
+        self.elements.push(element);
+        &mut self.elements[place]
+    }
+
+    /// Above CODESYS's ids, and still exact as a number in JSON.
+    fn implied_id(&mut self) -> u64 {
+        self.implied += 1;
+        1_000_000_000_000_000 + self.implied
+    }
+}

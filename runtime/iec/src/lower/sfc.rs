@@ -1,0 +1,386 @@
+//! Sequential function charts: what the drawn and the textual form have in common.
+//!
+//! A step is a variable with the members `X` and `T`, and an action is an action of the POU. How
+//! a chart evolves depends on the dialect.
+
+mod drawn;
+mod matiec;
+mod standard;
+mod text;
+
+pub(super) use drawn::from_diagram;
+pub(super) use text::from_text;
+
+use std::collections::HashMap;
+
+use super::build::{self, assign, binary, boolean, either, set};
+use super::il;
+use super::scope::Scope;
+use crate::diagram::Text;
+use crate::parser::{self, Parser};
+use crate::source::Position;
+use crate::syntax::{
+    BinaryOperator, Dialect, Expression, ExpressionKind, Initial, Literal, Name, Notes, PouKind,
+    Section, SfcExit, SfcStep, Statement, TypeKind, TypeSpec, Variable,
+};
+
+/// The implicit variables of CODESYS that a POU's charts use.
+#[derive(Debug, Clone, Copy, Default)]
+pub(crate) struct ChartFlags {
+    /// `SFCInit`: back to the initial step, and wait there.
+    pub init: bool,
+    /// `SFCReset`: back to the initial step, and go on.
+    pub reset: bool,
+    /// `SFCPause`.
+    pub pause: bool,
+    /// `SFCCurrentStep`.
+    pub current_step: bool,
+}
+
+#[derive(Default)]
+struct Chart {
+    /// In the order in which matiec would find them.
+    steps: Vec<Step>,
+    /// Likewise.
+    transitions: Vec<Transition>,
+    /// The bodies' names, in the order in which matiec runs them.
+    action_order: Vec<String>,
+    /// What holds the power of drawn conditions.
+    wires: Vec<Expression>,
+}
+
+struct Step {
+    name: Name,
+    is_initial: bool,
+    associations: Vec<Association>,
+    minimum_time: Option<Expression>,
+    maximum_time: Option<Expression>,
+    notes: Notes,
+}
+
+struct Association {
+    qualifier: Qualifier,
+    duration: Option<Expression>,
+    action: Actor,
+}
+
+/// What a step acts on.
+#[derive(Clone)]
+struct Actor {
+    /// Its name in upper case.
+    key: String,
+    /// The action to call, unless it is a variable.
+    body: Option<Expression>,
+    /// The variable, or else the BOOL that is true while the action acts.
+    state: Expression,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Qualifier {
+    NonStored,
+    Set,
+    Reset,
+    Limited,
+    Delayed,
+    Pulse,
+    OnRise,
+    OnFall,
+    StoredDelayed,
+    DelayedStored,
+    StoredLimited,
+    /// CODESYS's own actions of a step, which are simply called.
+    Entry,
+    Active,
+    Exit,
+}
+
+struct Transition {
+    from: Vec<usize>,
+    to: Vec<usize>,
+    priority: Option<u32>,
+    /// Of two that leave a step without a priority, the lower goes first.
+    rank: i32,
+    condition: Condition,
+    fired: Expression,
+}
+
+struct Condition {
+    /// The calls of blocks, which need every scan.
+    calls: Vec<Statement>,
+    /// What works out `value`, when the transition is enabled.
+    test: Vec<Statement>,
+    value: Expression,
+    text: String,
+}
+
+impl Step {
+    fn new(name: Name, is_initial: bool) -> Self {
+        Self {
+            name,
+            is_initial,
+            associations: Vec::new(),
+            minimum_time: None,
+            maximum_time: None,
+            notes: Notes::default(),
+        }
+    }
+
+    fn active(&self) -> Expression {
+        Expression::name(&self.name.text, self.name.at).member("X")
+    }
+
+    fn time(&self) -> Expression {
+        Expression::name(&self.name.text, self.name.at).member("T")
+    }
+
+    fn has_lasted(&self, duration: &Expression) -> Expression {
+        binary(&self.time(), BinaryOperator::GreaterOrEqual, duration)
+    }
+}
+
+impl Association {
+    fn new(
+        scope: &mut Scope,
+        qualifier: &Name,
+        duration: Option<Expression>,
+        action: Actor,
+    ) -> Option<Self> {
+        use Qualifier::*;
+        let (known, is_timed) = match qualifier.key().as_str() {
+            "N" => (NonStored, false),
+            "S" => (Set, false),
+            "R" => (Reset, false),
+            "P" => (Pulse, false),
+            "P1" => (OnRise, false),
+            "P0" => (OnFall, false),
+            "L" => (Limited, true),
+            "D" => (Delayed, true),
+            "SD" => (StoredDelayed, true),
+            "DS" => (DelayedStored, true),
+            "SL" => (StoredLimited, true),
+            "ENTRY" if action.body.is_some() => (Entry, false),
+            "ACTIVE" if action.body.is_some() => (Active, false),
+            "EXIT" if action.body.is_some() => (Exit, false),
+            "ENTRY" | "ACTIVE" | "EXIT" => {
+                scope.refuse(qualifier.at, format!("the POU has no action `{}`", action.key));
+                return None;
+            }
+            _ => {
+                scope.refuse(
+                    qualifier.at,
+                    format!(
+                        "`{qualifier}` is not a qualifier: N, S, R, P, P1, P0, L, D, SD, DS or SL"
+                    ),
+                );
+                return None;
+            }
+        };
+        if is_timed && duration.is_none() {
+            scope.refuse(qualifier.at, format!("the qualifier `{qualifier}` needs a time"));
+            return None;
+        }
+        Some(Self { qualifier: known, duration, action })
+    }
+
+    fn duration(&self) -> Expression {
+        self.duration.clone().unwrap_or_else(|| build::no_time(self.action.state.at))
+    }
+}
+
+impl Actor {
+    fn of_body(scope: &mut Scope, name: &Name) -> Self {
+        let state = scope.shared(&format!("acts_{name}"), TypeSpec::named("BOOL", name.at));
+        Self { key: name.key(), body: Some(Expression::name(&name.text, name.at)), state }
+    }
+
+    fn of_variable(variable: Expression, text: &str) -> Self {
+        Self { key: text.to_ascii_uppercase(), body: None, state: variable }
+    }
+
+    /// Its memory, which all the charts of a POU share.
+    fn memory(&self, scope: &mut Scope, purpose: &str, ty: &str) -> Expression {
+        scope.shared(&format!("{purpose}_{}", self.key), TypeSpec::named(ty, self.state.at))
+    }
+}
+
+impl Condition {
+    fn new(value: Option<Expression>, text: &str, at: Position) -> Self {
+        let words: Vec<_> = text.split_whitespace().collect();
+        Self {
+            calls: Vec::new(),
+            test: Vec::new(),
+            value: value.unwrap_or_else(|| boolean(false, at)),
+            text: words.join(" "),
+        }
+    }
+
+    /// `expression`, `:= expression;` or `name := expression;`; or statements that assign `name`.
+    fn of_st(scope: &mut Scope, text: &Text, name: Option<&Name>) -> Self {
+        let mut parser = Parser::new(&text.text, text.at);
+        let is_assigned =
+            name.is_some_and(|name| parser.at(&name.text)) && parser.ahead(1).is(":=");
+        if is_assigned {
+            parser.advance();
+        }
+        parser.eat(":=");
+        let start = parser.peek().offset;
+        let value = parser.expression().ok();
+        let end = parser.previous().offset + parser.previous().text.len();
+        parser.eat(";");
+        match name {
+            Some(name) if value.is_none() || !parser.peek().is_end() => {
+                let calls = parser::body(&text.text, text.at, &mut scope.pou.diagnostics);
+                return Self { calls, ..Self::of_result(scope, name) };
+            }
+            None if value.is_some() && !parser.peek().is_end() => {
+                drop(parser.expected("the end of the condition"))
+            }
+            _ => {}
+        }
+        scope.pou.diagnostics.extend(parser.take_diagnostics());
+        Self::new(value, text.text.get(start..end).unwrap_or(""), text.at)
+    }
+
+    fn of_il(scope: &mut Scope, text: &Text) -> Self {
+        let (test, value) = il::condition(scope, text);
+        if value.is_none() {
+            scope.refuse(text.at, "the condition leaves no result");
+        }
+        Self { test, ..Self::new(value, &text.text, text.at) }
+    }
+
+    /// The variable that a named transition's body assigns.
+    fn of_result(scope: &mut Scope, name: &Name) -> Self {
+        if scope.variable(&name.text).is_none() {
+            scope.declare(Variable::generated(name.clone(), TypeSpec::named("BOOL", name.at)));
+        }
+        Self::new(Some(Expression::name(&name.text, name.at)), &name.text, name.at)
+    }
+}
+
+impl Chart {
+    /// Declares the steps, and gives one scan of the chart.
+    fn lower(self, scope: &mut Scope, at: Position) -> Vec<Statement> {
+        if scope.pou.kind == PouKind::Function {
+            scope.refuse(at, "a function has no memory, so it cannot be an SFC");
+        }
+        if !self.steps.iter().any(|step| step.is_initial) {
+            scope.refuse(
+                self.steps.first().map_or(at, |step| step.name.at),
+                "the chart has no initial step",
+            );
+        }
+        let mut exits = vec![Vec::new(); self.steps.len()];
+        for transition in &self.transitions {
+            let to = transition.to.iter().map(|&step| self.steps[step].name.clone()).collect();
+            let condition = transition.condition.text.clone();
+            let exit = SfcExit { operands: scope.operands(&condition), condition, to };
+            scope.emitted += transition.from.len() * transition.to.len();
+            if scope.emitted > super::MAX_STATEMENTS {
+                scope.refuse(transition.fired.at, "the chart has too many ways between its steps");
+                return Vec::new();
+            }
+            transition.from.iter().for_each(|&step| exits[step].push(exit.clone()));
+        }
+        for (step, exits) in self.steps.iter().zip(exits) {
+            let budget = budget(scope, step);
+            let (name, notes) = (step.name.clone(), step.notes.clone());
+            scope.pou.steps.push(SfcStep {
+                name,
+                is_initial: step.is_initial,
+                active: step.active(),
+                budget,
+                exits,
+                notes,
+            });
+        }
+        let mut statements: Vec<_> = self.wires.iter().map(|wire| set(wire, false)).collect();
+        let elapsed = clock(scope, &self, &mut statements, at);
+        statements.extend(match scope.dialect {
+            Dialect::Matiec => matiec::scan(scope, self, &elapsed),
+            Dialect::Standard => standard::scan(scope, &self, &elapsed),
+        });
+        statements
+    }
+
+    /// Each action with the steps and associations that act on it, in the order of first use.
+    fn uses(&self) -> Vec<Vec<(usize, &Association)>> {
+        let (mut uses, mut places) = (Vec::new(), HashMap::new());
+        for (index, step) in self.steps.iter().enumerate() {
+            for association in &step.associations {
+                let place = *places.entry(&association.action.key).or_insert(uses.len());
+                uses.resize_with(uses.len().max(place + 1), Vec::new);
+                uses[place].push((index, association));
+            }
+        }
+        uses
+    }
+}
+
+/// Declares a step's variable. Conditions name steps, so this comes before they are read.
+fn declare_step(scope: &mut Scope, name: &Name, is_initial: bool) {
+    if scope.variable(&name.text).is_some() {
+        return scope
+            .refuse(name.at, format!("`{name}` is already the name of a variable or a step"));
+    }
+    let member = |member, ty| {
+        Variable::new(Name::new(member, name.at), Section::Local, TypeSpec::named(ty, name.at))
+    };
+    let active = Variable {
+        initial: Some(Initial::Value(boolean(is_initial, name.at))),
+        ..member("X", "BOOL")
+    };
+    let kind = TypeKind::Struct { extends: None, members: vec![active, member("T", "TIME")] };
+    scope.declare(Variable::new(name.clone(), Section::Local, TypeSpec { kind, at: name.at }));
+}
+
+/// CODESYS's maximum active time, or the constant `NAME_BUDGET`.
+fn budget(scope: &mut Scope, step: &Step) -> Option<i64> {
+    let named = format!("{}_BUDGET", step.name);
+    let given = step
+        .maximum_time
+        .clone()
+        .or_else(|| Some(Expression::name(&named, scope.variable(&named)?.name.at)))?;
+    let value = match &given.kind {
+        ExpressionKind::Name(name) => {
+            match scope.variable(&name.text).and_then(|variable| variable.initial.as_ref()) {
+                Some(Initial::Value(value)) => value,
+                _ => &given,
+            }
+        }
+        _ => &given,
+    };
+    if let ExpressionKind::Literal(Literal::Time(nanoseconds)) = value.kind {
+        return Some(nanoseconds).filter(|&budget| budget > 0);
+    }
+    scope.refuse(
+        given.at,
+        format!("the budget of step `{}` must be a fixed time, such as T#5s", step.name),
+    );
+    None
+}
+
+/// Adds what works out the time since the chart's last scan, and gives its variable.
+fn clock(
+    scope: &mut Scope,
+    chart: &Chart,
+    statements: &mut Vec<Statement>,
+    at: Position,
+) -> Expression {
+    let first = chart.steps.first().map_or("", |step| &step.name.text);
+    let [last, elapsed] = ["clock", "elapsed"]
+        .map(|stem| scope.temporary(&format!("{stem}_{first}"), TypeSpec::named("TIME", at)));
+    let has_run = scope.flag(&format!("has_run_{first}"), at);
+    let now = Expression::call(Expression::name("TIME", at), Vec::new());
+    let since_last = assign(&elapsed, binary(&now, BinaryOperator::Subtract, &last));
+    statements.extend([
+        either(&has_run, vec![since_last], vec![set(&has_run, true)]),
+        assign(&last, now),
+    ]);
+    elapsed
+}
+
+/// `total := total + elapsed`.
+fn accumulate(total: &Expression, elapsed: &Expression) -> Statement {
+    assign(total, binary(total, BinaryOperator::Add, elapsed))
+}
