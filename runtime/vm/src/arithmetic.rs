@@ -130,6 +130,7 @@ pub fn binary(operation: Binary, ty: Type, left: u64, right: u64) -> Option<u64>
         And => left & right,
         Or => left | right,
         Xor => left ^ right,
+        ShiftRight if ty.is_signed() => (signed(left) >> right.min(63)) as u64,
         ShiftLeft | ShiftRight if right >= width => 0,
         ShiftLeft => left << right,
         ShiftRight => left >> right,

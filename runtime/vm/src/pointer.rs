@@ -68,22 +68,24 @@ impl Variables {
     /// From `offset` bytes past `pointer` to the end of its variable: at least `size` bytes.
     #[inline]
     pub fn reach(&self, pointer: u32, offset: u32, size: u32) -> Result<Range<usize>, Cause> {
-        let tag = (pointer >> ADDRESS_BITS) as usize;
-        let Some(candidates) = self.tagged.get(tag.wrapping_sub(1)) else {
-            return Err(if pointer == 0 { Cause::NullPointer } else { Cause::StrayPointer });
-        };
-        let around = |address: u32| {
-            let after = candidates.partition_point(|bytes| bytes.start <= address);
-            candidates[..after].last().filter(|bytes| address <= bytes.end)
-        };
-        let address = pointer & ((1 << ADDRESS_BITS) - 1);
-        let start = address.saturating_add(offset);
-        // A pointer may aim before its variable, if the offset leads back in.
-        match around(address).or_else(|| around(start)) {
-            Some(bytes) if start.saturating_add(size) <= bytes.end => {
-                Ok(start as usize..bytes.end as usize)
-            }
-            _ => Err(Cause::StrayPointer),
+        if pointer == 0 {
+            return Err(Cause::NullPointer);
         }
+        let found = match self.variable_at(pointer) {
+            Some((address, end)) => Some((address.saturating_add(offset), end)),
+            // A pointer may aim before its variable, if the offset leads back in.
+            None => pointer.checked_add(offset).and_then(|moved| self.variable_at(moved)),
+        };
+        let fitting = found.filter(|&(start, end)| start.saturating_add(size) <= end);
+        fitting.map(|(start, end)| start as usize..end as usize).ok_or(Cause::StrayPointer)
+    }
+
+    /// A pointer's address, and the end of the variable with its tag that lies there.
+    #[inline]
+    fn variable_at(&self, pointer: u32) -> Option<(u32, u32)> {
+        let address = pointer & ((1 << ADDRESS_BITS) - 1);
+        let candidates = self.tagged.get(((pointer >> ADDRESS_BITS) as usize).checked_sub(1)?)?;
+        let before = &candidates[..candidates.partition_point(|bytes| bytes.start <= address)];
+        before.last().filter(|bytes| address <= bytes.end).map(|bytes| (address, bytes.end))
     }
 }

@@ -103,10 +103,10 @@ pub enum Binary {
     Or,
     /// Likewise.
     Xor,
-    /// Of an integer, by a count of any integer type. Zeros come in, whatever the sign, and a
-    /// count that is negative or past the width leaves 0.
+    /// Of an integer, by a count of any integer type. A count that is negative or past the width
+    /// shifts every bit out.
     ShiftLeft,
-    /// Likewise.
+    /// Likewise. A signed integer keeps its sign.
     ShiftRight,
     /// Of an integer, by a count of any integer type.
     RotateLeft,

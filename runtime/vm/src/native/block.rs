@@ -148,14 +148,12 @@ pub fn rising_edge(edge: &mut [u8; 3]) {
 fn clock(clock: &mut Timer, now: i64) {
     let (preset, current, before, offset) = (PT, ET, STATE, START_TIME);
     if has_risen(clock, IN, before) {
-        set_time(clock, offset, time(clock, preset).wrapping_sub(now));
+        let ahead = time(clock, preset).wrapping_sub(now);
+        set_time(clock, offset, ahead);
     }
     clock[Q] = clock[before];
-    set_time(
-        clock,
-        current,
-        if clock[IN] == 0 { now } else { now.wrapping_add(time(clock, offset)) },
-    );
+    let ahead = if clock[IN] == 0 { 0 } else { time(clock, offset) };
+    set_time(clock, current, now.wrapping_add(ahead));
 }
 
 /// A counter has a pulse input for each direction, then a control input for each, PV, an output for
