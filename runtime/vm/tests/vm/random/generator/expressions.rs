@@ -96,14 +96,19 @@ impl Generator {
         self.element(array, count, ty, depth)
     }
 
+    /// Of a few bytes. A pointer that is moved much further is as good as forged.
+    fn distance(&mut self, depth: u32) -> Expression {
+        self.index(Type::U32, 0, 9, depth).binary(And, Expression::integer(Type::U32, 63))
+    }
+
     /// Into an array of integers, mostly with some room behind it.
     pub(super) fn pointer(&mut self, depth: u32) -> Expression {
         let ty = self.pick(&[Type::I64, Type::U64, Type::U64, Type::I32]);
         let array = self.record(depth).member(layout::array_of(ty).offset, ty);
         let start = Expression::address_of(self.element(array, 2, ty, depth));
         match self.chance.random_range(0..30) {
-            0 => start.binary(Subtract, self.index(Type::U32, 0, 9, depth)),
-            1..5 => start.binary(Add, self.index(Type::U32, 0, 9, depth)),
+            0 => start.binary(Subtract, self.distance(depth)),
+            1..5 => start.binary(Add, self.distance(depth)),
             5..8 => Expression::address_of(self.element(Place::pointee(start, ty), 2, ty, depth)),
             8..20 if !self.is_entry => load(&Place::frame(POINTER, Type::POINTER)),
             _ => start,
