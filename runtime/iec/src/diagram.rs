@@ -10,6 +10,7 @@ pub(crate) use draw::{Carried, LiveNames};
 
 use crate::drawing::{Language, Marks, Point};
 use crate::source::Position;
+use crate::syntax::ForeignLanguage;
 
 /// Elements in one body.
 pub const MAX_ELEMENTS: usize = 20_000;
@@ -153,6 +154,15 @@ pub(crate) struct Link {
 }
 
 impl Body {
+    /// In ST, unless it is in a `foreign` language.
+    pub fn of_text(foreign: Option<ForeignLanguage>, text: Text) -> Self {
+        match foreign {
+            None => Self::St(text),
+            Some(ForeignLanguage::Il) => Self::Il(text),
+            Some(ForeignLanguage::Sfc) => Self::SfcText(text),
+        }
+    }
+
     /// Roughly how many operations it has.
     pub fn size(&self) -> usize {
         match self {

@@ -18,9 +18,7 @@ use std::collections::HashSet;
 use crate::diagram::{Body, Text};
 use crate::drawing::Language;
 use crate::parser;
-use crate::syntax::{
-    Action, Dialect, ForeignBody, ForeignLanguage, Listing, Name, Project, Statement,
-};
+use crate::syntax::{Action, Dialect, ForeignBody, Listing, Name, Project, Statement};
 use scope::{Declared, Scope};
 
 /// Statements that one POU's diagrams may become.
@@ -43,14 +41,12 @@ pub(crate) fn project(project: &mut Project, mut drafts: Vec<Draft>, dialect: Di
     for (index, pou) in
         project.pous.iter_mut().enumerate().filter(|(index, _)| !drafted.contains(index))
     {
-        let body =
-            pou.foreign_body.take().map(|ForeignBody { language, text, at }| match language {
-                ForeignLanguage::Il => Body::Il(Text { text, at }),
-                ForeignLanguage::Sfc => Body::SfcText(Text { text, at }),
-            });
+        let body = pou.foreign_body.take().map(|ForeignBody { language, text, at }| {
+            Body::of_text(Some(language), Text { text, at })
+        });
         drafts.push(Draft { pou: index, body, ..Draft::default() });
     }
-    let declared = Declared::of(project);
+    let declared = Declared::of(project, &drafts);
     for draft in &drafts {
         let mut scope = Scope::new(&mut project.pous[draft.pou], draft, &declared, dialect);
         if let Some(body) = &draft.body {

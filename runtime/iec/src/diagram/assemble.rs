@@ -71,7 +71,7 @@ impl Diagram {
             return Self { elements: Vec::new(), ..diagram };
         }
         let mut faults = diagram.element_faults();
-        diagram.connect(wires, &mut faults);
+        let open_pins = diagram.connect(wires, &mut faults);
         if language != Language::Sfc {
             diagram.number_networks();
         }
@@ -82,6 +82,12 @@ impl Diagram {
         }
         let located = |(index, cause): Fault| Diagnostic::error(diagram.elements[index].at, cause);
         owner.faults.extend(faults.into_iter().map(located));
+        let cause = "a wire comes from an element that the file lacks, so that input is left open";
+        owner.faults.extend(
+            open_pins
+                .into_iter()
+                .map(|index| Diagnostic::warning(diagram.elements[index].at, cause)),
+        );
         match language {
             _ if is_placed => {}
             Language::Sfc => chart_layout::lay_out(&mut diagram),
@@ -117,7 +123,9 @@ impl Diagram {
         faults
     }
 
-    fn connect(&mut self, wires: Vec<LooseWire>, faults: &mut Vec<Fault>) {
+    /// Gives the blocks with a wire from nowhere, which is how Editor v4 exports an unused input.
+    fn connect(&mut self, wires: Vec<LooseWire>, faults: &mut Vec<Fault>) -> Vec<usize> {
+        let mut open_pins = Vec::new();
         // `None` for an id that several elements have.
         let mut by_id = HashMap::new();
         for (index, element) in self.elements.iter().enumerate() {
@@ -129,6 +137,16 @@ impl Diagram {
                 Some(&Some(source)) => self.port(source, &wire),
                 Some(None) => {
                     Err(format!("it is wired to id {}, which several elements have", wire.source))
+                }
+                None if self.is_placed
+                    && matches!(self.elements[target].kind, Kind::Block { instance: Some(_) })
+                    && self.elements[target]
+                        .inputs
+                        .get(input)
+                        .is_some_and(|input| !input.pin.is("EN")) =>
+                {
+                    open_pins.push(target);
+                    continue;
                 }
                 None => Err(format!("it is wired to id {}, which no element has", wire.source)),
             };
@@ -142,6 +160,7 @@ impl Diagram {
             }
         }
         faults.dedup();
+        open_pins
     }
 
     /// The output that a wire starts at. An empty box is how editors draw an unused pin.

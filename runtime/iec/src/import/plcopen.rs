@@ -9,7 +9,7 @@ use crate::diagnostic::Diagnostic;
 use crate::diagram::{Body, Owner, Text};
 use crate::drawing::Language;
 use crate::lower::Draft;
-use crate::parser::object_orientation;
+use crate::parser::{Parser, object_orientation};
 use crate::source::FileId;
 use crate::syntax::{Dialect, GlobalList, Name, Pou, PouKind, Project};
 use crate::xml::{self, Node};
@@ -27,9 +27,7 @@ pub(crate) fn add(text: &str, file: FileId, project: &mut Project, drafts: &mut 
             .diagnostics
             .push(fault.help("give plc.xml, or export the project as PLCopen XML"));
     }
-    // CODESYS and the editors that are built on it write version 2.00, and leave their mark.
-    let is_codesys =
-        root.namespace().ends_with("tc6_0200") || text.contains("3s-software.com/plcopenxml");
+    let is_codesys = has_codesys_namespace(root) || text.contains("3s-software.com/plcopenxml");
     if !is_codesys {
         project.written_in = Some(Dialect::Matiec);
     }
@@ -40,6 +38,11 @@ struct Reader<'a> {
     project: &'a mut Project,
     drafts: &'a mut Vec<Draft>,
     is_codesys: bool,
+}
+
+/// CODESYS and the editors that are built on it write version 2.00, and the others 2.01 or 1.
+fn has_codesys_namespace(node: Node) -> bool {
+    node.namespace().ends_with("tc6_0200")
 }
 
 /// The elements that vendors have added to `node`.
@@ -137,7 +140,7 @@ impl Reader<'_> {
         }
         let mut draft = Draft {
             pou: self.project.pous.len(),
-            body: body_of(node, &mut owner),
+            body: body_of(node, &mut owner).map(|body| as_pasted(body, &mut pou, owner.faults)),
             ..Draft::default()
         };
         let parts = listed(node, "actions").chain(listed(node, "transitions"));
@@ -164,6 +167,20 @@ impl Reader<'_> {
         self.project.pous.push(pou);
         self.drafts.push(draft);
     }
+}
+
+/// Beremiz pastes an ST body below the declarations, so it may start with more of them, and be IL
+/// or a textual chart.
+fn as_pasted(body: Body, pou: &mut Pou, faults: &mut Vec<Diagnostic>) -> Body {
+    let Body::St(whole) = &body else { return body };
+    let mut parser = Parser::new(&whole.text, whole.at);
+    let (mut rest, mut at) = (whole.text.as_str(), whole.at);
+    while parser.at_variables() {
+        parser.variable_block(&mut pou.variables);
+        (rest, at) = parser.rest();
+    }
+    faults.extend(parser.take_diagnostics());
+    Body::of_text(parser.foreign_language(), Text { text: rest.into(), at })
 }
 
 /// An action or a transition of a POU.

@@ -112,14 +112,18 @@ pub(super) fn timed(prefix: &str, text: &str) -> Option<(TokenKind, usize)> {
     const DURATION: &str = "a duration such as T#1m30s, within 292 years";
     let plain = TokenKind::Literal;
     let duration_length = || {
-        let sign = usize::from(text.starts_with(['-', '+']));
+        // matiec takes a space after the `#`.
+        let is_spaced = text
+            .strip_prefix(' ')
+            .is_some_and(|rest| rest.starts_with(|c: char| c.is_ascii_digit()));
+        let sign = usize::from(is_spaced || text.starts_with(['-', '+']));
         sign + length_before_range(&text[sign..], |c| c.is_ascii_alphanumeric() || "_.".contains(c))
     };
     let (kind, length, expected) = match prefix {
         "T" | "TIME" | "LT" | "LTIME" => {
             let literal = if prefix.starts_with('L') { Literal::LongTime } else { Literal::Time };
             let length = duration_length();
-            (duration(&text[..length]).map(literal).map(plain), length, DURATION)
+            (duration(text[..length].trim_start()).map(literal).map(plain), length, DURATION)
         }
         "D" | "DATE" | "LD" | "LDATE" => {
             let length = fields_length(text, "--");

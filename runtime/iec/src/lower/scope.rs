@@ -30,11 +30,13 @@ impl Signature {
 pub(super) struct Declared {
     pous: HashMap<String, Signature>,
     /// Globals, their lists, and programs: what a path can start with outside its POU.
-    pub roots: HashSet<String>,
+    roots: HashSet<String>,
+    /// The actions of all POUs.
+    actions: HashSet<String>,
 }
 
 impl Declared {
-    pub fn of(project: &Project) -> Self {
+    pub fn of(project: &Project, drafts: &[Draft]) -> Self {
         let signature = |pou: &Pou| {
             let is_pin = |variable: &&Variable| {
                 matches!(variable.section, Section::Input | Section::Output | Section::InOut)
@@ -48,6 +50,8 @@ impl Declared {
         let globals = (project.globals.iter().flat_map(|list| &list.variables))
             .chain(project.configurations.iter().flat_map(|configuration| &configuration.globals))
             .chain(resources.flat_map(|resource| &resource.globals));
+        let parsed = project.pous.iter().flat_map(|pou| &pou.actions).map(|action| &action.name);
+        let drafted = drafts.iter().flat_map(|draft| &draft.actions).map(|(name, _)| name);
         let programs = project.pous.iter().filter(|pou| pou.kind == PouKind::Program);
         let roots = (globals.map(|variable| &variable.name))
             .chain(project.globals.iter().map(|list| &list.name))
@@ -55,7 +59,14 @@ impl Declared {
         Self {
             pous: project.pous.iter().map(signature).collect(),
             roots: roots.map(Name::key).collect(),
+            actions: parsed.chain(drafted).map(Name::key).collect(),
         }
+    }
+
+    /// Whether a path such as `valve.Open` ends in the name of an action.
+    pub fn is_member_action(&self, path: &str) -> bool {
+        path.rsplit_once('.')
+            .is_some_and(|(_, last)| self.actions.contains(&last.to_ascii_uppercase()))
     }
 
     pub fn pou(&self, name: &str) -> Option<&Signature> {

@@ -3,7 +3,10 @@
 //! A step is a variable with the members `X` and `T`, and an action is an action of the POU. How
 //! a chart evolves depends on the dialect.
 
+mod association;
+mod condition;
 mod drawn;
+mod flow;
 mod matiec;
 mod standard;
 mod text;
@@ -13,16 +16,15 @@ pub(super) use text::from_text;
 
 use std::collections::HashMap;
 
-use super::build::{self, assign, binary, boolean, either, set};
-use super::il;
+use super::build::{assign, binary, boolean, either, set};
 use super::scope::Scope;
-use crate::diagram::Text;
-use crate::parser::{self, Parser};
 use crate::source::Position;
 use crate::syntax::{
     BinaryOperator, Dialect, Expression, ExpressionKind, Initial, Literal, Name, Notes, PouKind,
     Section, SfcExit, SfcStep, Statement, TypeKind, TypeSpec, Variable,
 };
+use association::{Actor, Association, Qualifier};
+use condition::Condition;
 
 /// The implicit variables of CODESYS that a POU's charts use.
 #[derive(Debug, Clone, Copy, Default)]
@@ -58,42 +60,6 @@ struct Step {
     notes: Notes,
 }
 
-struct Association {
-    qualifier: Qualifier,
-    duration: Option<Expression>,
-    action: Actor,
-}
-
-/// What a step acts on.
-#[derive(Clone)]
-struct Actor {
-    /// Its name in upper case.
-    key: String,
-    /// The action to call, unless it is a variable.
-    body: Option<Expression>,
-    /// The variable, or else the BOOL that is true while the action acts.
-    state: Expression,
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Qualifier {
-    NonStored,
-    Set,
-    Reset,
-    Limited,
-    Delayed,
-    Pulse,
-    OnRise,
-    OnFall,
-    StoredDelayed,
-    DelayedStored,
-    StoredLimited,
-    /// CODESYS's own actions of a step, which are simply called.
-    Entry,
-    Active,
-    Exit,
-}
-
 struct Transition {
     from: Vec<usize>,
     to: Vec<usize>,
@@ -102,15 +68,6 @@ struct Transition {
     rank: i32,
     condition: Condition,
     fired: Expression,
-}
-
-struct Condition {
-    /// The calls of blocks, which need every scan.
-    calls: Vec<Statement>,
-    /// What works out `value`, when the transition is enabled.
-    test: Vec<Statement>,
-    value: Expression,
-    text: String,
 }
 
 impl Step {
@@ -135,126 +92,6 @@ impl Step {
 
     fn has_lasted(&self, duration: &Expression) -> Expression {
         binary(&self.time(), BinaryOperator::GreaterOrEqual, duration)
-    }
-}
-
-impl Association {
-    fn new(
-        scope: &mut Scope,
-        qualifier: &Name,
-        duration: Option<Expression>,
-        action: Actor,
-    ) -> Option<Self> {
-        use Qualifier::*;
-        let (known, is_timed) = match qualifier.key().as_str() {
-            "N" => (NonStored, false),
-            "S" => (Set, false),
-            "R" => (Reset, false),
-            "P" => (Pulse, false),
-            "P1" => (OnRise, false),
-            "P0" => (OnFall, false),
-            "L" => (Limited, true),
-            "D" => (Delayed, true),
-            "SD" => (StoredDelayed, true),
-            "DS" => (DelayedStored, true),
-            "SL" => (StoredLimited, true),
-            "ENTRY" if action.body.is_some() => (Entry, false),
-            "ACTIVE" if action.body.is_some() => (Active, false),
-            "EXIT" if action.body.is_some() => (Exit, false),
-            "ENTRY" | "ACTIVE" | "EXIT" => {
-                scope.refuse(qualifier.at, format!("the POU has no action `{}`", action.key));
-                return None;
-            }
-            _ => {
-                scope.refuse(
-                    qualifier.at,
-                    format!(
-                        "`{qualifier}` is not a qualifier: N, S, R, P, P1, P0, L, D, SD, DS or SL"
-                    ),
-                );
-                return None;
-            }
-        };
-        if is_timed && duration.is_none() {
-            scope.refuse(qualifier.at, format!("the qualifier `{qualifier}` needs a time"));
-            return None;
-        }
-        Some(Self { qualifier: known, duration, action })
-    }
-
-    fn duration(&self) -> Expression {
-        self.duration.clone().unwrap_or_else(|| build::no_time(self.action.state.at))
-    }
-}
-
-impl Actor {
-    fn of_body(scope: &mut Scope, name: &Name) -> Self {
-        let state = scope.shared(&format!("acts_{name}"), TypeSpec::named("BOOL", name.at));
-        Self { key: name.key(), body: Some(Expression::name(&name.text, name.at)), state }
-    }
-
-    fn of_variable(variable: Expression, text: &str) -> Self {
-        Self { key: text.to_ascii_uppercase(), body: None, state: variable }
-    }
-
-    /// Its memory, which all the charts of a POU share.
-    fn memory(&self, scope: &mut Scope, purpose: &str, ty: &str) -> Expression {
-        scope.shared(&format!("{purpose}_{}", self.key), TypeSpec::named(ty, self.state.at))
-    }
-}
-
-impl Condition {
-    fn new(value: Option<Expression>, text: &str, at: Position) -> Self {
-        let words: Vec<_> = text.split_whitespace().collect();
-        Self {
-            calls: Vec::new(),
-            test: Vec::new(),
-            value: value.unwrap_or_else(|| boolean(false, at)),
-            text: words.join(" "),
-        }
-    }
-
-    /// `expression`, `:= expression;` or `name := expression;`; or statements that assign `name`.
-    fn of_st(scope: &mut Scope, text: &Text, name: Option<&Name>) -> Self {
-        let mut parser = Parser::new(&text.text, text.at);
-        let is_assigned =
-            name.is_some_and(|name| parser.at(&name.text)) && parser.ahead(1).is(":=");
-        if is_assigned {
-            parser.advance();
-        }
-        parser.eat(":=");
-        let start = parser.peek().offset;
-        let value = parser.expression().ok();
-        let end = parser.previous().offset + parser.previous().text.len();
-        parser.eat(";");
-        match name {
-            Some(name) if value.is_none() || !parser.peek().is_end() => {
-                let calls = parser::body(&text.text, text.at, &mut scope.pou.diagnostics);
-                return Self { calls, ..Self::of_result(scope, name) };
-            }
-            None if value.is_some() && !parser.peek().is_end() => {
-                drop(parser.expected("the end of the condition"))
-            }
-            _ => {}
-        }
-        scope.pou.diagnostics.extend(parser.take_diagnostics());
-        Self::new(value, text.text.get(start..end).unwrap_or(""), text.at)
-    }
-
-    fn of_il(scope: &mut Scope, text: &Text) -> Self {
-        let (test, value) = il::condition(scope, text);
-        if value.is_none() {
-            scope.refuse(text.at, "the condition leaves no result");
-        }
-        Self { test, ..Self::new(value, &text.text, text.at) }
-    }
-
-    /// The variable that a named transition's body assigns.
-    fn of_result(scope: &mut Scope, name: &Name) -> Self {
-        if scope.variable(&name.text).is_none() {
-            scope.declare(Variable::generated(name.clone(), TypeSpec::named("BOOL", name.at)));
-        }
-        Self::new(Some(Expression::name(&name.text, name.at)), &name.text, name.at)
     }
 }
 

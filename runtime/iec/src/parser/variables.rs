@@ -27,12 +27,12 @@ const QUALIFIERS: [&str; 8] = [
 ];
 
 impl Parser<'_> {
-    pub(super) fn at_variables(&self) -> bool {
+    pub fn at_variables(&self) -> bool {
         self.peek().kind == TokenKind::Keyword && self.peek().text[..2].eq_ignore_ascii_case("VA")
     }
 
     /// From `VAR...` to `END_VAR`.
-    pub(super) fn variable_block(&mut self, variables: &mut Vec<Variable>) {
+    pub fn variable_block(&mut self, variables: &mut Vec<Variable>) {
         if let Some(&(_, section)) = SECTIONS.iter().find(|(word, _)| self.at(word)) {
             self.advance();
             let (mut is_constant, mut is_retained) = (false, false);

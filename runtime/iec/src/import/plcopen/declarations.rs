@@ -206,6 +206,10 @@ impl Declaration<'_> {
             _ => &TypeSpec::inferred(self.at),
         };
         match node.name() {
+            // CODESYS quotes its strings, so what has no quotes there is a constant's name.
+            "simpleValue" if super::has_codesys_namespace(node) => {
+                parser::initial(node.attribute("value")?, self.at, self.faults)
+            }
             "simpleValue" => import::initial(node.attribute("value")?, ty, self.at, self.faults),
             "arrayValue" => {
                 let items = node.children().map(|item| ArrayItem {

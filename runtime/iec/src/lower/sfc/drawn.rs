@@ -2,22 +2,24 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{Actor, Association, Chart, Condition, Qualifier, Step, Transition, declare_step};
-use crate::diagram::{
-    ActionUse, Body, Carried, Diagram, Element, Input, Kind, LiveNames, Port, Text,
-    TransitionDetails,
+use super::flow::Flow;
+use super::{
+    Actor, Association, Chart, Condition, Qualifier, Step, Transition, condition, declare_step,
 };
+use crate::diagram::{ActionUse, Carried, Diagram, Element, Kind, LiveNames, Port};
+use crate::lexer::tokenize;
 use crate::lower::build::{not, path_of};
 use crate::lower::network::Networks;
 use crate::lower::scope::Scope;
-use crate::lower::wording;
-use crate::syntax::{Dialect, Expression, Name, Statement};
+use crate::syntax::{Name, Statement};
 
 pub(in crate::lower) fn from_diagram(
     scope: &mut Scope,
     diagram: &Diagram,
     part: Option<&str>,
 ) -> Vec<Statement> {
+    let renamed = part.map(|part| with_own_step_names(scope, diagram, part));
+    let diagram = renamed.as_ref().unwrap_or(diagram);
     let Some(first) = diagram.elements.first() else { return Vec::new() };
     // Its own drawing comes before those of its actions.
     let place = scope.drawings.len();
@@ -48,7 +50,8 @@ pub(in crate::lower) fn from_diagram(
             continue;
         };
         let Kind::Transition(details) = &element.kind else { continue };
-        let mut condition = condition(&mut networks, element, details, &mut chart.wires);
+        let mut condition =
+            condition::of_transition(&mut networks, element, details, &mut chart.wires);
         if details.is_negated {
             condition = Condition {
                 value: not(&condition.value),
@@ -88,126 +91,30 @@ pub(in crate::lower) fn from_diagram(
     chart.lower(scope, first.at)
 }
 
-/// The steps that a transition leaves and enters, as elements.
-#[derive(Default)]
-struct Ends {
-    from: Vec<usize>,
-    to: Vec<usize>,
-}
-
-/// How a diagram's steps and transitions follow each other.
-#[derive(Default)]
-struct Flow {
-    transitions: HashMap<usize, Ends>,
-    /// The transitions that leave each step.
-    exits: HashMap<usize, Vec<usize>>,
-    action_blocks: HashMap<usize, Vec<usize>>,
-}
-
-impl Flow {
-    fn trace(scope: &mut Scope, diagram: &Diagram) -> Self {
-        let elements = || diagram.elements.iter().enumerate();
-        let is_step = |index: usize| matches!(diagram.elements[index].kind, Kind::Step(_));
-        let is_transition =
-            |index: usize| matches!(diagram.elements[index].kind, Kind::Transition(_));
-        let steps: HashMap<_, _> = elements()
-            .filter(|&(index, _)| is_step(index))
-            .map(|(index, step)| (step.text.to_ascii_uppercase(), index))
-            .collect();
-        let mut flow = Self::default();
-        for (index, element) in elements() {
-            let (expected, cause): (&dyn Fn(usize) -> bool, _) = match element.kind {
-                Kind::Step(_) | Kind::StepJump => {
-                    (&is_transition, "only a transition can lead to it")
-                }
-                Kind::Transition(_) | Kind::Actions(_) => (&is_step, "it must follow a step"),
-                _ => continue,
-            };
-            let before = predecessors(scope, diagram, element);
-            if !before.iter().all(|&index| expected(index)) {
-                scope.refuse(element.at, cause);
-                continue;
-            }
-            let entered = match element.kind {
-                Kind::Transition(_) => {
-                    before.iter().for_each(|&step| flow.exits.entry(step).or_default().push(index));
-                    flow.transitions.entry(index).or_default().from = before;
-                    continue;
-                }
-                Kind::Actions(_) => {
-                    match before.first() {
-                        Some(&step) => flow.action_blocks.entry(step).or_default().push(index),
-                        None => {
-                            scope.warn(element.at, "it is wired to no step, so it does nothing")
-                        }
-                    }
-                    continue;
-                }
-                Kind::Step(_) => Some(index),
-                _ => steps.get(&element.text.to_ascii_uppercase()).copied(),
-            };
-            match entered {
-                Some(step) => before.iter().for_each(|&transition| {
-                    flow.transitions.entry(transition).or_default().to.push(step)
-                }),
-                None => scope.refuse(element.at, "the chart has no such step"),
+/// A chart in an action may name a step as another chart of the POU does. That step becomes
+/// `Action_Step`.
+fn with_own_step_names(scope: &Scope, diagram: &Diagram, action: &str) -> Diagram {
+    let steps = diagram.elements.iter().filter(|element| matches!(element.kind, Kind::Step(_)));
+    let taken = steps.filter(|step| scope.variable(&step.text).is_some());
+    let taken: HashSet<_> = taken.map(|step| step.text.to_ascii_uppercase()).collect();
+    let mut diagram = diagram.clone();
+    for element in &mut diagram.elements {
+        let is_name = matches!(element.kind, Kind::Step(_) | Kind::StepJump);
+        if !is_name && !matches!(element.kind, Kind::Transition(_)) {
+            continue;
+        }
+        let (tokens, _) = tokenize(&element.text, element.at);
+        let (mut text, mut copied) = (String::new(), 0);
+        for (index, pair) in tokens.windows(2).enumerate() {
+            let starts_path = pair[1].is(".") && (index == 0 || !tokens[index - 1].is("."));
+            if (is_name || starts_path) && taken.contains(&pair[0].text.to_ascii_uppercase()) {
+                text.extend([&element.text[copied..pair[0].offset], action, "_"]);
+                copied = pair[0].offset;
             }
         }
-        for (index, element) in elements() {
-            match flow.transitions.get(&index) {
-                Some(ends) if ends.from.is_empty() => {
-                    scope.warn(element.at, "it follows no step, so it never fires")
-                }
-                Some(ends) if ends.to.is_empty() => scope.refuse(element.at, "it leads to no step"),
-                _ => {}
-            }
-        }
-        flow
+        element.text = text + &element.text[copied..];
     }
-
-    /// The steps and the transitions, depth first from the initial steps as OpenPLC lists them.
-    fn walk(&self, diagram: &Diagram) -> (Vec<usize>, Vec<usize>) {
-        let initial_first = |is_initial: bool| {
-            let is_chosen = move |&index: &usize| matches!(&diagram.elements[index].kind, Kind::Step(step) if step.is_initial == is_initial);
-            (0..diagram.elements.len()).filter(is_chosen)
-        };
-        let mut open: Vec<_> = initial_first(true).chain(initial_first(false)).rev().collect();
-        let (mut steps, mut transitions, mut seen) = (Vec::new(), Vec::new(), HashSet::new());
-        while let Some(index) = open.pop() {
-            let (list, next) = match self.transitions.get(&index) {
-                Some(ends) => (&mut transitions, Some(&ends.to)),
-                None => (&mut steps, self.exits.get(&index)),
-            };
-            if seen.insert(index) {
-                list.push(index);
-                open.extend(next.into_iter().flatten().rev());
-            }
-        }
-        (steps, transitions)
-    }
-}
-
-/// What an element follows, seen through the lines of branches. Nothing flows out of a jump.
-fn predecessors(scope: &mut Scope, diagram: &Diagram, element: &Element) -> Vec<usize> {
-    let sources =
-        |input: &Input| input.links.iter().rev().map(|link| link.from.element).collect::<Vec<_>>();
-    let mut open = element.inputs.first().map(sources).unwrap_or_default();
-    let (mut found, mut seen) = (Vec::new(), HashSet::new());
-    while let Some(index) = open.pop() {
-        scope.emitted += 1;
-        if scope.emitted > crate::lower::MAX_STATEMENTS {
-            break;
-        }
-        match diagram.elements[index].kind {
-            _ if !seen.insert(index) => {}
-            Kind::Branch { .. } | Kind::Connector | Kind::Continuation => {
-                open.extend(diagram.elements[index].inputs.iter().rev().flat_map(sources));
-            }
-            Kind::StepJump | Kind::Unsupported(_) => {}
-            _ => found.push(index),
-        }
-    }
-    found
+    diagram
 }
 
 fn step(scope: &mut Scope, live: &mut LiveNames, element: &Element, index: usize) -> Step {
@@ -248,9 +155,15 @@ fn associate(
             None if scope.has_action(text) => {
                 Some(Actor::of_body(scope, &Name::new(text, element.at)))
             }
-            None => {
-                scope.parse(text, element.at).map(|variable| Actor::of_variable(variable, text))
-            }
+            None => scope.parse(text, element.at).map(|named| {
+                match scope.declared.is_member_action(text) {
+                    true => Actor {
+                        body: Some(named),
+                        ..Actor::of_body(scope, &Name::new(text, element.at))
+                    },
+                    false => Actor::of_variable(named, text),
+                }
+            }),
         };
         let duration = duration.as_ref().and_then(|duration| scope.parse(duration, element.at));
         let Some(association) = actor.and_then(|actor| {
@@ -266,93 +179,4 @@ fn associate(
         live.rows.extend(state.map(|state| ((block, row), state)));
         step.associations.push(association);
     }
-}
-
-fn condition(
-    networks: &mut Networks,
-    element: &Element,
-    details: &TransitionDetails,
-    wires: &mut Vec<Expression>,
-) -> Condition {
-    if let Some(input) = element.inputs.get(1).filter(|input| !input.links.is_empty()) {
-        return of_input(networks, input, element);
-    }
-    let scope = &mut *networks.scope;
-    let named = scope.transition(&element.text).filter(|_| details.body.is_none());
-    let Some(body) = details.body.as_ref().or(named.map(|(_, body)| body)) else {
-        if element.text.is_empty() {
-            scope.refuse(element.at, "it has no condition");
-            return Condition::new(None, "", element.at);
-        }
-        return Condition::of_st(scope, &Text { text: element.text.clone(), at: element.at }, None);
-    };
-    let name = named.map(|(name, _)| name);
-    // Several transitions may name one body.
-    if let Some(name) = name {
-        scope.emitted += body.size();
-        if scope.emitted > crate::lower::MAX_STATEMENTS {
-            return Condition::new(None, "", name.at);
-        }
-    }
-    match body {
-        Body::St(text) | Body::SfcText(text) => Condition::of_st(scope, text, name),
-        Body::Il(text) => Condition::of_il(scope, text),
-        Body::Drawn(diagram) => {
-            of_diagram(scope, diagram, name.unwrap_or(&Name::new(&element.text, element.at)), wires)
-        }
-    }
-}
-
-/// A condition that is wired to the transition, or to the result of its body.
-fn of_input(networks: &mut Networks, input: &Input, end: &Element) -> Condition {
-    let (value, test) = networks.read_later(false, |networks| networks.input(input, end.at));
-    let text = wording::of(networks.diagram, input);
-    let calls = std::mem::take(&mut networks.statements);
-    Condition { calls, test, ..Condition::new(Some(value), &text, end.at) }
-}
-
-/// A transition in LD or FBD, whose result goes to a coil or a variable of its own name.
-fn of_diagram(
-    scope: &mut Scope,
-    diagram: &Diagram,
-    name: &Name,
-    wires: &mut Vec<Expression>,
-) -> Condition {
-    let is_result = |element: &&Element| {
-        matches!(element.kind, Kind::Coil(_) | Kind::Variable)
-            && name.is(&element.text)
-            && element.links().next().is_some()
-    };
-    let Some(result) = diagram.elements.iter().rfind(is_result) else {
-        scope.refuse(
-            name.at,
-            format!("the transition needs a coil or a variable `{name}` for its result"),
-        );
-        return Condition::new(None, "", name.at);
-    };
-    if scope.dialect == Dialect::Standard {
-        let condition = Condition::of_result(scope, name);
-        let calls = crate::lower::network::body(scope, diagram, Some(&name.text));
-        let text = wording::of(diagram, &result.inputs[0]);
-        let is_negated = result.inputs[0].pin.marks.negated
-            || matches!(result.kind, Kind::Coil(marks) if marks.negated);
-        return Condition {
-            calls,
-            text: if is_negated { format!("NOT ({text})") } else { text },
-            ..condition
-        };
-    }
-    // OpenPLC evaluates only what leads to the result.
-    let mut networks = Networks::new(scope, diagram);
-    let condition = of_input(&mut networks, &result.inputs[0], result);
-    let Networks { live, wires: mut own, .. } = networks;
-    wires.append(&mut own);
-    scope.drawings.push(diagram.draw(&scope.pou.name.text, Some(&name.text), &live));
-    if matches!(result.kind, Kind::Coil(marks) if marks != Default::default()) {
-        scope.warn(
-            result.at,
-            "as in OpenPLC, the kind of this coil makes no difference to the transition",
-        );
-    }
-    condition
 }

@@ -93,14 +93,10 @@ pub(in crate::lower) fn from_text(scope: &mut Scope, text: &Text) -> Vec<Stateme
         });
     }
     for (name, text) in written.actions {
-        let is_il =
-            Parser::new(&text.text, text.at).foreign_language() == Some(ForeignLanguage::Il);
-        crate::lower::action(
-            scope,
-            name,
-            &if is_il { Body::Il(text) } else { Body::St(text) },
-            false,
-        );
+        let language = Parser::new(&text.text, text.at)
+            .foreign_language()
+            .filter(|&language| language == ForeignLanguage::Il);
+        crate::lower::action(scope, name, &Body::of_text(language, text), false);
     }
     chart.lower(scope, text.at)
 }
