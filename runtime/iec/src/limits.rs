@@ -16,3 +16,11 @@ pub const MAX_EXPRESSION_DEPTH: usize = 256;
 pub const MAX_NAME_LENGTH: usize = 255;
 /// Errors that are reported for one declaration.
 pub const MAX_ERRORS: usize = 100;
+/// Bytes of variables, in one type and in all. The rest of the VM's memory is for its own values.
+pub const MAX_DATA_BYTES: usize = 15 << 20;
+/// Variables, with those of every instance. An array or a structure of values counts as one.
+pub const MAX_VARIABLES: usize = 500_000;
+/// Dimensions of an array.
+pub const MAX_DIMENSIONS: usize = 8;
+/// Characters in a string.
+pub const MAX_STRING_LENGTH: usize = u16::MAX as usize;

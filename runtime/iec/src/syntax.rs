@@ -23,20 +23,11 @@ pub use expression::{
 pub use name::{Name, Notes, Pragma};
 pub use pou::{Action, ForeignBody, ForeignLanguage, Listing, Pou, PouKind, SfcExit, SfcStep};
 pub use statement::{Assignment, Branch, CaseArm, CaseLabel, ForLoop, Statement, StatementKind};
+pub use takt_vm::ir::Dialect;
 
 use crate::diagnostic::Diagnostic;
 use crate::drawing::Drawing;
 use crate::source::Sources;
-
-/// Whose results a program gets where implementations differ.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-pub enum Dialect {
-    /// The standard's, and CODESYS's where it is silent.
-    #[default]
-    Standard,
-    /// Those of OpenPLC v3 and Beremiz.
-    Matiec,
-}
 
 /// All the declarations of a program's files, each list in the order of reading.
 #[derive(Debug, Clone, Default)]
