@@ -205,3 +205,21 @@ impl TruthTable {
         self.0 >> (u8::from(a) + 2 * u8::from(b) + 4 * u8::from(c)) & 1 != 0
     }
 }
+
+/// AND, OR or XOR, as whether the result has the bits that both operands have, and those that one has.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub struct Masks {
+    both: i8,
+    one: i8,
+}
+
+impl Masks {
+    pub fn of(operation: Binary) -> Self {
+        Self { both: -i8::from(operation != Binary::Xor), one: -i8::from(operation != Binary::And) }
+    }
+
+    #[inline(always)]
+    pub fn apply(self, left: u64, right: u64) -> u64 {
+        left & right & self.both as u64 | (left ^ right) & self.one as u64
+    }
+}

@@ -4,7 +4,7 @@
 //! a scratch value, all in one memory. No routine calls itself, so its frame and its return address
 //! have fixed addresses too.
 
-use crate::arithmetic::{Relation, TruthTable};
+use crate::arithmetic::{Masks, Relation, TruthTable};
 use crate::host::Slot;
 use crate::ir::{Binary, Block, Native, Position, RealFunction, Type, Unary};
 use crate::pointer::Variables;
@@ -53,6 +53,13 @@ pub enum Op {
     Multiply64,
     DivideI32,
     ModuloI32,
+    Bitwise8(Masks),
+    Bitwise16(Masks),
+    Bitwise32(Masks),
+    /// Left by the number `c`, and then right by the number `d`, with zeros coming in.
+    Shift8,
+    Shift16,
+    Shift32,
     AddF32,
     SubtractF32,
     MultiplyF32,
@@ -67,6 +74,7 @@ pub enum Op {
     WidenI32,
     WidenU8,
     WidenU16,
+    I16ToF32,
     I32ToF32,
     F32ToF64,
     F64ToF32,
@@ -86,6 +94,7 @@ pub enum Op {
 
     /// The offset at `b`, moved on by the index at `c` within [`Code::dimensions`]`[d]`.
     Index(Scalar),
+    IndexI32,
     /// From the array that starts at `b`, by the `I32` at `c` and [`Code::dimensions`]`[d]`.
     GetElement8,
     GetElement16,
@@ -176,7 +185,7 @@ pub struct Dimension {
     pub low: i64,
     pub high: i64,
     pub stride: u32,
-    /// What `GetElement` and `SetElement` add to their index to count from 0.
+    /// What the instructions for an `I32` index add to it to count from 0.
     pub bias: u32,
     /// `high - low`, for them.
     pub last: u32,

@@ -13,6 +13,7 @@ mod expression;
 mod place;
 mod selection;
 mod statement;
+mod typing;
 mod verify;
 
 use std::collections::HashMap;

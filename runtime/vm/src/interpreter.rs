@@ -4,12 +4,14 @@
 //! processor's registers. The rest are in `general`. Every access is checked: a wrong address is
 //! the compiler's fault, and ends in a trap.
 
+mod budget;
 mod general;
 
 use crate::bytecode::{Code, Instruction, Op};
 use crate::host::Host;
 use crate::native::block;
 use crate::trap::{Cause, Trap};
+use budget::Budget;
 use general::Run;
 
 /// A number as it lies in memory.
@@ -39,9 +41,6 @@ macro_rules! stored {
 stored!(u8 u16 u32 u64 i16 i32 i64 f32 f64);
 
 /// Runs from the instruction at `start` to a `Stop`.
-///
-/// The budget is kept as a deadline: the address that the run would reach with it if it never
-/// jumped. A jump moves the deadline by as far as it leads, so no other instruction has to count.
 pub fn run(
     code: &Code,
     start: u32,
@@ -53,7 +52,8 @@ pub fn run(
     let mut run = Run { code, now, host, cause: Cause::Mismatch };
     let instructions = &*code.instructions;
     let mut next = start as usize;
-    let mut deadline = i64::from(start) + i64::from(budget);
+    let mut budget = Budget::new(budget);
+    let mut deadline = budget.deadline(start);
 
     'run: while let Some(instruction) = instructions.get(next) {
         next += 1;
@@ -108,7 +108,7 @@ pub fn run(
                 $relation.holds(get!($number, b).partial_cmp(&get!($number, c)))
             };
         }
-        macro_rules! element {
+        macro_rules! element_offset {
             () => {{
                 let dimension = sure!(code.dimensions.get(*d as usize));
                 let element = get!(u32, c).wrapping_add(dimension.bias);
@@ -120,7 +120,7 @@ pub fn run(
                         high
                     });
                 }
-                b.wrapping_add(element.wrapping_mul(dimension.stride))
+                element.saturating_mul(dimension.stride)
             }};
         }
         macro_rules! fetch {
@@ -145,11 +145,9 @@ pub fn run(
         macro_rules! jump_if {
             ($condition:expr) => {
                 if $condition {
-                    if deadline < next as i64 {
-                        std::hint::cold_path();
-                        if (*d as usize) < next {
-                            trap!(Cause::Budget { budget });
-                        }
+                    let overdue = next as i64 - deadline;
+                    if overdue > 0 && budget.ends_loop(next - 1, *d as usize, overdue) {
+                        trap!(Cause::Budget { budget: budget.instructions() });
                     }
                     go!(*d)
                 }
@@ -179,6 +177,18 @@ pub fn run(
             Op::Multiply64 => binary!(u64, u64::wrapping_mul),
             Op::DivideI32 => divide!(i32, i32::wrapping_div),
             Op::ModuloI32 => set!(get!(i32, b).checked_rem(get!(i32, c)).unwrap_or(0)),
+            Op::Bitwise8(masks) => {
+                set!((masks.apply(get!(u8, b).into(), get!(u8, c).into()) as u8))
+            }
+            Op::Bitwise16(masks) => {
+                set!((masks.apply(get!(u16, b).into(), get!(u16, c).into()) as u16))
+            }
+            Op::Bitwise32(masks) => {
+                set!((masks.apply(get!(u32, b).into(), get!(u32, c).into()) as u32))
+            }
+            Op::Shift8 => set!(get!(u8, b).wrapping_shl(*c).wrapping_shr(*d)),
+            Op::Shift16 => set!(get!(u16, b).wrapping_shl(*c).wrapping_shr(*d)),
+            Op::Shift32 => set!(get!(u32, b).wrapping_shl(*c).wrapping_shr(*d)),
             Op::AddF32 => binary!(f32, f32::add),
             Op::SubtractF32 => binary!(f32, f32::sub),
             Op::MultiplyF32 => binary!(f32, f32::mul),
@@ -195,6 +205,7 @@ pub fn run(
             Op::WidenI32 => set!(i64::from(get!(i32, b))),
             Op::WidenU8 => set!(u32::from(get!(u8, b))),
             Op::WidenU16 => set!(u32::from(get!(u16, b))),
+            Op::I16ToF32 => set!(f32::from(get!(i16, b))),
             Op::I32ToF32 => set!((get!(i32, b) as f32)),
             Op::F32ToF64 => set!(f64::from(get!(f32, b))),
             Op::F64ToF32 => set!((get!(f64, b) as f32)),
@@ -206,14 +217,15 @@ pub fn run(
             Op::CompareF32(relation) => set!(u8::from(holds!(relation, f32))),
             Op::CompareF64(relation) => set!(u8::from(holds!(relation, f64))),
 
-            Op::GetElement8 => fetch!(u8, element!()),
-            Op::GetElement16 => fetch!(u16, element!()),
-            Op::GetElement32 => fetch!(u32, element!()),
-            Op::GetElement64 => fetch!(u64, element!()),
-            Op::SetElement8 => put!(u8, element!()),
-            Op::SetElement16 => put!(u16, element!()),
-            Op::SetElement32 => put!(u32, element!()),
-            Op::SetElement64 => put!(u64, element!()),
+            Op::IndexI32 => set!(element_offset!().saturating_add(get!(u32, b))),
+            Op::GetElement8 => fetch!(u8, b.wrapping_add(element_offset!())),
+            Op::GetElement16 => fetch!(u16, b.wrapping_add(element_offset!())),
+            Op::GetElement32 => fetch!(u32, b.wrapping_add(element_offset!())),
+            Op::GetElement64 => fetch!(u64, b.wrapping_add(element_offset!())),
+            Op::SetElement8 => put!(u8, b.wrapping_add(element_offset!())),
+            Op::SetElement16 => put!(u16, b.wrapping_add(element_offset!())),
+            Op::SetElement32 => put!(u32, b.wrapping_add(element_offset!())),
+            Op::SetElement64 => put!(u64, b.wrapping_add(element_offset!())),
             Op::Load8 => fetch!(u8, get!(u32, b).wrapping_add(*c)),
             Op::Load16 => fetch!(u16, get!(u32, b).wrapping_add(*c)),
             Op::Load32 => fetch!(u32, get!(u32, b).wrapping_add(*c)),
@@ -239,10 +251,9 @@ pub fn run(
                 go!(*table.get(get!(u32, a).wrapping_sub(*b) as usize).unwrap_or(d))
             }
             Op::Call => {
-                // Calls within calls can take as long as a loop. They get twice the budget, so
-                // that a loop round them is what is reported.
-                if deadline + i64::from(budget) < next as i64 {
-                    trap!(Cause::Budget { budget });
+                // Calls within calls can take as long as a loop.
+                if budget.is_spent(next as i64 - deadline) {
+                    trap!(Cause::Budget { budget: budget.instructions() });
                 }
                 set!((next as u32));
                 go!(*d)
@@ -256,6 +267,8 @@ pub fn run(
             _ => deadline -= i64::from(sure!(run.execute(instruction, memory))),
         }
     }
-    let position = code.positions.get(next.wrapping_sub(1)).copied().unwrap_or_default();
+    let culprit = budget.culprit().filter(|_| matches!(run.cause, Cause::Budget { .. }));
+    let position =
+        code.positions.get(culprit.unwrap_or(next.wrapping_sub(1))).copied().unwrap_or_default();
     Err(Trap { cause: run.cause, position })
 }

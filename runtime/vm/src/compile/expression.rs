@@ -156,6 +156,13 @@ impl Compiler<'_> {
                 return Operand::Constant(bits);
             }
         }
+        if let [Operand::At(value), Operand::Constant(count)] = operands
+            && let Some((op, [left, right])) = selection::constant_shift(operation, ty, count)
+        {
+            let result = self.result(into, ty);
+            self.out.emit(op, [result, value, left, right]);
+            return Operand::At(result);
+        }
         let op = if operation.is_shift() {
             Op::Shift(operation, ty.into(), right_type.into())
         } else {

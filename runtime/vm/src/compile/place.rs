@@ -95,13 +95,28 @@ impl Compiler<'_> {
         }
     }
 
+    /// Evaluates an index that an `I32` can hold, and gives its address and its dimension's number.
+    fn quick_index(&mut self, index: &Expression, mut dimension: Dimension) -> Option<[u32; 2]> {
+        let (low, high) = (i32::try_from(dimension.low).ok()?, i32::try_from(dimension.high).ok()?);
+        let (index, addend) = fits(index, Type::I32).then(|| without_addend(unwidened(index)))?;
+        dimension.bias = addend.wrapping_sub(low as u32);
+        dimension.last = high.abs_diff(low);
+        let index = self.low_bits(index, Type::I32, None);
+        Some([self.out.address(index), self.out.dimension(dimension)])
+    }
+
     /// Moves the offset at `base` on by each index, and says where it lies then.
     fn apply_indices(&mut self, place: &Place, mut base: u32) -> u32 {
         for (index, dimension) in indices(place) {
-            let index = unwidened(index);
-            let (at, moved) = (self.address_of_value(index), self.out.scratch(4));
-            let dimension = self.out.dimension(dimension);
-            self.out.emit(Op::Index(index.ty.into()), [moved, base, at, dimension]);
+            let (op, [index, dimension]) = match self.quick_index(index, dimension) {
+                Some(fields) => (Op::IndexI32, fields),
+                None => (
+                    Op::Index(index.ty.into()),
+                    [self.address_of_value(index), self.out.dimension(dimension)],
+                ),
+            };
+            let moved = self.out.scratch(4);
+            self.out.emit(op, [moved, base, index, dimension]);
             base = moved;
         }
         base
@@ -148,22 +163,12 @@ impl Compiler<'_> {
     /// A location for an access that follows at once.
     fn locate_for_access(&mut self, place: &Place) -> Location {
         let mut all = indices(place);
-        if let (Some((index, mut dimension)), None) = (all.next(), all.next())
+        if let (Some((index, dimension)), None) = (all.next(), all.next())
             && let Some(Location::Fixed(array)) = self.start(place)
-            && let (Ok(low), Ok(high)) =
-                (i32::try_from(dimension.low), i32::try_from(dimension.high))
             && place.ty.is_scalar()
-            && fits(index, Type::I32)
+            && let Some([index, dimension]) = self.quick_index(index, dimension)
         {
-            let (index, addend) = without_addend(unwidened(index));
-            dimension.bias = addend.wrapping_sub(low as u32);
-            dimension.last = high.abs_diff(low);
-            let index = self.low_bits(index, Type::I32, None);
-            return Location::Element {
-                array,
-                index: self.out.address(index),
-                dimension: self.out.dimension(dimension),
-            };
+            return Location::Element { array, index, dimension };
         }
         self.locate(place)
     }

@@ -1,6 +1,6 @@
 //! Which instruction does an operation on a type, and what may be done in a narrower one.
 
-use crate::arithmetic::Relation;
+use crate::arithmetic::{Masks, Relation};
 use crate::bytecode::Op;
 use crate::ir::{Binary, Expression, ExpressionKind, Root, Step, Type, Unary};
 
@@ -34,7 +34,21 @@ pub fn binary(operation: Binary, ty: Type) -> Op {
         (Divide, F64) => Op::DivideF64,
         (Quotient, F64) => Op::QuotientF64,
         (Modulo, I32) => Op::ModuloI32,
+        (And | Or | Xor, I8 | U8) => Op::Bitwise8(Masks::of(operation)),
+        (And | Or | Xor, I16 | U16) => Op::Bitwise16(Masks::of(operation)),
+        (And | Or | Xor, I32 | U32) => Op::Bitwise32(Masks::of(operation)),
         _ => Op::Binary(operation, ty.into()),
+    }
+}
+
+/// The quick form of a shift by a constant, with its counts to the left and to the right.
+pub fn constant_shift(operation: Binary, ty: Type, count: u64) -> Option<(Op, [u32; 2])> {
+    let op = *[Op::Shift8, Op::Shift16, Op::Shift32].get(ty.size().ilog2() as usize)?;
+    let count = u32::try_from(count).ok().filter(|&count| count < 8 * ty.size())?;
+    match operation {
+        Binary::ShiftLeft => Some((op, [count, 0])),
+        Binary::ShiftRight if !ty.is_signed() => Some((op, [0, count])),
+        _ => None,
     }
 }
 
@@ -45,6 +59,7 @@ pub fn convert(from: Type, to: Type) -> Op {
         (I32, I64 | U64) => Op::WidenI32,
         (U8, I32 | U32) => Op::WidenU8,
         (U16, I32 | U32) => Op::WidenU16,
+        (I16, F32) => Op::I16ToF32,
         (I32, F32) => Op::I32ToF32,
         (F32, F64) => Op::F32ToF64,
         (F64, F32) => Op::F64ToF32,

@@ -42,6 +42,19 @@ fn a_loop_traps_at_its_own_position_when_it_has_run_its_budget() {
 }
 
 #[test]
+fn the_loop_that_does_not_end_is_blamed_and_not_one_inside_or_round_it() {
+    let hundred = |offset, body: Vec<Statement>| {
+        let count = Place::data(offset, Type::I32);
+        let test = load(&count).compare(Comparison::Less, int(100));
+        let proceed = Some(Condition { position: Position(2), test });
+        let parts = Loop { proceed, body, until: None, step: vec![increment(&count)] };
+        vec![assign(&count, int(0)), StatementKind::Loop(parts.into()).at(Position(2))]
+    };
+    let body = hundred(0, vec![forever(hundred(4, Vec::new()), 1)]);
+    assert_eq!(run(module(8, &[]), body).unwrap_err().position, Position(1));
+}
+
+#[test]
 fn backward_jumps_large_copies_and_calls_within_calls_are_on_the_budget_too() {
     let budget = Cause::Budget { budget: DEFAULT_BUDGET };
     let again = [StatementKind::Label(Label(1)), StatementKind::Jump(Label(1))]
