@@ -10,7 +10,7 @@ use takt_config::io_map::Order as WordOrder;
 use takt_config::{Files, HttpSettings, ModbusSettings, Site};
 use takt_core::runtime::{Memory, Origin, Request};
 use takt_core::{Blueprint, Command, Mode, State};
-use takt_engine::{Clock, Controller, Image, Machine, Schedule, Supervision};
+use takt_engine::{Clock, Controller, Image, Machine, Schedule};
 use takt_hmi::control::{self, DaemonRequest, Order};
 use takt_hmi::{Panel, Panels, web};
 use tokio::sync::mpsc;
@@ -26,7 +26,7 @@ fn panel_with_period(recipes: usize, period: Duration) -> Arc<Panel> {
     let site = Site::load(Files::Disk, &[path.into()], &[Arc::new(program)]).expect("a site");
     let file = &site.machines[0];
     let setup = file.accept().expect("a setup");
-    let mut supervision = Supervision::of(file);
+    let mut supervision = file.supervision();
     supervision.scan_budget = Duration::MAX;
     let controller = Controller::new(&setup, &Memory::default(), supervision);
     let schedule = Schedule::new(period, Duration::from_secs(60));

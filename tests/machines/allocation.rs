@@ -7,7 +7,7 @@ use std::time::Duration;
 use takt_config::MachineFile;
 use takt_core::runtime::{Event, Memory, Origin, Request};
 use takt_core::{Command, State};
-use takt_engine::{Controller, Supervision, Tick};
+use takt_engine::{Controller, Tick};
 
 thread_local!(static CALLS: Cell<u64> = const { Cell::new(0) });
 
@@ -35,7 +35,7 @@ pub fn none_in_a_scan(mut machine: MachineFile, recipe: Option<&str>) {
     machine.keep_recipe(recipe).expect("a recipe");
     let setup = machine.accept().expect("accepted");
     let mut plant = setup.start_plant(&machine.conditions, 1).expect("a plant");
-    let mut controller = Controller::new(&setup, &Memory::default(), Supervision::of(&machine));
+    let mut controller = Controller::new(&setup, &Memory::default(), machine.supervision());
     let (mut tick, mut outputs) = (Tick::default(), machine.wiring.safe.clone());
     let before = CALLS.get();
     assert!(before > 0);

@@ -12,6 +12,7 @@ mod dataflow;
 mod expression;
 mod freshness;
 mod gate;
+mod keys;
 mod load;
 mod masters;
 mod pace;
@@ -30,18 +31,8 @@ use takt_core::{Blueprint, Formula};
 
 #[cfg(fuzzing)]
 pub use expression::properties;
-pub use load::device::DeviceKind;
+pub use keys::CHART_KEYS;
 pub use synthetic::write_synthetic_machine;
-
-/// The kinds of function block.
-pub fn block_kinds() -> Vec<DeviceKind> {
-    block::models().iter().map(|it| it.kind(|_| false)).collect()
-}
-
-/// The kinds of stock part for a plant.
-pub fn stock_kinds() -> Vec<DeviceKind> {
-    plant::models().iter().map(|it| it.kind(plant::Stock::takes_parts)).collect()
-}
 
 /// The compiled programs of a daemon, and the formulas that its charts can call.
 #[derive(Debug, Clone, Default)]

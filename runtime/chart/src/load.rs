@@ -38,7 +38,7 @@ struct Loader<'a> {
 }
 
 pub(crate) fn blueprint(document: &Document, library: &Library) -> Option<Blueprint> {
-    let top = document.top();
+    let top = document.top(crate::CHART_KEYS);
     let name = top.required("name").and_then(|item| match label_name(item, item.text()?) {
         // A recording names its program, and must not be replayed on another.
         name if library.compiled.iter().any(|it| it.name == name) => {

@@ -8,7 +8,7 @@ use serde_json::json;
 use takt_config::{Diagnostic, Files, ProgramSource, Site};
 use takt_core::units::{Unit, round_to_digits};
 use takt_core::{Blueprint, Mode, State};
-use takt_engine::recorder::{Change, Recording, Trace};
+use takt_engine::recorder::{Change, Recording, RecordingError, Trace};
 use takt_journal::sheet::{Cell, Sheet, Spreadsheet};
 
 use crate::spreadsheet::CsvOptions;
@@ -37,10 +37,18 @@ pub(crate) struct Replay {
     json: bool,
 }
 
+pub(crate) fn open_recording(path: &Path) -> Result<Recording, RecordingError> {
+    // Opening a pipe would wait for a writer.
+    if !path.metadata()?.is_file() {
+        return Err(RecordingError::NotARecording);
+    }
+    Recording::read(std::fs::File::open(path)?)
+}
+
 pub(crate) fn run(options: &Replay, programs: &dyn ProgramSource) -> Outcome {
     let spreadsheet = options.csv_options.spreadsheet(options.csv.is_some())?;
     let failed = |cause| Diagnostic::new(format!("{}: {cause}", options.recording.display()));
-    let recording = Recording::open(&options.recording).map_err(failed)?;
+    let recording = open_recording(&options.recording).map_err(failed)?;
     let shown = Shown::new(recording.trace().map_err(failed)?);
     export(options.vcd.as_deref(), |out| shown.vcd(out))?;
     export(options.csv.as_deref(), |out| shown.csv(out, spreadsheet))?;

@@ -5,7 +5,6 @@ use std::path::{Path, PathBuf};
 use serde_json::json;
 use takt_config::scenario::Scenario;
 use takt_config::{Diagnostic, Diagnostics, MachineFile, Site};
-use takt_engine::recorder::Recording;
 use takt_sim::run_scenario;
 
 use crate::{Outcome, passed, print};
@@ -47,7 +46,7 @@ fn recordings(machine: &MachineFile) -> std::io::Result<Vec<PathBuf>> {
 }
 
 fn replay(path: &Path, machine: &MachineFile) -> Result<String, Diagnostics> {
-    match Recording::open(path)
+    match crate::replay::open_recording(path)
         .and_then(|it| it.replay(&machine.blueprint))
         .map_err(Diagnostic::new)?
     {

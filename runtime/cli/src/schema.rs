@@ -1,14 +1,10 @@
 //! `takt schema`: JSON Schemas for editors. They know keys and forms; `takt check` knows the rest.
 
-mod chart;
-mod io_map;
-mod machine;
-
 use std::path::{Path, PathBuf};
 
 use clap::ValueEnum;
-use serde_json::{Map, Value, json};
-use takt_config::Diagnostic;
+use serde_json::Value;
+use takt_config::{Diagnostic, faults, io_map, keys, scenario};
 
 use crate::{Outcome, print};
 
@@ -44,20 +40,15 @@ impl Format {
 
     fn schema(self) -> Value {
         let keys = match self {
-            Self::Machine => machine::machine(),
-            Self::Site => machine::site(),
-            Self::IoMap => io_map::map(),
-            Self::Profile => io_map::profile(),
-            Self::Chart => chart::chart(),
-            Self::Scenario => machine::scenario(),
-            Self::Faults => machine::faults(),
+            Self::Machine => takt_config::MACHINE_KEYS,
+            Self::Site => takt_config::SITE_KEYS,
+            Self::IoMap => io_map::MAP_KEYS,
+            Self::Profile => io_map::PROFILE_KEYS,
+            Self::Chart => takt_chart::CHART_KEYS,
+            Self::Scenario => scenario::SCENARIO_KEYS,
+            Self::Faults => faults::FAULTS_KEYS,
         };
-        let mut schema = section(
-            [vec![("version!", "The format's version", json!({ "const": 1 }))], keys].concat(),
-        );
-        schema["$schema"] = json!("http://json-schema.org/draft-07/schema#");
-        schema["title"] = json!(format!("Takt {} file", self.name()));
-        schema
+        keys::schema(&format!("Takt {} file", self.name()), keys)
     }
 }
 
@@ -79,56 +70,4 @@ pub(crate) fn write_all(folder: &Path) -> Result<(), Diagnostic> {
     std::fs::create_dir_all(folder)
         .and_then(|()| Format::value_variants().iter().try_for_each(write))
         .map_err(|cause| Diagnostic::new(format!("cannot write {}: {cause}", folder.display())))
-}
-
-/// A key, with `!` after it if it is required; its meaning; and its value's form.
-type Key = (&'static str, &'static str, Value);
-
-fn section(keys: impl IntoIterator<Item = Key>) -> Value {
-    let (mut properties, mut required) = (Map::new(), Vec::new());
-    for (key, meaning, mut form) in keys {
-        required.extend(key.strip_suffix('!'));
-        form["description"] = json!(meaning);
-        properties.insert(key.trim_end_matches('!').into(), form);
-    }
-    json!({ "type": "object", "properties": properties, "required": required, "additionalProperties": false })
-}
-
-/// A map whose keys the user chooses.
-fn named(form: Value) -> Value {
-    json!({ "type": ["object", "null"], "additionalProperties": form })
-}
-
-/// A list, or one item alone.
-fn list(form: Value) -> Value {
-    json!({ "anyOf": [form, { "type": ["array", "null"], "items": form }] })
-}
-
-fn either(one: Value, other: Value) -> Value {
-    json!({ "anyOf": [one, other] })
-}
-
-fn one_of(words: &str) -> Value {
-    json!({ "enum": words.split(' ').collect::<Vec<_>>() })
-}
-
-fn whole(least: u64, most: u64) -> Value {
-    json!({ "type": "integer", "minimum": least, "maximum": most })
-}
-
-/// A name, an expression, or a value with its unit.
-fn scalar() -> Value {
-    json!({ "type": ["string", "number", "boolean"] })
-}
-
-fn text() -> Value {
-    json!({ "type": "string" })
-}
-
-fn flag() -> Value {
-    json!({ "type": "boolean" })
-}
-
-fn time() -> Value {
-    json!({ "type": "string", "pattern": "^[+.0-9].*[^0-9.]$" })
 }

@@ -15,6 +15,32 @@ const MOST_HOLIDAYS: usize = 2000;
 const WEEKDAYS: [&str; 7] =
     ["monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday"];
 
+crate::keys! {
+    pub(crate) CALENDAR {
+        /// Such as Europe/Berlin
+        time_zone: Text,
+        /// By name
+        shifts: Named(&SHIFT),
+        /// Dates on which no shift begins
+        holidays: List(&Text),
+    }
+    SHIFT {
+        /// Such as 22:00-06:00
+        hours [required]: Text,
+        /// On which it begins, such as mon-fri
+        days: List(&Text),
+        /// Such as 09:00-09:15
+        breaks: List(&Text),
+    }
+}
+
+/// This host has no rules for the zone of this name.
+#[derive(Debug, thiserror::Error)]
+#[error(
+    "this host knows no time zone `{0}`; expected a name from the package tzdata, such as Europe/Berlin"
+)]
+pub struct UnknownTimeZone(String);
+
 /// When a site means to produce. The journal keeps a copy, so that reports need no file.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[non_exhaustive]
@@ -49,9 +75,10 @@ impl Calendar {
 
     pub(crate) fn read(section: &Section<'_>) -> Self {
         let time_zone = section
-            .get("time_zone")
+            .get(CALENDAR.time_zone)
             .and_then(|item| item.parse(|name| zone_named(name).map(|_| name.into())));
-        let entries = section.get("shifts").and_then(|it| it.at_most(it.entries(), MOST_SHIFTS));
+        let entries =
+            section.get(CALENDAR.shifts).and_then(|it| it.at_most(it.entries(), MOST_SHIFTS));
         let mut shifts: Vec<Shift> = Vec::new();
         for item in entries.unwrap_or_default() {
             let Some(shift) = Shift::read(item) else { continue };
@@ -60,13 +87,14 @@ impl Calendar {
             }
             shifts.push(shift);
         }
-        let holidays = section.get("holidays").and_then(|it| it.at_most(it.list(), MOST_HOLIDAYS));
+        let holidays =
+            section.get(CALENDAR.holidays).and_then(|it| it.at_most(it.list(), MOST_HOLIDAYS));
         let holidays = holidays.into_iter().flatten().filter_map(|item| item.parse(date));
         Self { time_zone, shifts, holidays: holidays.collect() }
     }
 
     /// Fails if this host does not know the zone.
-    pub fn zone(&self) -> Result<TimeZone, String> {
+    pub fn zone(&self) -> Result<TimeZone, UnknownTimeZone> {
         self.time_zone.as_deref().map_or_else(|| Ok(TimeZone::system()), zone_named)
     }
 
@@ -81,9 +109,9 @@ impl Calendar {
 impl Shift {
     fn read(item: Item<'_>) -> Option<Self> {
         let section = item.section();
-        let days = section.get("days").map_or(Some([true; 7]), days);
-        let breaks = section.get("breaks").and_then(|it| it.at_most(it.list(), MOST_BREAKS));
-        let hours = section.required("hours")?.parse(stretch)?;
+        let days = section.get(SHIFT.days).map_or(Some([true; 7]), days);
+        let breaks = section.get(SHIFT.breaks).and_then(|it| it.at_most(it.list(), MOST_BREAKS));
+        let hours = section.get(SHIFT.hours)?.parse(stretch)?;
         if [Calendar::CURRENT, Calendar::LAST].iter().any(|it| it.eq_ignore_ascii_case(item.key)) {
             return item.fail("`--shift` has its own meaning for this name: choose another");
         }
@@ -127,12 +155,10 @@ fn overlap(one: &Range<u32>, other: &Range<u32>) -> bool {
     one.start < other.end && other.start < one.end
 }
 
-fn zone_named(name: &str) -> Result<TimeZone, String> {
+fn zone_named(name: &str) -> Result<TimeZone, UnknownTimeZone> {
     // Only a rule with its dates: `UTC+1` is one to POSIX too, and means an hour behind UTC.
     let zone = if name.contains(',') { TimeZone::posix(name) } else { TimeZone::get(name) };
-    zone.map_err(|_| {
-        format!("this host knows no time zone `{name}`; expected a name from the package tzdata, such as Europe/Berlin")
-    })
+    zone.map_err(|_| UnknownTimeZone(name.into()))
 }
 
 fn date(text: &str) -> Result<String, &'static str> {
@@ -188,7 +214,7 @@ mod tests {
         let file = tempfile::NamedTempFile::new().unwrap();
         std::fs::write(&file, calendar).unwrap();
         let document = Document::open(Files::Disk, file.path(), None).unwrap();
-        let calendar = Calendar::read(&document.root().section());
+        let calendar = Calendar::read(&document.root(&CALENDAR).section());
         document.finish(Some(calendar)).map_err(|faults| faults.to_string())
     }
 

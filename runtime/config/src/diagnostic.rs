@@ -2,8 +2,10 @@
 
 use std::fmt;
 
-const MOST_SHOWN: usize = 50;
+pub(crate) const MOST_SHOWN: usize = 50;
 const LONGEST_QUOTE: usize = 160;
+const MOST_LISTED: usize = 200;
+const LEAST_LIKENESS: f64 = 0.6;
 
 /// A line of a file, or an option on the command line.
 #[derive(Debug, Clone, PartialEq)]
@@ -13,7 +15,8 @@ pub struct Place {
 }
 
 impl Place {
-    pub(crate) fn new(name: String, quote: &str) -> Self {
+    /// `name` is such as `map.yaml:12`, and `quote` is the text there.
+    pub fn new(name: String, quote: &str) -> Self {
         Self { name: name.into(), quote: quote.trim().chars().take(LONGEST_QUOTE).collect() }
     }
 }
@@ -129,15 +132,44 @@ impl std::error::Error for Diagnostics {}
 
 /// The help for a name that is not among `known`: the nearest, or else the list.
 pub fn suggest<S: AsRef<str>>(name: &str, known: impl IntoIterator<Item = S>) -> String {
-    let mut seen = std::collections::HashSet::new();
-    let known = known.into_iter().map(|each| String::from(each.as_ref()));
-    let known: Vec<_> = known.filter(|each| seen.insert(each.clone())).collect();
-    let name: String = name.to_lowercase().chars().take(64).collect();
-    let likeness =
-        |each: &String| strsim::normalized_damerau_levenshtein(&name, &each.to_lowercase());
-    match known.iter().max_by(|a, b| likeness(a).total_cmp(&likeness(b))) {
-        Some(nearest) if likeness(nearest) >= 0.6 => format!("did you mean `{nearest}`?"),
-        Some(_) => format!("expected one of {}", known.join(", ")),
-        None => "there is nothing to choose from".into(),
+    let known: Vec<S> = known.into_iter().collect();
+    let names = || known.iter().map(S::as_ref);
+    if let Some(nearest) = nearest(name, names()) {
+        return format!("did you mean `{nearest}`?");
     }
+    let mut seen = std::collections::HashSet::new();
+    let listed: Vec<_> = names().filter(|each| seen.insert(*each)).take(MOST_LISTED).collect();
+    match listed[..] {
+        [] => "there is nothing to choose from".into(),
+        _ => format!("expected one of {}", listed.join(", ")),
+    }
+}
+
+/// The name among `known` that `name` is most likely a slip for.
+pub(crate) fn nearest<'a>(name: &str, known: impl Iterator<Item = &'a str>) -> Option<&'a str> {
+    let name: String = name.to_lowercase().chars().take(64).collect();
+    let (mut nearest, mut best) = (None, LEAST_LIKENESS);
+    for each in known {
+        let lower = each.to_lowercase();
+        let longest = name.chars().count().max(lower.chars().count()).max(1) as f64;
+        // The edit distance is slow to find, and most names are ruled out without it.
+        if 1.0 - fewest_edits(&name, &lower) as f64 / longest >= best {
+            let likeness = 1.0 - strsim::osa_distance(&name, &lower) as f64 / longest;
+            if likeness >= best {
+                (nearest, best) = (Some(each), likeness);
+            }
+        }
+    }
+    nearest
+}
+
+/// A lower bound of the edit distance: the letters that one has and the other lacks.
+fn fewest_edits(one: &str, other: &str) -> usize {
+    let mut unmatched = [0_usize; 128];
+    one.chars().for_each(|letter| unmatched[letter as usize % 128] += 1);
+    let common = other.chars().filter(|&letter| {
+        let count = &mut unmatched[letter as usize % 128];
+        count.checked_sub(1).map(|fewer| *count = fewer).is_some()
+    });
+    one.chars().count().max(other.chars().count()) - common.count()
 }

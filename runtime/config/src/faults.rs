@@ -11,14 +11,74 @@ use takt_core::{Blueprint, Label};
 
 use crate::diagnostic::Diagnostics;
 use crate::files::{self, Files};
+use crate::keys::Form;
 use crate::machine::MachineFile;
-use crate::reader::{Document, Item, Section};
+use crate::reader::{Document, Item};
+use distortion::DISTORTION;
 pub use distortion::Distortion;
+use limits::LIMITS;
 pub use limits::Limits;
+use wire::WIRE;
 pub use wire::{DeviceFault, FrameFault, WireFaults};
 
-const TIMES: std::ops::RangeInclusive<Duration> =
-    Duration::from_millis(10)..=Duration::from_hours(10_000);
+const SHORTEST: Duration = Duration::from_millis(10);
+const LONGEST: Duration = Duration::from_hours(10_000);
+
+/// The keys of `faults.yaml`.
+pub const FAULTS_KEYS: &dyn Form = &FAULTS;
+
+crate::keys! {
+    FAULTS {
+        /// The mean time between faults
+        every: Time(SHORTEST, LONGEST),
+        /// The parts of one run, which has its own seed
+        run: Whole<u64>(1, 1_000_000),
+        /// Times in which only faults with a rate of their own begin
+        calm: Keys(&CALM),
+        /// Conditions for the whole run
+        plant: Named(&Scalar),
+        /// The plant's faults
+        faults: Named(&FAULT),
+        /// Common faults to leave out
+        skip: List(&Words(|| CommonFault::all().map(CommonFault::name).collect())),
+        /// The switches that never lie
+        trusted: List(&Text),
+        /// The alarms that mark the whole OK side suspect
+        suspect: List(&Text),
+        /// What the operator does about alarms
+        operator: List(&REMEDY),
+        /// What the soak may cost
+        limits: Keys(&LIMITS),
+        /// What `soak --wire` does to frames and devices
+        wire: Keys(&WIRE),
+    }
+    CALM {
+        /// The mean time between two
+        every [required]: Time(SHORTEST, LONGEST),
+        /// Each
+        lasts [required]: Time(SHORTEST, LONGEST),
+    }
+    FAULT {
+        /// Conditions of the plant
+        inject: Named(&Scalar),
+        /// Inputs that read wrongly
+        sensors: Named(&DISTORTION),
+        /// At the longest
+        lasts: Time(SHORTEST, LONGEST),
+        /// The alarms at which the operator has it mended
+        until: List(&Text),
+        /// The mean time between two, if it has a rate of its own
+        every: Time(SHORTEST, LONGEST),
+    }
+    REMEDY {
+        /// An alarm
+        alarm [required]: Text,
+        /// What is done at the machine: conditions of the plant
+        inject: Named(&Scalar),
+        /// The button that answers it
+        press: Text,
+    }
+}
 
 takt_core::choice! {
     /// The faults that a soak has for every machine.
@@ -145,22 +205,26 @@ impl FaultModel {
             return Ok(default);
         }
         let document = Document::open(Files::Disk, &path, None)?;
-        let top = document.top();
-        let list = |key| top.get(key).into_iter().flat_map(Item::list);
-        let faults = top.get("faults").into_iter().flat_map(Item::entries);
+        let top = document.top(FAULTS_KEYS);
+        let list = |key| top.each(key).into_iter();
+        let faults = top.each(FAULTS.faults).into_iter();
         let common = || CommonFault::all().map(|fault| (fault.name(), fault));
         let model = Self {
-            every: time(&top, "every").unwrap_or(default.every),
-            run: top.get("run").and_then(|run| run.integer(1..=1_000_000)).unwrap_or(default.run),
-            calm: top.get("calm").and_then(Calm::read),
-            throughout: conditions(top.get("plant"), blueprint),
+            every: top.read(FAULTS.every).unwrap_or(default.every),
+            run: top.read(FAULTS.run).unwrap_or(default.run),
+            calm: top.get(FAULTS.calm).and_then(Calm::read),
+            throughout: conditions(top.get(FAULTS.plant), blueprint),
             plant: faults.map(|item| PlantFault::read(item, blueprint)).collect(),
-            skip: list("skip").filter_map(|item| item.one_of(common())).collect(),
-            trusted: list("trusted").filter_map(|item| input(item, blueprint)).collect(),
-            suspect: list("suspect").filter_map(|item| alarm(item, blueprint)).collect(),
-            remedies: list("operator").filter_map(|item| Remedy::read(item, blueprint)).collect(),
-            limits: top.get("limits").map_or(default.limits, Limits::read),
-            wire: top.get("wire").map_or(default.wire, |item| WireFaults::read(item, blueprint)),
+            skip: list(FAULTS.skip).filter_map(|item| item.one_of(common())).collect(),
+            trusted: list(FAULTS.trusted).filter_map(|item| input(item, blueprint)).collect(),
+            suspect: list(FAULTS.suspect).filter_map(|item| alarm(item, blueprint)).collect(),
+            remedies: list(FAULTS.operator)
+                .filter_map(|item| Remedy::read(item, blueprint))
+                .collect(),
+            limits: top.get(FAULTS.limits).map_or(default.limits, Limits::read),
+            wire: top
+                .get(FAULTS.wire)
+                .map_or(default.wire, |item| WireFaults::read(item, blueprint)),
         };
         drop(top);
         document.finish(Some(model))
@@ -183,7 +247,7 @@ impl CommonFault {
 impl Calm {
     fn read(item: Item<'_>) -> Option<Self> {
         let section = item.section();
-        let [every, lasts] = ["every", "lasts"].map(|key| section.required(key)?.duration(TIMES));
+        let [every, lasts] = [CALM.every, CALM.lasts].map(|key| section.read(key));
         Some(Self { every: every?, lasts: lasts? })
     }
 }
@@ -191,19 +255,21 @@ impl Calm {
 impl PlantFault {
     fn read(item: Item<'_>, blueprint: &Blueprint) -> Self {
         let section = item.section();
-        let (inject, sensors) = (section.get("inject"), section.get("sensors"));
+        let (inject, sensors) = (section.get(FAULT.inject), section.get(FAULT.sensors));
         if inject.or(sensors).is_none() {
             section.lacks::<()>("a fault needs `inject` or `sensors`");
         }
-        let until = section.get("until").into_iter().flat_map(Item::list);
+        let until = section.each(FAULT.until).into_iter();
         let until: Vec<_> = until.filter_map(|item| alarm(item, blueprint)).collect();
         Self {
             name: item.key.into(),
             inject: conditions(inject, blueprint),
             sensors: sensors.map_or_else(Vec::new, |item| Distortion::read_all(item, blueprint)),
-            lasts: time(&section, "lasts").or(until.is_empty().then_some(Duration::from_secs(60))),
+            lasts: section
+                .read(FAULT.lasts)
+                .or(until.is_empty().then_some(Duration::from_secs(60))),
             until,
-            every: time(&section, "every"),
+            every: section.read(FAULT.every),
         }
     }
 }
@@ -211,18 +277,14 @@ impl PlantFault {
 impl Remedy {
     fn read(item: Item<'_>, blueprint: &Blueprint) -> Option<Self> {
         let section = item.section();
-        let (inject, press) = (section.get("inject"), section.get("press"));
+        let (inject, press) = (section.get(REMEDY.inject), section.get(REMEDY.press));
         if inject.or(press).is_none() {
             section.lacks::<()>("the operator needs `press` or `inject`");
         }
         let inject = conditions(inject, blueprint);
         let press = press.and_then(|item| item.one_of(blueprint.buttons.iter().map(numbered)));
-        Some(Self { alarm: alarm(section.required("alarm")?, blueprint)?, inject, press })
+        Some(Self { alarm: alarm(section.get(REMEDY.alarm)?, blueprint)?, inject, press })
     }
-}
-
-fn time(section: &Section<'_>, key: &str) -> Option<Duration> {
-    section.get(key)?.duration(TIMES)
 }
 
 fn conditions(item: Option<Item<'_>>, blueprint: &Blueprint) -> Vec<(usize, f64)> {

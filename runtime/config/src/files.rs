@@ -1,6 +1,6 @@
 //! Where files come from, and the one place that turns their bytes into text.
 
-use std::io::Read;
+use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
 use encoding_rs::{Encoding, UTF_8, UTF_16BE, UTF_16LE, WINDOWS_1252};
@@ -18,14 +18,11 @@ pub enum Files {
 }
 
 impl Files {
-    pub(crate) fn read(self, path: &Path) -> Result<String, String> {
-        let Self::Bundled(files) = self else {
-            return read_bytes(path)
-                .map_err(|cause| cause.to_string())
-                .and_then(|it| decode(&it, path));
-        };
+    /// A file's text, whatever its encoding and its line ends.
+    pub fn read(self, path: &Path) -> io::Result<String> {
+        let Self::Bundled(files) = self else { return decode(&read_bytes(path)?, path) };
         let found = files.iter().find(|(name, _)| Path::new(name) == without_dots(path));
-        found.map(|(_, text)| (*text).into()).ok_or_else(|| "it is not built in".into())
+        found.map(|(_, text)| (*text).into()).ok_or_else(|| io::Error::other("it is not built in"))
     }
 }
 
@@ -50,19 +47,20 @@ fn without_dots(path: &Path) -> PathBuf {
     plain
 }
 
-fn read_bytes(path: &Path) -> std::io::Result<Vec<u8>> {
+fn read_bytes(path: &Path) -> io::Result<Vec<u8>> {
     // Opening a pipe would wait for a writer.
     if !path.metadata()?.is_file() {
-        return Err(std::io::Error::other("it is not a regular file"));
+        return Err(io::Error::other("it is not a regular file"));
     }
     let mut bytes = Vec::new();
     if std::fs::File::open(path)?.take(MAX_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_BYTES {
-        return Err(std::io::Error::other("it is larger than the limit of 2 MiB"));
+        return Err(io::Error::other("it is larger than the limit of 2 MiB"));
     }
     Ok(bytes)
 }
 
-fn decode(bytes: &[u8], path: &Path) -> Result<String, String> {
+/// The text of the file at `path`, in whichever encoding an editor saved these bytes.
+pub fn decode(bytes: &[u8], path: &Path) -> io::Result<String> {
     let (encoding, mark) = Encoding::for_bom(bytes).unwrap_or_else(|| match bytes {
         [1..=255, 0, ..] => (UTF_16LE, 0),
         [0, 1..=255, ..] => (UTF_16BE, 0),
@@ -76,7 +74,8 @@ fn decode(bytes: &[u8], path: &Path) -> Result<String, String> {
     if damaged {
         let line =
             text.lines().take_while(|line| !line.contains(char::REPLACEMENT_CHARACTER)).count() + 1;
-        return Err(format!("line {line} is not {} as the rest is", encoding.name()));
+        let cause = format!("line {line} is not {} as the rest is", encoding.name());
+        return Err(io::Error::new(io::ErrorKind::InvalidData, cause));
     }
     let text = text.trim_start_matches('\u{feff}').trim_end_matches(['\u{1a}', '\0']);
     Ok(text.replace("\r\n", "\n").replace('\r', "\n").replace('\u{a0}', " ").nfc().collect())

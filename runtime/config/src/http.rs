@@ -5,8 +5,28 @@ use std::path::PathBuf;
 
 use ipnet::IpNet;
 
-use crate::files;
 use crate::reader::{Item, Section};
+
+crate::keys! {
+    pub(crate) HTTP {
+        /// Address and port
+        listen: Text,
+        /// The names under which it is reached
+        hosts: List(&Text),
+        /// Addresses or networks that need no token
+        anonymous: List(&Text),
+        /// The most at a time
+        max_connections: Whole<u16>(8, 1000),
+        /// Serves HTTPS
+        tls: Keys(&TLS),
+    }
+    TLS {
+        /// A PEM file
+        certificate [required]: Text,
+        /// A PEM file
+        key [required]: Text,
+    }
+}
 
 /// The PEM files of a listener that speaks TLS.
 #[derive(Debug, Clone, PartialEq, Eq)]
@@ -59,36 +79,33 @@ impl HttpSettings {
             let name = (plain && !text.is_empty()).then(|| text.to_owned());
             name.ok_or("expected a host name, with no scheme, port or wildcard")
         };
-        let hosts = section.get("hosts").into_iter().flat_map(Item::list);
-        let default = Self::default();
+        let (default, max_connections) = (Self::default(), section.read(HTTP.max_connections));
         Self {
-            listen: section.get("listen").and_then(|it| it.parse(address)),
-            hosts: hosts.filter_map(|it| it.parse(host)).collect(),
-            anonymous: section.get("anonymous").map_or(default.anonymous, networks),
-            max_connections: section
-                .get("max_connections")
-                .and_then(|it| it.integer(8..=1000))
-                .unwrap_or(default.max_connections),
-            tls: section.get("tls").and_then(|it| TlsFiles::read(&it.section())),
+            listen: section.get(HTTP.listen).and_then(|item| item.parse(address)),
+            hosts: section
+                .each(HTTP.hosts)
+                .into_iter()
+                .filter_map(|item| item.parse(host))
+                .collect(),
+            anonymous: section.read(HTTP.anonymous).map_or(default.anonymous, networks),
+            max_connections: max_connections.map_or(default.max_connections, usize::from),
+            tls: section.read(HTTP.tls).and_then(|tls| TlsFiles::read(&tls)),
         }
     }
 }
 
 impl TlsFiles {
     fn read(section: &Section<'_>) -> Option<Self> {
-        let [certificate, key] = ["certificate", "key"].map(|key| {
-            let item = section.required(key)?;
-            Some(files::beside(&item.document.path, item.text()?))
-        });
+        let [certificate, key] = [TLS.certificate, TLS.key].map(|key| section.get(key)?.path());
         Some(Self { certificate: certificate?, key: key? })
     }
 }
 
 /// An allow-list.
-pub(crate) fn networks(list: Item<'_>) -> Vec<IpNet> {
+pub(crate) fn networks(items: Vec<Item<'_>>) -> Vec<IpNet> {
     let network = |text: &str| {
         let parsed = text.parse().or_else(|_| text.parse::<IpAddr>().map(IpNet::from));
         parsed.map_err(|_| "expected an IP address, or a network such as 127.0.0.0/8")
     };
-    list.list().into_iter().filter_map(|it| it.parse(network)).collect()
+    items.into_iter().filter_map(|item| item.parse(network)).collect()
 }

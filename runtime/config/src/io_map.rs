@@ -5,37 +5,80 @@
 
 mod announcement;
 mod device;
+mod driver;
 mod encoding;
 mod gpio;
+mod link;
 mod modbus;
 mod open_protocol;
 mod overlap;
 mod point;
+mod register;
 mod safe_map;
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use takt_core::Field;
+use takt_core::runtime::{Announcement, Supervision};
 
-pub use announcement::Announcement;
-pub use device::{Device, Driver};
+use device::DEVICE;
+pub use device::Device;
+pub use driver::Driver;
 pub use encoding::{Encoding, Format, Order};
 pub use gpio::{Edges, Function, Pin, Pull};
-pub use modbus::{Modbus, Parity, Register, SerialLine, Table, Transport, Writes};
+pub(crate) use modbus::SERIAL_LINE;
+pub use modbus::{Modbus, Parity, SerialLine, Transport, Writes};
 pub use open_protocol::{OpenProtocol, ToolItem};
 pub(crate) use overlap::overlaps;
+use point::POINT;
 pub use point::{Location, Point};
+pub use register::{Register, Table};
 
-use crate::diagnostic::{Diagnostic, Diagnostics, suggest};
-use crate::files::{self, Files};
+use crate::diagnostic::{Diagnostic, Diagnostics, MOST_SHOWN, nearest};
+use crate::files::Files;
+use crate::keys::Form;
 use crate::reader::{Document, IO_MAP, Item, Section};
 
 const MOST_DEVICES: usize = 1000;
 const MOST_IMPORTS: usize = 20;
 /// The longest `poll` of a device with an input that is not `slow`.
 pub const SLOWEST_POLL: Duration = Duration::from_millis(250);
+
+/// The keys of an I/O map.
+pub const MAP_KEYS: &dyn Form = &MAP;
+/// The keys of a device's profile.
+pub const PROFILE_KEYS: &dyn Form = &PROFILE;
+
+crate::keys! {
+    MAP {
+        /// By name
+        devices [required]: Named(&MAPPED_DEVICE),
+        /// CSV files of points
+        import: List(&Text),
+        /// By the program's names
+        inputs: Named(&MAPPED_POINT),
+        /// By the program's names
+        outputs: Named(&MAPPED_POINT),
+    }
+    MAPPED_DEVICE: DEVICE {
+        /// A file that describes the device
+        profile: Text,
+    }
+    MAPPED_POINT: POINT {
+        /// Its device
+        device [required]: Scalar,
+        /// Its name in that device's profile
+        point: Scalar,
+    }
+    PROFILE {
+        /// Defaults for the device
+        device: Keys(&DEVICE),
+        /// By name
+        points [required]: Named(&POINT),
+    }
+}
 
 /// An I/O map bound to a program.
 #[derive(Debug, Clone)]
@@ -75,35 +118,36 @@ impl Wiring {
         period: Duration,
     ) -> Result<Self, Diagnostics> {
         let document = document.must_be(IO_MAP)?;
-        let (top, (inputs, outputs)) = (document.top(), signals.unwrap_or_default());
+        let (top, (inputs, outputs)) = (document.top(MAP_KEYS), signals.unwrap_or_default());
         let items = top
-            .required("devices")
+            .get(MAP.devices)
             .and_then(|it| it.at_most(it.entries(), MOST_DEVICES))
             .unwrap_or_default();
         let imports = top
-            .get("import")
+            .get(MAP.import)
             .and_then(|it| it.at_most(it.list(), MOST_IMPORTS))
             .unwrap_or_default();
         let open = |item: Item<'_>, open: fn(_, &Path, _) -> Result<Document, Diagnostics>| {
-            let opened =
-                open(files, &files::beside(&document.path, item.text()?), Some(item.place()));
+            let opened = open(files, &item.path()?, Some(item.place()));
             opened.map_err(|faults| document.report_all(faults)).ok()
         };
         let sheets: Vec<_> =
             imports.into_iter().filter_map(|it| open(it, Document::open_sheet)).collect();
         let mut profiles = HashMap::new();
-        for named in items.iter().filter_map(|it| it.child("profile")) {
+        for named in items.iter().filter_map(|it| it.child(MAPPED_DEVICE.profile)) {
             profiles.entry(named.text()).or_insert_with(|| open(named, Document::open));
         }
 
         let mut entries: Vec<_> =
             items.iter().map(|&item| Entry::read(item, &profiles, period)).collect();
-        for (key, fields) in [("inputs", inputs), ("outputs", outputs)] {
-            let lists =
-                top.get(key).into_iter().chain(sheets.iter().filter_map(|it| it.root().child(key)));
+        for (key, fields) in [(MAP.inputs, inputs), (MAP.outputs, outputs)] {
+            let lists = top
+                .get(key)
+                .into_iter()
+                .chain(sheets.iter().filter_map(|it| it.root(MAP_KEYS).child(key)));
             let points: Vec<_> = lists.flat_map(Item::entries).collect();
-            add_points(&points, key == "outputs", fields, &mut entries);
-            report_unmapped(top.get(key).unwrap_or(top.item), key, &points, fields);
+            add_points(&points, key.name == MAP.outputs.name, fields, &mut entries);
+            report_unmapped(top.get(key).unwrap_or(top.item), key.name, &points, fields);
         }
         report_quarrels(&entries);
         let devices = entries.into_iter().filter_map(|it| it.device).collect();
@@ -125,6 +169,18 @@ impl Wiring {
         wiring.sources.sort();
         drop(top);
         document.finish(Some(wiring))
+    }
+
+    /// What it asks of the scan.
+    pub fn supervision(&self) -> Supervision {
+        let spare = self.devices.iter().filter(|device| device.dispensable);
+        Supervision {
+            dispensable: spare
+                .flat_map(|device| &device.inputs)
+                .filter_map(|point| point.signal)
+                .collect(),
+            ..Supervision::new(self.lost_after.clone(), self.safe.clone())
+        }
     }
 
     /// Each mapped input's index, its point, and the time between its reads if not the scan's.
@@ -211,13 +267,13 @@ impl<'a> Entry<'a> {
     ) -> Self {
         let mut section = item.section();
         let mut named = Vec::new();
-        match section.get("profile").map(|it| {
+        match section.get(MAPPED_DEVICE.profile).map(|it| {
             profiles.iter().find(|(name, _)| **name == it.text()).and_then(|it| it.1.as_ref())
         }) {
             Some(Some(profile)) => {
-                let profile = profile.top();
-                section.fall_back_on(profile.get("device"));
-                named = profile.required("points").map(Item::entries).unwrap_or_default();
+                let profile = profile.top(PROFILE_KEYS);
+                section.fall_back_on(profile.get(PROFILE.device));
+                named = profile.each(PROFILE.points);
             }
             Some(None) => {
                 section.abandon();
@@ -235,7 +291,7 @@ impl<'a> Entry<'a> {
         is_output: bool,
     ) -> Option<Point> {
         let device = self.device.as_ref()?;
-        match section.get("point") {
+        match section.get(MAPPED_POINT.point) {
             Some(name) if self.named.is_empty() => {
                 return name.fail(format!("`{}` has no profile", device.name));
             }
@@ -244,7 +300,7 @@ impl<'a> Entry<'a> {
             }
             None => {}
         }
-        Point::read(section, device, signal, is_output)
+        Point::read(section, &device.driver, device.output_defaults, signal, is_output)
     }
 }
 
@@ -264,7 +320,7 @@ fn add_points<'a>(
         let mut section = item.section();
         let names = entries.iter().enumerate().map(|(index, it)| (it.item.key, index));
         let entry = section
-            .required("device")
+            .get(MAPPED_POINT.device)
             .and_then(|it| it.one_of(names))
             .map(|index| &mut entries[index]);
         let point = entry
@@ -279,13 +335,16 @@ fn add_points<'a>(
 }
 
 fn report_unmapped(list: Item<'_>, key: &str, points: &[Item<'_>], fields: &[Field]) {
-    let mapped = |field: &&Field| points.iter().any(|point| point.key == field.name);
-    let spare =
-        || points.iter().map(|it| it.key).filter(|&it| fields.iter().all(|field| field.name != it));
-    for field in fields.iter().filter(|field| !field.optional && !mapped(field)).take(100) {
+    let mapped: HashSet<_> = points.iter().map(|point| point.key).collect();
+    let signals: HashSet<_> = fields.iter().map(|field| field.name.as_str()).collect();
+    let spare: Vec<_> =
+        points.iter().map(|point| point.key).filter(|name| !signals.contains(name)).collect();
+    let unmapped = fields.iter().filter(|field| !field.optional && !mapped.contains(&*field.name));
+    for (count, field) in unmapped.enumerate() {
         let cause = format!("the program's signal `{}` is not mapped under {key}", field.name);
-        let help = match suggest(&field.name, spare()).strip_prefix("did you mean ") {
-            Some(nearest) => format!("is it misspelt as {nearest}"),
+        let slip = (count < MOST_SHOWN).then(|| nearest(&field.name, spare.iter().copied()));
+        let help = match slip.flatten() {
+            Some(nearest) => format!("is it misspelt as `{nearest}`?"),
             None => field.doc.clone(),
         };
         list.document.report(Diagnostic::new(cause).at(list.place()).help(help));

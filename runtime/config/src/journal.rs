@@ -5,11 +5,49 @@ use std::net::Ipv6Addr;
 use std::path::PathBuf;
 use std::time::Duration;
 
-use crate::files;
-use crate::reader::{Item, Section};
+use crate::reader::Section;
+
+crate::keys! {
+    pub(crate) JOURNAL {
+        /// A feed's file is rotated at this size
+        feed_file_bytes: Whole<u64>(1024, 1 << 40),
+        /// Rotated files that are kept
+        feed_files: Whole<u32>(1, 1000),
+        /// The limit of the store's size
+        store_bytes: Whole<u64>(1 << 19, 1 << 44),
+        /// Publishes the records
+        mqtt: Keys(&MQTT),
+    }
+    MQTT {
+        /// Host and port
+        broker [required]: Text,
+        /// By default the newer that the broker speaks
+        protocol: Choice<MqttVersion>(&[("5", MqttVersion::V5), ("3.1.1", MqttVersion::V311)]),
+        /// The start of every topic
+        topic: Text,
+        /// Its name at the broker
+        client_id: Scalar,
+        /// For the broker
+        username: Scalar,
+        /// Holds the password
+        password_file: Text,
+        /// Turns on TLS
+        ca_file: Text,
+        /// The client's certificate
+        certificate_file: Text,
+        /// The client's key
+        key_file: Text,
+        /// 1 s to 1 h
+        keep_alive: Time(Duration::from_secs(1), Duration::from_secs(3600)),
+        /// Records sent again after a reconnect
+        resend: Whole<u32>(0, 100_000),
+        /// So many undelivered records warn
+        backlog: Whole<u32>(1, 1_000_000),
+    }
+}
 
 /// The `journal` section.
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, PartialEq)]
 #[non_exhaustive]
 pub struct JournalSettings {
     /// The rotation of the JSON Lines feeds.
@@ -21,7 +59,7 @@ pub struct JournalSettings {
 }
 
 /// The rotation of the JSON Lines feeds.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct FeedSettings {
     /// The size at which a file is rotated.
@@ -53,7 +91,7 @@ impl fmt::Display for MqttVersion {
 }
 
 /// An MQTT broker. The files are read when the daemon starts.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct MqttSettings {
     /// Its host and port.
@@ -82,14 +120,14 @@ pub struct MqttSettings {
 
 impl JournalSettings {
     pub(crate) fn read(section: &Section<'_>) -> Self {
-        let (default, integer) =
-            (FeedSettings::default(), |key, range| section.get(key)?.integer(range));
-        let file_bytes = integer("feed_file_bytes", 1024..=1 << 40).unwrap_or(default.file_bytes);
-        let files = section.get("feed_files").and_then(|it| it.integer(1..=1000));
+        let default = FeedSettings::default();
         Self {
-            feeds: FeedSettings { file_bytes, files: files.unwrap_or(default.files) },
-            store_bytes: integer("store_bytes", 1 << 19..=1 << 44),
-            mqtt: section.get("mqtt").and_then(|it| MqttSettings::read(&it.section())),
+            feeds: FeedSettings {
+                file_bytes: section.read(JOURNAL.feed_file_bytes).unwrap_or(default.file_bytes),
+                files: section.read(JOURNAL.feed_files).unwrap_or(default.files),
+            },
+            store_bytes: section.read(JOURNAL.store_bytes),
+            mqtt: section.read(JOURNAL.mqtt).and_then(|mqtt| MqttSettings::read(&mqtt)),
         }
     }
 }
@@ -118,37 +156,34 @@ impl MqttSettings {
     }
 
     fn read(section: &Section<'_>) -> Option<Self> {
-        for (key, needed) in [
-            ("password_file", "username"),
-            ("certificate_file", "ca_file"),
-            ("certificate_file", "key_file"),
-            ("key_file", "certificate_file"),
+        let (password, certificate) = (MQTT.password_file, MQTT.certificate_file);
+        for (given, needed, name) in [
+            (password, section.get(MQTT.username), MQTT.username.name),
+            (certificate, section.get(MQTT.ca_file), MQTT.ca_file.name),
+            (certificate, section.get(MQTT.key_file), MQTT.key_file.name),
+            (MQTT.key_file, section.get(certificate), certificate.name),
         ] {
-            if let (Some(item), None) = (section.get(key), section.get(needed)) {
-                item.fail::<()>(format!("it needs `{needed}` too"));
+            if let (Some(item), None) = (section.get(given), needed) {
+                item.fail::<()>(format!("it needs `{name}` too"));
             }
         }
-        let beside = |it: Item<'_>| Some(files::beside(&it.document.path, it.text()?));
-        let path = |key| section.get(key).and_then(beside);
-        let topic = |key| section.get(key)?.parse(topic_part);
-        let integer = |key, range| section.get(key)?.integer(range);
-        let seconds = Duration::from_secs;
-        let keep_alive =
-            section.get("keep_alive").and_then(|it| it.duration(seconds(1)..=seconds(3600)));
-        let versions = [MqttVersion::V5, MqttVersion::V311].map(|it| (it.to_string(), it));
+        let path = |key| section.get(key)?.path();
         let default = Self::new("", 0);
         Some(Self {
-            version: section.get("protocol").and_then(|it| it.one_of(versions)),
-            topic: topic("topic").unwrap_or(default.topic),
-            client_id: topic("client_id"),
-            username: section.get("username").and_then(|it| it.parse(username)),
-            password_file: path("password_file"),
-            ca_file: path("ca_file"),
-            identity: path("certificate_file").zip(path("key_file")),
-            keep_alive: keep_alive.unwrap_or(default.keep_alive),
-            resend: integer("resend", 0..=100_000).unwrap_or(default.resend),
-            backlog: integer("backlog", 1..=1_000_000).unwrap_or(default.backlog),
-            broker: section.required("broker")?.parse(host_and_port)?,
+            version: section.read(MQTT.protocol),
+            topic: section
+                .get(MQTT.topic)
+                .and_then(|item| item.parse(topic_part))
+                .unwrap_or(default.topic),
+            client_id: section.get(MQTT.client_id).and_then(|item| item.parse(topic_part)),
+            username: section.get(MQTT.username).and_then(|item| item.parse(username)),
+            password_file: path(password),
+            ca_file: path(MQTT.ca_file),
+            identity: path(certificate).zip(path(MQTT.key_file)),
+            keep_alive: section.read(MQTT.keep_alive).unwrap_or(default.keep_alive),
+            resend: section.read(MQTT.resend).unwrap_or(default.resend),
+            backlog: section.read(MQTT.backlog).unwrap_or(default.backlog),
+            broker: section.get(MQTT.broker)?.parse(host_and_port)?,
         })
     }
 }

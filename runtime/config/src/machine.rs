@@ -4,6 +4,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
+use takt_core::runtime::{Schedule, Supervision};
 use takt_core::units::{self, Dimension};
 use takt_core::{Blueprint, CheckStatus, Draft, Field, Report, Scalar, Setup};
 
@@ -14,10 +15,59 @@ use crate::programs::ProgramSource;
 use crate::reader::{CHART, Document, Item, Section};
 
 const MAX_RECIPES: usize = 1000;
-const IDEAL_CYCLE: &str = "ideal_cycle";
+const SHORTEST_PERIOD: Duration = Duration::from_micros(250);
+const LONGEST_PERIOD: Duration = Duration::from_secs(1);
+const SHORTEST_CYCLE: Duration = Duration::from_millis(1);
+
+crate::keys! {
+    pub(crate) MACHINE {
+        /// The journal is kept under it
+        name [required]: Scalar,
+        /// A built-in program's name, or a chart's path
+        program [required]: Text,
+        /// The I/O map's path
+        io_map [required]: Text,
+        /// How it is scanned
+        scan [required]: Keys(&SCAN),
+        /// The cycle budget must fit it
+        takt: Time(SHORTEST_CYCLE, Duration::MAX),
+        /// The best time for one part, for OEE. A recipe may give its own
+        ideal_cycle: Time(SHORTEST_CYCLE, Duration::MAX),
+        /// What was built, as the program declares it
+        machine: Named(&Scalar),
+        /// Setpoints, by recipe; the first is the default
+        recipes [required]: Named(&Open(&RECIPE, &Scalar)),
+        /// The twin's conditions
+        plant: Named(&Scalar),
+    }
+    RECIPE {
+        /// The best time for one part of this recipe, for OEE
+        ideal_cycle: Time(SHORTEST_CYCLE, Duration::MAX),
+    }
+    SCAN {
+        /// 250 µs to 1 s
+        period [required]: Time(SHORTEST_PERIOD, LONGEST_PERIOD),
+        /// The time to compute one scan
+        budget: Time(Duration::from_micros(1), LONGEST_PERIOD),
+        /// So many slow scans in a row abort
+        overruns_to_fault: Whole<u32>(1, 10_000),
+        /// How late a scan may be before the outputs are made safe
+        watchdog: Time(Duration::ZERO, Duration::from_secs(60)),
+        /// SCHED_FIFO; 0 for ordinary scheduling
+        priority: Whole<u8>(0, 98),
+        /// How early to wake, and then to busy-wait
+        spin: Time(Duration::ZERO, LONGEST_PERIOD),
+        /// How long a state such as Holding may keep outputs on
+        acting_timeout: Time(Duration::ZERO, Duration::from_secs(7 * 24 * 3600)),
+        /// Pins the scan
+        cpu: Whole<u16>(0, 1023),
+        /// Refuses to run without all that was asked for
+        require_realtime: Flag,
+    }
+}
 
 /// The `scan` section.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, PartialEq)]
 #[non_exhaustive]
 pub struct ScanSettings {
     /// The time from one scan to the next.
@@ -42,34 +92,28 @@ pub struct ScanSettings {
 
 impl ScanSettings {
     /// The periods that a scan can have.
-    pub const PERIODS: std::ops::RangeInclusive<Duration> =
-        Duration::from_micros(250)..=Duration::from_secs(1);
+    pub const PERIODS: std::ops::RangeInclusive<Duration> = SHORTEST_PERIOD..=LONGEST_PERIOD;
+
+    /// What it asks of the scan's thread.
+    pub fn schedule(&self) -> Schedule {
+        let Self { period, watchdog, priority, cpu, require_realtime, spin, .. } = *self;
+        Schedule { period, watchdog, priority, cpu, require_realtime, spin }
+    }
 
     fn read(scan: &Section<'_>) -> Option<Self> {
-        let period = scan.required("period").and_then(|it| it.duration(Self::PERIODS));
-        let longest = period.unwrap_or(*Self::PERIODS.end());
-        let budget =
-            scan.get("budget").and_then(|it| it.duration(Duration::from_micros(1)..=longest));
-        let watchdog =
-            scan.get("watchdog").and_then(|it| it.duration(2 * longest..=Duration::from_secs(60)));
+        let period = scan.read(SCAN.period);
+        let longest = period.unwrap_or(LONGEST_PERIOD);
+        let watchdog = scan.read(SCAN.watchdog.at_least(2 * longest));
         let settings = Self {
             period: longest,
-            budget: budget.unwrap_or(longest / 2),
-            overruns_to_fault: scan
-                .get("overruns_to_fault")
-                .and_then(|it| it.integer(1..=10_000))
-                .unwrap_or(5),
+            budget: scan.read(SCAN.budget.at_most(longest)).unwrap_or(longest / 2),
+            overruns_to_fault: scan.read(SCAN.overruns_to_fault).unwrap_or(5),
             watchdog: watchdog.unwrap_or((5 * longest).max(Duration::from_secs(1))),
-            priority: scan.get("priority").and_then(|it| it.integer(0..=98)).unwrap_or(50),
-            spin: scan
-                .get("spin")
-                .and_then(|it| it.duration(Duration::ZERO..=longest / 2))
-                .unwrap_or_default(),
-            acting_timeout: scan
-                .get("acting_timeout")
-                .and_then(|it| it.duration(2 * longest..=Duration::from_secs(7 * 24 * 3600))),
-            cpu: scan.get("cpu").and_then(|it| it.integer(0..=1023)),
-            require_realtime: scan.get("require_realtime").and_then(Item::flag).unwrap_or(false),
+            priority: scan.read(SCAN.priority).unwrap_or(50),
+            spin: scan.read(SCAN.spin.at_most(longest / 2)).unwrap_or_default(),
+            acting_timeout: scan.read(SCAN.acting_timeout.at_least(2 * longest)),
+            cpu: scan.read(SCAN.cpu).map(usize::from),
+            require_realtime: scan.read(SCAN.require_realtime).unwrap_or(false),
         };
         period.map(|_| settings)
     }
@@ -111,17 +155,15 @@ impl MachineFile {
         programs: &dyn ProgramSource,
     ) -> Option<Self> {
         let document = top.item.document;
-        let name = top.required("name").and_then(|it| it.parse(machine_name));
-        let scan = top.required("scan").and_then(|it| ScanSettings::read(&it.section()));
-        let takt_item = top.get("takt");
-        let takt = takt_item.and_then(cycle_time);
-        let ideal_cycle = top.get(IDEAL_CYCLE).and_then(cycle_time);
+        let name = top.get(MACHINE.name).and_then(|it| it.parse(machine_name));
+        let scan = top.read(MACHINE.scan).and_then(|scan| ScanSettings::read(&scan));
+        let (takt, ideal_cycle) = (top.read(MACHINE.takt), top.read(MACHINE.ideal_cycle));
         let mut sources = vec![document.path.clone()];
-        let program = top.required("program").and_then(|item| {
+        let program = top.get(MACHINE.program).and_then(|item| {
             if !files::is_yaml(item.text()?.as_ref()) {
                 return item.one_of(programs.compiled().iter().map(|it| (&it.name, it))).cloned();
             }
-            let path = files::beside(&document.path, item.text()?);
+            let path = item.path()?;
             let chart = Document::open(files, &path, Some(item.place()));
             sources.push(path);
             let blueprint = chart.and_then(|chart| programs.chart(chart.must_be(CHART)?));
@@ -131,8 +173,8 @@ impl MachineFile {
             top.abandon();
             return None;
         };
-        let wiring = top.required("io_map").and_then(|item| {
-            let path = files::beside(&document.path, item.text()?);
+        let wiring = top.get(MACHINE.io_map).and_then(|item| {
+            let path = item.path()?;
             let period = scan.as_ref().map_or(Duration::ZERO, |scan| scan.period);
             let map = Document::open(files, &path, Some(item.place()));
             let wiring = map.and_then(|map| {
@@ -142,20 +184,21 @@ impl MachineFile {
         });
         sources.extend(wiring.iter().flat_map(|it| &it.sources).cloned());
         let (conditions, _) =
-            complete(top.get("plant").map(Item::section), top.item, &blueprint.conditions);
+            complete(top.get(MACHINE.plant).map(Item::section), top.item, &blueprint.conditions);
         let (machine, mut shared) =
-            complete(top.get("machine").map(Item::section), top.item, &blueprint.machine);
-        shared.extend(takt_item.map(|it| ("takt".into(), it.place())));
+            complete(top.get(MACHINE.machine).map(Item::section), top.item, &blueprint.machine);
+        shared.extend(top.get(MACHINE.takt).map(|takt| (takt.key.into(), takt.place())));
 
-        let entries = top.required("recipes").and_then(|recipes| match recipes.entries() {
+        let entries = top.get(MACHINE.recipes).and_then(|recipes| match recipes.entries() {
             entries if (1..=MAX_RECIPES).contains(&entries.len()) => Some(entries),
             _ => recipes.fail(format!("expected from 1 to {MAX_RECIPES} recipes")),
         });
         let recipes = entries?.into_iter().map(|item| {
             let section = item.section();
             // A program's own setpoint of that name keeps its meaning.
-            let is_setpoint = blueprint.setpoints.iter().any(|field| field.name == IDEAL_CYCLE);
-            let own_cycle = section.get(IDEAL_CYCLE).filter(|_| !is_setpoint).and_then(cycle_time);
+            let is_setpoint =
+                blueprint.setpoints.iter().any(|field| field.name == RECIPE.ideal_cycle.name);
+            let own_cycle = if is_setpoint { None } else { section.read(RECIPE.ideal_cycle) };
             let (setpoints, places) = complete(Some(section), item, &blueprint.setpoints);
             let mut draft = Draft::new(blueprint.clone(), machine.clone(), item.key, setpoints);
             (draft.takt, draft.ideal_cycle) = (takt, own_cycle.or(ideal_cycle));
@@ -172,6 +215,16 @@ impl MachineFile {
             conditions,
             recipes,
         })
+    }
+
+    /// What it and its I/O map ask of the scan.
+    pub fn supervision(&self) -> Supervision {
+        Supervision {
+            scan_budget: self.scan.budget,
+            overruns_to_fault: self.scan.overruns_to_fault,
+            acting_timeout: self.scan.acting_timeout,
+            ..self.wiring.supervision()
+        }
     }
 
     /// Scans at another period, and moves the times that cannot be met at that period.
@@ -260,7 +313,7 @@ impl MachineFile {
 /// Gives the setpoint, machine datum or takt called `name` the value written as `text`.
 pub(crate) fn assign(draft: &mut Draft, name: &str, text: &str) -> Result<(), Diagnostic> {
     let wrong = |cause: &dyn std::fmt::Display| Diagnostic::new(format!("{name}: {cause}"));
-    if name == "takt" {
+    if name == MACHINE.takt.name {
         let (seconds, _) = units::parse_quantity(text, Dimension::Time).map_err(|it| wrong(&it))?;
         draft.takt = Some(Duration::from_si(seconds));
         return Ok(());
@@ -273,10 +326,6 @@ pub(crate) fn assign(draft: &mut Draft, name: &str, text: &str) -> Result<(), Di
     };
     *value = field.parse(text).map_err(|it| wrong(&it))?;
     Ok(())
-}
-
-fn cycle_time(item: Item<'_>) -> Option<Duration> {
-    item.duration(Duration::from_millis(1)..=Duration::MAX)
 }
 
 /// All values of `fields`, with defaults for those left out, and the places of those given.
@@ -292,7 +341,10 @@ fn complete<'a>(
         let missing = || parent.fail(format!("`{}` is missing. {}", field.name, field.doc));
         value.or_else(missing).unwrap_or(f64::NAN)
     });
-    (values.collect(), given.iter().map(|(_, _, item)| (item.key.into(), item.place())).collect())
+    (
+        values.collect(),
+        given.iter().map(|(index, _, item)| (fields[*index].name.clone(), item.place())).collect(),
+    )
 }
 
 /// The name becomes part of file names.

@@ -1,5 +1,7 @@
 //! Walks a file's tree, and collects what is wrong on the way.
 
+mod section;
+
 use std::cell::RefCell;
 use std::fmt::Display;
 use std::ops::RangeInclusive;
@@ -9,13 +11,12 @@ use std::time::Duration;
 use takt_core::units::{self, Dimension};
 use takt_core::{Field, Scalar};
 
-use crate::diagnostic::{Diagnostic, Diagnostics, Place, suggest};
-use crate::files::Files;
+use crate::diagnostic::{Diagnostic, Diagnostics, MOST_SHOWN, Place, suggest};
+use crate::files::{self, Files};
+use crate::keys::{self, Form, Key, VERSION, VERSIONED, same_word};
 use crate::sheet;
 use crate::yaml::{self, Fault, Node, Value};
-
-/// The version of every file format.
-const VERSION: &str = "1";
+pub use section::{KeyName, Readable, Section};
 
 type Parse = fn(&str) -> Result<(Node, Vec<Fault>), Fault>;
 
@@ -37,6 +38,8 @@ pub struct Document {
     pub path: PathBuf,
     lines: Vec<String>,
     root: Node,
+    /// It is a table of points, whose keys are columns.
+    is_sheet: bool,
     faults: RefCell<Vec<Diagnostic>>,
 }
 
@@ -52,7 +55,7 @@ impl Document {
         path: &Path,
         named_at: Option<Place>,
     ) -> Result<Self, Diagnostics> {
-        Self::parse(files, path, named_at, sheet::parse)
+        Ok(Self { is_sheet: true, ..Self::parse(files, path, named_at, sheet::parse)? })
     }
 
     fn parse(
@@ -69,6 +72,7 @@ impl Document {
             path: path.into(),
             lines: text.lines().map(String::from).collect(),
             root: Node { line: 1, value: Value::Empty },
+            is_sheet: false,
             faults: RefCell::default(),
         };
         let (root, duplicates) = parse(&text)
@@ -85,7 +89,7 @@ impl Document {
     }
 
     pub(crate) fn has_key(&self, key: &str) -> bool {
-        matches!(&self.root.value, Value::Map(entries) if entries.iter().any(|(name, _)| name == key))
+        matches!(&self.root.value, Value::Map(entries) if entries.iter().any(|(name, _)| same_word(name, key)))
     }
 
     /// Refuses a file that has the keys of another kind, before each of them becomes a fault.
@@ -101,16 +105,19 @@ impl Document {
         }
     }
 
-    pub(crate) fn root(&self) -> Item<'_> {
-        Item { document: self, key: "the file", node: &self.root }
+    pub(crate) fn root(&self, keys: &'static dyn Form) -> Item<'_> {
+        Item { document: self, key: "the file", node: &self.root, form: keys }
     }
 
-    /// The top level, with its version checked.
-    pub fn top(&self) -> Section<'_> {
-        let top = self.root().section();
-        if let Some(version) = top.required("version") {
-            let cause = |text| format!("this Takt reads version {VERSION}, not {text}");
-            version.parse(|text| if text == VERSION { Ok(()) } else { Err(cause(text)) });
+    /// The top level, which has these keys, with its version checked.
+    pub fn top(&self, keys: &'static dyn Form) -> Section<'_> {
+        const VERSION_KEY: &Key<dyn Form> = &VERSIONED.version;
+        let top = self.root(keys).section();
+        if let Some(version) = top.take_key(VERSION_KEY) {
+            version.parse(|text| match text.parse() {
+                Ok(VERSION) => Ok(()),
+                _ => Err(format!("this Takt reads version {VERSION}, not {text}")),
+            });
         }
         top
     }
@@ -118,6 +125,23 @@ impl Document {
     /// Notes a fault.
     pub fn report(&self, fault: Diagnostic) {
         self.faults.borrow_mut().push(fault);
+    }
+
+    /// As [`suggest`], but nothing once there are more faults than are shown: it takes long.
+    pub fn suggest<S: AsRef<str>>(&self, name: &str, known: impl IntoIterator<Item = S>) -> String {
+        if self.faults.borrow().len() < MOST_SHOWN { suggest(name, known) } else { String::new() }
+    }
+
+    /// One fault for a table's unknown column, however many rows fill it.
+    fn report_column(&self, title: &str, known: &[String]) {
+        let cause = format!("unknown column `{title}`");
+        if !self.has_too_many_faults()
+            && self.faults.borrow().iter().all(|fault| fault.message != cause)
+        {
+            let help =
+                format!("a title that starts with # is ignored; else {}", suggest(title, known));
+            self.report(Diagnostic::new(cause).at(self.place(self.root.line)).help(help));
+        }
     }
 
     /// Whether any fault has been noted.
@@ -157,6 +181,8 @@ pub struct Item<'a> {
     /// Its key.
     pub key: &'a str,
     node: &'a Node,
+    /// Its place in the key table.
+    form: &'static dyn Form,
 }
 
 impl<'a> Item<'a> {
@@ -190,6 +216,11 @@ impl<'a> Item<'a> {
         }
     }
 
+    /// It as a path, which counts from the folder of its file.
+    pub fn path(self) -> Option<PathBuf> {
+        Some(files::beside(&self.document.path, self.text()?))
+    }
+
     /// What `parse` makes of it.
     pub fn parse<T, E: Display>(self, parse: impl FnOnce(&'a str) -> Result<T, E>) -> Option<T> {
         parse(self.text()?).map_or_else(|cause| self.fail(cause), Some)
@@ -197,7 +228,7 @@ impl<'a> Item<'a> {
 
     /// It as true or false.
     pub fn flag(self) -> Option<bool> {
-        self.parse(|text| Field::new("", "", bool::kind(), None)?.parse(text)).map(bool::from_si)
+        self.parse(parse_flag)
     }
 
     pub(crate) fn number(self) -> Option<f64> {
@@ -225,13 +256,19 @@ impl<'a> Item<'a> {
         })
     }
 
-    /// What the value names among `options`, whatever its case.
+    /// What the value names among `options`, whatever its case. `yes` and `on` name `true`.
     pub fn one_of<S: AsRef<str>, T>(self, options: impl IntoIterator<Item = (S, T)>) -> Option<T> {
         let text = self.text()?;
         let (names, mut values): (Vec<S>, Vec<T>) = options.into_iter().unzip();
-        let exact = names.iter().position(|name| name.as_ref() == text);
-        let found = exact
-            .or_else(|| names.iter().position(|name| name.as_ref().eq_ignore_ascii_case(text)));
+        let position =
+            |fits: &dyn Fn(&str) -> bool| names.iter().position(|name| fits(name.as_ref()));
+        let found = position(&|name| name == text)
+            .or_else(|| position(&|name| name.eq_ignore_ascii_case(text)))
+            .or_else(|| position(&|name| same_word(name, text)))
+            .or_else(|| {
+                let flag = parse_flag(text).ok()?.to_string();
+                position(&|name| name == flag)
+            });
         if found.is_none() {
             let cause = Diagnostic::new(match self.key {
                 "to" | "do" | "next" | "with" | "from" | "blames" => {
@@ -239,17 +276,18 @@ impl<'a> Item<'a> {
                 }
                 noun => format!("unknown {noun} `{text}`"),
             });
-            self.document.report(cause.at(self.place()).help(suggest(text, &names)));
+            self.document.report(cause.at(self.place()).help(self.document.suggest(text, &names)));
         }
         found.map(|index| values.swap_remove(index))
     }
 
     /// A list's items. A single value is a list of one.
     pub fn list(self) -> Vec<Self> {
+        let form = self.form.item().unwrap_or(self.form);
         match &self.node.value {
-            Value::List(nodes) => nodes.iter().map(|node| Self { node, ..self }).collect(),
+            Value::List(nodes) => nodes.iter().map(|node| Self { node, form, ..self }).collect(),
             Value::Empty => Vec::new(),
-            _ => vec![self],
+            _ => vec![Self { form, ..self }],
         }
     }
 
@@ -257,7 +295,8 @@ impl<'a> Item<'a> {
     pub fn entries(self) -> Vec<Self> {
         match &self.node.value {
             Value::Map(entries) => {
-                entries.iter().map(|(key, node)| Self { key, node, ..self }).collect()
+                let form = self.form.entry().unwrap_or(&keys::Scalar);
+                entries.iter().map(|(key, node)| Self { key, node, form, ..self }).collect()
             }
             Value::Empty => Vec::new(),
             Value::List(_) => self
@@ -270,8 +309,17 @@ impl<'a> Item<'a> {
     }
 
     /// The entry with this key, if this is a map that has one.
-    pub fn child(self, key: &str) -> Option<Self> {
-        self.is_map().then(|| self.entries().into_iter().find(|it| it.key == key)).flatten()
+    pub fn child(self, key: impl KeyName) -> Option<Self> {
+        let (name, mut entries) =
+            (key.key_name(), self.is_map().then(|| self.entries())?.into_iter());
+        match self.form.table().and_then(|table| table.find(name)) {
+            Some(key) => entries.find(|entry| key.is_spelt(entry.key)).map(|entry| Self {
+                key: key.name,
+                form: &key.form,
+                ..entry
+            }),
+            None => entries.find(|entry| same_word(entry.key, name)),
+        }
     }
 
     /// `items`, unless there are too many.
@@ -285,7 +333,7 @@ impl<'a> Item<'a> {
 
     /// It as a map with fixed keys.
     pub fn section(self) -> Section<'a> {
-        Section { item: self, entries: self.entries(), asked: RefCell::default() }
+        Section::new(self)
     }
 
     /// The entries as values of `fields`: index, SI value and item.
@@ -294,68 +342,6 @@ impl<'a> Item<'a> {
     }
 }
 
-/// A map with fixed keys. When it is dropped, the keys that nobody asked for are reported.
-pub struct Section<'a> {
-    /// The map itself.
-    pub item: Item<'a>,
-    entries: Vec<Item<'a>>,
-    asked: RefCell<Vec<String>>,
-}
-
-impl<'a> Section<'a> {
-    /// The entry with this key.
-    pub fn get(&self, key: &str) -> Option<Item<'a>> {
-        self.asked.borrow_mut().push(key.into());
-        self.entries.iter().copied().find(|entry| entry.key == key)
-    }
-
-    /// The entry with this key, or a fault.
-    pub fn required(&self, key: &str) -> Option<Item<'a>> {
-        self.get(key).or_else(|| self.lacks(format!("`{key}` is missing")))
-    }
-
-    /// Notes that an entry is missing, unless this is no map at all, which has been reported.
-    pub fn lacks<T>(&self, cause: impl Display) -> Option<T> {
-        match self.item.node.value {
-            Value::Map(_) | Value::Empty => self.item.fail(cause),
-            _ => None,
-        }
-    }
-
-    /// The entries that `fields` name: index, SI value and item.
-    pub(crate) fn values(self, fields: &[Field]) -> Vec<(usize, f64, Item<'a>)> {
-        let given = fields.iter().enumerate().filter_map(|(index, field)| {
-            let item = self.get(&field.name)?;
-            Some((index, item.parse(|text| field.parse(text)).unwrap_or(f64::NAN), item))
-        });
-        given.collect()
-    }
-
-    /// Takes from `defaults` the keys that it lacks.
-    pub(crate) fn fall_back_on(&mut self, defaults: Option<Item<'a>>) {
-        let own = self.entries.len();
-        for default in defaults.into_iter().flat_map(Item::entries) {
-            if self.entries[..own].iter().all(|it| it.key != default.key) {
-                self.entries.push(default);
-            }
-        }
-    }
-
-    /// For a section whose other keys cannot be judged after a fault.
-    pub fn abandon(mut self) {
-        self.entries.clear();
-    }
-}
-
-impl Drop for Section<'_> {
-    fn drop(&mut self) {
-        let asked = self.asked.borrow();
-        for entry in
-            self.entries.iter().filter(|entry| !asked.iter().any(|key| key == entry.key)).take(100)
-        {
-            let cause =
-                Diagnostic::new(format!("unknown key `{}` in {}", entry.key, self.item.key));
-            entry.document.report(cause.at(entry.place()).help(suggest(entry.key, asked.iter())));
-        }
-    }
+fn parse_flag(text: &str) -> Result<bool, takt_core::ValueError> {
+    Field::new("", "", bool::kind(), None)?.parse(text).map(bool::from_si)
 }

@@ -2,10 +2,21 @@
 
 use std::time::Duration;
 
-use crate::reader::{Item, Section};
+use crate::reader::Section;
+
+crate::keys! {
+    pub(crate) RECORDER {
+        /// How much a recording holds
+        length: Time(Duration::from_secs(1), Duration::from_secs(3600)),
+        /// Also writes one for each NOK part
+        on_nok: Flag,
+        /// Recordings that are kept
+        files: Whole<u16>(1, 10_000),
+    }
+}
 
 /// What the flight recorder keeps.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, PartialEq)]
 #[non_exhaustive]
 pub struct RecorderSettings {
     /// How far back a recording reaches, at least.
@@ -24,18 +35,11 @@ impl Default for RecorderSettings {
 
 impl RecorderSettings {
     pub(crate) fn read(section: &Section<'_>) -> Self {
-        let (default, lengths) =
-            (Self::default(), Duration::from_secs(1)..=Duration::from_secs(3600));
+        let default = Self::default();
         Self {
-            length: section
-                .get("length")
-                .and_then(|it| it.duration(lengths))
-                .unwrap_or(default.length),
-            on_nok: section.get("on_nok").and_then(Item::flag).unwrap_or(default.on_nok),
-            files: section
-                .get("files")
-                .and_then(|it| it.integer(1..=10_000))
-                .unwrap_or(default.files),
+            length: section.read(RECORDER.length).unwrap_or(default.length),
+            on_nok: section.read(RECORDER.on_nok).unwrap_or(default.on_nok),
+            files: section.read(RECORDER.files).map_or(default.files, usize::from),
         }
     }
 }

@@ -1,5 +1,7 @@
 //! Scenarios: at this time do or inject that, and expect this within so long.
 
+mod keys;
+
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
@@ -8,10 +10,13 @@ use takt_core::{Command, Draft, Field, Label, Mode, State};
 
 use crate::diagnostic::{Diagnostic, Diagnostics, Place};
 use crate::files::Files;
+use crate::keys::{Form, Key, List, Named};
 use crate::machine::{MachineFile, assign};
 use crate::reader::{Document, Item};
+use keys::{ACKNOWLEDGE, EXPECT, REQUEST, RESTART, SCENARIO, STEP, TALLY};
 
-const TIMES: std::ops::RangeInclusive<Duration> = Duration::ZERO..=Duration::from_secs(7 * 86_400);
+/// The keys of a scenario.
+pub const SCENARIO_KEYS: &dyn Form = &SCENARIO;
 
 /// A scenario, with every name resolved.
 #[derive(Debug)]
@@ -121,13 +126,13 @@ impl Scenario {
     /// Reads one scenario of `machine`.
     pub fn load(path: &Path, machine: &MachineFile) -> Result<Self, Diagnostics> {
         let document = Document::open(Files::Disk, path, None)?;
-        let top = document.top();
-        let name = top.required("name").and_then(Item::text).unwrap_or_default().into();
-        let seed = top.get("seed").and_then(|it| it.integer(0..=u32::MAX.into())).unwrap_or(1);
+        let top = document.top(SCENARIO_KEYS);
+        let name = top.read(SCENARIO.name).unwrap_or_default().into();
+        let seed = top.read(SCENARIO.seed).unwrap_or(1).into();
         let mut draft = top
-            .get("recipe")
+            .get(SCENARIO.recipe)
             .map_or_else(|| machine.recipes().next().cloned(), |it| recipe(it, machine));
-        for item in top.get("set").into_iter().flat_map(Item::entries) {
+        for item in top.each(SCENARIO.set) {
             if let Some(Err(fault)) =
                 draft.as_mut().zip(item.text()).map(|(draft, text)| assign(draft, item.key, text))
             {
@@ -135,15 +140,11 @@ impl Scenario {
             }
         }
         let mut conditions = machine.conditions.clone();
-        for (index, value) in indexed(top.get("plant"), &machine.blueprint.conditions) {
+        for (index, value) in indexed(top.get(SCENARIO.plant), &machine.blueprint.conditions) {
             conditions[index] = value;
         }
-        let steps: Vec<_> = top
-            .required("steps")
-            .into_iter()
-            .flat_map(Item::list)
-            .map(|it| step(it, machine))
-            .collect();
+        let steps: Vec<_> =
+            top.each(SCENARIO.steps).into_iter().map(|it| step(it, machine)).collect();
         if steps.iter().all(|step| step.expect.is_empty() && !step.refused) {
             top.item.fail::<()>("the scenario expects nothing");
         }
@@ -169,18 +170,18 @@ fn numbered<'a>(item: Item<'_>, labels: impl IntoIterator<Item = &'a Label>) -> 
 
 fn step(item: Item<'_>, machine: &MachineFile) -> Step {
     let section = item.section();
-    let time = |key| section.get(key).and_then(|it| it.duration(TIMES)).unwrap_or_default();
-    let actions = section.get("do").into_iter().flat_map(Item::list);
+    let time = |key| section.read(key).unwrap_or_default();
+    let actions = section.each(STEP.r#do).into_iter();
     Step {
         place: item.place(),
-        at: time("at"),
-        after: time("after"),
-        inject: indexed(section.get("inject"), &machine.blueprint.conditions),
+        at: time(STEP.at),
+        after: time(STEP.after),
+        inject: indexed(section.get(STEP.inject), &machine.blueprint.conditions),
         actions: actions.flat_map(|it| actions_of(it, machine)).collect(),
-        refused: section.get("refused").and_then(Item::flag).unwrap_or(false),
-        expect: section.get("expect").map(|it| expectations(it, machine)).unwrap_or_default(),
-        within: time("within"),
-        hold_for: time("for"),
+        refused: section.read(STEP.refused).unwrap_or(false),
+        expect: section.get(STEP.expect).map(|it| expectations(it, machine)).unwrap_or_default(),
+        within: time(STEP.within),
+        hold_for: time(STEP.r#for),
     }
 }
 
@@ -190,7 +191,7 @@ fn actions_of(item: Item<'_>, machine: &MachineFile) -> Vec<Action> {
         let commands =
             Command::ALL.iter().map(|&it| (it.name(), Action::Request(Request::Command(it))));
         let others =
-            [("acknowledge", Action::Request(Request::Acknowledge)), ("restart", Action::Restart)];
+            [(ACKNOWLEDGE, Action::Request(Request::Acknowledge)), (RESTART, Action::Restart)];
         return item.one_of(commands.chain(others)).into_iter().collect();
     }
     let section = item.section();
@@ -200,25 +201,22 @@ fn actions_of(item: Item<'_>, machine: &MachineFile) -> Vec<Action> {
     };
     let requests = [
         section
-            .get("mode")
+            .get(REQUEST.mode)
             .and_then(|it| it.one_of(Mode::ALL.iter().map(|&it| (it.name(), it))))
             .map(Request::Mode),
-        section.get("press").and_then(|it| numbered(it, &blueprint.buttons)).map(Request::Press),
-        jog("jog", true),
-        jog("release", false),
+        section
+            .get(REQUEST.press)
+            .and_then(|it| numbered(it, &blueprint.buttons))
+            .map(Request::Press),
+        jog(REQUEST.jog, true),
+        jog(REQUEST.release, false),
     ];
     let others = [
-        section.get("recipe").and_then(|it| recipe(it, machine)).map(Action::Recipe),
-        section.get("batch").and_then(Item::text).map(|it| Action::Batch(it.into())),
-        section.get("set").map(|it| Action::Set(indexed(Some(it), &blueprint.setpoints))),
-        section
-            .get("link")
-            .and_then(|it| it.one_of([("up", true), ("down", false)]))
-            .map(Action::Link),
-        section
-            .get("journal")
-            .and_then(|it| it.one_of([("running", true), ("stalled", false)]))
-            .map(Action::Journal),
+        section.get(REQUEST.recipe).and_then(|it| recipe(it, machine)).map(Action::Recipe),
+        section.read(REQUEST.batch).map(|batch| Action::Batch(batch.into())),
+        section.get(REQUEST.set).map(|it| Action::Set(indexed(Some(it), &blueprint.setpoints))),
+        section.read(REQUEST.link).map(Action::Link),
+        section.read(REQUEST.journal).map(Action::Journal),
     ];
     requests.into_iter().map(|it| it.map(Action::Request)).chain(others).flatten().collect()
 }
@@ -227,24 +225,24 @@ fn expectations(item: Item<'_>, machine: &MachineFile) -> Vec<Expectation> {
     let (section, blueprint) = (item.section(), &machine.blueprint);
     let alarms = || blueprint.alarms.iter().map(|alarm| &alarm.label);
     let mut all = Vec::new();
-    let mut named = |key, read: &dyn Fn(Item<'_>) -> Option<(Subject, u16)>| {
-        for item in section.get(key).into_iter().flat_map(Item::list) {
+    let mut named = |key: Key<List>, read: &dyn Fn(Item<'_>) -> Option<(Subject, u16)>| {
+        for item in section.each(key) {
             all.extend(read(item).and_then(|(subject, value)| {
                 expectation(item, subject, value.into()..=value.into())
             }));
         }
     };
-    named("state", &|it| {
+    named(EXPECT.state, &|it| {
         Some((Subject::State, it.one_of(State::ALL.iter().map(|it| (it.name(), it.number())))?))
     });
-    named("mode", &|it| {
+    named(EXPECT.mode, &|it| {
         Some((Subject::Mode, it.one_of(Mode::ALL.iter().map(|it| (it.name(), it.number())))?))
     });
-    named("recipe", &|it| Some((Subject::Recipe(recipe(it, machine)?.recipe), 1)));
-    named("step", &|it| Some((Subject::Step(numbered(it, &blueprint.steps)?), 1)));
-    named("first_out", &|it| Some((Subject::FirstOut, numbered(it, alarms())?)));
-    named("last_reason", &|it| Some((Subject::LastReason, numbered(it, &blueprint.reasons)?)));
-    named("alarm", &|it| match it.text()? {
+    named(EXPECT.recipe, &|it| Some((Subject::Recipe(recipe(it, machine)?.recipe), 1)));
+    named(EXPECT.step, &|it| Some((Subject::Step(numbered(it, &blueprint.steps)?), 1)));
+    named(EXPECT.first_out, &|it| Some((Subject::FirstOut, numbered(it, alarms())?)));
+    named(EXPECT.last_reason, &|it| Some((Subject::LastReason, numbered(it, &blueprint.reasons)?)));
+    named(EXPECT.alarm, &|it| match it.text()? {
         "none" => Some((Subject::AlarmCount, 0)),
         _ => Some((Subject::Alarm(numbered(it, alarms())?), 1)),
     });
@@ -254,31 +252,31 @@ fn expectations(item: Item<'_>, machine: &MachineFile) -> Vec<Expectation> {
             item.and_then(|it| compared(it, subject, |text| text.parse::<u32>().map(f64::from))),
         );
     };
-    count(section.get("count_ok"), Subject::CountOk);
-    count(section.get("count_nok"), Subject::CountNok);
-    if let Some(plant) = section.get("plant").map(Item::section) {
-        count(plant.get("ok_rack"), Subject::Plant(|tally| tally.ok_rack));
-        count(plant.get("nok_rack"), Subject::Plant(|tally| tally.nok_rack));
-        count(plant.get("bad_parts"), Subject::Plant(|tally| tally.bad_parts));
-        count(plant.get("escapes"), Subject::Plant(|tally| tally.escapes));
-        count(plant.get("false_rejects"), Subject::Plant(|tally| tally.false_rejects));
-        count(plant.get("damage"), Subject::Plant(|tally| tally.damage));
+    count(section.get(EXPECT.count_ok), Subject::CountOk);
+    count(section.get(EXPECT.count_nok), Subject::CountNok);
+    if let Some(plant) = section.read(EXPECT.plant) {
+        count(plant.get(TALLY.ok_rack), Subject::Plant(|tally| tally.ok_rack));
+        count(plant.get(TALLY.nok_rack), Subject::Plant(|tally| tally.nok_rack));
+        count(plant.get(TALLY.bad_parts), Subject::Plant(|tally| tally.bad_parts));
+        count(plant.get(TALLY.escapes), Subject::Plant(|tally| tally.escapes));
+        count(plant.get(TALLY.false_rejects), Subject::Plant(|tally| tally.false_rejects));
+        count(plant.get(TALLY.damage), Subject::Plant(|tally| tally.damage));
     }
 
-    let mut values = |key, fields: &[Field], subject: fn(usize) -> Subject| {
+    let mut values = |key: Key<Named>, fields: &[Field], subject: fn(usize) -> Subject| {
         let Some(given) = section.get(key).map(Item::section) else { return };
         for (index, field) in fields.iter().enumerate() {
             all.extend(
                 given
-                    .get(&field.name)
+                    .declared(&field.name)
                     .and_then(|it| compared(it, subject(index), |text| field.parse(text))),
             );
         }
     };
-    values("inputs", &blueprint.inputs, Subject::Input);
-    values("outputs", &blueprint.outputs, Subject::Output);
-    values("retained", &blueprint.retained, Subject::Retained);
-    values("setpoints", &blueprint.setpoints, Subject::Setpoint);
+    values(EXPECT.inputs, &blueprint.inputs, Subject::Input);
+    values(EXPECT.outputs, &blueprint.outputs, Subject::Output);
+    values(EXPECT.retained, &blueprint.retained, Subject::Retained);
+    values(EXPECT.setpoints, &blueprint.setpoints, Subject::Setpoint);
     all
 }
 

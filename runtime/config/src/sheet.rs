@@ -6,10 +6,40 @@ use crate::yaml::{Fault, Node, Value};
 
 const MOST_TITLE_ROWS: usize = 20;
 const MOST_ROWS: usize = 20_000;
-const REMARKS: [&str; 6] = ["comment", "comments", "description", "note", "notes", "remark"];
+/// How the title of a column for people starts, in the languages of the booleans below.
+const REMARKS: [&str; 14] = [
+    "comment",
+    "comentario",
+    "comentário",
+    "descri",
+    "note",
+    "nota",
+    "remar",
+    "kommentar",
+    "bemerkung",
+    "beschreibung",
+    "anmerkung",
+    "observa",
+    "opmerking",
+    "omschrijving",
+];
 /// What spreadsheets in other languages save for a boolean.
 const TRUE: [&str; 6] = ["wahr", "vrai", "verdadero", "verdadeiro", "vero", "waar"];
 const FALSE: [&str; 4] = ["falsch", "faux", "falso", "onwaar"];
+
+#[derive(Debug, thiserror::Error)]
+enum BadRow {
+    #[error("`{0}` is in a column that has no title")]
+    NoTitle(String),
+    #[error("the row has no name")]
+    NoName,
+    #[error("{name}: the direction is `input` or `output`, not `{given}`")]
+    Direction { name: String, given: String },
+    #[error("{name}: `table` and `address` go together")]
+    HalfAnAddress { name: String },
+    #[error("{name}: `{key}` is given twice")]
+    Twice { name: String, key: String },
+}
 
 fn rows(text: &str, separator: u8) -> impl Iterator<Item = (usize, Vec<String>)> {
     let reader = csv::ReaderBuilder::new()
@@ -49,8 +79,8 @@ pub(crate) fn parse(text: &str) -> Result<(Node, Vec<Fault>), Fault> {
     let find = |separator| {
         rows(text, separator)
             .take(MOST_TITLE_ROWS)
-            .find(|it| is_header(&it.1))
-            .map(|it| (separator, it))
+            .find(|(_, row)| is_header(row))
+            .map(|header| (separator, header))
     };
     let (separator, (header_line, header)) =
         [b',', b';', b'\t', b'|']
@@ -76,7 +106,7 @@ pub(crate) fn parse(text: &str) -> Result<(Node, Vec<Fault>), Fault> {
         }
         match point(line, &columns, row) {
             Ok((is_output, name, node)) => lists[usize::from(is_output)].push((name, node)),
-            Err(cause) => faults.push((line, cause)),
+            Err(cause) => faults.push((line, cause.to_string())),
         }
     }
     let node = |value| Node { line: header_line, value };
@@ -87,39 +117,42 @@ pub(crate) fn parse(text: &str) -> Result<(Node, Vec<Fault>), Fault> {
     Ok((node(Value::Map(lists.collect())), faults))
 }
 
+fn is_remark(title: &str) -> bool {
+    title.starts_with('#') || REMARKS.iter().any(|start| title.starts_with(start))
+}
+
 fn point(
     line: usize,
     columns: &[String],
     row: Vec<String>,
-) -> Result<(bool, String, Node), String> {
+) -> Result<(bool, String, Node), BadRow> {
     let mut cells = Vec::new();
     for (at, text) in row.into_iter().enumerate().filter(|(_, text)| !text.is_empty()) {
         match columns.get(at).map_or("", String::as_str) {
-            "" => return Err(format!("`{text}` is in a column that has no title")),
-            remark if REMARKS.contains(&remark) || remark.starts_with('#') => {}
+            "" => return Err(BadRow::NoTitle(text)),
+            title if is_remark(title) => {}
             key => cells.push((key.to_owned(), text)),
         }
     }
-    let has_safe = cells.iter().any(|it| it.0 == "safe");
-    let mut take = |key: &str| cells.iter().position(|it| it.0 == key).map(|at| cells.remove(at).1);
-    let name = take("name").ok_or("the row has no name")?;
+    let has_safe = cells.iter().any(|(key, _)| key == "safe");
+    let mut take =
+        |key: &str| cells.iter().position(|(own, _)| own == key).map(|at| cells.remove(at).1);
+    let name = take("name").ok_or(BadRow::NoName)?;
     let is_output = match take("direction").map(|it| it.to_lowercase()).as_deref() {
-        Some("in" | "input") => false,
-        Some("out" | "output") => true,
-        Some(other) => {
-            return Err(format!("{name}: the direction is `input` or `output`, not `{other}`"));
-        }
+        Some("in" | "input" | "inputs" | "di" | "ai") => false,
+        Some("out" | "output" | "outputs" | "do" | "ao") => true,
+        Some(other) => return Err(BadRow::Direction { name, given: other.into() }),
         None => has_safe,
     };
     match (take("table"), take("address")) {
         (Some(table), Some(address)) => cells.push((column(&table), address)),
         (None, None) => {}
-        _ => return Err(format!("{name}: `table` and `address` go together")),
+        _ => return Err(BadRow::HalfAnAddress { name }),
     }
     if let Some(twice) =
-        (0..cells.len()).find(|&at| cells[..at].iter().any(|it| it.0 == cells[at].0))
+        (0..cells.len()).find(|&at| cells[..at].iter().any(|(key, _)| *key == cells[at].0))
     {
-        return Err(format!("{name}: `{}` is given twice", cells[twice].0));
+        return Err(BadRow::Twice { name, key: cells.swap_remove(twice).0 });
     }
     let entries = cells.into_iter().map(|(key, text)| {
         let value = value(line, &key, text);

@@ -1,108 +1,44 @@
 //! All that one daemon runs: machine files, site files that list them, and the daemon's settings.
 
-use std::net::{Ipv4Addr, SocketAddr};
 use std::path::{Path, PathBuf};
-use std::time::Duration;
 
-use ipnet::IpNet;
-
-use crate::calendar::Calendar;
+use crate::calendar::{CALENDAR, Calendar};
 use crate::diagnostic::{Diagnostic, Diagnostics, Place, suggest};
-use crate::files::{self, Files};
-use crate::http::{HttpSettings, networks};
-use crate::io_map::{Order, SerialLine};
-use crate::journal::JournalSettings;
-use crate::machine::MachineFile;
+use crate::files::Files;
+use crate::http::{HTTP, HttpSettings};
+use crate::journal::{JOURNAL, JournalSettings};
+use crate::keys::{Form, Key, Keys};
+use crate::machine::{MACHINE, MachineFile};
+use crate::modbus_server::{MODBUS_SERVER, ModbusSettings};
 use crate::programs::ProgramSource;
-use crate::reader::{Document, Item, MACHINE_FILE, Section};
+use crate::reader::{Document, Item, MACHINE_FILE};
+use crate::recorder::{RECORDER, RecorderSettings};
 
 /// Each needs a Modbus unit id.
 const MAX_MACHINES: usize = 247;
 
-/// The `modbus` section: the HMI's listener.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct ModbusSettings {
-    /// Where it listens.
-    pub listen: SocketAddr,
-    /// Who may only read.
-    pub read_only: Vec<IpNet>,
-    /// Who may also write.
-    pub read_write: Vec<IpNet>,
-    /// One more connection than this closes the longest idle.
-    pub max_connections: usize,
-    /// A connection with no request for so long is closed.
-    pub idle_timeout: Duration,
-    /// A serial port on which it also answers, as RTU.
-    pub rtu: Option<RtuSettings>,
-    /// Which word of a 32-bit value comes first: [`Order::Abcd`] or [`Order::Cdab`].
-    pub order: Order,
-}
+/// The keys of a machine file.
+pub const MACHINE_KEYS: &dyn Form = &ONE_MACHINE;
+/// The keys of a site file.
+pub const SITE_KEYS: &dyn Form = &SITE;
 
-/// The serial port on which the HMI is served.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct RtuSettings {
-    /// Its path.
-    pub port: String,
-    /// Its line settings.
-    pub line: SerialLine,
-    /// The first machine's unit id on it. The others follow.
-    pub unit: u8,
-    /// Whether the adapter hands back what it sends; `None` to find that out.
-    pub echo: Option<bool>,
-}
-
-impl RtuSettings {
-    fn read(section: &Section<'_>) -> Option<Self> {
-        let unit = section.get("unit").and_then(|it| it.integer(1..=255)).unwrap_or(1);
-        let echo = section.get("echo").and_then(Item::flag);
-        SerialLine::read(section).map(|(port, line)| Self { port, line, unit, echo })
+crate::keys! {
+    ONE_MACHINE: MACHINE + DAEMON {}
+    SITE: DAEMON {
+        /// Machine files, in the order of their unit ids
+        machines [required]: List(&Text),
     }
-}
-
-impl Default for ModbusSettings {
-    fn default() -> Self {
-        Self {
-            listen: (Ipv4Addr::LOCALHOST, 5020).into(),
-            read_only: Vec::new(),
-            read_write: Vec::new(),
-            rtu: None,
-            order: Order::Abcd,
-            max_connections: 32,
-            idle_timeout: Duration::from_secs(60),
-        }
-    }
-}
-
-impl ModbusSettings {
-    fn read(section: &Section<'_>) -> Self {
-        let list = |key| section.get(key).map(networks).unwrap_or_default();
-        let address =
-            |text: &str| text.parse().map_err(|_| "expected an address such as 127.0.0.1:5020");
-        let (default, idle) =
-            (Self::default(), Duration::from_millis(100)..=Duration::from_secs(86_400));
-        Self {
-            listen: section
-                .get("listen")
-                .and_then(|it| it.parse(address))
-                .unwrap_or(default.listen),
-            rtu: section.get("rtu").and_then(|it| RtuSettings::read(&it.section())),
-            order: section
-                .get("order")
-                .and_then(|it| it.one_of([("ABCD", Order::Abcd), ("CDAB", Order::Cdab)]))
-                .unwrap_or(default.order),
-            read_only: list("read_only"),
-            read_write: list("read_write"),
-            max_connections: section
-                .get("max_connections")
-                .and_then(|it| it.integer(1..=1000))
-                .unwrap_or(default.max_connections),
-            idle_timeout: section
-                .get("idle_timeout")
-                .and_then(|it| it.duration(idle))
-                .unwrap_or(default.idle_timeout),
-        }
+    DAEMON {
+        /// The site's time zone and shifts, for reports
+        calendar: Keys(&CALENDAR),
+        /// The HMI's Modbus server
+        modbus: Keys(&MODBUS_SERVER),
+        /// The web page and its API
+        http: Keys(&HTTP),
+        /// The store and its feeds
+        journal: Keys(&JOURNAL),
+        /// The flight recorder
+        recorder: Keys(&RECORDER),
     }
 }
 
@@ -121,10 +57,10 @@ pub struct Site {
     /// When the site means to produce.
     pub calendar: Calendar,
     /// What the flight recorder keeps.
-    pub recorder: crate::RecorderSettings,
+    pub recorder: RecorderSettings,
     /// The site files that it was read from.
     pub site_files: Vec<PathBuf>,
-    sections_given: Vec<String>,
+    sections_given: Vec<&'static str>,
 }
 
 impl Site {
@@ -165,37 +101,46 @@ impl Site {
         programs: &dyn ProgramSource,
     ) -> Result<Vec<(PathBuf, Place)>, Diagnostics> {
         let document = Document::open(files, path, listed_at.clone())?.must_be(MACHINE_FILE)?;
-        let top = document.top();
-        let mut once = |key: &str| {
+        let is_site = listed_at.is_none()
+            && document.has_key(SITE.machines.name)
+            && !document.has_key(MACHINE.program.name);
+        let top = document.top(if is_site { SITE_KEYS } else { MACHINE_KEYS });
+        let mut once = |key: Key<Keys>| {
             let item = top.get(key)?;
-            if self.sections_given.iter().any(|given| given == key) {
+            if self.sections_given.contains(&key.name) {
                 return item.fail("another file of this daemon has this section too");
             }
-            self.sections_given.push(key.into());
+            self.sections_given.push(key.name);
             Some(item.section())
         };
-        self.calendar =
-            once("calendar").map_or_else(|| self.calendar.clone(), |it| Calendar::read(&it));
-        self.recorder =
-            once("recorder").map_or(self.recorder, |it| crate::RecorderSettings::read(&it));
-        self.http = once("http").map_or_else(|| self.http.clone(), |it| HttpSettings::read(&it));
-        let (modbus, journal) = (once("modbus"), once("journal"));
-        self.modbus = modbus.map_or_else(|| self.modbus.clone(), |it| ModbusSettings::read(&it));
-        self.journal =
-            journal.map_or_else(|| self.journal.clone(), |it| JournalSettings::read(&it));
+        if let Some(section) = once(DAEMON.calendar) {
+            self.calendar = Calendar::read(&section);
+        }
+        if let Some(section) = once(DAEMON.recorder) {
+            self.recorder = RecorderSettings::read(&section);
+        }
+        if let Some(section) = once(DAEMON.http) {
+            self.http = HttpSettings::read(&section);
+        }
+        if let Some(section) = once(DAEMON.modbus) {
+            self.modbus = ModbusSettings::read(&section);
+        }
+        if let Some(section) = once(DAEMON.journal) {
+            self.journal = JournalSettings::read(&section);
+        }
 
-        if listed_at.is_none() && document.has_key("machines") && !document.has_key("program") {
-            let listed = top.get("machines").and_then(|machines| match machines.list() {
+        if is_site {
+            let listed = top.get(SITE.machines).and_then(|machines| match machines.list() {
                 items if (1..=MAX_MACHINES).contains(&items.len()) => Some(items),
                 _ => machines.fail(format!("expected from 1 to {MAX_MACHINES} machine files")),
             });
-            let resolve = |item: Item<'_>| Some((files::beside(path, item.text()?), item.place()));
+            let resolve = |item: Item<'_>| Some((item.path()?, item.place()));
             let listed = listed.map(|items| items.into_iter().filter_map(resolve).collect());
             drop(top);
             self.site_files.push(path.into());
             return document.finish(listed);
         }
-        let place = top.get("name").map(Item::place);
+        let place = top.get(MACHINE.name).map(Item::place);
         let machine = MachineFile::read(top, files, programs);
         let machine = document.finish(machine)?;
         if self.machines.iter().any(|other| other.name == machine.name) {
@@ -204,6 +149,14 @@ impl Site {
         }
         self.machines.push(machine);
         Ok(Vec::new())
+    }
+
+    /// Whether the other has the same machines by name, and the same settings of the daemon's own.
+    pub fn has_settings_of(&self, other: &Self) -> bool {
+        let Self { machines, modbus, http, journal, calendar, recorder, .. } = self;
+        machines.iter().map(|own| &own.name).eq(other.machines.iter().map(|its| &its.name))
+            && (modbus, http, journal) == (&other.modbus, &other.http, &other.journal)
+            && (calendar, recorder) == (&other.calendar, &other.recorder)
     }
 
     /// The machine with this name, or else the only one.

@@ -12,6 +12,9 @@ use serde::de::{self, DeserializeSeed, Deserializer, MapAccess, SeqAccess, Visit
 const MAX_DEPTH: usize = 32;
 const MAX_VALUES: usize = 200_000;
 const MAX_TEXT: usize = 8 << 20;
+/// Unicode keeps these two for a program's own use.
+const MASKED_BANG: char = '\u{fdd0}';
+const MASKED_PERCENT: char = '\u{fdd1}';
 
 #[derive(Debug, Clone)]
 pub(crate) struct Node {
@@ -33,8 +36,11 @@ pub(crate) type Fault = (usize, String);
 /// Gives the tree with its duplicate keys, or the fault that ended the parse.
 pub(crate) fn parse(text: &str) -> Result<(Node, Vec<Fault>), Fault> {
     refuse_deep_brackets(text)?;
+    let masked = masked(text);
+    let text = masked.as_deref().unwrap_or(text);
     let parse = Parse {
         text,
+        is_masked: masked.is_some(),
         line_ends: text.match_indices('\n').map(|(at, _)| at).collect(),
         offset: Cell::new(0),
         spent: Cell::new((0, 0)),
@@ -58,6 +64,23 @@ pub(crate) fn parse(text: &str) -> Result<(Node, Vec<Fault>), Fault> {
             ))
         }
     }
+}
+
+/// YAML has its own use for a leading `!` or `%`, as in `when: !x` and `at: %IX0.0`. Takt's files
+/// have none, so the parser is shown stand-ins. `!!str` and `%YAML` keep their meaning.
+fn masked(text: &str) -> Option<String> {
+    if !text.contains(['!', '%']) || text.contains([MASKED_BANG, MASKED_PERCENT]) {
+        return None;
+    }
+    let letters = text.char_indices().map(|(at, letter)| {
+        let (before, after) = (&text[..at], &text[at + letter.len_utf8()..]);
+        match letter {
+            '!' if !before.ends_with('!') && !after.starts_with('!') => MASKED_BANG,
+            '%' if after.starts_with(['I', 'Q', 'M', 'i', 'q', 'm']) => MASKED_PERCENT,
+            other => other,
+        }
+    });
+    Some(letters.collect())
 }
 
 /// The parser takes quadratic time over nested brackets, so they are counted first.
@@ -84,6 +107,7 @@ fn too_deep() -> String {
 
 struct Parse<'a> {
     text: &'a str,
+    is_masked: bool,
     line_ends: Vec<usize>,
     /// Of the latest text that the parser lent.
     offset: Cell<usize>,
@@ -122,7 +146,11 @@ struct Seed<'a> {
 
 impl Seed<'_> {
     fn text<E: de::Error>(self, text: impl ToString) -> Result<Node, E> {
-        self.parse.node(self.parse.line(), Value::Text(text.to_string()))
+        let mut text = text.to_string();
+        if self.parse.is_masked && !text.is_ascii() {
+            text = text.replace(MASKED_BANG, "!").replace(MASKED_PERCENT, "%");
+        }
+        self.parse.node(self.parse.line(), Value::Text(text))
     }
 
     fn inner<E: de::Error>(self) -> Result<Self, E> {

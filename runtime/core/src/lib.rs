@@ -22,6 +22,7 @@ mod packml;
 mod parts;
 mod plants;
 mod program;
+mod supervision;
 mod values;
 
 pub use checks::{Check, CheckStatus, Checks, Draft, Figure, Report, Rule, Setup};
@@ -53,6 +54,7 @@ pub mod runtime {
     pub use crate::packml::ProgramCommands;
     pub use crate::parts::{Doubts, MasterCheck, PartRecord};
     pub use crate::plants::{Destination, Finding, Simulation, TruePart, TrueReading};
+    pub use crate::supervision::{Announcement, Schedule, Supervision};
     pub use crate::values::{
         Array, DataType, DoesNotFit, Enumeration, InputTable, LARGEST_TYPE, LONGEST_TEXT,
         LayoutError, Leaf, LiteralError, MAX_MEASUREMENTS, Member, Stamp, Storage, Structure,

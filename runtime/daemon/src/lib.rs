@@ -39,8 +39,8 @@ pub struct Daemon {
     pub page: String,
     web: web::Server,
     builder: MachineBuilder,
-    /// The settings that only a restart changes.
-    settings: String,
+    /// Only a restart changes its settings.
+    started_on: Site,
     machines: Vec<RunningMachine>,
     panels: Panels,
     requests: mpsc::Receiver<DaemonRequest>,
@@ -130,7 +130,7 @@ impl Daemon {
             page,
             web,
             builder,
-            settings: reload::settings(&site),
+            started_on: site,
             machines,
             panels,
             requests,

@@ -32,19 +32,14 @@ pub(crate) fn hashes(file: &MachineFile) -> Hashes {
     file.sources.iter().map(|path| (path.clone(), sha256(path))).collect()
 }
 
-pub(crate) fn settings(site: &Site) -> String {
-    let names: Vec<_> = site.machines.iter().map(|it| &it.name).collect();
-    format!(
-        "{:?}",
-        (names, &site.modbus, &site.http, &site.journal, &site.recorder, &site.calendar)
-    )
-}
-
-/// All that a running scan cannot take on.
-fn build_of(file: &MachineFile, hashes: &Hashes) -> String {
-    let others: Vec<_> = hashes.iter().filter(|it| *it.0 != file.path).collect();
-    let machine_data = file.recipes().next().map(|it| &it.machine);
-    format!("{:?}", (others, &file.blueprint.name, &file.scan, machine_data, &file.conditions))
+/// Whether a running scan can take on the one file in place of the other: only recipes differ.
+fn is_same_build(new: (&MachineFile, &Hashes), old: (&MachineFile, &Hashes)) -> bool {
+    let [new, old] = [new, old].map(|(file, hashes)| {
+        let others: Vec<_> = hashes.iter().filter(|(path, _)| **path != file.path).collect();
+        let machine_data = file.recipes().next().map(|draft| &draft.machine);
+        (others, &file.blueprint.name, &file.scan, machine_data, &file.conditions)
+    });
+    new == old
 }
 
 /// Waits until the scan has served what it was asked. Tells whether it did in good time.
@@ -103,7 +98,7 @@ impl Daemon {
             running.waiting = None;
             let effect = if files == running.hashes {
                 "nothing has changed".into()
-            } else if build_of(&file, &files) != build_of(&running.file, &running.hashes) {
+            } else if !is_same_build((&file, &files), (&running.file, &running.hashes)) {
                 running.waiting = Some((file, files.clone()));
                 if running.is_stopped() {
                     "it starts anew on its files"
@@ -142,7 +137,7 @@ impl Daemon {
     fn admit(&mut self, site: Site) -> Result<Site, Diagnostics> {
         let is_simulated = self.builder.simulation.is_some();
         accept(&site, is_simulated)?;
-        if settings(&site) != self.settings {
+        if !site.has_settings_of(&self.started_on) {
             let cause =
                 "the list of machines, or a section such as `modbus` or `journal`, has changed";
             return Err(Diagnostic::new(cause).help("that takes a restart").into());

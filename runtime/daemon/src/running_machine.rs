@@ -8,7 +8,7 @@ use std::time::Duration;
 use takt_config::{Diagnostic, Diagnostics, MachineFile, RecorderSettings, Site};
 use takt_core::{RuntimeAlarm, Setup};
 use takt_engine::recorder::Recorder;
-use takt_engine::{Clock, Controller, Image, Machine, Schedule, Supervision};
+use takt_engine::{Clock, Controller, Image, Machine};
 use takt_hmi::Panel;
 use takt_io::{Drivers, Links, RunningDrivers};
 use takt_journal::{Notices, Restored, Scanned};
@@ -108,7 +108,7 @@ impl MachineBuilder {
             self.set_field_priority(&file);
         }
         let (mut supervision, mut image) =
-            (Supervision::of(&file), Image::new(file.wiring.safe.clone()));
+            (file.supervision(), Image::new(file.wiring.safe.clone()));
         let _field = self.field.enter();
         let drivers = Drivers::new(
             &file.wiring,
@@ -130,7 +130,7 @@ impl MachineBuilder {
             controller,
             image,
             clock.clone(),
-            Schedule::of(&file.scan),
+            file.scan.schedule(),
             Some(tap),
         );
         let (machine, events) =

@@ -25,9 +25,9 @@ use takt_core::{
     Activity, Command, Counts, Mode, RuntimeAlarm, RuntimeReason, Sample, Setup, State,
 };
 
+use crate::Supervision;
 use crate::force::{Force, Forces};
 use crate::jog::{JOG_LEASE, Jogs};
-use crate::supervision::Supervision;
 
 /// The runtime's alarms that other threads have raised: a bit for each, from the first of them.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize)]

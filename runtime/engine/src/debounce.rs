@@ -1,8 +1,7 @@
-//! An I/O map's `debounce`, for the drivers and for the bench.
+//! An I/O map's `debounce`, for the drivers and for the simulation.
 
 use std::time::Duration;
 
-use takt_config::io_map::Point;
 use takt_core::blocks::OnDelay;
 use takt_core::{Quality, Sample};
 
@@ -15,9 +14,8 @@ pub struct Debouncer {
 }
 
 impl Debouncer {
-    /// A counter's debounce is the kernel's, so only a bool has one here.
-    pub fn of(point: &Point) -> Self {
-        let time = if point.encoding.is_bool() { point.debounce } else { Duration::ZERO };
+    /// With no time, every change passes at once.
+    pub fn new(time: Duration) -> Self {
         Self { time, differs: OnDelay::default() }
     }
 

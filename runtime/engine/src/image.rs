@@ -5,8 +5,8 @@ mod announcements;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
-use takt_config::io_map::Announcement;
 use takt_core::Sample;
+use takt_core::runtime::Announcement;
 use triple_buffer::{Input, Output, triple_buffer};
 
 pub use announcements::{Announcements, Dates};

@@ -16,7 +16,6 @@ mod realtime;
 pub mod recorder;
 mod scan;
 mod status;
-mod supervision;
 mod timing;
 
 pub use clock::Clock;
@@ -28,9 +27,9 @@ pub use image::{
 };
 pub use jog::JOG_LEASE;
 pub use link_faults::LinkFaults;
-pub use machine::{EventFeed, Machine, Schedule, StartError};
+pub use machine::{EventFeed, Machine, StartError};
 pub use queue::{Intent, Ticket};
 pub use realtime::{Realtime, monotonic, raise_priority, realtime_refusals};
 pub use status::Status;
-pub use supervision::Supervision;
+pub use takt_core::runtime::{Schedule, Supervision};
 pub use timing::{Percentiles, Timing, measure_wake};

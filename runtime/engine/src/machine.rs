@@ -12,6 +12,7 @@ use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak, mpsc};
 use std::thread;
 use std::time::{Duration, Instant};
 
+use takt_core::runtime::Schedule;
 use takt_core::{RuntimeAlarm, State};
 
 use crate::clock::Clock;
@@ -26,52 +27,6 @@ use crate::timing::{Distribution, ScanTime, Timing};
 pub use event_feed::EventFeed;
 
 const LONGEST_WATCHDOG_POLL: Duration = Duration::from_millis(100);
-
-/// How a machine's scan is scheduled.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Schedule {
-    /// The scan period, in machine time.
-    pub period: Duration,
-    /// How late a scan may be before the watchdog puts the outputs safe.
-    pub watchdog: Duration,
-    /// The SCHED_FIFO priority to ask for; 0 for ordinary scheduling.
-    pub priority: u8,
-    /// The CPU to pin the scan to.
-    pub cpu: Option<usize>,
-    /// Refuse to run without all that was asked for.
-    pub require_realtime: bool,
-    /// How early to wake, and then to busy-wait for the deadline.
-    pub spin: Duration,
-}
-
-impl Schedule {
-    /// Under ordinary scheduling.
-    pub fn new(period: Duration, watchdog: Duration) -> Self {
-        Self {
-            period,
-            watchdog,
-            priority: 0,
-            cpu: None,
-            require_realtime: false,
-            spin: Duration::ZERO,
-        }
-    }
-
-    /// As a machine file asks.
-    pub fn of(scan: &takt_config::ScanSettings) -> Self {
-        let takt_config::ScanSettings {
-            period,
-            watchdog,
-            priority,
-            cpu,
-            require_realtime,
-            spin,
-            ..
-        } = *scan;
-        Self { period, watchdog, priority, cpu, require_realtime, spin }
-    }
-}
 
 /// Why a machine did not start.
 #[derive(Debug, thiserror::Error)]

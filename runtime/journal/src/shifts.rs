@@ -81,7 +81,7 @@ impl Reader {
             calendars.push((0, Calendar::default()));
         }
         let edition = |(since, calendar): (i64, Calendar)| {
-            let zone = calendar.zone().map_err(Error::Selection)?;
+            let zone = calendar.zone().map_err(|cause| Error::Selection(cause.to_string()))?;
             Ok(Edition { since: day_of(since, &zone), calendar, zone })
         };
         Ok(Timetable {

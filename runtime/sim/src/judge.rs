@@ -15,7 +15,7 @@ use takt_config::MachineFile;
 use takt_config::faults::FaultModel;
 use takt_core::runtime::{Destination, Event, Finding, Memory, Simulation, TruePart};
 use takt_core::{Grade, Hazard, Tally};
-use takt_engine::{Controller, Supervision};
+use takt_engine::Controller;
 
 use crate::sensor::FaultySensor;
 use blame::Lies;
@@ -65,7 +65,7 @@ impl Judge {
     pub(crate) fn new(machine: &MachineFile, model: &FaultModel) -> Self {
         Self {
             records: Records::default(),
-            marks: Marks::new(model.suspect.clone(), Supervision::of(machine)),
+            marks: Marks::new(model.suspect.clone(), machine.supervision()),
             lies: Lies::new(machine),
             charges: Vec::new(),
             next_deadline: Duration::MAX,

@@ -61,7 +61,7 @@ impl DriverSet {
         connector: &Arc<WireConnector>,
     ) -> io::Result<(Self, Supervision)> {
         let (mut image, mut supervision) =
-            (Image::new(machine.wiring.safe.clone()), Supervision::of(machine));
+            (Image::new(machine.wiring.safe.clone()), machine.supervision());
         let scan = VirtualScan::new(&machine.name);
         let drivers = Drivers::in_virtual_time(
             &machine.wiring,

@@ -9,7 +9,7 @@ use takt_config::{Files, MachineFile, Site};
 use takt_core::runtime::{Event, Memory, Origin, Request};
 use takt_core::{Blueprint, Command, State};
 use takt_engine::recorder::Recorder;
-use takt_engine::{Controller, Supervision, Tick};
+use takt_engine::{Controller, Tick};
 use takt_sim::Bench;
 use takt_torque_tester::TorqueTesterPlant;
 
@@ -26,7 +26,7 @@ fn load(file: &Path) -> Result<MachineFile> {
 fn hot_loop(machine: &MachineFile, length: Duration) -> Result<f64> {
     let setup = machine.accept()?;
     let mut plant = setup.start_plant(&machine.conditions, 1).ok_or("no plant")?;
-    let mut controller = Controller::new(&setup, &Memory::default(), Supervision::of(machine));
+    let mut controller = Controller::new(&setup, &Memory::default(), machine.supervision());
     let (mut recorder, mut tap) = Recorder::new("bench", &controller, Duration::from_secs(60));
     let (mut tick, mut outputs, mut times, end) =
         (Tick::default(), machine.wiring.safe.clone(), Vec::new(), Instant::now() + length);

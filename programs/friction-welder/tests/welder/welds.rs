@@ -2,7 +2,7 @@ use std::time::Duration;
 
 use takt_core::runtime::{Event, Memory, Origin, PartRecord, Request};
 use takt_core::{Command, State, Verdict};
-use takt_engine::{Controller, Supervision, Tick};
+use takt_engine::{Controller, Tick};
 
 use crate::{Changes, DESIGN_POINT, shipped};
 
@@ -13,7 +13,7 @@ fn weld(recipe: &str, changes: Changes, seed: u64) -> PartRecord {
     machine.conditions[defects.expect("a condition")] = 0.0;
     let setup = machine.accept().unwrap_or_else(|faults| panic!("{faults}"));
     let mut plant = setup.start_plant(&machine.conditions, seed).expect("a plant");
-    let mut controller = Controller::new(&setup, &Memory::default(), Supervision::of(&machine));
+    let mut controller = Controller::new(&setup, &Memory::default(), machine.supervision());
     let mut tick = Tick::default();
     while tick.now < Duration::from_secs(120) {
         tick.now += machine.scan.period;

@@ -58,9 +58,7 @@ impl<'a> Numbers<'a> {
     }
 
     fn read(&mut self, section: &Section<'a>) -> u16 {
-        let given = section.get("number").or_else(|| {
-            section.lacks("`number` is missing. HMIs and records go by it, so give one that no other in this list has had")
-        });
+        let given = section.required("number");
         given.and_then(|item| self.claim(item, section.item.key)).unwrap_or(0)
     }
 

@@ -1,5 +1,6 @@
 //! What blocks and stock parts have in common: a `type`, pins that take expressions, and results.
 
+use takt_config::keys::Kind;
 use takt_config::reader::{Item, Section};
 use takt_core::Label;
 use takt_core::units::Unit;
@@ -44,16 +45,6 @@ pub(crate) fn pin_values(pins: &[Expression], slots: &[f64]) -> [f64; MOST_PINS]
     std::array::from_fn(|index| pins.get(index).map_or(UNKNOWN, |it| it.value(slots)))
 }
 
-/// A kind of block or stock part, as a chart writes it.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct DeviceKind {
-    /// Its `type`.
-    pub name: &'static str,
-    /// Its other keys, each with whether it is required.
-    pub keys: Vec<(&'static str, bool)>,
-}
-
 #[derive(Clone)]
 pub(crate) struct Model<State> {
     name: &'static str,
@@ -86,11 +77,11 @@ impl<State> Model<State> {
         self.results.iter().any(|it| it.1 == Shape::Own)
     }
 
-    pub(crate) fn kind(&self, is_fed: impl Fn(&State) -> bool) -> DeviceKind {
+    pub(crate) fn kind(&self, is_fed: impl Fn(&State) -> bool) -> Kind {
         let mut keys: Vec<_> = self.pins.iter().map(|it| (it.name, it.default.is_none())).collect();
         keys.extend(self.has_unit().then_some(("unit", false)));
         keys.extend(is_fed(&self.initial).then_some(("from", true)));
-        DeviceKind { name: self.name, keys }
+        Kind { name: self.name, keys }
     }
 }
 

@@ -6,7 +6,7 @@ use takt_chart::Library;
 use takt_config::{Files, MachineFile, Site};
 use takt_core::runtime::{Event, Memory, Origin, Request};
 use takt_core::{Command, Label, Sample, State, Verdict};
-use takt_engine::{Controller, Supervision, Tick};
+use takt_engine::{Controller, Tick};
 
 const SIGNALS: &str = "version: 1\nname: test
 inputs: { a: { number: 1 }, b: { number: 2, slow: true }, level: { number: 3, unit: m } }
@@ -49,11 +49,8 @@ pub struct Rig {
 impl Rig {
     pub fn stopped(chart: &str, memory: &Memory) -> Self {
         let machine = load(chart).unwrap_or_else(|faults| panic!("{faults}"));
-        let controller = Controller::new(
-            &machine.accept().expect("accepted"),
-            memory,
-            Supervision::of(&machine),
-        );
+        let controller =
+            Controller::new(&machine.accept().expect("accepted"), memory, machine.supervision());
         let mut rig = Self {
             controller,
             inputs: [0.0; 3],

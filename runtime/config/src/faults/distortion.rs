@@ -6,6 +6,21 @@ use takt_core::{Blueprint, Field, Kind};
 
 use crate::reader::Item;
 
+crate::keys! {
+    pub(super) DISTORTION {
+        /// It shows this value
+        sticks: Scalar,
+        /// It keeps the value that it had
+        freezes: Flag,
+        /// It shows what was true so long ago
+        lags: Time(Duration::from_millis(1), Duration::from_secs(60)),
+        /// It shows this share of the truth
+        reads: Scalar,
+        /// Its gain moves by this share in each hour
+        drifts: Scalar,
+    }
+}
+
 /// How a sensor departs from the truth.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Distortion {
@@ -30,7 +45,7 @@ impl Distortion {
         let section = item.section();
         let inputs = blueprint.inputs.iter().enumerate();
         let given = inputs.filter_map(|(index, input)| {
-            Some((index, Self::read(section.get(&input.name)?, input)?))
+            Some((index, Self::read(section.declared(&input.name)?, input)?))
         });
         given.collect()
     }
@@ -45,13 +60,14 @@ impl Distortion {
             true => Some(Self::Freezes),
             false => item.fail("expected true"),
         };
-        let lags = Duration::from_millis(1)..=Duration::from_secs(60);
         let ways = [
-            section.get("sticks").map(|at| at.parse(|text| input.parse(text)).map(Self::Sticks)),
-            section.get("freezes").map(freezes),
-            section.get("lags").map(|time| time.duration(lags).map(Self::Lags)),
-            section.get("reads").map(|gain| share(gain).map(Self::Reads)),
-            section.get("drifts").map(|rate| share(rate).map(Self::Drifts)),
+            section
+                .get(DISTORTION.sticks)
+                .map(|at| at.parse(|text| input.parse(text)).map(Self::Sticks)),
+            section.get(DISTORTION.freezes).map(freezes),
+            section.get(DISTORTION.lags).map(|_| section.read(DISTORTION.lags).map(Self::Lags)),
+            section.get(DISTORTION.reads).map(|gain| share(gain).map(Self::Reads)),
+            section.get(DISTORTION.drifts).map(|rate| share(rate).map(Self::Drifts)),
         ];
         match ways.into_iter().flatten().collect::<Vec<_>>()[..] {
             [way] => way,

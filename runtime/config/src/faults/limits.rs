@@ -2,8 +2,25 @@
 
 use std::time::Duration;
 
-use super::TIMES;
+use super::{LONGEST, SHORTEST};
 use crate::reader::Item;
+
+crate::keys! {
+    pub(super) LIMITS {
+        /// As a share of the bad parts
+        caught_escapes: Scalar,
+        /// As a share of the good parts
+        false_rejects: Scalar,
+        /// Sound parts put in doubt, as a share of the OK side
+        needless_doubts: Scalar,
+        /// The same, by a failed master check
+        master_doubts: Scalar,
+        /// Doubts about no part on the OK side, as a share of all parts
+        false_alarms: Scalar,
+        /// How long a part with a wrong OK record may go unnamed
+        named_within: Time(SHORTEST, LONGEST),
+    }
+}
 
 /// What a soak under faults may cost. Shares are from 0 to 1.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -45,12 +62,12 @@ impl Limits {
             share.or_else(|| item.fail("expected a share from 0 % to 100 %"))
         };
         Self {
-            caught_escapes: share("caught_escapes").unwrap_or(default.caught_escapes),
-            false_rejects: share("false_rejects").unwrap_or(default.false_rejects),
-            needless_doubts: share("needless_doubts").unwrap_or(default.needless_doubts),
-            master_doubts: share("master_doubts").unwrap_or(default.master_doubts),
-            false_alarms: share("false_alarms").unwrap_or(default.false_alarms),
-            named_within: section.get("named_within").and_then(|time| time.duration(TIMES)),
+            caught_escapes: share(LIMITS.caught_escapes).unwrap_or(default.caught_escapes),
+            false_rejects: share(LIMITS.false_rejects).unwrap_or(default.false_rejects),
+            needless_doubts: share(LIMITS.needless_doubts).unwrap_or(default.needless_doubts),
+            master_doubts: share(LIMITS.master_doubts).unwrap_or(default.master_doubts),
+            false_alarms: share(LIMITS.false_alarms).unwrap_or(default.false_alarms),
+            named_within: section.read(LIMITS.named_within),
         }
     }
 }

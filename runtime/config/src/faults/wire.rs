@@ -9,6 +9,25 @@ use crate::reader::Item;
 /// Bad frames are kept apart by some good ones, so there cannot be many more.
 const MOST_BAD_FRAMES: f64 = 0.05;
 
+crate::keys! {
+    pub(super) WIRE {
+        /// The longest that a sound device takes to answer
+        reply_time: Time(Duration::ZERO, Duration::from_secs(1)),
+        /// The share of frames that are bad
+        bad_frames: Scalar,
+        /// What can happen to a frame
+        frames: List(&Choice(&FrameFault::NAMES)),
+        /// The mean time between faults of devices
+        every: Time(Duration::from_secs(1), Duration::from_secs(86_400)),
+        /// What can happen to a device
+        devices: List(&Choice(&DeviceFault::NAMES)),
+        /// No other fault comes, and a halt or false reject fails
+        only_bad_frames: Flag,
+        /// Halts that the parts themselves may cause
+        allowed_alarms: List(&Text),
+    }
+}
+
 /// What happens to one frame.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub enum FrameFault {
@@ -120,23 +139,22 @@ impl Default for WireFaults {
 impl WireFaults {
     pub(super) fn read(item: Item<'_>, blueprint: &Blueprint) -> Self {
         let (section, usual) = (item.section(), Self::default());
-        let time = |key, least, most| section.get(key).and_then(|it| it.duration(least..=most));
         let share = |item: Item<'_>| {
             let share = Some(item.number()?).filter(|it| (0.0..=MOST_BAD_FRAMES).contains(it));
             share.or_else(|| item.fail("expected a share from 0 % to 5 %"))
         };
-        let allowed = section.get("allowed_alarms").into_iter().flat_map(Item::list);
+        let allowed = section.each(WIRE.allowed_alarms).into_iter();
         Self {
-            reply_time: time("reply_time", Duration::ZERO, Duration::from_secs(1))
-                .unwrap_or(usual.reply_time),
-            bad_frames: section.get("bad_frames").and_then(share).unwrap_or(usual.bad_frames),
-            frames: section.get("frames").map_or(usual.frames, |it| named(it, FrameFault::NAMES)),
-            every: time("every", Duration::from_secs(1), Duration::from_secs(86_400))
-                .unwrap_or(usual.every),
+            reply_time: section.read(WIRE.reply_time).unwrap_or(usual.reply_time),
+            bad_frames: section.get(WIRE.bad_frames).and_then(share).unwrap_or(usual.bad_frames),
+            frames: section
+                .get(WIRE.frames)
+                .map_or(usual.frames, |it| named(it, FrameFault::NAMES)),
+            every: section.read(WIRE.every).unwrap_or(usual.every),
             devices: section
-                .get("devices")
+                .get(WIRE.devices)
                 .map_or(usual.devices, |it| named(it, DeviceFault::NAMES)),
-            only_bad_frames: section.get("only_bad_frames").and_then(Item::flag).unwrap_or(false),
+            only_bad_frames: section.read(WIRE.only_bad_frames).unwrap_or(false),
             allowed_alarms: allowed.filter_map(|item| super::alarm(item, blueprint)).collect(),
         }
     }

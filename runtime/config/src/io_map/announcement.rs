@@ -3,18 +3,10 @@
 use std::collections::{BTreeSet, HashMap};
 
 use takt_core::Field;
+use takt_core::runtime::Announcement;
 
 use super::{Device, Point, Wiring};
-use crate::diagnostic::{Diagnostic, suggest};
-
-/// A change of `signal` waits until `reading` has been read after it. Both are inputs' indices.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Announcement {
-    /// The flag, counter, id or quantity.
-    pub signal: usize,
-    /// What it announces.
-    pub reading: usize,
-}
+use crate::diagnostic::{Diagnostic, MOST_SHOWN, suggest};
 
 fn lags(point: &Point) -> bool {
     !(point.poll + point.debounce).is_zero()
@@ -43,6 +35,7 @@ pub(super) fn announcements(devices: &[Device], faults: &mut Vec<Diagnostic>) ->
                             "it is `immediate`, so it never waits; `immediate: false` changes that",
                         ),
                 ),
+                None if faults.len() > MOST_SHOWN => {}
                 None => faults.push(
                     Diagnostic::new(format!("`announced_by` names no mapped input: `{name}`"))
                         .at(point.place.clone())

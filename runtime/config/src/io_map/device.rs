@@ -2,46 +2,30 @@
 
 use std::time::Duration;
 
-use super::{Format, Location, Modbus, OpenProtocol, Point, Register, Table, Transport};
+use super::driver::{DRIVER, Driver};
+use super::link::LONGEST_WAIT;
+use super::point::{LONGEST_POLL, ON_LOSS, OutputDefaults};
+use super::{Format, Location, Modbus, Point, Register, Table};
 use crate::reader::Section;
 
-pub(super) const LONGEST_POLL: Duration = Duration::from_secs(24 * 3600);
 /// The least default of `carry` and `lost_after`.
 const USUAL_PATIENCE: Duration = Duration::from_millis(500);
+const LONGEST_SILENCE: Duration = LONGEST_POLL.saturating_mul(3);
 
-/// A device's driver, with the settings that are its own.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub enum Driver {
-    /// One of the `modbus-` drivers.
-    Modbus(Modbus),
-    /// `rpi-gpio`: a Raspberry Pi's header.
-    PiGpio,
-    /// `gpio`: the chip with this label, name or path.
-    Gpio(String),
-    /// `open-protocol`: a tightening controller.
-    OpenProtocol(OpenProtocol),
-}
-
-impl Driver {
-    fn read(section: &Section<'_>) -> Option<Self> {
-        type Read = fn(&Section<'_>) -> Option<Driver>;
-        let drivers: [(&str, Read); 9] = [
-            ("modbus-tcp", |it| Self::modbus(it, Some(Transport::Tcp), false)),
-            ("modbus-udp", |it| Self::modbus(it, Some(Transport::Udp), false)),
-            ("modbus-rtu-tcp", |it| Self::modbus(it, Some(Transport::RtuOverTcp), false)),
-            ("modbus-rtu", |it| Self::modbus(it, None, false)),
-            ("modbus-ascii-tcp", |it| Self::modbus(it, Some(Transport::RtuOverTcp), true)),
-            ("modbus-ascii", |it| Self::modbus(it, None, true)),
-            ("rpi-gpio", |_| Some(Self::PiGpio)),
-            ("gpio", |it| Some(Self::Gpio(it.required("chip")?.text()?.into()))),
-            ("open-protocol", |it| OpenProtocol::read(it).map(Self::OpenProtocol)),
-        ];
-        section.required("driver")?.one_of(drivers)?(section)
-    }
-
-    fn modbus(section: &Section<'_>, transport: Option<Transport>, is_ascii: bool) -> Option<Self> {
-        Modbus::read(section, transport, is_ascii).map(Self::Modbus)
+crate::keys! {
+    pub(super) DEVICE: DRIVER {
+        /// A longer time between polls
+        poll: Time(Duration::ZERO, LONGEST_POLL),
+        /// How long an input stays good after its read was due
+        carry: Time(Duration::ZERO, LONGEST_SILENCE),
+        /// The silence after which it is lost
+        lost_after: Time(Duration::ZERO, LONGEST_SILENCE),
+        /// What its loss does
+        on_loss: Choice<bool>(&ON_LOSS),
+        /// Modbus: writes unchanged outputs again
+        refresh: Time(Duration::ZERO, LONGEST_WAIT),
+        /// Modbus: restores outputs that it may have lost
+        rewrite: Flag,
     }
 }
 
@@ -65,8 +49,7 @@ pub struct Device {
     pub inputs: Vec<Point>,
     /// All outputs on it.
     pub outputs: Vec<Point>,
-    pub(super) refresh: Option<Duration>,
-    pub(super) rewrite: bool,
+    pub(super) output_defaults: OutputDefaults,
 }
 
 impl Device {
@@ -80,27 +63,31 @@ impl Device {
             Driver::OpenProtocol(tool) => 2 * tool.timeout,
             Driver::PiGpio | Driver::Gpio(_) => Duration::ZERO,
         });
-        let between = |key, range| section.get(key).and_then(|it| it.duration(range));
-        let poll = between("poll", Duration::ZERO..=LONGEST_POLL).unwrap_or_default();
+        let poll = section.read(DEVICE.poll).unwrap_or_default();
         let interval = period.max(poll);
         let usual = match &driver {
             Driver::Modbus(modbus) => retries.max(interval + modbus.time_for_tries(3)),
             _ => retries,
         };
-        let lost_after = between("lost_after", 2 * interval..=3 * LONGEST_POLL)
+        let lost_after = section
+            .read(DEVICE.lost_after.at_least(2 * interval))
             .unwrap_or(usual.max(3 * interval));
         let is_modbus = matches!(driver, Driver::Modbus(_));
         Some(Self {
             name: section.item.key.into(),
             driver,
             lost_after,
-            carry: between("carry", Duration::ZERO..=lost_after).unwrap_or(retries.min(lost_after)),
-            dispensable: is_dispensable(&section).unwrap_or(false),
+            carry: section
+                .read(DEVICE.carry.at_most(lost_after))
+                .unwrap_or(retries.min(lost_after)),
+            dispensable: section.read(DEVICE.on_loss).unwrap_or(false),
             poll,
             inputs: Vec::new(),
             outputs: Vec::new(),
-            refresh: is_modbus.then(|| time(&section, "refresh", Duration::ZERO)).flatten(),
-            rewrite: is_modbus.then(|| section.get("rewrite")?.flag()).flatten().unwrap_or(true),
+            output_defaults: OutputDefaults {
+                refresh: section.read_if(is_modbus, DEVICE.refresh),
+                rewrite: section.read_if(is_modbus, DEVICE.rewrite).unwrap_or(true),
+            },
         })
     }
 
@@ -143,23 +130,4 @@ impl Device {
             }
         }
     }
-}
-
-pub(super) fn is_dispensable(section: &Section<'_>) -> Option<bool> {
-    section.get("on_loss")?.one_of([("abort", false), ("warn", true)])
-}
-
-pub(super) fn time(section: &Section<'_>, key: &str, least: Duration) -> Option<Duration> {
-    section.get(key).and_then(|it| it.duration(least..=Duration::from_secs(60)))
-}
-
-pub(super) fn host_and_port(section: &Section<'_>) -> Option<String> {
-    section.required("address")?.parse(|text| match text.rsplit_once(':') {
-        Some((host, port)) if !host.is_empty() && port.parse::<u16>().is_ok() => {
-            // One device must have one name, since links and claims go by it.
-            let host = host.to_lowercase();
-            Ok(format!("{}:{port}", if host == "localhost" { "127.0.0.1" } else { &host }))
-        }
-        _ => Err("expected a host and port, such as 127.0.0.1:502"),
-    })
 }

@@ -2,8 +2,6 @@
 
 use takt_core::units::Unit;
 
-use crate::reader::Item;
-
 /// The type of a raw value.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 #[non_exhaustive]
@@ -58,14 +56,8 @@ pub enum Order {
 }
 
 impl Order {
-    pub(super) fn read(item: Item<'_>) -> Option<Self> {
-        item.one_of([
-            ("ABCD", Self::Abcd),
-            ("CDAB", Self::Cdab),
-            ("BADC", Self::Badc),
-            ("DCBA", Self::Dcba),
-        ])
-    }
+    pub(super) const NAMES: [(&str, Self); 4] =
+        [("ABCD", Self::Abcd), ("CDAB", Self::Cdab), ("BADC", Self::Badc), ("DCBA", Self::Dcba)];
 
     /// To or from big-endian: each order is its own inverse.
     fn arrange(self, mut words: Vec<u16>) -> Vec<u16> {

@@ -2,7 +2,25 @@
 
 use takt_core::units::{self, Dimension};
 
-use crate::reader::{Item, Section};
+use crate::reader::Section;
+
+crate::keys! {
+    pub(super) PIN {
+        /// GPIO: the BCM number, or the line
+        pin: Scalar,
+        /// GPIO: an input's pull resistor
+        pull: Choice<Pull>(&[("up", Pull::Up), ("down", Pull::Down), ("none", Pull::Off)]),
+        /// GPIO: counts these edges of an input
+        count: Choice<Edges>(&EDGES),
+        /// GPIO: an output's frequency
+        pwm: Text,
+        /// GPIO: the hardware's channel for `pwm`
+        pwm_channel: Whole<u8>(0, 3),
+    }
+}
+
+const EDGES: [(&str, Edges); 3] =
+    [("rising", Edges::Rising), ("falling", Edges::Falling), ("both", Edges::Both)];
 
 /// The resistor that holds an open input.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -58,30 +76,34 @@ pub struct Pin {
 }
 
 impl Pin {
-    pub(super) fn read(section: &Section<'_>, on_pi: bool, is_output: bool) -> Option<Self> {
-        let pin = section.required("pin")?;
+    pub(super) fn read(
+        section: &Section<'_>,
+        on_pi: bool,
+        is_output: bool,
+        active_low: bool,
+    ) -> Option<Self> {
+        let pin = section.required(PIN.pin)?;
         let line = if on_pi { pin.integer::<u8>(0..=27)?.to_string() } else { pin.text()?.into() };
-        let active_low = section.get("active_low").map_or(Some(false), Item::flag)?;
         if is_output {
             return Some(Self { line, pull: None, active_low, function: output(section, on_pi)? });
         }
-        let pulls = [("up", Pull::Up), ("down", Pull::Down), ("none", Pull::Off)];
-        let edges = [("rising", Edges::Rising), ("falling", Edges::Falling), ("both", Edges::Both)];
-        let pull = section.get("pull").and_then(|it| it.one_of(pulls));
-        let function = section
-            .get("count")
-            .map_or(Some(Function::Level), |it| it.one_of(edges).map(Function::Counter))?;
+        let pull = section.read(PIN.pull);
+        let function = match section.get(PIN.count) {
+            Some(_) => Function::Counter(section.read(PIN.count)?),
+            None => Function::Level,
+        };
         Some(Self { line, pull, active_low, function })
     }
 }
 
 fn output(section: &Section<'_>, on_pi: bool) -> Option<Function> {
-    let Some(pwm) = section.get("pwm") else { return Some(Function::Level) };
+    let Some(pwm) = section.get(PIN.pwm) else { return Some(Function::Level) };
     if !on_pi {
         return pwm.fail("only the driver `rpi-gpio` has PWM");
     }
-    let channel =
-        section.get("pwm_channel").map_or(Some(None), |it| it.integer(0..=3).map(Some))?;
+    let channel = section
+        .get(PIN.pwm_channel)
+        .map_or(Some(None), |_| section.read(PIN.pwm_channel).map(Some))?;
     let (hertz, _) = pwm.parse(|text| units::parse_quantity(text, Dimension::Frequency))?;
     match (channel, hertz) {
         (None, 20.0..=1000.0) | (Some(_), 1.0..=1e6) => Some(Function::Pwm { hertz, channel }),

@@ -1,95 +1,59 @@
-//! A Modbus device's settings, and the addresses on it.
+//! A Modbus device's settings.
 
-use std::fmt;
 use std::time::Duration;
 
 use super::Order;
-use super::device::{host_and_port, time};
-use crate::reader::{Item, Section};
+use super::link::{LINK, LONGEST_WAIT, host_and_port};
+use crate::reader::Section;
 
-/// What a manual's reference starts with, in the order of [`Table::ALL`].
-const REFERENCE_DIGITS: [&str; 4] = ["0", "1", "3", "4"];
-
-/// One of Modbus's four tables.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub enum Table {
-    /// Registers that can be written.
-    Holding,
-    /// Registers that can only be read.
-    InputRegister,
-    /// Bits that can be written.
-    Coil,
-    /// Bits that can only be read.
-    Discrete,
-}
-
-impl Table {
-    const ALL: [Self; 4] = [Self::Coil, Self::Discrete, Self::InputRegister, Self::Holding];
-
-    /// Its key in an I/O map.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Coil => "coil",
-            Self::Discrete => "discrete",
-            Self::InputRegister => "input_register",
-            Self::Holding => "holding",
-        }
+crate::keys! {
+    pub(crate) SERIAL_LINE {
+        /// The serial port's path
+        port: Text,
+        /// 19200 unless given
+        baud [alias "baud_rate"]: Whole<u32>(300, 4_000_000),
+        /// Even unless given
+        parity: Choice<Parity>(&PARITIES),
+        /// 1 unless given
+        stop_bits: Whole<u8>(1, 2),
     }
-
-    /// Whether it holds bits.
-    pub fn is_bits(self) -> bool {
-        matches!(self, Self::Coil | Self::Discrete)
-    }
-}
-
-/// Where a value is on a Modbus device.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Register {
-    /// Its table.
-    pub table: Table,
-    /// Its first zero-based address.
-    pub address: u16,
-}
-
-impl Register {
-    pub(super) fn read(section: &Section<'_>) -> Option<Self> {
-        let given: Vec<_> = Table::ALL
-            .iter()
-            .filter_map(|&table| Some((table, section.get(table.name())?)))
-            .collect();
-        match (given.as_slice(), section.get("ref")) {
-            (&[(table, address)], None) => {
-                Some(Self { table, address: address.integer(0..=65_535)? })
-            }
-            ([], Some(reference)) => reference.parse(|text| {
-                Self::from_reference(text).ok_or("expected a reference such as 40001 or 400001")
-            }),
-            _ => section
-                .item
-                .fail("give exactly one of coil, discrete, input_register, holding and ref"),
-        }
-    }
-
-    fn from_reference(text: &str) -> Option<Self> {
-        let (table, number) = text.split_at_checked(1).filter(|_| (5..=6).contains(&text.len()))?;
-        let table = Table::ALL[REFERENCE_DIGITS.iter().position(|&digit| digit == table)?];
-        Some(Self { table, address: number.parse::<u32>().ok()?.checked_sub(1)?.try_into().ok()? })
+    pub(super) MODBUS: SERIAL_LINE {
+        /// Modbus: the unit id
+        unit [alias "unit_id"]: Whole<u8>(0, 255),
+        /// Modbus ASCII: 7 unless given
+        data_bits: Whole<u8>(7, 8),
+        /// Modbus TCP and UDP: repeats a request whose reply is late
+        repeat_early: Flag,
+        /// Modbus: the wait after each connect
+        settle: Time(Duration::ZERO, LONGEST_WAIT),
+        /// Modbus: silence before each request
+        gap: Time(Duration::ZERO, LONGEST_WAIT),
+        /// RTU and ASCII: the adapter hands back what it sends
+        echo: Flag,
+        /// Modbus: which functions write
+        write: Choice<Writes>(&WRITES),
+        /// Modbus: writes bits with function 22
+        mask_write: Flag,
+        /// Modbus: the most addresses in a request
+        max_block: Whole<u16>(1, 2000),
+        /// Modbus: the most unmapped addresses that a read crosses
+        max_gap: Whole<u16>(0, 2000),
+        /// Modbus: of the bytes of a value
+        order: Choice<Order>(&Order::NAMES),
     }
 }
 
-/// In both notations: `holding 0 (ref 40001)`.
-impl fmt::Display for Register {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let digit = Table::ALL
-            .iter()
-            .zip(REFERENCE_DIGITS)
-            .find(|it| *it.0 == self.table)
-            .map_or("", |it| it.1);
-        let number = u32::from(self.address) + 1;
-        let width = if number > 9999 { 5 } else { 4 };
-        write!(f, "{} {} (ref {digit}{number:0width$})", self.table.name(), self.address)
-    }
-}
+/// The letters are those of a manual's `8E1`.
+const PARITIES: [(&str, Parity); 6] = [
+    ("none", Parity::None),
+    ("even", Parity::Even),
+    ("odd", Parity::Odd),
+    ("N", Parity::None),
+    ("E", Parity::Even),
+    ("O", Parity::Odd),
+];
+const WRITES: [(&str, Writes); 3] =
+    [("multiple", Writes::Multiple), ("single", Writes::Single), ("halves", Writes::Halves)];
 
 /// A serial line's parity.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -119,17 +83,13 @@ pub struct SerialLine {
 impl SerialLine {
     /// Gives the port with its settings.
     pub(crate) fn read(section: &Section<'_>) -> Option<(String, Self)> {
-        let parities = [("none", Parity::None), ("even", Parity::Even), ("odd", Parity::Odd)];
         let line = Self {
-            baud: section.get("baud").and_then(|it| it.integer(300..=4_000_000)).unwrap_or(19_200),
+            baud: section.read(SERIAL_LINE.baud).unwrap_or(19_200),
             data_bits: 8,
-            parity: section
-                .get("parity")
-                .and_then(|it| it.one_of(parities))
-                .unwrap_or(Parity::Even),
-            stop_bits: section.get("stop_bits").and_then(|it| it.integer(1..=2)).unwrap_or(1),
+            parity: section.read(SERIAL_LINE.parity).unwrap_or(Parity::Even),
+            stop_bits: section.read(SERIAL_LINE.stop_bits).unwrap_or(1),
         };
-        Some((section.required("port")?.text()?.into(), line))
+        Some((section.read_required(SERIAL_LINE.port)?.into(), line))
     }
 
     /// The time that so many characters of 11 bits take.
@@ -251,38 +211,28 @@ impl Modbus {
             None => {
                 let (port, mut line) = SerialLine::read(section)?;
                 if is_ascii {
-                    let data_bits = section.get("data_bits").and_then(|it| it.integer(7..=8));
-                    line.data_bits = data_bits.unwrap_or(7);
+                    line.data_bits = section.read(MODBUS.data_bits).unwrap_or(7);
                 }
                 (port, Transport::Serial(line), line.frame_gap())
             }
         };
         let (usual, is_rtu) = (Self::tcp(address), !transport.numbers_requests());
-        let flag = |key| section.get(key).and_then(Item::flag).unwrap_or(false);
-        let integer = |key, range| section.get(key).and_then(|it| it.integer(range));
-        let writes = [
-            ("multiple", Writes::Multiple),
-            ("single", Writes::Single),
-            ("halves", Writes::Halves),
-        ];
+        // On a serial line, unit 0 is the broadcast.
+        let unit = section.get(MODBUS.unit).and_then(|item| item.integer(is_rtu.into()..=255));
         Some(Self {
             transport,
             is_ascii,
-            repeats_early: !is_rtu
-                && section.get("repeat_early").and_then(Item::flag).unwrap_or(true),
-            unit: section
-                .get("unit")
-                .and_then(|it| it.integer(if is_rtu { 1..=255 } else { 0..=255 }))
-                .unwrap_or(usual.unit),
-            timeout: time(section, "timeout", Duration::from_millis(1)).unwrap_or(usual.timeout),
-            settle: time(section, "settle", Duration::ZERO).unwrap_or_default(),
-            gap: frame_gap + time(section, "gap", Duration::ZERO).unwrap_or_default(),
-            echo: is_rtu && flag("echo"),
-            writes: section.get("write").and_then(|it| it.one_of(writes)).unwrap_or(usual.writes),
-            mask_write: flag("mask_write"),
-            max_block: integer("max_block", 1..=2000).unwrap_or(usual.max_block),
-            max_gap: integer("max_gap", 0..=2000).unwrap_or(usual.max_gap),
-            order: section.get("order").and_then(Order::read).unwrap_or(usual.order),
+            repeats_early: !is_rtu && section.read(MODBUS.repeat_early).unwrap_or(true),
+            unit: unit.unwrap_or(usual.unit),
+            timeout: section.read(LINK.timeout).unwrap_or(usual.timeout),
+            settle: section.read(MODBUS.settle).unwrap_or_default(),
+            gap: frame_gap + section.read(MODBUS.gap).unwrap_or_default(),
+            echo: is_rtu && section.read(MODBUS.echo).unwrap_or(false),
+            writes: section.read(MODBUS.write).unwrap_or(usual.writes),
+            mask_write: section.read(MODBUS.mask_write).unwrap_or(false),
+            max_block: section.read(MODBUS.max_block).unwrap_or(usual.max_block),
+            max_gap: section.read(MODBUS.max_gap).unwrap_or(usual.max_gap),
+            order: section.read(MODBUS.order).unwrap_or(usual.order),
             address: usual.address,
         })
     }

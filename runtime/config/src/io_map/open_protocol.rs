@@ -2,9 +2,30 @@
 
 use std::time::Duration;
 
-use super::device::{host_and_port, time};
+use super::link::{LINK, host_and_port};
 use super::{Encoding, Format};
 use crate::reader::{Item, Section};
+
+crate::keys! {
+    pub(super) OPEN_PROTOCOL {
+        /// Open Protocol: the silence before MID 9999
+        keep_alive: Time(Duration::ZERO, Duration::from_secs(10)),
+        /// Open Protocol: the silence after sessions were turned away
+        backoff: Time(Duration::ZERO, Duration::from_secs(600)),
+        /// Open Protocol: of the results
+        revision: Choice<u16>(&[("1", 1), ("2", 2), ("999", OpenProtocol::LIGHT_REVISION)]),
+        /// Open Protocol: the input that runs the tool
+        start_function: Whole<u16>(1, 999),
+        /// Open Protocol: the relay that shows it running
+        busy_function: Whole<u16>(1, 999),
+        /// Open Protocol: the number that a program's results carry
+        reported_as: Named(&Scalar),
+    }
+    pub(super) TOOL_ITEM {
+        /// Open Protocol: what it carries
+        item: Words(|| ToolItem::all().map(|(name, _)| name.into()).collect()),
+    }
+}
 
 /// How a tightening controller is reached and run.
 #[derive(Debug, Clone)]
@@ -33,43 +54,28 @@ impl OpenProtocol {
     pub const LIGHT_REVISION: u16 = 999;
 
     pub(super) fn read(section: &Section<'_>) -> Option<Self> {
-        let number = |key, range| section.get(key).and_then(|it| it.integer(range));
+        let keys = OPEN_PROTOCOL;
         let pair = |item: Item<'_>| {
             let selected =
                 item.key.parse().ok().or_else(|| item.fail("expected a program's number"));
             selected.zip(item.integer(0..=999))
         };
-        let revision = |item: Item<'_>| match item.integer(0..=999)? {
-            revision @ (1 | 2 | Self::LIGHT_REVISION) => Some(revision),
-            _ => item.fail("expected 1, 2 or 999"),
-        };
-        let keep_alive = section
-            .get("keep_alive")
-            .and_then(|it| it.duration(Duration::ZERO..=Duration::from_secs(10)));
         Some(Self {
             address: host_and_port(section)?,
-            timeout: time(section, "timeout", Duration::from_millis(1))
-                .unwrap_or(Duration::from_millis(500)),
-            keep_alive: keep_alive.unwrap_or(Duration::from_secs(1)),
-            backoff: section
-                .get("backoff")
-                .and_then(|it| it.duration(Duration::ZERO..=Duration::from_secs(600)))
-                .unwrap_or(Duration::from_secs(16)),
-            revision: section.get("revision").and_then(revision).unwrap_or(1),
-            start_function: number("start_function", 1..=999),
-            busy_function: number("busy_function", 1..=999).unwrap_or(26),
-            reported_as: section
-                .get("reported_as")
-                .into_iter()
-                .flat_map(Item::entries)
-                .filter_map(pair)
-                .collect(),
+            timeout: section.read(LINK.timeout).unwrap_or(Duration::from_millis(500)),
+            keep_alive: section.read(keys.keep_alive).unwrap_or(Duration::from_secs(1)),
+            backoff: section.read(keys.backoff).unwrap_or(Duration::from_secs(16)),
+            revision: section.read(keys.revision).unwrap_or(1),
+            start_function: section.read(keys.start_function),
+            busy_function: section.read(keys.busy_function).unwrap_or(26),
+            reported_as: section.each(keys.reported_as).into_iter().filter_map(pair).collect(),
         })
     }
 
     /// The number that the results of `program` carry.
     pub fn reported(&self, program: u16) -> u16 {
-        self.reported_as.iter().find(|it| it.0 == program).map_or(program, |it| it.1)
+        let pair = self.reported_as.iter().find(|(selected, _)| *selected == program);
+        pair.map_or(program, |(_, reported)| *reported)
     }
 }
 
@@ -123,7 +129,7 @@ impl ToolItem {
         tool: &OpenProtocol,
         is_output: bool,
     ) -> Option<Self> {
-        let given = section.required("item")?;
+        let given = section.required(TOOL_ITEM.item)?;
         let item =
             given.one_of(if is_output { Self::OUTPUTS } else { Self::INPUTS }.iter().copied())?;
         if item.is_limit() && tool.revision == OpenProtocol::LIGHT_REVISION {
@@ -139,7 +145,11 @@ impl ToolItem {
 
     /// Its name in an I/O map.
     pub fn name(self) -> &'static str {
-        Self::OUTPUTS.iter().chain(Self::INPUTS).find(|it| it.1 == self).map_or("", |it| it.0)
+        Self::all().find(|(_, item)| *item == self).map_or("", |(name, _)| name)
+    }
+
+    fn all() -> impl Iterator<Item = (&'static str, Self)> {
+        Self::OUTPUTS.iter().chain(Self::INPUTS).copied()
     }
 
     pub(super) fn encoding(self) -> Encoding {

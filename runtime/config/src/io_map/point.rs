@@ -7,13 +7,67 @@ use std::time::Duration;
 use takt_core::units::{self, Dimension, Unit};
 use takt_core::{Field, Kind};
 
-use super::device::{LONGEST_POLL, is_dispensable, time};
+use super::gpio::PIN;
+use super::link::LONGEST_WAIT;
+use super::open_protocol::TOOL_ITEM;
+use super::register::REGISTER;
 use super::{
-    Device, Driver, Encoding, Format, Function, Modbus, Order, Pin, Register, Table, ToolItem,
-    Writes,
+    Driver, Encoding, Format, Function, Modbus, Order, Pin, Register, Table, ToolItem, Writes,
 };
 use crate::diagnostic::Place;
 use crate::reader::{Item, Section};
+
+pub(super) const LONGEST_POLL: Duration = Duration::from_secs(24 * 3600);
+/// Each with whether the machine can do without what is lost.
+pub(super) const ON_LOSS: [(&str, bool); 2] = [("abort", false), ("warn", true)];
+
+crate::keys! {
+    pub(super) POINT: REGISTER + PIN + TOOL_ITEM {
+        /// Modbus: on the wire
+        r#type: Choice<Format>(&Format::NAMES),
+        /// Modbus: one bit of a register
+        bit: Whole<u8>(0, 15),
+        /// Modbus: of the bytes of a value
+        order: Choice<Order>(&Order::NAMES),
+        /// Modbus: an input's raw values that mean no reading
+        invalid: List(&Scalar),
+        /// A bool is on at the low level, or when its bit is 0
+        active_low: Flag,
+        /// Value = raw × scale + offset
+        scale: Scalar,
+        /// Value = raw × scale + offset
+        offset: Scalar,
+        /// Of the value
+        unit: Text,
+        /// How long an input's change must last
+        debounce: Time(Duration::ZERO, LONGEST_WAIT),
+        /// The inputs whose change announces this input's reading
+        announced_by: List(&Text),
+        /// An input's change never waits for other readings
+        immediate: Flag,
+        /// Modbus: a longer time between an input's reads
+        poll: Time(Duration::ZERO, LONGEST_POLL),
+        /// An output's safe value
+        safe: Scalar,
+        /// What a numeric output gets in place of 0
+        idle: Scalar,
+        /// On a spare output: the interval of its change
+        heartbeat: Time(Duration::from_millis(10), LONGEST_WAIT),
+        /// Modbus: writes an output again though unchanged
+        refresh: Time(Duration::ZERO, LONGEST_WAIT),
+        /// Modbus: restores an output if its device may have lost it
+        rewrite: Flag,
+        /// What its failure does, while its device answers
+        on_loss: Choice<bool>(&ON_LOSS),
+    }
+}
+
+/// What a device's outputs have unless they say otherwise.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct OutputDefaults {
+    pub(super) refresh: Option<Duration>,
+    pub(super) rewrite: bool,
+}
 
 /// Where a value is on its device.
 #[derive(Debug, Clone)]
@@ -87,6 +141,11 @@ impl Point {
         Some((table, address..=address.saturating_add(self.encoding.format.words() - 1)))
     }
 
+    /// The `debounce` that its driver applies. A counter's is the kernel's.
+    pub fn software_debounce(&self) -> Duration {
+        if self.encoding.is_bool() { self.debounce } else { Duration::ZERO }
+    }
+
     /// Reads a value for it, into SI units: a bool, or a number in its unit or with another.
     pub fn parse(&self, text: &str) -> Result<f64, Box<dyn std::error::Error>> {
         if self.encoding.is_bool() {
@@ -97,12 +156,13 @@ impl Point {
 
     pub(super) fn read(
         section: &Section<'_>,
-        device: &Device,
+        driver: &Driver,
+        defaults: OutputDefaults,
         signal: Option<(usize, &Field)>,
         is_output: bool,
     ) -> Option<Self> {
         let (point, wanted) = (section.item, signal.map(|(_, field)| &field.kind));
-        let (location, raw) = match &device.driver {
+        let (location, raw) = match driver {
             Driver::Modbus(modbus) => register(section, modbus, wanted, is_output)?,
             Driver::OpenProtocol(tool) => {
                 let item = ToolItem::read(section, tool, is_output)?;
@@ -114,43 +174,42 @@ impl Point {
             matches!(location, Location::Pin(Pin { function: Function::Counter(_), .. }));
         let is_register = matches!(location, Location::Register(_));
         let (encoding, dimension) = scaled(section, raw, wanted)?;
-        let interval =
-            |applies: bool, key, least| applies.then(|| time(section, key, least)).flatten();
-        let debounce = interval(!is_output, "debounce", Duration::ZERO);
+        let debounce = section.read_if(!is_output, POINT.debounce);
         if debounce.is_some() && !encoding.is_bool() && !is_counter {
             return point.fail("debounce applies only to a bool or a counter");
         }
-        let heartbeat = interval(is_output, "heartbeat", Duration::from_millis(10));
+        let heartbeat = section.read_if(is_output, POINT.heartbeat);
         if heartbeat.is_some() && (signal.is_some() || matches!(location, Location::Tool(_))) {
             return point
                 .fail("a heartbeat must be a spare output, which the program does not drive");
         }
-        let safe = match is_output.then(|| section.get("safe")) {
+        let safe = match is_output.then(|| section.get(POINT.safe)) {
             Some(Some(safe)) if encoding.is_bool() => f64::from(u8::from(safe.flag()?)),
             Some(Some(safe)) => safe.parse(|text| number(text, &encoding, dimension))?,
             Some(None) => return point.fail("the output has no `safe` value"),
             None => 0.0,
         };
-        let key = |applies: bool, key| applies.then(|| section.get(key)).flatten();
-        let idle = match key(is_output && !encoding.is_bool(), "idle") {
-            Some(idle) => Some(idle.parse(|text| number(text, &encoding, dimension))?),
-            None => encoding.encode(0.0).is_none().then_some(safe),
-        };
+        let idle =
+            match (is_output && !encoding.is_bool()).then(|| section.get(POINT.idle)).flatten() {
+                Some(idle) => Some(idle.parse(|text| number(text, &encoding, dimension))?),
+                None => encoding.encode(0.0).is_none().then_some(safe),
+            };
         let field = signal.map(|(_, field)| field);
         let is = |property: fn(&Field) -> bool| field.is_some_and(property);
-        let announced_by = key(!is_output, "announced_by").into_iter().flat_map(Item::list);
+        let announced_by = section.read_if(!is_output, POINT.announced_by).into_iter().flatten();
         Some(Self {
             idle,
-            rewrite: key(is_register && is_output, "rewrite")
-                .and_then(Item::flag)
-                .unwrap_or(device.rewrite),
+            rewrite: section
+                .read_if(is_register && is_output, POINT.rewrite)
+                .unwrap_or(defaults.rewrite),
             is_discrete: encoding.is_bool() || is(|field| !matches!(field.kind, Kind::Quantity(_))),
-            is_immediate: key(!is_output, "immediate")
-                .and_then(Item::flag)
+            is_immediate: section
+                .read_if(!is_output, POINT.immediate)
                 .unwrap_or(is(|field| field.immediate || is_emergency_stop(field))),
             is_slow: is(|field| field.slow),
             is_lamp: is(Field::is_lamp),
-            dispensable: is_dispensable(section)
+            dispensable: section
+                .read(POINT.on_loss)
                 .unwrap_or(is(|field| field.slow || field.is_lamp())),
             announcers: field.map(|field| field.announcers.clone()).unwrap_or_default(),
             announced_by: announced_by
@@ -161,11 +220,8 @@ impl Point {
             location,
             encoding,
             debounce: debounce.unwrap_or_default(),
-            poll: key(is_register && !is_output, "poll")
-                .and_then(|poll| poll.duration(Duration::ZERO..=LONGEST_POLL))
-                .unwrap_or_default(),
-            refresh: interval(is_register && is_output, "refresh", Duration::ZERO)
-                .or(device.refresh),
+            poll: section.read_if(is_register && !is_output, POINT.poll).unwrap_or_default(),
+            refresh: section.read_if(is_register && is_output, POINT.refresh).or(defaults.refresh),
             heartbeat,
             safe,
             place: point.place(),
@@ -197,15 +253,15 @@ fn register(
         |safe: Item<'_>| safe.text().is_some_and(|it| it.starts_with(char::is_alphabetic));
     let looks_like_bool = || {
         if is_output {
-            section.get("safe").is_some_and(is_word)
+            section.get(POINT.safe).is_some_and(is_word)
         } else {
-            section.get("debounce").is_some()
+            section.get(POINT.debounce).is_some()
         }
     };
-    let format = match (section.get("bit"), section.get("type")) {
+    let format = match (section.get(POINT.bit), section.get(POINT.r#type)) {
         (Some(bit), _) if table.is_bits() => return bit.fail("only a register has bits"),
-        (Some(bit), _) => Format::Bit(bit.integer(0..=15)?),
-        (None, Some(kind)) => kind.one_of(Format::NAMES)?,
+        (Some(_), _) => Format::Bit(section.read(POINT.bit)?),
+        (None, Some(_)) => section.read(POINT.r#type)?,
         (None, None)
             if table.is_bits() || wanted.map_or_else(looks_like_bool, |it| *it == Kind::Bool) =>
         {
@@ -224,20 +280,19 @@ fn register(
             "`write: single` cannot write a value of several registers; `write: halves` can",
         );
     }
-    let markers =
-        (!is_output).then(|| section.get("invalid")).flatten().into_iter().flat_map(Item::list);
+    let markers = section.read_if(!is_output, POINT.invalid).into_iter().flatten();
     let encoding = Encoding {
         invalid: markers.map(|it| marker(it, format)).collect::<Option<_>>()?,
         inverted: matches!(format, Format::Bool | Format::Bit(_))
-            && section.get("active_low").map_or(Some(false), Item::flag)?,
-        order: section.get("order").map_or(Some(device.order), Order::read)?,
+            && section.read_or(POINT.active_low, false)?,
+        order: section.read_or(POINT.order, device.order)?,
         ..Encoding::plain(format, 1.0)
     };
     Some((Location::Register(register), encoding))
 }
 
 fn pin(section: &Section<'_>, on_pi: bool, is_output: bool) -> Option<(Location, Encoding)> {
-    let pin = Pin::read(section, on_pi, is_output)?;
+    let pin = Pin::read(section, on_pi, is_output, section.read_or(POINT.active_low, false)?)?;
     let encoding = match pin.function {
         Function::Level => Encoding::plain(Format::Bool, 1.0),
         Function::Counter(_) => Encoding::plain(Format::U32, 1.0),
@@ -252,7 +307,8 @@ fn scaled(
     raw: Encoding,
     wanted: Option<&Kind>,
 ) -> Option<(Encoding, Option<Dimension>)> {
-    let [scale, offset, unit] = ["scale", "offset", "unit"].map(|key| section.get(key));
+    let [scale, offset, unit] =
+        [section.get(POINT.scale), section.get(POINT.offset), section.get(POINT.unit)];
     if wanted.is_some_and(|kind| (*kind == Kind::Bool) != raw.is_bool()) {
         let (needs, gives) =
             if raw.is_bool() { ("a number", "a bool") } else { ("a bool", "a number") };

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use takt_config::io_map::Announcement;
+use takt_core::runtime::Announcement;
 use takt_core::{Quality, Sample};
 
 /// When an input's sample was known, in machine time.

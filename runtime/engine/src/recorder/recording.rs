@@ -2,7 +2,6 @@
 //! mean, and the entries.
 
 use std::io::Read;
-use std::path::Path;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
@@ -138,13 +137,12 @@ impl Recording {
             .concat()
     }
 
-    /// Reads a file.
-    pub fn open(path: &Path) -> Result<Self, RecordingError> {
-        let (metadata, mut bytes) = (path.metadata()?, Vec::new());
-        if !metadata.is_file() || metadata.len() > LARGEST_FILE {
+    /// Reads a file's bytes from `source`, up to the limit of its size.
+    pub fn read(source: impl Read) -> Result<Self, RecordingError> {
+        let mut bytes = Vec::new();
+        if source.take(LARGEST_FILE + 1).read_to_end(&mut bytes)? as u64 > LARGEST_FILE {
             return Err(RecordingError::NotARecording);
         }
-        std::fs::File::open(path)?.take(LARGEST_FILE).read_to_end(&mut bytes)?;
         Self::from_bytes(&bytes)
     }
 

@@ -9,8 +9,8 @@ use takt_core::{Blueprint, Draft, Field, Setup};
 use super::entry::{Asked, Values};
 use super::trace::Frame;
 use super::{Declared, Recording, RecordingError};
+use crate::Supervision;
 use crate::controller::{Controller, Tick};
-use crate::supervision::Supervision;
 
 /// The first scan in which a program did not do what was recorded.
 #[derive(Debug, Clone, PartialEq)]

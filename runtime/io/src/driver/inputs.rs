@@ -65,7 +65,7 @@ impl Input {
     fn new(point: &Point) -> Self {
         Self {
             encoding: point.encoding.clone(),
-            debouncer: Debouncer::of(point),
+            debouncer: Debouncer::new(point.software_debounce()),
             is_discrete: point.is_discrete,
             is_immediate: point.is_immediate,
             dispensable: point.dispensable,

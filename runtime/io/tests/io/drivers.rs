@@ -3,7 +3,7 @@ use std::time::Duration;
 use takt_config::io_map::{Driver, Location, Register, Table, Wiring};
 use takt_core::runtime::{Memory, Origin, Request};
 use takt_core::{Command, Quality, RuntimeAlarm, State};
-use takt_engine::{Clock, Controller, Image, Machine, Schedule, Supervision};
+use takt_engine::{Clock, Controller, Image, Machine, Schedule};
 use takt_io::{Drivers, RunningDrivers};
 use takt_sim::Twin;
 use tokio::net::{TcpListener, TcpStream};
@@ -52,7 +52,7 @@ impl Cell {
         miswire(&mut cabled);
 
         let mut image = Image::new(wiring.safe.clone());
-        let mut supervision = Supervision::of_wiring(&wiring);
+        let mut supervision = wiring.supervision();
         let drivers = Drivers::new(
             &cabled,
             &mut takt_io::Links::default(),

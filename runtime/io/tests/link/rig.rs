@@ -7,7 +7,7 @@ use takt_chart::Library;
 use takt_config::{Files, MachineFile, Site};
 use takt_core::runtime::{Event, Memory, Origin, PartRecord, Request};
 use takt_core::{Command, RuntimeAlarm, Sample, State};
-use takt_engine::{Controller, Image, Supervision, Tick};
+use takt_engine::{Controller, Image, Tick};
 use takt_io::{
     Connecting, Connector, Drivers, Endpoint, Links, RunningDrivers, Stream, VirtualScan,
 };
@@ -64,7 +64,7 @@ impl Rig {
         let (a, b, scan) = (Device::default(), Device::default(), VirtualScan::new("m"));
         let mut links = Links::through(Arc::new(Cabinet([a.clone(), b.clone()])));
         let (mut image, mut supervision) =
-            (Image::new(machine.wiring.safe.clone()), Supervision::of(&machine));
+            (Image::new(machine.wiring.safe.clone()), machine.supervision());
         let drivers = Drivers::in_virtual_time(
             &machine.wiring,
             &mut links,

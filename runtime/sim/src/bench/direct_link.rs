@@ -71,13 +71,13 @@ impl DirectLink {
             announcements: Announcements::new(&machine.wiring.announcements),
             // Not the plant's sequence.
             chance: Pcg64Mcg::seed_from_u64(seed.rotate_left(32)),
-            ..Self::new(&Supervision::of(machine))
+            ..Self::new(&machine.supervision())
         }
     }
 
     /// The machine's supervision, with one entry more by which this link tells that it is down.
     pub(super) fn supervision(machine: &MachineFile) -> Supervision {
-        let mut supervision = Supervision::of(machine);
+        let mut supervision = machine.supervision();
         if machine.wiring.devices.iter().any(|device| !device.dispensable) {
             supervision.lost_after.push(Some(Duration::MAX));
         }

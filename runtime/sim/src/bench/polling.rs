@@ -22,7 +22,7 @@ impl SlowInput {
         let inputs = wiring.inputs().map(|(input, point, poll)| Self {
             input,
             poll,
-            debouncer: Debouncer::of(point),
+            debouncer: Debouncer::new(point.software_debounce()),
             next_poll: Duration::ZERO,
             shown: Sample::default(),
             held_since: Duration::ZERO,

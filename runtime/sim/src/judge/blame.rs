@@ -43,7 +43,7 @@ impl Lies {
             |_| InputTrace { reaction: REACTION + 2 * machine.scan.period, last_wrong: None };
         let mut inputs: Vec<_> = blueprint.inputs.iter().map(trace).collect();
         for (index, point, poll) in machine.wiring.inputs() {
-            inputs[index].reaction += poll + takt_engine::Debouncer::of(point).time;
+            inputs[index].reaction += poll + point.software_debounce();
         }
         let outputs = vec![OutputTrace::default(); blueprint.outputs.len()];
         Self { blueprint, inputs, outputs, latest: None }

@@ -1,10 +1,9 @@
-//! The limits within which a controller keeps its program.
+//! What a machine's files ask of its scan, as plain values: the engine knows no file.
 
 use std::time::Duration;
 
 /// What the I/O map and the machine file say about supervision.
 #[derive(Debug, Clone)]
-#[non_exhaustive]
 pub struct Supervision {
     /// For each input, the silence after which it is lost; `None` if it is not mapped.
     /// Entries past the program's inputs watch a link, and the program does not see them.
@@ -33,23 +32,44 @@ impl Supervision {
             acting_timeout: None,
         }
     }
+}
 
-    /// As an I/O map asks.
-    pub fn of_wiring(wiring: &takt_config::io_map::Wiring) -> Self {
-        let spare = wiring.devices.iter().filter(|it| it.dispensable).flat_map(|it| &it.inputs);
+/// How a machine's scan is scheduled.
+#[derive(Debug, Clone)]
+pub struct Schedule {
+    /// The scan period, in machine time.
+    pub period: Duration,
+    /// How late a scan may be before the watchdog puts the outputs safe.
+    pub watchdog: Duration,
+    /// The SCHED_FIFO priority to ask for; 0 for ordinary scheduling.
+    pub priority: u8,
+    /// The CPU to pin the scan to.
+    pub cpu: Option<usize>,
+    /// Refuse to run without all that was asked for.
+    pub require_realtime: bool,
+    /// How early to wake, and then to busy-wait for the deadline.
+    pub spin: Duration,
+}
+
+impl Schedule {
+    /// Under ordinary scheduling.
+    pub fn new(period: Duration, watchdog: Duration) -> Self {
         Self {
-            dispensable: spare.filter_map(|it| it.signal).collect(),
-            ..Self::new(wiring.lost_after.clone(), wiring.safe.clone())
+            period,
+            watchdog,
+            priority: 0,
+            cpu: None,
+            require_realtime: false,
+            spin: Duration::ZERO,
         }
     }
+}
 
-    /// As a machine file and its I/O map ask.
-    pub fn of(machine: &takt_config::MachineFile) -> Self {
-        Self {
-            scan_budget: machine.scan.budget,
-            overruns_to_fault: machine.scan.overruns_to_fault,
-            acting_timeout: machine.scan.acting_timeout,
-            ..Self::of_wiring(&machine.wiring)
-        }
-    }
+/// A change of `signal` waits until `reading` has been read after it. Both are inputs' indices.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Announcement {
+    /// The flag, counter, id or quantity.
+    pub signal: usize,
+    /// What it announces.
+    pub reading: usize,
 }

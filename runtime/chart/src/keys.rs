@@ -1,0 +1,258 @@
+//! The keys of a chart.
+
+#![allow(dead_code, reason = "the loader still names them by their text")]
+
+use takt_config::keys::{Form, Kind};
+use takt_core::runtime::{MAX_FIELD_NUMBER, MAX_LABEL_NUMBER};
+
+use crate::{block, plant};
+
+/// The keys of a chart.
+pub const CHART_KEYS: &dyn Form = &CHART;
+
+fn block_kinds() -> Vec<Kind> {
+    block::models().iter().map(|model| model.kind(|_| false)).collect()
+}
+
+fn part_kinds() -> Vec<Kind> {
+    plant::models().iter().map(|model| model.kind(plant::Stock::takes_parts)).collect()
+}
+
+fn words(words: &[&str]) -> Vec<String> {
+    words.iter().map(|word| (*word).into()).collect()
+}
+
+takt_config::keys! {
+    pub(crate) CHART {
+        /// The program's name
+        name [required]: Text,
+        /// By name
+        inputs: Named(&INPUT),
+        /// By name
+        outputs: Named(&OUTPUT),
+        /// What was built
+        machine: Named(&SETTING),
+        /// What a recipe gives
+        setpoints: Named(&SETPOINT),
+        /// Worked out from machine data and setpoints
+        constants: Named(&Scalar),
+        /// What every recipe must pass
+        checks: Named(&CHECK),
+        /// By name
+        variables: Named(&VARIABLE),
+        /// Where parts can be, in the order that they pass
+        stations: List(&Text),
+        /// What a part record holds
+        measurements: Named(&MEASUREMENT),
+        /// Why a part can be NOK
+        reasons: Named(&LABEL),
+        /// The reasons whose readings say nothing of the process
+        unmeasured: List(&Text),
+        /// A doubt about the OK side stops the machine
+        suspect: Keys(&SUSPECT),
+        /// What proves the measuring chain, and when
+        masters: Keys(&MASTERS),
+        /// What an operator can press
+        buttons: Named(&LABEL),
+        /// By name
+        alarms: Named(&ALARM),
+        /// Function blocks
+        blocks: Named(&Kinds(block_kinds)),
+        /// For each output, its conditions under their words
+        interlocks: Named(&Named(&Scalar)),
+        /// Actions in every scan, except in Manual mode
+        always: List(&Text),
+        /// As `always`, but their outputs may be on while the machine is stopped
+        lamps: List(&Text),
+        /// By name
+        steps [required]: Named(&STEP),
+        /// The machine's physics
+        plant: Keys(&PLANT),
+    }
+    pub(crate) DOCUMENTED {
+        /// What it means, for an operator
+        doc: Text,
+    }
+    pub(crate) VALUE: DOCUMENTED {
+        /// Makes it a physical value, shown in this unit
+        unit: Text,
+        /// For a value with no unit
+        r#type: Words(|| words(&["bool", "count", "real"])),
+        /// Makes it a choice of these names, each with its number
+        options: Named(&Whole::<u16>(1, u16::MAX)),
+    }
+    pub(crate) LIMITS {
+        /// The least that will do
+        min: Scalar,
+        /// The most that will do
+        max: Scalar,
+    }
+    pub(crate) SIGNAL: VALUE {
+        /// HMIs and records go by it, so give one that no other in this list has had, or `none`
+        number [required]: Either(&Whole::<u16>(1, MAX_FIELD_NUMBER), &Choice(&[("none", ())])),
+        /// An I/O map may leave it out
+        optional: Flag,
+    }
+    pub(crate) INPUT: SIGNAL {
+        /// No verdict or motion waits on this input, so an I/O map may read it seldom
+        slow: Flag,
+    }
+    pub(crate) OUTPUT: SIGNAL {
+        /// Manual mode may drive this output
+        jog: Flag,
+    }
+    pub(crate) SETTING: VALUE + LIMITS {
+        /// Where a file gives none
+        default: Scalar,
+    }
+    pub(crate) SETPOINT: SETTING {
+        /// HMIs and records go by it, so give one that no other in this list has had
+        number [required]: Whole<u16>(1, MAX_FIELD_NUMBER),
+    }
+    pub(crate) VARIABLE: VALUE {
+        /// Its value at the start
+        initial: Scalar,
+        /// It survives a restart, and needs a number
+        retain: Flag,
+        /// Retained, it says where a part is, so `--sim` starts without it
+        locates_part: Flag,
+        /// Of a retained variable. HMIs go by it, so give one that no other in this list has had
+        number: Whole<u16>(1, MAX_FIELD_NUMBER),
+    }
+    pub(crate) MEASUREMENT: VALUE + LIMITS {
+        /// An expression
+        value [required]: Scalar,
+        /// The NOK reason for a value outside its limits
+        reason: Text,
+        /// A part can be OK without it
+        optional: Flag,
+        /// It differs from part to part, so a reading that repeats is suspect
+        varies: Flag,
+    }
+    pub(crate) CHECK: LIMITS {
+        /// An expression
+        value [required]: Scalar,
+        /// Of the value and its limit
+        unit: Text,
+        /// The setpoint or machine datum to change
+        blames [required]: Text,
+        /// What follows that name in a refusal
+        failure: Text,
+        /// What the value is called there
+        what: Text,
+        /// Only warns
+        warn: Flag,
+    }
+    pub(crate) LABEL: DOCUMENTED {
+        /// HMIs and records go by it, so give one that no other in this list has had
+        number [required]: Whole<u16>(1, MAX_LABEL_NUMBER),
+    }
+    pub(crate) ALARM: LABEL {
+        /// What it does to the machine
+        reaction [required]: Words(|| words(&["warn", "suspend", "hold", "stop", "abort"])),
+        /// Its cause
+        when: Scalar,
+    }
+    pub(crate) STEP: DOCUMENTED {
+        /// HMIs and records go by it, so give one that no other in this list has had
+        number [required]: Whole<u16>(1, u16::MAX),
+        /// Active at Start, or at Reset or Stop
+        initial: Words(|| words(&["true", "false", "resetting", "stopping"])),
+        /// A hold or a suspend may pause here
+        rest: Flag,
+        /// Actions on entering; an output is stored
+        entry: List(&Text),
+        /// Actions in every scan; an output is not stored
+        r#do: List(&Text),
+        /// Actions on leaving; an output is stored
+        exit: List(&Text),
+        /// What it may take
+        budget: Text,
+        /// What happens when it takes too long
+        timeout: Keys(&TIMEOUT),
+        /// Its transitions; the first that is true is taken
+        next: List(&Either(&Text, &TRANSITION)),
+    }
+    pub(crate) TIMEOUT {
+        /// Twice the budget unless given
+        after: Text,
+        /// The alarm to raise
+        alarm: Text,
+        /// The step to go to
+        to: List(&Text),
+    }
+    pub(crate) TRANSITION {
+        /// Its condition; TRUE unless given
+        when: Scalar,
+        /// The next step, several in parallel, or `end`
+        to [required]: List(&Text),
+        /// The other steps that it joins
+        with: List(&Text),
+    }
+    pub(crate) SUSPECT {
+        /// Active while a doubt stands; `ok-side-in-doubt` unless given
+        alarm: Text,
+        /// Lifts the doubts; `ok-side-quarantined` unless given
+        button: Text,
+        /// The signals whose force or jog raises a doubt; all unless given
+        rests_on: List(&Text),
+    }
+    pub(crate) MASTERS {
+        /// The master that is just outside the limit
+        limit: Keys(&MASTER),
+        /// The good master
+        good: Keys(&MASTER),
+        /// The most time between two checks
+        every: Scalar,
+        /// The most parts between two checks
+        every_parts: Scalar,
+        /// Due at each new batch or recipe, unless false
+        each_batch: Flag,
+        /// For a failed check; `master-out-of-window` unless given
+        alarm: Text,
+    }
+    pub(crate) MASTER {
+        /// Whether this machine has it; TRUE unless given
+        when: Scalar,
+        /// Each measurement's window
+        readings [required]: Named(&WINDOW),
+    }
+    pub(crate) WINDOW: LIMITS {
+        /// The measurement's own unless given
+        value: Scalar,
+    }
+    pub(crate) PLANT {
+        /// Its settings and faults
+        conditions: Named(&CONDITION),
+        /// Its cylinders, conveyors and other equipment
+        parts: Named(&Kinds(part_kinds)),
+        /// What each input reads
+        sensors: Named(&Scalar),
+        /// Which of its parts each station is
+        stations: Named(&Text),
+        /// The true values of measurements
+        readings: Named(&READING),
+        /// Abuses, each under its words
+        damage: Named(&Either(&Scalar, &DAMAGE)),
+    }
+    pub(crate) CONDITION: VALUE {
+        /// Unless a file gives another
+        default [required]: Scalar,
+    }
+    pub(crate) READING {
+        /// The part of the plant that a workpiece leaves when it is taken
+        at [required]: Text,
+        /// An expression
+        value [required]: Scalar,
+        /// How far a record may be from it
+        tolerance [required]: Scalar,
+    }
+    pub(crate) DAMAGE {
+        /// Its condition
+        when [required]: Scalar,
+        /// Each output that does it, with the inputs that it trusts
+        guards: Named(&List(&Text)),
+        /// Holds while a fault of the plant does it
+        by_fault: Scalar,
+    }
+}
