@@ -180,7 +180,7 @@ fn a_tables_mistakes_are_placed_at_their_rows() {
     let table = "name;device;input_register;scael;unit\n\nair;rack;0;0,001;bar\nlift_up;rack;9\n;rack;3\nx;rack;1;;;7\n";
     let errors = importing(table).takt(&["check", MACHINE]).err;
     for (row, cause) in [
-        (3, "unknown key `scael` in air"),
+        (1, "unknown column `scael`"),
         (5, "the row has no name"),
         (6, "`7` is in a column that has no title"),
     ] {

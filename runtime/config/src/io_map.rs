@@ -15,6 +15,8 @@ mod overlap;
 mod point;
 mod register;
 mod safe_map;
+#[cfg(test)]
+mod tests;
 
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};

@@ -1,6 +1,8 @@
 //! Walks a file's tree, and collects what is wrong on the way.
 
 mod section;
+#[cfg(test)]
+mod tests;
 
 use std::cell::RefCell;
 use std::fmt::Display;
@@ -264,7 +266,6 @@ impl<'a> Item<'a> {
             |fits: &dyn Fn(&str) -> bool| names.iter().position(|name| fits(name.as_ref()));
         let found = position(&|name| name == text)
             .or_else(|| position(&|name| name.eq_ignore_ascii_case(text)))
-            .or_else(|| position(&|name| same_word(name, text)))
             .or_else(|| {
                 let flag = parse_flag(text).ok()?.to_string();
                 position(&|name| name == flag)

@@ -61,7 +61,13 @@ impl<T: Copy> Readable<'_> for keys::Choice<T> {
     type Value = T;
 
     fn read(&self, item: Item<'_>) -> Option<T> {
-        item.one_of(self.0.iter().copied())
+        let spelt =
+            |(word, _): &&(&str, T)| item.as_text().is_some_and(|text| same_word(word, text));
+        self.0
+            .iter()
+            .find(spelt)
+            .map(|(_, value)| *value)
+            .or_else(|| item.one_of(self.0.iter().copied()))
     }
 }
 

@@ -1,0 +1,101 @@
+//! The stations, steps, alarms and buttons, as an operator sees them.
+
+takt_core::choice! {
+    /// Where a part can be. The fourth fixture returns empty.
+    pub enum Station {
+        /// Where the welder places it.
+        Load = 1,
+        /// Under the nutrunner.
+        Test = 2,
+        /// Above the diverter.
+        Discharge = 3,
+    }
+}
+
+takt_core::choice! {
+    /// The steps, each with what it waits for.
+    pub enum Step {
+        /// Waiting for the lift to be down and the diverter at NOK.
+        Home = 1,
+        /// Waiting for the chain to reach the next position.
+        Index = 2,
+        /// Waiting for the welder to place a part.
+        AwaitPart = 10,
+        /// Waiting for the operator to place the master part.
+        AwaitMaster = 11,
+        /// Waiting in case a part is already being placed.
+        Withdraw = 12,
+        /// Waiting for the welder to end its handshake.
+        TakePart = 13,
+        /// Waiting for the lift to come up.
+        Lift = 20,
+        /// Waiting for the nutrunner to start.
+        StartTool = 21,
+        /// Waiting for the nutrunner to reach its torque and dwell.
+        Prove = 22,
+        /// Waiting for the nutrunner's result.
+        ReadResult = 23,
+        /// Waiting for the nutrunner to let go.
+        Release = 24,
+        /// Waiting for the lift to come down.
+        Lower = 25,
+        /// Waiting for the part's record to reach the disk.
+        Record = 30,
+        /// Waiting for the diverter to be in position, and both chutes clear.
+        Divert = 31,
+        /// Waiting for the part to pass its chute sensor.
+        Eject = 32,
+        /// Waiting for the diverter to return to NOK.
+        Return = 33,
+    }
+}
+
+takt_core::alarms! {
+    /// What can go wrong, and what to do.
+    pub enum Alarm {
+        /// An emergency stop is pressed. Release it, then clear and reset.
+        EmergencyStop = 1 => Abort,
+        /// The guard is open. Close it, then clear and reset.
+        GuardOpen = 2 => Abort,
+        /// The air pressure is low. Check the supply and the regulator, then unhold.
+        LowAir = 3 => Hold,
+        /// The OK rack is full. Change it.
+        OkRackFull = 4 => Suspend,
+        /// The NOK rack is full. Change it.
+        NokRackFull = 5 => Suspend,
+        /// Too many NOK parts in a row. Have the welder checked, then reset.
+        CheckWelder = 6 => Stop,
+        /// A part went down the wrong chute. Check the diverter.
+        WrongChute = 7 => Stop,
+        /// A part was seen in neither chute. Find it, and check the chute sensors.
+        NoChute = 8 => Stop,
+        /// The OK rack may hold a bad part. Quarantine it, then press rack-quarantined.
+        OkRackSuspect = 9 => Stop,
+        /// The master part passed the test. Have the nutrunner checked.
+        MasterPassed = 10 => Stop,
+        /// The chain did not reach its position. Check for a jam, and the servo.
+        IndexTimeout = 11 => Stop,
+        /// The lift did not reach its end. Check it and its two switches.
+        LiftTimeout = 12 => Stop,
+        /// The diverter did not reach its position, or a chute is blocked.
+        DiverterTimeout = 13 => Stop,
+        /// The nutrunner does not stop. Check its controller.
+        ToolTimeout = 14 => Abort,
+        /// The welder did not end its handshake, or placed no part. Check the load station.
+        WelderHandshake = 15 => Stop,
+        /// A part left its fixture between load and test. Find it.
+        PartLost = 16 => Stop,
+        /// Both end switches of the lift or of the diverter are on. Check them.
+        SwitchFault = 17 => Abort,
+        /// The nutrunner's results do not match its runs. Check its controller, then reset.
+        ToolOutOfStep = 18 => Stop,
+    }
+}
+
+takt_core::choice! {
+    /// What an operator can press.
+    pub enum Button {
+        /// The suspect OK rack has been taken away for a second test.
+        RackQuarantined = 1,
+    }
+}

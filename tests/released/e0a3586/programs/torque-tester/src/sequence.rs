@@ -1,0 +1,168 @@
+//! The machine's cycle: the three stations work at once, then the chain indexes.
+//!
+//! Hold and Suspend let the running steps finish. Stop cuts the index and the test short, and
+//! lets a part that is being placed or ejected arrive. Complete runs the chain empty.
+
+mod discharge;
+mod load;
+mod master;
+mod test;
+
+use serde::{Deserialize, Serialize};
+use statig::prelude::*;
+use takt_core::{Activity, Command, Mode, State as PackMl};
+
+use crate::Scan;
+use crate::names::{Alarm, Station, Step};
+
+pub use test::RESULT_WAIT;
+
+/// How far a station is with this cycle's work.
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+enum Progress {
+    Ready,
+    Busy,
+    Done,
+}
+
+/// Whether new work may begin.
+fn producing(scan: &Scan) -> bool {
+    matches!(scan.state(), PackMl::Execute | PackMl::Completing)
+}
+
+/// Whether the chain carries a part, tracked or not, that has still to reach discharge.
+fn chain_is_loaded(scan: &Scan) -> bool {
+    scan.inputs.part_at_load.is_on()
+        || scan.inputs.part_at_test.is_on()
+        || scan.part(Station::Load).is_some()
+        || scan.part(Station::Test).is_some()
+}
+
+#[derive(Default, Serialize, Deserialize)]
+pub struct Sequence {
+    cycle: StateMachine<Cycle>,
+    master: master::Schedule,
+}
+
+impl Sequence {
+    pub fn scan(&mut self, scan: &mut Scan) -> Activity {
+        self.master.scan(scan);
+        self.cycle.handle_with_context(&(), scan);
+        match self.cycle.state() {
+            State::Home {} | State::FinishIndex {} | State::Index { .. } => Activity::Busy,
+            State::Work {} if scan.state() == PackMl::Completing => Activity::Busy,
+            State::Work {} if self.cycle.inner().stations_busy => Activity::Busy,
+            _ => Activity::Done,
+        }
+    }
+}
+
+#[derive(Default, Serialize, Deserialize)]
+struct Cycle {
+    load: StateMachine<load::Load>,
+    test: StateMachine<test::Test>,
+    discharge: StateMachine<discharge::Discharge>,
+    stations_busy: bool,
+}
+
+#[state_machine(
+    initial = "State::stopped()",
+    context_identifier = "scan",
+    state(derive(Serialize, Deserialize))
+)]
+impl Cycle {
+    #[state]
+    fn stopped(scan: &mut Scan) -> Outcome<State> {
+        if scan.state() == PackMl::Resetting { Transition(State::home()) } else { Handled }
+    }
+
+    #[state(superstate = "running")]
+    fn home(scan: &mut Scan) -> Outcome<State> {
+        let (lift_down, diverter_home) = (scan.inputs.lift_down, scan.inputs.diverter_at_nok);
+        if scan.step(Step::Home) > 2 * scan.machine().lift_time {
+            scan.raise_if(Alarm::LiftTimeout, lift_down.is_off());
+            scan.raise_if(Alarm::DiverterTimeout, diverter_home.is_off());
+        }
+        if lift_down.is_on() && diverter_home.is_on() {
+            Transition(State::finish_index())
+        } else {
+            Super
+        }
+    }
+
+    #[state(superstate = "running")]
+    fn finish_index(&mut self, scan: &mut Scan) -> Outcome<State> {
+        if scan.inputs.in_position.is_on() {
+            return self.begin_work(scan);
+        }
+        drive_chain(scan);
+        Super
+    }
+
+    #[state(superstate = "running")]
+    fn work(&mut self, scan: &mut Scan) -> Outcome<State> {
+        self.test.handle_with_context(&(), scan);
+        self.load.handle_with_context(&(), scan);
+        self.discharge.handle_with_context(&(), scan);
+        let stations = [
+            self.load.state().progress(),
+            self.test.state().progress(),
+            self.discharge.state().progress(),
+        ];
+        self.stations_busy = stations.contains(&Progress::Busy);
+
+        if self.stations_busy && scan.state() == PackMl::Stopping {
+            return Handled;
+        }
+        if stations != [Progress::Done; 3] || !producing(scan) {
+            return Super;
+        }
+        scan.end_cycle();
+        if chain_is_loaded(scan) {
+            Transition(State::index(false))
+        } else if scan.state() == PackMl::Completing {
+            Transition(State::stopped())
+        } else {
+            self.begin_work(scan)
+        }
+    }
+
+    #[state(superstate = "running")]
+    fn index(&mut self, under_way: &mut bool, scan: &mut Scan) -> Outcome<State> {
+        *under_way |= scan.inputs.in_position.is_off();
+        if *under_way && scan.inputs.in_position.is_on() {
+            if scan.mode() == Mode::Maintenance {
+                scan.command(Command::Hold);
+            }
+            return self.begin_work(scan);
+        }
+        drive_chain(scan);
+        Super
+    }
+
+    #[superstate]
+    fn running(scan: &mut Scan) -> Outcome<State> {
+        if halting(scan) { Transition(State::stopped()) } else { Handled }
+    }
+}
+
+impl Cycle {
+    fn begin_work(&mut self, scan: &Scan) -> Outcome<State> {
+        self.load = Default::default();
+        self.test = self.test.inner().for_next_part().state_machine();
+        self.discharge = Default::default();
+        self.stations_busy = false;
+        Transition(if halting(scan) { State::stopped() } else { State::work() })
+    }
+}
+
+fn halting(scan: &Scan) -> bool {
+    scan.state().is_aborted() || matches!(scan.state(), PackMl::Stopping | PackMl::Stopped)
+}
+
+fn drive_chain(scan: &mut Scan) {
+    scan.outputs.index = !halting(scan);
+    if scan.overdue(Step::Index) {
+        scan.raise(Alarm::IndexTimeout);
+    }
+}
