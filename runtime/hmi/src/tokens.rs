@@ -114,27 +114,24 @@ impl Tokens {
 
     /// Everyone who has a token.
     pub fn holders(&self) -> io::Result<Vec<Holder>> {
-        Ok(self.read()?.tokens)
+        Ok(self.read().map_err(io::Error::other)?.tokens)
     }
 
-    pub(crate) fn read(&self) -> io::Result<TokenFile> {
-        let unreadable = |cause: &dyn fmt::Display| io::Error::other(format!("{FILE}: {cause}"));
+    pub(crate) fn read(&self) -> Result<TokenFile, Unreadable> {
         let bytes = match fs::read(self.folder.join(FILE)) {
             Ok(bytes) => bytes,
             Err(cause) if cause.kind() == io::ErrorKind::NotFound => {
                 return Ok(TokenFile::default());
             }
-            Err(cause) => return Err(unreadable(&cause)),
+            Err(cause) => return Err(Unreadable::System(cause.to_string())),
         };
         let json = bytes.strip_prefix("\u{feff}".as_bytes()).unwrap_or(&bytes);
         // The parser's own words may quote the file, and go to the journal.
-        let file: TokenFile = serde_json::from_slice(json).map_err(|cause| {
-            let (line, column) = (cause.line(), cause.column());
-            unreadable(&format!("it is damaged at line {line}, column {column}"))
-        })?;
+        let file: TokenFile = serde_json::from_slice(json)
+            .map_err(|cause| Unreadable::Damaged { line: cause.line(), column: cause.column() })?;
         match file.version {
             VERSION => Ok(file),
-            other => Err(unreadable(&format!("this Takt reads version {VERSION}, not {other}"))),
+            other => Err(Unreadable::Version(other)),
         }
     }
 
@@ -151,10 +148,10 @@ impl Tokens {
         fs::create_dir_all(&self.folder)?;
         self.edit(|holders| {
             if holders.iter().any(|holder| holder.name == name) {
-                return Err(format!("`{name}` has a token already; remove it first"));
+                return Err(EditError::Taken(name.into()));
             }
             if holders.len() >= MOST_TOKENS {
-                return Err(format!("there can be at most {MOST_TOKENS} tokens"));
+                return Err(EditError::TooMany);
             }
             let holder = Holder { name: name.into(), role, sha256: hex(&Sha256::digest(&token)) };
             holders.push(holder.clone());
@@ -167,14 +164,14 @@ impl Tokens {
     pub fn remove(&self, name: &str) -> io::Result<()> {
         self.edit(|holders| {
             let index = holders.iter().position(|holder| holder.name == name);
-            let index = index.ok_or_else(|| format!("`{name}` has no token"))?;
+            let index = index.ok_or_else(|| EditError::Unknown(name.into()))?;
             Ok((Verb::Removed, holders.remove(index)))
         })
     }
 
     fn edit(
         &self,
-        edit: impl FnOnce(&mut Vec<Holder>) -> Result<(Verb, Holder), String>,
+        edit: impl FnOnce(&mut Vec<Holder>) -> Result<(Verb, Holder), EditError>,
     ) -> io::Result<()> {
         let owner = fs::metadata(&self.folder)?;
         let create = |path: &Path| {
@@ -186,7 +183,7 @@ impl Tokens {
         };
         let lock = create(&self.folder.join("tokens.lock"))?;
         lock.lock()?;
-        let mut stored = self.read()?;
+        let mut stored = self.read().map_err(io::Error::other)?;
         let (verb, holder) = edit(&mut stored.tokens).map_err(io::Error::other)?;
         let time = format!("{:.3}", Timestamp::now());
         stored.changes.push(Change { time, origin: origin(), verb, holder });
@@ -198,4 +195,26 @@ impl Tokens {
         fs::rename(draft, self.folder.join(FILE))?;
         File::open(&self.folder)?.sync_all()
     }
+}
+
+/// Why the tokens' file cannot be read.
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub(crate) enum Unreadable {
+    /// In the operating system's words.
+    #[error("{FILE}: {0}")]
+    System(String),
+    #[error("{FILE}: it is damaged at line {line}, column {column}")]
+    Damaged { line: usize, column: usize },
+    #[error("{FILE}: this Takt reads version {VERSION}, not {0}")]
+    Version(u32),
+}
+
+#[derive(Debug, thiserror::Error)]
+enum EditError {
+    #[error("`{0}` has a token already; remove it first")]
+    Taken(String),
+    #[error("there can be at most {MOST_TOKENS} tokens")]
+    TooMany,
+    #[error("`{0}` has no token")]
+    Unknown(String),
 }

@@ -4,6 +4,7 @@
 //! board has a thread of its own, and the field thread only awaits it.
 
 mod cdev;
+mod error;
 mod hardware_pwm;
 mod lines;
 mod pi;
@@ -14,49 +15,34 @@ mod tests;
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 use std::time::Duration;
 
-use takt_config::io_map::{Device, Location, Pin};
+use takt_config::io_map::{Device, Pin};
 use tokio::sync::oneshot;
 use tokio::time::{Instant, timeout};
 
 use crate::statistics::Statistics;
 use crate::words::{Demand, Words};
+pub(crate) use error::GpioError;
+use error::{LineError, PATIENCE};
 use lines::Lines;
-
-/// Longer than a PWM channel waits for its permissions.
-const PATIENCE: Duration = Duration::from_secs(5);
-
-type Failure = Box<dyn std::error::Error>;
-
-#[derive(Debug, Clone, thiserror::Error)]
-pub(crate) enum GpioError {
-    #[error("{0}")]
-    NoChip(String),
-    #[error("{action} {location} for {point}: {cause}")]
-    Line { action: &'static str, location: Location, point: String, cause: String },
-    #[error("cannot start a thread: {0}")]
-    NoThread(Arc<std::io::Error>),
-    #[error("the chip has not answered within {PATIENCE:?}")]
-    Hangs,
-}
 
 trait Chip: Send {
     /// The same for as long as the process runs.
     fn name(&self) -> String;
-    fn input(&self, pin: &Pin, debounce: Duration) -> Result<Box<dyn Input>, Failure>;
+    fn input(&self, pin: &Pin, debounce: Duration) -> Result<Box<dyn Input>, LineError>;
     /// Direction, polarity and level come at once, so that no other level shows on the way.
-    fn output(&self, pin: &Pin, first: u16) -> Result<Box<dyn Output>, Failure>;
+    fn output(&self, pin: &Pin, first: u16) -> Result<Box<dyn Output>, LineError>;
     /// Reads a line, and leaves its direction as it is.
-    fn peek(&self, pin: &Pin) -> Result<bool, Failure>;
+    fn peek(&self, pin: &Pin) -> Result<bool, LineError>;
 }
 
 trait Input: Send {
     /// 0 or 1, or a counter's count since the line was taken.
-    fn get(&mut self) -> Result<u32, Failure>;
+    fn get(&mut self) -> Result<u32, LineError>;
 }
 
 trait Output: Send {
     /// 0 or 1, or a duty cycle.
-    fn set(&mut self, word: u16) -> Result<(), Failure>;
+    fn set(&mut self, word: u16) -> Result<(), LineError>;
 }
 
 type Job = Box<dyn FnOnce() + Send>;
@@ -73,12 +59,12 @@ pub(crate) struct Board {
 
 impl Board {
     pub(crate) fn on_pi(device: &Device) -> Result<Self, GpioError> {
-        Ok(Self::new(device, pi::Header::open().map_err(GpioError::NoChip)?))
+        Ok(Self::new(device, pi::Header::open()?))
     }
 
     pub(crate) fn on_chip(device: &Device, wanted: &str) -> Result<Self, GpioError> {
         let chip = cdev::CharacterDevice::find(wanted, |label| label == wanted);
-        Ok(Self::new(device, chip.map_err(GpioError::NoChip)?))
+        Ok(Self::new(device, chip?))
     }
 
     fn new(device: &Device, chip: impl Chip + 'static) -> Self {

@@ -5,34 +5,30 @@
 //! down are fetched and logged, and are never OK for the program.
 
 mod backfill;
+mod connecting;
 pub mod frame;
 mod overdue;
 mod recovery;
 mod results;
 mod session;
+mod starting;
 #[cfg(test)]
 mod tests;
 pub mod tightening;
 
-use std::sync::{Arc, Mutex};
-use std::time::Duration;
+use std::sync::Arc;
 
 use takt_config::io_map::{Device, Location, OpenProtocol, Point, ToolItem};
-use tokio::time::{Instant, sleep};
+use tokio::time::Instant;
 
 use crate::connector::Connector;
 use crate::statistics::Statistics;
 use crate::words::{Demand, Words};
 use backfill::Backfill;
-use frame::{Frame, code, mid};
+use frame::{Frame, mid};
 use overdue::RunWatch;
 use results::Results;
 use session::{News, Session, SessionError};
-
-/// A controller that is still closing the last session refuses the next for a moment.
-const BUSY_PATIENCE: Duration = Duration::from_secs(2);
-/// One that is booting takes connections before it answers on them.
-const SILENT_PATIENCE: Duration = Duration::from_secs(10);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Run {
@@ -59,26 +55,6 @@ fn item(point: &Point) -> Option<ToolItem> {
 
 fn position(points: &[Point], wanted: ToolItem) -> Option<usize> {
     points.iter().position(|point| item(point) == Some(wanted))
-}
-
-/// Fails once `request` is overdue and its run is no longer wanted. That resets the connection, so
-/// that a start which TCP has still to send again never arrives.
-async fn unless_called_off(
-    request: impl Future<Output = Result<(), SessionError>>,
-    patience: Duration,
-    still_wanted: impl Fn() -> bool,
-) -> Result<(), SessionError> {
-    let called_off = async move {
-        sleep(patience).await;
-        while still_wanted() {
-            sleep(Duration::from_millis(1)).await;
-        }
-    };
-    tokio::select! {
-        biased;
-        outcome = request => outcome,
-        () = called_off => Err(SessionError::CalledOff),
-    }
 }
 
 pub(crate) struct Client {
@@ -124,7 +100,7 @@ impl Client {
 
     /// Once connected, it waits only for news that is overdue.
     pub(crate) async fn poll(&mut self) -> Result<Vec<(usize, Words)>, ToolError> {
-        self.talk(Role::Driver, async |this, session| {
+        self.converse(Role::Driver, async |this, session| {
             session.receive().await?;
             this.take_news(session);
             this.recover_overdue_news(session).await?;
@@ -147,7 +123,7 @@ impl Client {
         let program = position(&self.device.outputs, ToolItem::Program);
         let program = program.map(|index| demand.words[index][0]);
         let mut wanted = || run.is_some_and(|index| demand.now()[index][0] != 0);
-        self.talk(Role::Driver, async |this, session| {
+        self.converse(Role::Driver, async |this, session| {
             match (this.run, wanted()) {
                 (Run::Off, true) => {
                     this.run = Run::On;
@@ -172,7 +148,7 @@ impl Client {
     ) -> Vec<Result<Words, ToolError>> {
         let started = Instant::now();
         let heard = self
-            .talk(Role::Commissioning, async |_, session| {
+            .converse(Role::Commissioning, async |_, session| {
                 session.ask(Frame::new(mid::KEEP_ALIVE, ""), |_| true).await
             })
             .await;
@@ -188,7 +164,7 @@ impl Client {
         words: &[u16],
     ) -> Result<(), ToolError> {
         let is_run = item(&self.device.outputs[output]) == Some(ToolItem::Run);
-        self.talk(Role::Commissioning, async |this, session| match (is_run, words[0]) {
+        self.converse(Role::Commissioning, async |this, session| match (is_run, words[0]) {
             (true, 0) => this.stop(session).await,
             (true, _) => this.start(session, None, &mut || true).await,
             (false, program) => session.command(mid::SELECT_PROGRAM, Some(program)).await,
@@ -196,15 +172,8 @@ impl Client {
         .await
     }
 
-    /// The least pause before the next attempt to connect. Some controllers keep a dead session until
-    /// they have heard nothing for 15 s, and each attempt begins that time anew.
-    pub(crate) fn backoff(&self) -> Duration {
-        let is_due = self.back_off_from.is_some_and(|from| Instant::now() >= from);
-        if is_due { self.settings.backoff } else { Duration::ZERO }
-    }
-
     /// Connects if need be. Any failure ends the connection.
-    async fn talk(
+    async fn converse(
         &mut self,
         role: Role,
         conversation: impl AsyncFnOnce(&mut Self, &mut Session) -> Result<(), SessionError>,
@@ -217,106 +186,6 @@ impl Client {
         self.take_news(&mut session);
         self.session = outcome.is_ok().then_some(session);
         outcome.map_err(Arc::new)
-    }
-
-    async fn connect(&mut self, role: Role) -> Result<Session, SessionError> {
-        (self.run, self.busy, self.watch) = (Run::Blocked, false, None);
-        self.is_result_behind = false;
-        let mut session = self.start_session().await?;
-        if role == Role::Driver && position(&self.device.outputs, ToolItem::Run).is_some() {
-            self.stop(&mut session).await?;
-        }
-        self.subscribe_to_results(&mut session).await?;
-        if self.shows_busy() {
-            session.command(mid::SUBSCRIBE_RELAY, Some(self.settings.busy_function)).await?;
-        }
-        self.backfill = Backfill::after(self.results.latest_id());
-        session.request_old_result(0).await?;
-        session.wait_for_old_result().await?;
-        let latest = self.results.reconnect(&session.news);
-        for news in &session.news {
-            if let News::Result(Some(pushed)) = *news
-                && self.results.remember(pushed)
-            {
-                backfill::log_missed(&self.device.name, &pushed);
-            }
-        }
-        self.take_news(&mut session);
-        if let Some(latest) = latest {
-            self.results.remember(latest);
-        }
-        Ok(session)
-    }
-
-    async fn start_session(&mut self) -> Result<Session, SessionError> {
-        let back_off_from = self.back_off_from.take();
-        let mut session = Session::open(&*self.connector, &self.settings).await?;
-        if let Err(cause) = session.ask(Frame::new(mid::START, ""), |_| false).await {
-            let is_busy =
-                matches!(cause, SessionError::Refused { code: code::BUSY | code::HAS_CLIENT, .. });
-            let patience = if is_busy { BUSY_PATIENCE } else { SILENT_PATIENCE };
-            self.back_off_from = back_off_from.or(Some(Instant::now() + patience));
-            return Err(cause);
-        }
-        Ok(session)
-    }
-
-    /// A controller that lacks revision 1 is asked for another that has all the mapped items.
-    async fn subscribe_to_results(&self, session: &mut Session) -> Result<(), SessionError> {
-        let others: &[u16] = match (self.settings.revision, self.needs_limits()) {
-            (1, true) => &[2],
-            (1, false) => &[2, OpenProtocol::LIGHT_REVISION],
-            _ => &[],
-        };
-        let mut outcome = Ok(());
-        for &revision in std::iter::once(&self.settings.revision).chain(others) {
-            let subscribe = Frame { revision, ..Frame::new(mid::SUBSCRIBE_RESULTS, "") };
-            outcome = session.ask(subscribe, |_| true).await;
-            if !matches!(outcome, Err(SessionError::Refused { code: code::NO_REVISION, .. })) {
-                break;
-            }
-        }
-        outcome
-    }
-
-    async fn start(
-        &mut self,
-        session: &mut Session,
-        program: Option<u16>,
-        still_wanted: &mut (impl FnMut() -> bool + Send),
-    ) -> Result<(), SessionError> {
-        // Each time: someone may have chosen another at the controller since.
-        if program.is_some() {
-            session.command(mid::SELECT_PROGRAM, program).await?;
-        }
-        self.selected = program;
-        let (still_wanted, patience) = (Mutex::new(still_wanted), session.patience());
-        let still_wanted = || still_wanted.lock().is_ok_and(|mut is_wanted| is_wanted());
-        if still_wanted() {
-            let enabled = session.ask(Frame::command(mid::ENABLE, None), |_| still_wanted());
-            unless_called_off(enabled, patience, still_wanted).await?;
-        }
-        self.take_news(session);
-        self.is_result_behind |= self.watch.as_ref().is_some_and(RunWatch::is_owed_a_result);
-        let (starts, is_watched) = (self.settings.start_function.is_some(), self.shows_busy());
-        if starts && still_wanted() {
-            let start = Frame::command(mid::SET_INPUT, self.settings.start_function);
-            // Only a tool that is seen to stand may be started a second time.
-            let started =
-                session.ask(start, |news| is_watched && news.is_empty() && still_wanted());
-            unless_called_off(started, patience, still_wanted).await?;
-        }
-        self.watch = is_watched.then(|| RunWatch::new(starts));
-        Ok(())
-    }
-
-    /// Disables the tool even if the controller refuses to reset the start.
-    async fn stop(&self, session: &mut Session) -> Result<(), SessionError> {
-        let reset = match self.settings.start_function {
-            Some(function) => session.command(mid::RESET_INPUT, Some(function)).await,
-            None => Ok(()),
-        };
-        session.command(mid::DISABLE, None).await.and(reset)
     }
 
     fn take_news(&mut self, session: &mut Session) {
@@ -361,10 +230,6 @@ impl Client {
 
     fn shows_busy(&self) -> bool {
         position(&self.device.inputs, ToolItem::Busy).is_some()
-    }
-
-    fn needs_limits(&self) -> bool {
-        self.device.inputs.iter().filter_map(item).any(ToolItem::is_limit)
     }
 
     /// An output cannot be read back, and has no words.

@@ -18,7 +18,7 @@ use tokio::time::{sleep, timeout};
 
 use crate::progress::Progress;
 use crate::{Error, store};
-use connection::{Answer, Connection, LinkError, PATIENCE, reason_name};
+use connection::{Answer, Connection, LinkError, PATIENCE, ReasonCode};
 use options::Options;
 use window::{Content, Window};
 
@@ -183,7 +183,7 @@ impl Link {
             if let Answer::Acknowledgement { packet_id, refusal } = answer? {
                 window.answer(
                     packet_id,
-                    refusal.map(reason_name).map_or(Ok(()), Err),
+                    refusal.map(ReasonCode).map_or(Ok(()), Err),
                     Instant::now(),
                 );
             }

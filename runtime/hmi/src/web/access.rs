@@ -29,7 +29,7 @@ pub(super) struct Visitor {
     client: IpAddr,
     pub(super) holder: Option<Holder>,
     /// Why the token could only be checked against memory.
-    tokens_fault: Option<String>,
+    tokens_fault: Option<crate::tokens::Unreadable>,
 }
 
 impl Visitor {

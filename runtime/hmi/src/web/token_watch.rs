@@ -10,7 +10,7 @@ use serde_json::json;
 use takt_journal::Reader;
 
 use crate::audit::Audit;
-use crate::tokens::{Holder, TokenFile, Tokens, changes};
+use crate::tokens::{Holder, TokenFile, Tokens, Unreadable, changes};
 
 const SUBJECT: &str = "tokens";
 
@@ -23,7 +23,7 @@ struct Known {
     /// The file when it could last be read.
     sound: TokenFile,
     /// What the round before has read.
-    last_round: Result<TokenFile, String>,
+    last_round: Result<TokenFile, Unreadable>,
     /// For each machine, the file that its events have told of.
     journalled: Vec<Option<TokenFile>>,
     is_reported_broken: bool,
@@ -51,7 +51,7 @@ impl TokenWatch {
         let (tokens, sound) = (Tokens::of(state), journalled.iter().flatten().next().cloned());
         let known = Known {
             sound: sound.unwrap_or_default(),
-            last_round: tokens.read().map_err(|cause| cause.to_string()),
+            last_round: tokens.read(),
             journalled,
             is_reported_broken: false,
         };
@@ -59,12 +59,16 @@ impl TokenWatch {
     }
 
     /// Why the file cannot be read, if that is so.
-    pub(super) fn fault(&self) -> Option<String> {
+    pub(super) fn fault(&self) -> Option<Unreadable> {
         self.read().err()
     }
 
     /// Who has `token`, and the file's fault if they are only remembered.
-    pub(super) fn holder_of(&self, token: &str, audit: &Audit) -> (Option<Holder>, Option<String>) {
+    pub(super) fn holder_of(
+        &self,
+        token: &str,
+        audit: &Audit,
+    ) -> (Option<Holder>, Option<Unreadable>) {
         let (fault, mut known) = (self.fault(), self.known());
         let holder = known.sound.holder_of(token);
         if holder.is_some() {
@@ -86,7 +90,7 @@ impl TokenWatch {
                 tracing::error!(
                     "{cause}. Until it is mended, tokens can only read, stop, hold and abort"
                 );
-                audit.post(None, "tokens-unreadable", &json!({ "cause": cause }));
+                audit.post(None, "tokens-unreadable", &json!({ "cause": cause.to_string() }));
             }
             (Ok(_), true) => audit.post(None, "tokens-readable", &json!({})),
             _ => {}
@@ -100,8 +104,8 @@ impl TokenWatch {
         self.known().is_reported_broken
     }
 
-    fn read(&self) -> Result<TokenFile, String> {
-        let file = self.tokens.read().map_err(|cause| cause.to_string())?;
+    fn read(&self) -> Result<TokenFile, Unreadable> {
+        let file = self.tokens.read()?;
         self.known().sound.clone_from(&file);
         Ok(file)
     }

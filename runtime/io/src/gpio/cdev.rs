@@ -8,7 +8,8 @@ use gpiocdev::request::Builder;
 use gpiocdev::{Chip, Request};
 use takt_config::io_map::{Edges, Function, Pin, Pull};
 
-use super::{Failure, Input, Output};
+use super::error::ChipError;
+use super::{Input, LineError, Output};
 
 /// The events that the kernel keeps for a line; it drops the oldest.
 const KERNEL_BUFFER: usize = 16;
@@ -17,7 +18,7 @@ pub(super) struct CharacterDevice(PathBuf);
 
 impl CharacterDevice {
     /// The chip that has `wanted` as its name or path, or a label that `fits`.
-    pub(super) fn find(wanted: &str, fits: impl Fn(&str) -> bool) -> Result<Self, String> {
+    pub(super) fn find(wanted: &str, fits: impl Fn(&str) -> bool) -> Result<Self, ChipError> {
         let by_path = Path::new("/dev").join(wanted).canonicalize().ok();
         let mut others = Vec::new();
         for path in gpiocdev::chip::chips().unwrap_or_default() {
@@ -31,12 +32,17 @@ impl CharacterDevice {
                 Err(cause) => others.push(format!("{} ({cause})", path.display())),
             }
         }
-        let others = if others.is_empty() { "none".into() } else { others.join(", ") };
-        Err(format!("there is no GPIO chip `{wanted}`; this host has {others}"))
+        Err(ChipError::Unknown { wanted: wanted.into(), present: others })
     }
 }
 
-fn line(path: &Path, pin: &Pin) -> Result<Builder, Failure> {
+impl From<gpiocdev::Error> for LineError {
+    fn from(cause: gpiocdev::Error) -> Self {
+        Self::System(cause.into())
+    }
+}
+
+fn line(path: &Path, pin: &Pin) -> Result<Builder, LineError> {
     let chip = Chip::from_path(path)?;
     let found = pin
         .line
@@ -49,17 +55,10 @@ fn line(path: &Path, pin: &Pin) -> Result<Builder, Failure> {
             .map(|it| it.name)
             .filter(|it| !it.is_empty())
             .collect();
-        let named = if names.is_empty() {
-            "none named".into()
-        } else {
-            format!("among them {}", names.join(", "))
-        };
-        return Err(
-            format!("no such line: the chip has {}, {named}", chip.info()?.num_lines).into()
-        );
+        return Err(LineError::Unknown { count: chip.info()?.num_lines, names });
     };
     if info.used {
-        return Err(format!("the line is held by `{}`", info.consumer).into());
+        return Err(LineError::Held(info.consumer));
     }
     let mut builder = Request::builder();
     builder.on_chip(path).with_consumer("takt").with_line(info.offset);
@@ -74,11 +73,11 @@ impl super::Chip for CharacterDevice {
         self.0.display().to_string()
     }
 
-    fn peek(&self, pin: &Pin) -> Result<bool, Failure> {
+    fn peek(&self, pin: &Pin) -> Result<bool, LineError> {
         Ok(line(&self.0, pin)?.as_is().request()?.lone_value()? == Value::Active)
     }
 
-    fn input(&self, pin: &Pin, debounce: Duration) -> Result<Box<dyn Input>, Failure> {
+    fn input(&self, pin: &Pin, debounce: Duration) -> Result<Box<dyn Input>, LineError> {
         let mut builder = line(&self.0, pin)?;
         builder.as_input().with_bias(pin.pull.map(|pull| match pull {
             Pull::Up => Bias::PullUp,
@@ -96,19 +95,19 @@ impl super::Chip for CharacterDevice {
         Ok(Box::new(Counter { request: builder.request()?, count: 0 }))
     }
 
-    fn output(&self, pin: &Pin, first: u16) -> Result<Box<dyn Output>, Failure> {
+    fn output(&self, pin: &Pin, first: u16) -> Result<Box<dyn Output>, LineError> {
         Ok(Box::new(line(&self.0, pin)?.as_output((first != 0).into()).request()?))
     }
 }
 
 impl Input for Request {
-    fn get(&mut self) -> Result<u32, Failure> {
+    fn get(&mut self) -> Result<u32, LineError> {
         Ok((self.lone_value()? == Value::Active).into())
     }
 }
 
 impl Output for Request {
-    fn set(&mut self, word: u16) -> Result<(), Failure> {
+    fn set(&mut self, word: u16) -> Result<(), LineError> {
         Ok(self.set_lone_value((word != 0).into())?)
     }
 }
@@ -120,7 +119,7 @@ struct Counter {
 
 impl Input for Counter {
     /// The kernel numbers every event, also those that its buffer had no room for.
-    fn get(&mut self) -> Result<u32, Failure> {
+    fn get(&mut self) -> Result<u32, LineError> {
         if self.request.has_edge_event()? {
             // `read_edge_event` takes several events from the kernel, and gives only the first.
             let size = self.request.edge_event_u64_size();

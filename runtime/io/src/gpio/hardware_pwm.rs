@@ -5,11 +5,11 @@
 //! only if it differs.
 
 use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::Write;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
-use super::{Failure, Output};
+use super::{LineError, Output};
 
 pub(super) const CHIPS: &str = "/sys/class/pwm";
 /// How the device of the block that reaches the header is named: up to the Pi 4, and on a Pi 5.
@@ -33,7 +33,7 @@ impl HardwarePwm {
         hertz: f64,
         active_low: bool,
         first: u16,
-    ) -> Result<Self, Failure> {
+    ) -> Result<Self, LineError> {
         let folder = export(&find_chip(chips)?, channel)?;
         let read =
             |name| fs::read_to_string(folder.join(name)).unwrap_or_default().trim().to_owned();
@@ -62,12 +62,12 @@ impl HardwarePwm {
 }
 
 impl Output for HardwarePwm {
-    fn set(&mut self, word: u16) -> Result<(), Failure> {
+    fn set(&mut self, word: u16) -> Result<(), LineError> {
         write(&self.folder.join("duty_cycle"), self.duty(word))
     }
 }
 
-fn find_chip(chips: &Path) -> Result<PathBuf, Failure> {
+fn find_chip(chips: &Path) -> Result<PathBuf, LineError> {
     let mut others = Vec::new();
     for entry in fs::read_dir(chips).into_iter().flatten().flatten() {
         let device = fs::read_link(entry.path().join("device")).unwrap_or_default();
@@ -77,13 +77,11 @@ fn find_chip(chips: &Path) -> Result<PathBuf, Failure> {
         }
         others.push(format!("{} ({device})", entry.file_name().display()));
     }
-    let others = if others.is_empty() { "none".into() } else { others.join(", ") };
-    Err(format!("the header has no PWM chip: is the `pwm` overlay loaded? This host has {others}")
-        .into())
+    Err(LineError::NoPwmChip { present: others })
 }
 
 /// Gives the channel's folder.
-fn export(chip: &Path, channel: u8) -> Result<PathBuf, Failure> {
+fn export(chip: &Path, channel: u8) -> Result<PathBuf, LineError> {
     let folder = chip.join(format!("pwm{channel}"));
     if !folder.exists() {
         write(&chip.join("export"), channel.into())?;
@@ -98,13 +96,8 @@ fn export(chip: &Path, channel: u8) -> Result<PathBuf, Failure> {
     Ok(folder)
 }
 
-fn write(path: &Path, value: u64) -> Result<(), Failure> {
+fn write(path: &Path, value: u64) -> Result<(), LineError> {
     let file = File::options().write(true).truncate(true).open(path);
-    file.and_then(|mut file| file.write_all(value.to_string().as_bytes())).map_err(|cause| {
-        let help = match cause.kind() {
-            io::ErrorKind::PermissionDenied => "; Takt's udev rule opens it to the group `gpio`",
-            _ => "",
-        };
-        format!("cannot write {value} to {}: {cause}{help}", path.display()).into()
-    })
+    file.and_then(|mut file| file.write_all(value.to_string().as_bytes()))
+        .map_err(|cause| LineError::PwmFile { value, path: path.into(), cause })
 }

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use takt_config::io_map::{Device, Function, Location, Pin, Point};
 
-use super::{Chip, Failure, GpioError, Input, Output, lock};
+use super::{Chip, GpioError, Input, LineError, Output, lock};
 use crate::words::{Words, words_of};
 
 /// The lines of boards that have ended, by chip and line.
@@ -108,9 +108,7 @@ impl Lines {
     pub(super) fn write_one(&mut self, index: usize, word: u16) -> Result<(), GpioError> {
         let slot = &mut self.outputs[index];
         on_pin("writing", &slot.point, |pin| match (pin.function, word) {
-            (Function::Pwm { channel: None, .. }, 1..=0xfffe) => {
-                Err("with no `pwm_channel` the pulses would end with this command".into())
-            }
+            (Function::Pwm { channel: None, .. }, 1..=0xfffe) => Err(LineError::PulsesWouldEnd),
             _ => Ok(()),
         })?;
         slot.set(&*self.chip, word)
@@ -197,7 +195,7 @@ impl Held {
 }
 
 /// A kept line may be in the way under another name, so a failure lets go of them all.
-fn take_afresh<T>(take: impl Fn() -> Result<T, Failure>) -> Result<T, Failure> {
+fn take_afresh<T>(take: impl Fn() -> Result<T, LineError>) -> Result<T, LineError> {
     take().or_else(|cause| {
         let held: Vec<_> =
             lock(&KEPT).values_mut().map(|line| std::mem::take(&mut line.held)).collect();
@@ -210,16 +208,16 @@ fn take_afresh<T>(take: impl Fn() -> Result<T, Failure>) -> Result<T, Failure> {
 fn on_pin<T>(
     action: &'static str,
     point: &Point,
-    work: impl FnOnce(&Pin) -> Result<T, Failure>,
+    work: impl FnOnce(&Pin) -> Result<T, LineError>,
 ) -> Result<T, GpioError> {
     let outcome = match &point.location {
         Location::Pin(pin) => work(pin),
-        _ => Err("it is not a pin".into()),
+        _ => Err(LineError::NotAPin),
     };
     outcome.map_err(|cause| GpioError::Line {
         action,
         location: point.location.clone(),
         point: point.name.clone(),
-        cause: cause.to_string(),
+        cause: cause.into(),
     })
 }

@@ -4,29 +4,32 @@
 //! active-low relay to its pull resistor.
 
 use std::path::Path;
+use std::sync::Arc;
 use std::time::Duration;
 
 use rppal::gpio::{Error, Gpio, InputPin, Level, OutputPin};
 use takt_config::io_map::{Function, Pin, Pull};
 
 use super::cdev::CharacterDevice;
+use super::error::ChipError;
 use super::hardware_pwm::{CHIPS, HardwarePwm};
 use super::software_pwm::SoftwarePwm;
-use super::{Chip, Failure, Input, Output};
+use super::{Chip, Input, LineError, Output};
 
 pub(super) struct Header(Gpio);
 
 impl Header {
-    pub(super) fn open() -> Result<Self, String> {
+    pub(super) fn open() -> Result<Self, ChipError> {
         Gpio::new().map(Self).map_err(|cause| match cause {
-            Error::UnknownModel => "this host is not a Raspberry Pi that `rpi-gpio` knows; `driver: gpio` works on any Linux board".into(),
-            Error::PermissionDenied(path) => format!("no permission for {path}: add the user to the group `gpio`"),
-            other => format!("cannot open the GPIO registers: {other}"),
+            Error::UnknownModel => ChipError::NotAPi,
+            Error::PermissionDenied(path) => ChipError::NoPermission(path),
+            other => ChipError::Registers(Arc::new(other)),
         })
     }
 
-    fn pin(&self, pin: &Pin) -> Result<rppal::gpio::Pin, Failure> {
-        Ok(self.0.get(pin.line.parse()?)?)
+    fn pin(&self, pin: &Pin) -> Result<rppal::gpio::Pin, LineError> {
+        let number = pin.line.parse().map_err(|_| LineError::NotAPin)?;
+        self.0.get(number).map_err(|cause| LineError::System(cause.into()))
     }
 }
 
@@ -35,11 +38,11 @@ impl Chip for Header {
         "rpi-gpio".into()
     }
 
-    fn peek(&self, pin: &Pin) -> Result<bool, Failure> {
+    fn peek(&self, pin: &Pin) -> Result<bool, LineError> {
         Ok((self.pin(pin)?.read() == Level::High) != pin.active_low)
     }
 
-    fn input(&self, pin: &Pin, debounce: Duration) -> Result<Box<dyn Input>, Failure> {
+    fn input(&self, pin: &Pin, debounce: Duration) -> Result<Box<dyn Input>, LineError> {
         if let Function::Counter(_) = pin.function {
             // rppal's interrupt thread would fail in silence, and the count stand still.
             let is_header =
@@ -55,7 +58,7 @@ impl Chip for Header {
         Ok(Box::new(Switch { line, active_low: pin.active_low }))
     }
 
-    fn output(&self, pin: &Pin, first: u16) -> Result<Box<dyn Output>, Failure> {
+    fn output(&self, pin: &Pin, first: u16) -> Result<Box<dyn Output>, LineError> {
         let active_low = pin.active_low;
         if let Function::Pwm { hertz, channel: Some(channel) } = pin.function {
             let pwm = HardwarePwm::start(Path::new(CHIPS), channel, hertz, active_low, first)?;
@@ -83,7 +86,7 @@ struct Switch {
 }
 
 impl Input for Switch {
-    fn get(&mut self) -> Result<u32, Failure> {
+    fn get(&mut self) -> Result<u32, LineError> {
         Ok((self.line.is_high() != self.active_low).into())
     }
 }
@@ -94,7 +97,7 @@ struct Driven {
 }
 
 impl Output for Driven {
-    fn set(&mut self, word: u16) -> Result<(), Failure> {
+    fn set(&mut self, word: u16) -> Result<(), LineError> {
         self.line.write(((word != 0) != self.active_low).into());
         Ok(())
     }

@@ -6,7 +6,7 @@
 use std::sync::{Arc, Condvar, Mutex, PoisonError};
 use std::time::{Duration, Instant};
 
-use super::{Failure, Output, lock};
+use super::{LineError, Output, lock};
 
 const TOP_PRIORITY: u8 = 99;
 
@@ -20,15 +20,15 @@ pub(super) struct SoftwarePwm(Arc<(Mutex<State>, Condvar)>);
 
 impl SoftwarePwm {
     /// `line` is at the level with which `duty` begins.
-    pub(super) fn start(line: Box<dyn Output>, hertz: f64, duty: u16) -> Result<Self, Failure> {
+    pub(super) fn start(line: Box<dyn Output>, hertz: f64, duty: u16) -> Result<Self, LineError> {
         let pwm = Self(Arc::new((Mutex::new(State { line: Some(line), duty }), Condvar::new())));
         let (shared, period) = (pwm.0.clone(), Duration::from_secs_f64(1.0 / hertz));
-        std::thread::Builder::new().name("takt-pwm".into()).spawn(move || {
+        let spawned = std::thread::Builder::new().name("takt-pwm".into()).spawn(move || {
             // If it is refused, the pulses are only less even.
             takt_engine::raise_priority(TOP_PRIORITY);
             make_pulses(&shared.0, &shared.1, period);
-        })?;
-        Ok(pwm)
+        });
+        spawned.map(|_| pwm).map_err(|cause| LineError::System(cause.into()))
     }
 }
 
@@ -49,7 +49,7 @@ fn make_pulses(state: &Mutex<State>, changed: &Condvar, period: Duration) {
 }
 
 impl Output for SoftwarePwm {
-    fn set(&mut self, duty: u16) -> Result<(), Failure> {
+    fn set(&mut self, duty: u16) -> Result<(), LineError> {
         let (state, changed) = &*self.0;
         let mut state = lock(state);
         // Running pulses take a new duty cycle at their next edge.

@@ -45,29 +45,33 @@ impl Chip for Fake {
         self.name.into()
     }
 
-    fn input(&self, pin: &Pin, _: Duration) -> Result<Box<dyn Input>, Failure> {
+    fn input(&self, pin: &Pin, _: Duration) -> Result<Box<dyn Input>, LineError> {
         Ok(self.take(&pin.line, "in"))
     }
 
-    fn output(&self, pin: &Pin, first: u16) -> Result<Box<dyn Output>, Failure> {
+    fn output(&self, pin: &Pin, first: u16) -> Result<Box<dyn Output>, LineError> {
         Ok(self.take(&pin.line, &format!("at {first}")))
     }
 
-    fn peek(&self, _: &Pin) -> Result<bool, Failure> {
+    fn peek(&self, _: &Pin) -> Result<bool, LineError> {
         Ok(false)
     }
 }
 
 impl Input for FakeLine {
-    fn get(&mut self) -> Result<u32, Failure> {
+    fn get(&mut self) -> Result<u32, LineError> {
         drop(lock(&self.chip.bus));
         self.count += 1;
-        if self.line == "broken" { Err("no such line".into()) } else { Ok(self.count) }
+        if self.line == "broken" {
+            Err(LineError::System("no such line".into()))
+        } else {
+            Ok(self.count)
+        }
     }
 }
 
 impl Output for FakeLine {
-    fn set(&mut self, word: u16) -> Result<(), Failure> {
+    fn set(&mut self, word: u16) -> Result<(), LineError> {
         lock(&self.chip.log).push(format!("set {} {word}", self.line));
         Ok(())
     }

@@ -38,7 +38,7 @@ pub(super) enum LinkError {
     NoVersion5,
     #[error("the broker refuses the connection: {0}")]
     Refused(String),
-    #[error("the broker has ended the connection: {}", reason_name(*.0))]
+    #[error("the broker has ended the connection: {}", ReasonCode(*.0))]
     Ended(u8),
     #[error("the answer is not MQTT; does the port expect TLS?")]
     Garbled,
@@ -65,18 +65,24 @@ fn hint(error: &io::Error) -> &'static str {
 }
 
 /// An MQTT 5 reason code, by its name in the standard.
-pub(super) fn reason_name(code: u8) -> String {
-    let name = match code {
-        0x87 => "not authorized",
-        0x8b => "server shutting down",
-        0x8e => "session taken over, by another client with this client_id",
-        0x90 => "topic name invalid",
-        0x95 => "packet too large",
-        0x97 => "quota exceeded",
-        0x99 => "payload format invalid",
-        _ => "reason code",
-    };
-    format!("{name} (0x{code:02x})")
+#[derive(Debug, Clone, Copy)]
+pub(super) struct ReasonCode(pub(super) u8);
+
+impl std::fmt::Display for ReasonCode {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        let Self(code) = self;
+        let name = match code {
+            0x87 => "not authorized",
+            0x8b => "server shutting down",
+            0x8e => "session taken over, by another client with this client_id",
+            0x90 => "topic name invalid",
+            0x95 => "packet too large",
+            0x97 => "quota exceeded",
+            0x99 => "payload format invalid",
+            _ => "reason code",
+        };
+        write!(f, "{name} (0x{code:02x})")
+    }
 }
 
 pub(super) enum Answer {

@@ -11,6 +11,7 @@ use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 use std::time::{Duration, Instant};
 
+use super::connection::ReasonCode;
 use crate::progress::Progress;
 
 const MOST_IN_FLIGHT: u16 = 32;
@@ -30,8 +31,7 @@ pub(super) enum Content {
 struct Sent {
     packet_id: u16,
     content: Content,
-    /// With the words for a refusal.
-    answer: Option<Result<(), String>>,
+    answer: Option<Result<(), ReasonCode>>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -160,7 +160,7 @@ impl Window {
         self.last_id
     }
 
-    pub(super) fn answer(&mut self, packet_id: u16, answer: Result<(), String>, now: Instant) {
+    pub(super) fn answer(&mut self, packet_id: u16, answer: Result<(), ReasonCode>, now: Instant) {
         if let Some(sent) = self.sent.iter_mut().find(|sent| sent.packet_id == packet_id) {
             sent.answer.get_or_insert(answer);
         }
@@ -202,7 +202,7 @@ impl Stream {
     }
 
     /// Gives the words for a refusal that counts.
-    fn settle(&mut self, seq: i64, answer: Result<(), String>, now: Instant) -> Option<String> {
+    fn settle(&mut self, seq: i64, answer: Result<(), ReasonCode>, now: Instant) -> Option<String> {
         self.in_flight -= 1;
         let mut refusal = None;
         match answer {
@@ -270,10 +270,17 @@ mod tests {
     fn a_refused_record_is_tried_again_alone_while_other_streams_go_on() {
         let (mut window, [parts, events], now) = window();
         for packet_id in 1..=10 {
-            window.answer(packet_id, if packet_id == 2 { Err("no".into()) } else { Ok(()) }, now);
+            window.answer(
+                packet_id,
+                if packet_id == 2 { Err(ReasonCode(0x87)) } else { Ok(()) },
+                now,
+            );
         }
         assert_eq!([&parts, &events].map(|it| it.delivered.load(SeqCst)), [1, 5]);
-        assert_eq!(parts.broker_fault.cause().unwrap(), "the broker refuses parts, at seq 2: no");
+        assert_eq!(
+            parts.broker_fault.cause().unwrap(),
+            "the broker refuses parts, at seq 2: not authorized (0x87)"
+        );
         assert_eq!([0, 1].map(|stream| window.room(stream, now)), [None, Some((5, 20))]);
 
         let later = now + REFUSAL_PAUSE;
@@ -292,8 +299,11 @@ mod tests {
         assert_eq!(window.room(0, now), Some((0, 1)));
         let packet_id = window.add(Content::Record { stream: 0, seq: 1 }, now);
         assert_eq!([0, 1].map(|stream| window.room(stream, now)), [None, None]);
-        window.answer(packet_id, Err("no".into()), now);
-        assert_eq!(window.note_break(now).unwrap(), "the broker refuses parts, at seq 1: no");
+        window.answer(packet_id, Err(ReasonCode(0x87)), now);
+        assert_eq!(
+            window.note_break(now).unwrap(),
+            "the broker refuses parts, at seq 1: not authorized (0x87)"
+        );
 
         window.open(0, 20, now);
         let packet_id = window.add(Content::Record { stream: 1, seq: 1 }, now);

@@ -10,6 +10,7 @@ use super::line::Line;
 use super::ratio;
 use super::time_model::TimeModel;
 use crate::Filter;
+use crate::state_interval::Gap;
 
 /// Less than this over 100 % is rounding, and shows as 100.00 %.
 const ROUNDING: f64 = 5e-5;
@@ -104,16 +105,17 @@ impl Output {
         if self.time.has_unnamed_faults {
             remarks.push("Some of this time is from a journal of version 1, which named no faults: a stop on a fault counts as none there.".into());
         }
-        let mut factor = |name: &str, figure: Result<f64, String>, excess: &dyn Fn() -> String| {
-            match &figure {
-                Err(cause) => remarks.push(format!("{name} is n/a: {cause}.")),
-                Ok(share) if *share > 1.0 + ROUNDING => {
-                    remarks.push(format!("{name} is over 100 %: {}.", excess()));
+        let mut factor =
+            |name: &str, figure: Result<f64, NoFigure>, excess: &dyn Fn() -> String| {
+                match &figure {
+                    Err(cause) => remarks.push(format!("{name} is n/a: {cause}.")),
+                    Ok(share) if *share > 1.0 + ROUNDING => {
+                        remarks.push(format!("{name} is over 100 %: {}.", excess()));
+                    }
+                    Ok(_) => {}
                 }
-                Ok(_) => {}
-            }
-            figure.ok()
-        };
+                figure.ok()
+            };
         let production_s = self.time.production_s;
         let availability = factor("Availability", self.availability(plan, planned_s), &|| {
             format!(
@@ -124,8 +126,7 @@ impl Output {
             self.why_faster_than_ideal(plan, median_cycle_s)
         });
         let good_share = ratio(self.ok as f64, self.parts as f64);
-        let no_parts = || "no part was made in Production mode".to_owned();
-        let quality = factor("Quality", good_share.ok_or_else(no_parts), &String::new);
+        let quality = factor("Quality", good_share.ok_or(NoFigure::NoParts), &String::new);
         // A planned time in which nothing was made is lost whole, whatever the other factors.
         let is_lost_whole = self.parts == 0 && availability.is_some();
         let oee = [availability, performance, quality].into_iter().product::<Option<f64>>();
@@ -146,33 +147,29 @@ impl Output {
         }
     }
 
-    fn production_s(&self) -> Result<f64, String> {
+    fn production_s(&self) -> Result<f64, NoFigure> {
         if self.time.cuts_clock_step {
-            return Err("the clock was set during a state that reaches out of this range".into());
+            return Err(NoFigure::ClockWasSet);
         }
         Ok(self.time.production_s)
     }
 
-    fn availability(&self, plan: Plan, planned_s: f64) -> Result<f64, String> {
+    fn availability(&self, plan: Plan, planned_s: f64) -> Result<f64, NoFigure> {
         if let (Some(_), Some(gap)) = (plan.busy, self.time.incomplete) {
-            return Err(format!(
-                "the planned time is for the whole range, in which {}",
-                gap.explain()
-            ));
+            return Err(NoFigure::RangeHasGap(gap));
         }
-        ratio(self.production_s()?, planned_s).ok_or_else(|| "no production was planned".into())
+        ratio(self.production_s()?, planned_s).ok_or(NoFigure::NothingPlanned)
     }
 
     fn ideal_s(&self, plan: Plan) -> f64 {
         plan.per_part.map_or(self.ideal_s, |ideal| ideal.as_secs_f64() * self.parts as f64)
     }
 
-    fn performance(&self, plan: Plan) -> Result<f64, String> {
+    fn performance(&self, plan: Plan) -> Result<f64, NoFigure> {
         if self.with_no_ideal > 0 && plan.per_part.is_none() {
-            return Err("the machine file gives neither `ideal_cycle` nor `takt`".into());
+            return Err(NoFigure::NoIdealCycle);
         }
-        ratio(self.ideal_s(plan), self.production_s()?)
-            .ok_or_else(|| "the machine was not in Execute".into())
+        ratio(self.ideal_s(plan), self.production_s()?).ok_or(NoFigure::NeverExecuted)
     }
 
     fn why_faster_than_ideal(&self, plan: Plan, median_cycle_s: Option<f64>) -> String {
@@ -194,4 +191,21 @@ impl Output {
             )
         }
     }
+}
+
+/// Why a factor cannot be worked out.
+#[derive(Debug, thiserror::Error)]
+enum NoFigure {
+    #[error("no part was made in Production mode")]
+    NoParts,
+    #[error("the clock was set during a state that reaches out of this range")]
+    ClockWasSet,
+    #[error("the planned time is for the whole range, in which {}", .0.explain())]
+    RangeHasGap(Gap),
+    #[error("no production was planned")]
+    NothingPlanned,
+    #[error("the machine file gives neither `ideal_cycle` nor `takt`")]
+    NoIdealCycle,
+    #[error("the machine was not in Execute")]
+    NeverExecuted,
 }
