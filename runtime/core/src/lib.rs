@@ -45,10 +45,12 @@ pub use values::{
 pub mod runtime {
     pub use crate::context::{AlarmBits, Alarms, Context, Memory, Pace, SavedContext, Steps};
     pub use crate::declarations::{
-        ButtonFunction, MAX_FIELD_NUMBER, MAX_LABEL_NUMBER, MAX_WIRED_BUTTONS, WiredButton,
+        ButtonFunction, LoadWarning, MAX_FIELD_NUMBER, MAX_LABEL_NUMBER, MAX_WIRED_BUTTONS,
+        StepGraph, WatchedVariable, WiredButton,
     };
     pub use crate::events::{
-        AlarmChange, Event, Ledger, Origin, Outbox, Refusal, Request, Signal, TimedEvent,
+        AlarmChange, Event, FaultCause, Ledger, Origin, Outbox, ProgramFault, Refusal, Request,
+        Signal, TimedEvent,
     };
     pub use crate::execution::{Behaviour, Logic, SnapshotError};
     pub use crate::packml::ProgramCommands;

@@ -1,8 +1,9 @@
 //! The modules of a crate form no circle.
 //!
 //! A module with its submodules is one unit to those beside it, and the units in one folder form
-//! no circle, at any depth. A submodule may use the module that it is part of. The crate's root
-//! is not such a whole: it counts as one more unit.
+//! no circle, at any depth. A submodule may use the module that it is part of. A library's root
+//! is not such a whole: it counts as one more unit. A program's root is, since every part of a
+//! program names the program's type in its `Scan`.
 
 use std::collections::{BTreeMap, VecDeque};
 use std::path::Path;
@@ -13,13 +14,19 @@ use crate::workspace::crates_in;
 /// For each unit, those that it uses, each with one of the names that it takes from there.
 type Graph = BTreeMap<String, BTreeMap<String, String>>;
 
-fn graph(modules: &Modules) -> Graph {
+#[derive(Clone, Copy, PartialEq)]
+enum Root {
+    Library,
+    Program,
+}
+
+fn graph(modules: &Modules, root: Root) -> Graph {
     let mut graph = Graph::new();
     for (user, owner, name) in modules.uses() {
         let shared = user.iter().zip(&owner).take_while(|(one, other)| one == other).count();
         let unit = |module: &[String]| match module.get(..=shared) {
             Some(path) => Some(path.join("::")),
-            None => module.is_empty().then(|| "lib".into()),
+            None => (module.is_empty() && root == Root::Library).then(|| "lib".into()),
         };
         if let Some((user, owner)) = unit(user).zip(unit(&owner)) {
             graph.entry(user).or_default().insert(owner, name.into());
@@ -46,23 +53,30 @@ fn circle_from(graph: &Graph, start: &str) -> Option<String> {
     None
 }
 
-fn circles(sources: Sources<'_>) -> Vec<String> {
-    let graph = graph(&Modules::read(sources));
+fn circles(sources: Sources<'_>, root: Root) -> Vec<String> {
+    let graph = graph(&Modules::read(sources), root);
     graph.keys().filter_map(|unit| circle_from(&graph, unit)).collect()
 }
 
 #[test]
 fn no_crate_has_a_circle_of_modules() {
     let mut found = Vec::new();
-    for own in ["runtime", "programs", "programs/calc"].into_iter().flat_map(crates_in) {
-        let sources = |path: &Path| std::fs::read_to_string(own.folder.join("src").join(path)).ok();
-        found.extend(circles(&sources).iter().map(|circle| format!("{}: {circle}", own.name)));
+    let folders =
+        [("runtime", Root::Library), ("programs/calc", Root::Library), ("programs", Root::Program)];
+    for (folder, root) in folders {
+        for own in crates_in(folder) {
+            let sources =
+                |path: &Path| std::fs::read_to_string(own.folder.join("src").join(path)).ok();
+            found.extend(
+                circles(&sources, root).iter().map(|circle| format!("{}: {circle}", own.name)),
+            );
+        }
     }
     assert!(found.is_empty(), "\n{}\n", found.join("\n"));
 }
 
 fn circles_in(root: &str) -> Vec<String> {
-    circles(&|path| (path == "lib.rs").then(|| root.into()))
+    circles(&|path| (path == "lib.rs").then(|| root.into()), Root::Library)
 }
 
 #[test]
@@ -71,7 +85,7 @@ fn a_circle_is_found_however_its_names_are_reached() {
         "use crate::a::A;",
         "use super::a::{self as other, A};",
         "use crate::A;",
-        "use crate::Renamed as B;",
+        "use crate::Renamed as C;",
         "use crate::globbed::A;",
         "fn f() { g(crate::a::A::new()) }",
         "fn f() -> super::A {}",

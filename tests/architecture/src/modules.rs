@@ -57,7 +57,7 @@ impl Modules {
         let Some((first, rest)) = path.split_first() else { return Some(scope.into()) };
         let module = self.0.get(scope).filter(|_| hops < 32)?;
         let child = [scope, &path[..1]].concat();
-        let through = |via: &Names, tail| self.owner(scope, &[via, tail].concat(), hops + 1);
+        let through = |via: &[String], tail| self.owner(scope, &[via, tail].concat(), hops + 1);
         match first.as_str() {
             "crate" => self.member(&[], rest, hops),
             "self" => self.member(scope, rest, hops),

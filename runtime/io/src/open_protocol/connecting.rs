@@ -83,7 +83,7 @@ impl Client {
         outcome
     }
 
-    fn needs_limits(&self) -> bool {
+    pub(super) fn needs_limits(&self) -> bool {
         self.device.inputs.iter().filter_map(item).any(ToolItem::is_limit)
     }
 }

@@ -1,9 +1,14 @@
 //! The client against a scripted controller in virtual time, and the frames against an independent codec.
 
+use std::sync::Mutex;
+use std::time::Duration;
+
 use ::open_protocol::Message;
 use tokio::io::{AsyncReadExt, AsyncWriteExt, DuplexStream};
 use tokio::sync::mpsc;
+use tokio::time::sleep;
 
+use super::frame::code;
 use super::tightening::Tightening;
 use super::*;
 use crate::connector::{Connecting, Endpoint, Stream};
