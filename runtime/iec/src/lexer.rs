@@ -4,7 +4,6 @@
 mod literal;
 mod trivia;
 
-pub(crate) use literal::duration;
 pub(crate) use trivia::{INLINE_C, Trivia, TriviaKind};
 
 use crate::limits::MAX_NAME_LENGTH;

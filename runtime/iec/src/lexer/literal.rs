@@ -79,6 +79,8 @@ pub(super) fn string(text: &str, quote: char) -> (TokenKind, usize) {
                 }
             },
             Some(character) if character != quote => value.push(character),
+            // STruC++ takes a doubled quote for one.
+            Some(_) if rest.as_str().starts_with(quote) => value.extend(rest.next()),
             Some(_) => {
                 let kind = match fault {
                     Some(cause) => TokenKind::Invalid(cause.into()),
@@ -176,7 +178,7 @@ fn fields_length(text: &str, separators: &str) -> usize {
 }
 
 /// The nanoseconds in `1m30s`, `-1.5h` or `2h_15m`.
-pub(crate) fn duration(text: &str) -> Option<i64> {
+fn duration(text: &str) -> Option<i64> {
     let plain = text.replace('_', "");
     let mut rest = plain.strip_prefix(['-', '+']).unwrap_or(&plain);
     let mut total = 0_i128;

@@ -47,6 +47,10 @@ impl Scanner {
                 let comment = text[..length].trim_start_matches('/').trim();
                 Some((Ok((TriviaKind::Comment, comment)), length))
             }
+            // OpenPLC Editor appends its C files in such lines, whatever they hold.
+            _ if text.starts_with("(*DBG:") || text.starts_with("(*FILE:") => {
+                Some((Ok((TriviaKind::Comment, "")), text.find('\n').unwrap_or(text.len())))
+            }
             [b'(', b'*', ..] => Some(self.comment(text, "(*", "*)")),
             [b'/', b'*', ..] => Some(self.comment(text, "/*", "*/")),
             [b'{', ..] => Some(self.pragma(text)),

@@ -68,6 +68,12 @@ impl Parser<'_> {
             self.advance();
             return Ok(StatementKind::Label(label));
         }
+        if self.at("ELSEIF") && !self.ahead(1).is(":=") {
+            let misspelt = self.fail("`ELSEIF` is written `ELSIF`");
+            self.skip_until(|parser| parser.at("THEN") || parser.at(";"));
+            self.eat("THEN");
+            return Err(misspelt);
+        }
         if self.at_variables() {
             let late = self.fail("variables are declared before the first statement");
             self.variable_block(&mut Vec::new());
