@@ -28,6 +28,9 @@ pub(crate) enum Command {
     Run(Run),
     /// Make every load-time check, with no hardware
     Check(Check),
+    /// Check or run an IEC 61131-3 program by itself, with no machine file
+    #[command(subcommand)]
+    Iec(crate::iec::Iec),
     /// Write a project that works at once: a chart, or a Rust crate
     New(crate::new::New),
     /// Print the JSON Schemas of the files that users write
