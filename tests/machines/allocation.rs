@@ -51,7 +51,7 @@ pub fn none_in_a_scan(mut machine: MachineFile, recipe: Option<&str>) {
         let before = CALLS.get();
         controller.scan(tick, command.map(|it| (Request::Command(it), Origin::new("test"))));
         assert_eq!(CALLS.get(), before, "at {:?}", tick.now);
-        outputs.copy_from_slice(controller.outputs());
+        outputs.copy_from(controller.outputs());
         while let Some(event) = controller.next_event() {
             if let Event::Part(record) = event {
                 tick.stored.add(record.verdict);

@@ -35,7 +35,10 @@ fn best_time(mut machine: MachineFile, recipe: &str, best_case: BestCase) -> f64
     for (name, text) in best_case {
         let fields = &machine.blueprint.conditions;
         let index = fields.iter().position(|field| field.name == *name).expect(name);
-        machine.conditions[index] = fields[index].parse(text).expect(text);
+        machine
+            .conditions
+            .set(index, fields[index].parse_value(text).expect(text).get())
+            .expect(text);
     }
     let mut bench = production::bench(&mut machine, Some(recipe), 1);
     let draft = bench.controller.context().setup.draft();

@@ -8,6 +8,7 @@ mod mutants;
 mod production;
 mod replay;
 mod scenarios;
+mod typed_values;
 
 use std::path::PathBuf;
 use std::sync::Arc;

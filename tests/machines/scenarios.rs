@@ -10,7 +10,7 @@ pub fn pass_and_cover(machine: &MachineFile) {
         let scenario = Scenario::load(&path, machine).unwrap_or_else(|faults| panic!("{faults}"));
         takt_sim::run_scenario(&scenario, machine).unwrap_or_else(|fault| panic!("{fault}"));
         for expectation in scenario.steps.iter().flat_map(|step| &step.expect) {
-            let wanted = *expectation.range.start() as u16;
+            let wanted = expectation.value.number() as u16;
             match expectation.subject {
                 Subject::Alarm(number) if wanted == 1 => alarms.push(number),
                 Subject::FirstOut => alarms.push(wanted),

@@ -134,7 +134,7 @@ fn a_seed_decides_what_follows_a_restart_too() {
         let one_life = |_| {
             bench.restart();
             bench.run_until(Duration::from_millis(300), |_| false);
-            bench.controller.inputs().to_vec()
+            bench.controller.inputs().clone()
         };
         (0..40).map(one_life).collect::<Vec<_>>()
     };
@@ -152,12 +152,14 @@ fn a_failed_sensor_is_invalid_behind_the_drivers_as_it_is_without_them() {
     {
         let (machine, model) = gauge(&[dead[0], dead[1], ("input_register: 0", height)], "");
         let (setup, wire) = (machine.accept().expect("a setup"), model.expect("a model").wire);
-        for bench in
-            [Bench::of(&machine, &setup, &[], 1), Bench::on_wire(&machine, &setup, &[], &wire, 1)]
-        {
+        for bench in [
+            Bench::of(&machine, &setup, &machine.conditions, 1),
+            Bench::on_wire(&machine, &setup, &machine.conditions, &wire, 1),
+        ] {
             let mut bench = bench.expect("a plant");
             bench.run_until(Duration::from_secs(2), |_| false);
-            let qualities: Vec<_> = bench.controller.inputs().iter().map(|it| it.quality).collect();
+            let qualities: Vec<_> =
+                bench.controller.inputs().stamps.iter().map(|it| it.quality).collect();
             assert_eq!(
                 qualities[..3],
                 [Quality::Invalid, Quality::Good, Quality::Invalid],

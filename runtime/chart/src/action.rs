@@ -87,7 +87,7 @@ impl Scope<'_> {
             Effect::Enter(station, ref identity) => {
                 let identity = identity.as_ref().map(|it| it.value(slots));
                 context
-                    .enter(station, identity.filter(|it| !it.is_nan()).map(|it| it.round() as u32));
+                    .enter(station, identity.filter(|it| !it.is_nan()).map(|it| it.round() as u64));
             }
             Effect::Measure(station, index) => {
                 let measured = &self.chart.measurements[index];
@@ -100,9 +100,7 @@ impl Scope<'_> {
                 });
                 taken.min = measured.min.as_ref().map(|it| it.value(slots));
                 taken.max = measured.max.as_ref().map(|it| it.value(slots));
-                if let Some(record) = context.record_mut(station) {
-                    record.measurements[index] = Some(taken);
-                }
+                context.measure(station, index, taken.exact());
             }
             Effect::Judge(station) => self.judge(station),
             Effect::Reject(station, reason) => context.reject(station, reason),
@@ -122,10 +120,10 @@ impl Scope<'_> {
 
     fn judge(&mut self, station: u16) {
         let Some(record) = self.context.record_mut(station) else { return };
-        let mut measurements = self.chart.measurements.iter().zip(&record.measurements);
-        let failure = measurements.find_map(|(measured, taken)| match taken {
-            Some(taken) if taken.is_within_limits() => None,
-            Some(taken) if taken.value.is_finite() => {
+        let measurements = self.chart.measurements.iter().zip(record.measurements.iter());
+        let failure = { measurements }.find_map(|(measured, taken)| match taken {
+            Some(taken) if taken.keeps_limits() => None,
+            Some(taken) if taken.value.number().is_finite() => {
                 measured.reason.or(Some(RuntimeReason::OutOfLimits as u16))
             }
             Some(_) => Some(RuntimeReason::NoVerdict as u16),

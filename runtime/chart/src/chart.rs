@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 use std::time::Duration;
 
-use takt_core::runtime::{Behaviour, Logic, Memory, Simulation};
+use takt_core::runtime::{Behaviour, Logic, Memory, Simulation, Table};
 use takt_core::units::Unit;
 use takt_core::{BudgetedStep, Checks, Draft, Scalar, Setup};
 
@@ -229,7 +229,7 @@ impl Behaviour for Chart {
     fn start_plant(
         self: Arc<Self>,
         setup: &Setup,
-        conditions: &[f64],
+        conditions: &Table,
         seed: u64,
     ) -> Option<Box<dyn Simulation>> {
         Some(Box::new(plant::Running::new(self, setup, conditions, seed)?))

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use takt_core::runtime::Context;
-use takt_core::{Quality, Sample};
+use takt_core::Quality;
+use takt_core::runtime::{Context, Stamp};
 
 use crate::chart::{Chart, Sampled};
 
@@ -25,7 +25,7 @@ impl Freshness {
         Self(vec![Reading::default(); chart.layout.outputs.start])
     }
 
-    pub(crate) fn update(&mut self, chart: &Chart, inputs: &[Sample], context: &Context) {
+    pub(crate) fn update(&mut self, chart: &Chart, inputs: &[Stamp], context: &Context) {
         for &input in &chart.dataflow.readings {
             let (reading, Some(sample)) = (&mut self.0[input], inputs.get(input)) else { continue };
             let (stamp, came) = *reading.latest.get_or_insert((sample.at, context.now()));

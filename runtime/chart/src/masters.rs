@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use takt_core::runtime::{Context, MAX_MEASUREMENTS};
+use takt_core::runtime::{Context, Readings};
 use takt_core::{Master, MasterPlan, Measurement, Scalar};
 
 use crate::expression::Expression;
@@ -61,13 +61,13 @@ impl Masters {
         context: &mut Context,
     ) {
         let value = |expression: &Option<Expression>| expression.as_ref().map(|it| it.value(slots));
-        let mut readings = [None; MAX_MEASUREMENTS];
+        let mut readings = Readings::default();
         for window in self.windows(master) {
             let mut reading = Measurement::new(
                 value(&window.value).unwrap_or_else(|| own_value(window.measurement)),
             );
             (reading.min, reading.max) = (value(&window.min), value(&window.max));
-            readings[window.measurement] = Some(reading);
+            let _ = readings.set(window.measurement, reading.exact());
         }
         context.check_master(master, readings);
     }

@@ -7,9 +7,9 @@ use std::time::Duration;
 
 use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
-use takt_core::runtime::Simulation;
+use takt_core::runtime::{InputTable, Simulation, Table};
 use takt_core::stock::Abuse;
-use takt_core::{Hazard, Sample, Setup, Tally, Truth};
+use takt_core::{Hazard, Setup, Tally, Truth, Value};
 
 use crate::chart::Chart;
 use crate::expression::Expression;
@@ -53,8 +53,7 @@ pub(crate) struct Damage {
 pub(crate) struct Running {
     chart: Arc<Chart>,
     slots: Vec<f64>,
-    /// How many of the slots are conditions.
-    conditions: usize,
+    conditions: Table,
     stock: Vec<Stock>,
     abuses: Vec<Abuse>,
     chance: Pcg64Mcg,
@@ -67,13 +66,13 @@ impl Running {
     pub(crate) fn new(
         chart: Arc<Chart>,
         setup: &Setup,
-        conditions: &[f64],
+        conditions: &Table,
         seed: u64,
     ) -> Option<Self> {
         let model = chart.plant.as_ref()?;
         let mut running = Self {
             slots: vec![0.0; model.slots],
-            conditions: conditions.len(),
+            conditions: conditions.clone(),
             stock: model.stock.iter().map(|it| it.0.initial.clone()).collect(),
             abuses: vec![Abuse::default(); model.damage.len()],
             chance: Pcg64Mcg::seed_from_u64(seed),
@@ -82,20 +81,20 @@ impl Running {
             chart,
         };
         running.change_over(setup);
-        conditions.iter().enumerate().for_each(|(index, &value)| running.inject(index, value));
+        conditions.iter().enumerate().for_each(|(index, value)| running.inject(index, value));
         Some(running)
     }
 }
 
 impl Simulation for Running {
-    fn step(&mut self, now: Duration, elapsed: Duration, outputs: &[f64], inputs: &mut [Sample]) {
+    fn step(&mut self, now: Duration, elapsed: Duration, outputs: &Table, inputs: &mut InputTable) {
         let Some(model) = &self.chart.plant else { return };
         let (slots, truth) = (&mut self.slots, &mut self.truth);
         truth.advance(elapsed);
         slots[self.chart.layout.outputs.clone()]
             .iter_mut()
-            .zip(outputs)
-            .for_each(|(slot, value)| *slot = *value);
+            .zip(outputs.iter())
+            .for_each(|(slot, value)| *slot = value.number());
         for (index, (device, feeder)) in model.stock.iter().enumerate() {
             let pins = pin_values(&device.pins, slots);
             if let Some(feeder) = feeder.filter(|_| self.stock[index].has_room(pins))
@@ -127,8 +126,8 @@ impl Simulation for Running {
             }
         }
         for (input, reading) in &model.sensors {
-            if let Some(sample) = inputs.get_mut(*input) {
-                *sample = Sample::read(reading.value(slots), now);
+            if *input < inputs.stamps.len() {
+                inputs.take(*input, reading.value(slots).into(), now);
             }
         }
     }
@@ -137,19 +136,17 @@ impl Simulation for Running {
         self.chart.fix(setup.draft(), &mut self.slots);
     }
 
-    fn inject(&mut self, condition: usize, value: f64) {
-        let slot = self
-            .chart
-            .plant
-            .as_ref()
-            .and_then(|it| self.slots.get_mut(it.first_condition + condition));
-        slot.into_iter().for_each(|slot| *slot = value);
+    fn inject(&mut self, condition: usize, value: Value<'_>) {
+        if let Some(model) = &self.chart.plant
+            && condition < self.conditions.len()
+            && self.conditions.set_nearest(condition, value).is_ok()
+        {
+            self.slots[model.first_condition + condition] = value.number();
+        }
     }
 
-    fn conditions(&self) -> Vec<f64> {
-        self.chart.plant.as_ref().map_or_else(Vec::new, |it| {
-            self.slots[it.first_condition..][..self.conditions].to_vec()
-        })
+    fn conditions(&self) -> Table {
+        self.conditions.clone()
     }
 
     fn tally(&self) -> Tally {

@@ -3,8 +3,8 @@
 use std::io::Write;
 use std::sync::Arc;
 
-use takt_core::runtime::{Context, Event, Logic, Memory, SnapshotError};
-use takt_core::{Activity, Mode, Quality, Sample, Setup};
+use takt_core::runtime::{Context, InputTable, Logic, Memory, Retained, SnapshotError, Table};
+use takt_core::{Activity, Mode, OwnedValue, Quality, RuntimeAlarm, Setup};
 
 use crate::action::Scope;
 use crate::block::Instance;
@@ -22,20 +22,24 @@ pub(crate) struct Running {
     blocks: Vec<Instance>,
     freshness: Freshness,
     unknowns: Unknowns,
-    /// The last known value of each retained variable, and the one that the journal has.
-    retained: Vec<f64>,
-    journalled: Vec<f64>,
+    /// The last known value of each retained variable.
+    retained: Retained,
+    /// The outputs, while a scan works on them.
+    outputs: Vec<f64>,
 }
 
 impl Running {
     pub(crate) fn new(chart: Arc<Chart>, setup: Arc<Setup>, memory: &Memory) -> Self {
         let mut slots = chart.initial.clone();
         chart.fix(setup.draft(), &mut slots);
-        for (field, &slot) in setup.blueprint().retained.iter().zip(&chart.layout.retained) {
-            let stored = memory.retained.iter().find(|it| it.0 == field.name && field.admits(it.1));
-            slots[slot] = stored.map_or(slots[slot], |it| it.1);
+        let mut fields = setup.blueprint().retained.clone();
+        for (field, &slot) in fields.iter_mut().zip(&chart.layout.retained) {
+            field.default = Some(slots[slot]);
         }
-        let retained: Vec<_> = chart.layout.retained.iter().map(|&slot| slots[slot]).collect();
+        let retained = Retained::new(&fields, memory);
+        for (value, &slot) in retained.values.iter().zip(&chart.layout.retained) {
+            slots[slot] = value.number();
+        }
         let mut context = Context::new(setup, memory);
         context.plan_masters(chart.masters.plan(&slots));
         Self {
@@ -44,7 +48,7 @@ impl Running {
             blocks: chart.blocks.iter().map(|block| block.initial).collect(),
             freshness: Freshness::new(&chart),
             unknowns: Unknowns::new(&chart, &slots),
-            journalled: retained.clone(),
+            outputs: vec![0.0; chart.layout.outputs.len()],
             retained,
             slots,
             chart,
@@ -102,42 +106,40 @@ impl Running {
 
     fn journal_retained(&mut self) {
         for (index, &slot) in self.chart.layout.retained.iter().enumerate() {
-            if !self.slots[slot].is_nan() {
-                self.retained[index] = self.slots[slot];
-            }
-            let value = self.retained[index];
-            if value != self.journalled[index] && !self.context.outbox.is_backed_up() {
-                self.journalled[index] = value;
-                self.context.outbox.push(Event::Retained { index, value });
+            let value = self.slots[slot];
+            if !value.is_nan() && self.retained.values.set_number(index, value).is_err() {
+                self.context.alarms.raise(RuntimeAlarm::ValueDoesNotFit);
             }
         }
-    }
-}
-
-impl Logic for Running {
-    fn context(&self) -> &Context {
-        &self.context
+        self.retained.journal(&mut self.context);
     }
 
-    fn context_mut(&mut self) -> &mut Context {
-        &mut self.context
-    }
-
-    fn retained(&self) -> &[f64] {
-        &self.retained
-    }
-
-    fn apply(&mut self, setup: Arc<Setup>) {
-        self.chart.fix(setup.draft(), &mut self.slots);
-        self.context.setup = setup;
-        self.context.plan_masters(self.chart.masters.plan(&self.slots));
-    }
-
-    fn sequence(&mut self, inputs: &[Sample], outputs: &mut [f64]) -> Activity {
-        for (slot, input) in self.slots[..self.chart.layout.outputs.start].iter_mut().zip(inputs) {
-            *slot = if input.quality == Quality::Good { input.value } else { UNKNOWN };
+    /// Lets `work` change the outputs as numbers.
+    fn on_outputs<T>(
+        &mut self,
+        table: &mut Table,
+        work: impl FnOnce(&mut Self, &mut [f64]) -> T,
+    ) -> T {
+        let mut outputs = std::mem::take(&mut self.outputs);
+        outputs.iter_mut().zip(table.iter()).for_each(|(own, value)| *own = value.number());
+        let outcome = work(self, &mut outputs);
+        for (index, &value) in outputs.iter().enumerate() {
+            if table.set_number(index, value).is_err() {
+                self.context.alarms.raise(RuntimeAlarm::BadOutput);
+            }
         }
-        self.freshness.update(&self.chart, inputs, &self.context);
+        self.outputs = outputs;
+        outcome
+    }
+
+    fn advance(&mut self, inputs: &InputTable, outputs: &mut [f64]) -> Activity {
+        let given = inputs.values.iter().zip(&inputs.stamps);
+        for (slot, (value, stamp)) in
+            self.slots[..self.chart.layout.outputs.start].iter_mut().zip(given)
+        {
+            *slot = if stamp.quality == Quality::Good { value.number() } else { UNKNOWN };
+        }
+        self.freshness.update(&self.chart, &inputs.stamps, &self.context);
         self.show_runtime();
         let mut scope = Scope {
             chart: &self.chart,
@@ -160,7 +162,7 @@ impl Logic for Running {
         self.sequence.scan(&mut scope, &mut outputs[..count])
     }
 
-    fn supervise(&mut self, outputs: &mut [f64]) {
+    fn finish(&mut self, outputs: &mut [f64]) {
         let range = self.chart.layout.outputs.clone();
         self.slots[range.clone()].copy_from_slice(&outputs[..range.len()]);
         self.enforce_interlocks(outputs);
@@ -172,27 +174,60 @@ impl Logic for Running {
         self.unknowns.review(&self.chart, &mut self.slots, &mut self.context);
         self.journal_retained();
     }
+}
+
+impl Logic for Running {
+    fn context(&self) -> &Context {
+        &self.context
+    }
+
+    fn context_mut(&mut self) -> &mut Context {
+        &mut self.context
+    }
+
+    fn retained(&self) -> &Table {
+        &self.retained.values
+    }
+
+    fn apply(&mut self, setup: Arc<Setup>) {
+        self.chart.fix(setup.draft(), &mut self.slots);
+        self.context.setup = setup;
+        self.context.plan_masters(self.chart.masters.plan(&self.slots));
+    }
+
+    fn sequence(&mut self, inputs: &InputTable, outputs: &mut Table) -> Activity {
+        self.on_outputs(outputs, |running, outputs| running.advance(inputs, outputs))
+    }
+
+    fn supervise(&mut self, outputs: &mut Table) {
+        self.on_outputs(outputs, Self::finish);
+    }
 
     fn save(&self, out: &mut dyn Write) -> Result<(), SnapshotError> {
         let slots = &self.slots[self.chart.layout.outputs.start..];
-        ciborium::into_writer(&(slots, &self.sequence, &self.blocks, &self.retained), out)
+        ciborium::into_writer(&(slots, &self.sequence, &self.blocks, &self.retained.values), out)
             .map_err(|_| SnapshotError::TooLarge)
     }
 
     fn restore(&mut self, saved: &[u8]) -> Result<(), SnapshotError> {
-        let (slots, sequence, blocks, retained): (Vec<f64>, Sequence, Vec<Instance>, Vec<f64>) =
-            ciborium::from_reader(saved)
-                .map_err(|cause| SnapshotError::Changed(cause.to_string()))?;
+        let (slots, sequence, blocks, retained): (
+            Vec<f64>,
+            Sequence,
+            Vec<Instance>,
+            Vec<OwnedValue>,
+        ) = ciborium::from_reader(saved)
+            .map_err(|cause| SnapshotError::Changed(cause.to_string()))?;
         let own = &mut self.slots[self.chart.layout.outputs.start..];
         let kind = std::mem::discriminant::<Instance>;
         let fits = slots.len() == own.len()
-            && retained.len() == self.retained.len()
+            && retained.len() == self.retained.values.len()
             && blocks.iter().map(kind).eq(self.blocks.iter().map(kind));
         if !fits || !self.sequence.restore(sequence, &self.chart) {
             return Err(SnapshotError::Changed("it is of another chart".into()));
         }
         own.copy_from_slice(&slots);
-        (self.blocks, self.retained) = (blocks, retained);
+        self.blocks = blocks;
+        self.retained.restore(&retained);
         Ok(())
     }
 }

@@ -7,7 +7,8 @@ use std::time::{Duration, Instant};
 use serde_json::{Map, Value, json};
 use takt_config::io_map::{Point, Wiring};
 use takt_config::{Diagnostic, Diagnostics, suggest};
-use takt_core::{Quality, Sample};
+use takt_core::runtime::OwnedSample;
+use takt_core::{OwnedValue, Quality};
 use takt_daemon::safe_maps;
 use takt_io::Links;
 use takt_io::commissioning::{Claim, Probe};
@@ -77,12 +78,13 @@ async fn make_safe(maps: &[PathBuf]) -> Outcome {
 
 fn describe(device: &str, point: &Point, words: Result<Vec<u16>, String>) -> Value {
     let (encoding, raw) = (&point.encoding, words.as_deref().ok().filter(|it| !it.is_empty()));
-    let sample =
-        raw.map(|words| Sample::read(encoding.decode(words), Duration::ZERO)).unwrap_or_default();
-    let value = match sample.quality {
-        Quality::Good if encoding.is_bool() => json!(sample.value != 0.0),
-        Quality::Good => json!(encoding.unit().express(sample.value)),
-        _ => Value::Null,
+    let decoded = raw.map(|words| encoding.decode(words).unwrap_or(f64::NAN.into()));
+    let sample = decoded.map(|value| OwnedSample::read(value, Duration::ZERO)).unwrap_or_default();
+    let value = match sample.value {
+        _ if sample.quality != Quality::Good => Value::Null,
+        OwnedValue::Real(si) => json!(encoding.unit().express(si)),
+        OwnedValue::Text(text) => json!(text.to_string()),
+        exact => json!(exact),
     };
     json!({
         "value": value, "quality": sample.quality.name(), "unit": encoding.unit().symbol(), "raw": raw,
@@ -187,7 +189,7 @@ async fn write(probes: &mut [Probe], values: &[(String, String)]) -> Outcome {
         Ok((index, value))
     });
     for ((index, output), value) in writes.collect::<Result<Vec<_>, Diagnostic>>()? {
-        probes[index].write(output, value).await.map_err(Diagnostic::new)?;
+        probes[index].write(output, value.get()).await.map_err(Diagnostic::new)?;
     }
     Ok(())
 }

@@ -73,7 +73,9 @@ pub(crate) fn run(
 
 fn line(record: &Record) -> String {
     let readings = record.measurements.iter().filter_map(|(name, it)| {
-        Some(format!("  {name} {:>5} {}", round_to_digits(it.value?, 4), it.unit))
+        let exact = it.text.clone().or(it.integer.map(|whole| whole.to_string()));
+        let value = exact.or(it.value.map(|real| round_to_digits(real, 4).to_string()))?;
+        Some(format!("  {name} {:>5} {}", value.replace(char::is_control, " "), it.unit))
     });
     let reason = record.reason.as_deref().unwrap_or_default();
     format!(

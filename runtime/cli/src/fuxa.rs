@@ -29,11 +29,14 @@ pub(crate) fn devices(site: &Site) -> Value {
     devices.collect()
 }
 
-/// `None` for text and the alarm words, for which FUXA's driver has no type.
+/// `None` for text, 64-bit integers and the alarm words, which FUXA's driver cannot show exactly.
 fn tag(machine: &str, tag: &Tag, order: Order) -> Option<(String, Value)> {
     let kind = match tag.format {
         "bool" => "Bool",
         "u16" => "UInt16",
+        "i16" => "Int16",
+        "i32" if order == Order::Cdab => "Int32MLE",
+        "i32" => "Int32",
         "u32" if order == Order::Cdab => "UInt32MLE",
         "f32" if order == Order::Cdab => "Float32MLE",
         "u32" => "UInt32",

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use serde_json::json;
 use takt_config::{Diagnostic, Files, ProgramSource, Site};
 use takt_core::units::{Unit, round_to_digits};
-use takt_core::{Blueprint, Mode, State};
+use takt_core::{Blueprint, Mode, State, Value};
 use takt_engine::recorder::{Change, Recording, RecordingError, Trace};
 use takt_journal::sheet::{Cell, Sheet, Spreadsheet};
 
@@ -114,14 +114,23 @@ fn export(
     written.map_err(|cause| Diagnostic::new(format!("cannot write {}: {cause}", path.display())))
 }
 
+/// GTKWave's string holds no space, and takes any byte in octal.
+fn vcd_string(value: Option<Value<'_>>) -> String {
+    let escape = |byte: u8| match byte.is_ascii_graphic() && byte != b'\\' {
+        true => char::from(byte).to_string(),
+        false => format!("\\{byte:03o}"),
+    };
+    value.map_or("x".into(), |value| format!("\"{value}\"").bytes().map(escape).collect())
+}
+
 /// A trace in the units that its signals are declared in.
-struct Shown {
-    trace: Trace,
+struct Shown<'a> {
+    trace: Trace<'a>,
     units: Vec<Unit>,
 }
 
-impl Shown {
-    fn new(trace: Trace) -> Self {
+impl<'a> Shown<'a> {
+    fn new(trace: Trace<'a>) -> Self {
         Self {
             units: trace
                 .signals
@@ -132,11 +141,20 @@ impl Shown {
         }
     }
 
-    fn value(&self, change: &Change) -> Option<f64> {
-        change.value.map(|it| round_to_digits(self.units[change.signal].express(it), 10))
+    /// Integers and text stay as they are.
+    fn value(&self, change: &Change<'a>) -> Option<Value<'a>> {
+        change.value.map(|value| match value {
+            Value::Text(_) => value,
+            _ if self.trace.signals[change.signal].is_integer => {
+                value.integer().map_or(value, Value::Integer)
+            }
+            _ => {
+                Value::Real(round_to_digits(self.units[change.signal].express(value.number()), 10))
+            }
+        })
     }
 
-    fn by_scan(&self) -> impl Iterator<Item = &[Change]> {
+    fn by_scan(&self) -> impl Iterator<Item = &[Change<'a>]> {
         self.trace.changes.chunk_by(|a, b| a.time == b.time)
     }
 
@@ -150,24 +168,26 @@ impl Shown {
         for change in &self.trace.changes {
             let signal = &self.trace.signals[change.signal];
             let value = match (signal.name.as_str(), self.value(change)) {
-                (_, Some(0.0)) if change.time == self.trace.start => continue,
+                (_, Some(value)) if !value.is_on() && change.time == self.trace.start => continue,
                 ("state", Some(number)) => State::ALL
                     .iter()
-                    .filter(|it| f64::from(it.number()) == number)
+                    .filter(|it| f64::from(it.number()) == number.number())
                     .map(|it| it.name())
                     .collect(),
                 ("mode", Some(number)) => Mode::ALL
                     .iter()
-                    .filter(|it| f64::from(it.number()) == number)
+                    .filter(|it| f64::from(it.number()) == number.number())
                     .map(|it| it.name())
                     .collect(),
                 (_, None) => "not good".into(),
                 (_, Some(value)) if signal.is_bool => {
-                    if value == 0.0 { "off" } else { "on" }.into()
+                    if value.is_on() { "on" } else { "off" }.into()
                 }
-                (_, Some(value)) if with_numbers => {
-                    format!("{} {}", round_to_digits(value, 6), signal.unit)
+                (_, Some(text @ Value::Text(_))) => format!("{:?}", text.to_string()),
+                (_, Some(Value::Real(real))) if with_numbers => {
+                    format!("{} {}", round_to_digits(real, 6), signal.unit)
                 }
+                (_, Some(whole)) if with_numbers => whole.to_string(),
                 _ => continue,
             };
             lines.push((change.time, format!("{} {value}", signal.name)));
@@ -186,13 +206,23 @@ impl Shown {
     }
 
     fn vcd(&self, out: &mut dyn Write) -> io::Result<()> {
+        // A real would round a long integer, so that is a string too.
+        let mut is_string: Vec<_> =
+            self.trace.signals.iter().map(|signal| signal.is_text).collect();
+        for change in &self.trace.changes {
+            is_string[change.signal] |= change.value.is_some_and(|value| !value.is_real());
+        }
         writeln!(out, "$timescale 1 us $end\n$scope module machine $end")?;
         for (index, signal) in self.trace.signals.iter().enumerate() {
             let name = signal.name.replace(|c: char| !c.is_ascii_alphanumeric(), "_");
             writeln!(
                 out,
                 "$var {} s{index} {name} $end",
-                if signal.is_bool { "wire 1" } else { "real 64" }
+                match (signal.is_bool, is_string[index]) {
+                    (true, _) => "wire 1",
+                    (_, true) => "string 1",
+                    _ => "real 64",
+                }
             )?;
         }
         writeln!(out, "$upscope $end\n$enddefinitions $end")?;
@@ -200,9 +230,14 @@ impl Shown {
             writeln!(out, "#{}", changes[0].time.as_micros())?;
             for change @ Change { signal, .. } in changes {
                 match (self.trace.signals[*signal].is_bool, self.value(change)) {
-                    (true, Some(value)) => writeln!(out, "{}s{signal}", u8::from(value != 0.0))?,
+                    (true, Some(value)) => writeln!(out, "{}s{signal}", u8::from(value.is_on()))?,
                     (true, None) => writeln!(out, "xs{signal}")?,
-                    (false, value) => writeln!(out, "r{} s{signal}", value.unwrap_or(f64::NAN))?,
+                    (false, value) if is_string[*signal] => {
+                        writeln!(out, "s{} s{signal}", vcd_string(value))?
+                    }
+                    (false, value) => {
+                        writeln!(out, "r{} s{signal}", value.map_or(f64::NAN, Value::number))?
+                    }
                 }
             }
         }
@@ -215,13 +250,18 @@ impl Shown {
         });
         let mut sheet =
             Sheet::new(out, spreadsheet, std::iter::once("time (s)".into()).chain(titles))?;
-        let mut row = vec![String::new(); 1 + self.trace.signals.len()];
+        let mut row = vec![Cell::Text(String::new()); 1 + self.trace.signals.len()];
         for changes in self.by_scan() {
-            row[0] = format!("{:.6}", changes[0].time.as_secs_f64());
-            changes.iter().for_each(|it| {
-                row[1 + it.signal] = self.value(it).map(|it| it.to_string()).unwrap_or_default()
-            });
-            sheet.row(row.iter().cloned().map(Cell::Number))?;
+            row[0] = Cell::Number(format!("{:.6}", changes[0].time.as_secs_f64()));
+            for change in changes {
+                row[1 + change.signal] = match self.value(change) {
+                    Some(text @ Value::Text(_)) => Cell::Text(text.to_string()),
+                    number => {
+                        Cell::Number(number.map(|number| number.to_string()).unwrap_or_default())
+                    }
+                };
+            }
+            sheet.row(row.iter().cloned())?;
         }
         sheet.finish()
     }

@@ -49,7 +49,7 @@ pub(crate) struct Selection {
     recipe: Option<String>,
     /// Only parts that came with this identity
     #[arg(long, value_name = "ID")]
-    part_id: Option<u32>,
+    part_id: Option<u64>,
 }
 
 impl Scope {
@@ -78,7 +78,7 @@ impl Selection {
     ) -> Result<T, Failure> {
         self.scope.read(|reader, mut filter| {
             (filter.batch, filter.recipe) = (self.batch.clone(), self.recipe.clone());
-            filter.part_id = self.part_id;
+            filter.id = self.part_id;
             read(reader, &filter)
         })
     }

@@ -7,7 +7,7 @@ mod wire;
 
 use std::time::Duration;
 
-use takt_core::{Blueprint, Label};
+use takt_core::{Blueprint, Label, OwnedValue};
 
 use crate::diagnostic::Diagnostics;
 use crate::files::{self, Files};
@@ -121,7 +121,7 @@ pub struct FaultModel {
     /// Times in which only faults with a rate of their own begin.
     pub calm: Option<Calm>,
     /// Conditions of the plant for the whole run.
-    pub throughout: Vec<(usize, f64)>,
+    pub throughout: Vec<(usize, OwnedValue)>,
     /// The faults of this machine's own.
     pub plant: Vec<PlantFault>,
     /// The common faults that are left out.
@@ -155,7 +155,7 @@ pub struct PlantFault {
     /// Its name in reports.
     pub name: String,
     /// The conditions, with their SI values.
-    pub inject: Vec<(usize, f64)>,
+    pub inject: Vec<(usize, OwnedValue)>,
     /// The inputs that it distorts.
     pub sensors: Vec<(usize, Distortion)>,
     /// The longest that it lasts; `None` if it does not end by itself.
@@ -173,7 +173,7 @@ pub struct Remedy {
     /// The alarm.
     pub alarm: u16,
     /// What is done at the machine first: conditions of the plant, with their SI values.
-    pub inject: Vec<(usize, f64)>,
+    pub inject: Vec<(usize, OwnedValue)>,
     /// The button that is pressed then.
     pub press: Option<u16>,
 }
@@ -287,7 +287,7 @@ impl Remedy {
     }
 }
 
-fn conditions(item: Option<Item<'_>>, blueprint: &Blueprint) -> Vec<(usize, f64)> {
+fn conditions(item: Option<Item<'_>>, blueprint: &Blueprint) -> Vec<(usize, OwnedValue)> {
     let values = item.into_iter().flat_map(|item| item.values(&blueprint.conditions));
     values.map(|(index, value, _)| (index, value)).collect()
 }

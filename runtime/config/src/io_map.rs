@@ -7,6 +7,7 @@ mod announcement;
 mod device;
 mod driver;
 mod encoding;
+mod format;
 mod gpio;
 mod link;
 mod modbus;
@@ -23,12 +24,13 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use takt_core::Field;
-use takt_core::runtime::{Announcement, Supervision};
+use takt_core::runtime::{self, Announcement, Supervision};
 
 use device::DEVICE;
 pub use device::Device;
 pub use driver::Driver;
-pub use encoding::{Encoding, Format, Order};
+pub use encoding::Encoding;
+pub use format::{Format, Order};
 pub use gpio::{Edges, Function, Pin, Pull};
 pub(crate) use modbus::SERIAL_LINE;
 pub use modbus::{Modbus, Parity, SerialLine, Transport, Writes};
@@ -90,8 +92,10 @@ pub struct Wiring {
     pub devices: Vec<Device>,
     /// For each of the program's inputs, the silence after which it is lost; `None` if it is not mapped.
     pub lost_after: Vec<Option<Duration>>,
-    /// For each of the program's outputs, its safe value in SI units.
-    pub safe: Vec<f64>,
+    /// A row for each of the program's inputs.
+    pub input_rows: runtime::Table,
+    /// For each of the program's outputs, its safe value.
+    pub safe: runtime::Table,
     /// The signals that must wait for readings beyond their own poll.
     pub announcements: Vec<Announcement>,
     /// The files that it was read from: the map, its profiles and its tables.
@@ -222,7 +226,7 @@ impl Wiring {
             .iter()
             .flat_map(|it| &it.outputs)
             .filter(|it| it.signal.is_some_and(|it| !outputs[it].is_lamp()));
-        driven.filter(|it| it.encoding.is_bool() && it.safe != 0.0).map(|point| {
+        driven.filter(|it| it.encoding.is_bool() && it.safe.get().is_on()).map(|point| {
             let name = &point.name;
             let cause = format!(
                 "`{name}` is safe when on, but from a reset on it is off unless a step drives it"
@@ -246,18 +250,27 @@ impl Wiring {
 
     fn bind(mut devices: Vec<Device>, signals: Option<(&[Field], &[Field])>) -> Self {
         let (inputs, outputs) = signals.unwrap_or_default();
-        let (mut lost_after, mut safe) = (vec![None; inputs.len()], vec![0.0; outputs.len()]);
+        let (mut lost_after, mut safe) = (vec![None; inputs.len()], runtime::Table::of(outputs));
         for device in &mut devices {
             device.inputs.retain(|point| point.signal.is_some() || signals.is_none());
             for (signal, point) in device.inputs.iter().filter_map(|it| Some((it.signal?, it))) {
                 lost_after[signal] = Some(device.lost_after + point.poll);
             }
             for (signal, point) in device.outputs.iter().filter_map(|it| Some((it.signal?, it))) {
-                safe[signal] = point.safe;
+                // The point was refused otherwise.
+                let _ = safe.set(signal, point.safe.get());
             }
         }
         devices.retain(|device| !(device.inputs.is_empty() && device.outputs.is_empty()));
-        Self { devices, lost_after, safe, announcements: Vec::new(), sources: Vec::new() }
+        let input_rows = runtime::Table::of(inputs);
+        Self {
+            devices,
+            lost_after,
+            input_rows,
+            safe,
+            announcements: Vec::new(),
+            sources: Vec::new(),
+        }
     }
 }
 

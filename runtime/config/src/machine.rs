@@ -4,9 +4,9 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
 
-use takt_core::runtime::{Schedule, Supervision};
+use takt_core::runtime::{Schedule, Supervision, Table};
 use takt_core::units::{self, Dimension};
-use takt_core::{Blueprint, CheckStatus, Draft, Field, Report, Scalar, Setup};
+use takt_core::{Blueprint, CheckStatus, Draft, Field, OwnedValue, Report, Scalar, Setup};
 
 use crate::diagnostic::{Diagnostic, Diagnostics, Place, suggest};
 use crate::files::{self, Files};
@@ -143,8 +143,8 @@ pub struct MachineFile {
     pub scan: ScanSettings,
     /// Its I/O map, bound to the program's signals.
     pub wiring: Wiring,
-    /// The plant's conditions, in SI units.
-    pub conditions: Vec<f64>,
+    /// The plant's conditions.
+    pub conditions: Table,
     recipes: Vec<Recipe>,
 }
 
@@ -183,8 +183,13 @@ impl MachineFile {
             wiring.map_err(|faults| document.report_all(faults)).ok()
         });
         sources.extend(wiring.iter().flat_map(|it| &it.sources).cloned());
-        let (conditions, _) =
+        let (given, _) =
             complete(top.get(MACHINE.plant).map(Item::section), top.item, &blueprint.conditions);
+        let mut conditions = Table::of(&blueprint.conditions);
+        // What does not fit has been reported.
+        for (index, value) in given.iter().enumerate() {
+            let _ = conditions.set(index, value.get());
+        }
         let (machine, mut shared) =
             complete(top.get(MACHINE.machine).map(Item::section), top.item, &blueprint.machine);
         shared.extend(top.get(MACHINE.takt).map(|takt| (takt.key.into(), takt.place())));
@@ -200,7 +205,15 @@ impl MachineFile {
                 blueprint.setpoints.iter().any(|field| field.name == RECIPE.ideal_cycle.name);
             let own_cycle = if is_setpoint { None } else { section.read(RECIPE.ideal_cycle) };
             let (setpoints, places) = complete(Some(section), item, &blueprint.setpoints);
-            let mut draft = Draft::new(blueprint.clone(), machine.clone(), item.key, setpoints);
+            let mut draft = Draft::of_defaults(blueprint.clone(), item.key);
+            machine
+                .iter()
+                .enumerate()
+                .for_each(|(index, value)| draft.set_machine_datum(index, value.get()));
+            setpoints
+                .iter()
+                .enumerate()
+                .for_each(|(index, value)| draft.set_setpoint(index, value.get()));
             (draft.takt, draft.ideal_cycle) = (takt, own_cycle.or(ideal_cycle));
             Recipe { draft, place: item.place(), places: [shared.clone(), places].concat() }
         });
@@ -319,12 +332,15 @@ pub(crate) fn assign(draft: &mut Draft, name: &str, text: &str) -> Result<(), Di
         return Ok(());
     }
     let fields = || draft.blueprint.setpoints.iter().chain(&draft.blueprint.machine);
-    let values = draft.setpoints.iter_mut().chain(&mut draft.machine);
-    let Some((field, value)) = fields().zip(values).find(|(field, _)| field.name == name) else {
+    let Some((index, field)) = fields().enumerate().find(|(_, field)| field.name == name) else {
         let known = suggest(name, fields().map(|field| &field.name));
         return Err(Diagnostic::new(format!("unknown setpoint `{name}`")).help(known));
     };
-    *value = field.parse(text).map_err(|it| wrong(&it))?;
+    let value = field.parse_value(text).map_err(|it| wrong(&it))?;
+    match index.checked_sub(draft.setpoints.len()) {
+        Some(index) => draft.set_machine_datum(index, value.get()),
+        None => draft.set_setpoint(index, value.get()),
+    }
     Ok(())
 }
 
@@ -333,13 +349,13 @@ fn complete<'a>(
     section: Option<Section<'a>>,
     parent: Item<'a>,
     fields: &[Field],
-) -> (Vec<f64>, Vec<(String, Place)>) {
+) -> (Vec<OwnedValue>, Vec<(String, Place)>) {
     let parent = section.as_ref().map_or(parent, |section| section.item);
     let given = section.map(|it| it.values(fields)).unwrap_or_default();
     let values = fields.iter().enumerate().map(|(index, field)| {
-        let value = given.iter().find(|it| it.0 == index).map(|it| it.1).or(field.default);
+        let value = given.iter().find(|it| it.0 == index).map(|it| it.1).or(field.default_value());
         let missing = || parent.fail(format!("`{}` is missing. {}", field.name, field.doc));
-        value.or_else(missing).unwrap_or(f64::NAN)
+        value.or_else(missing).unwrap_or(f64::NAN.into())
     });
     (
         values.collect(),

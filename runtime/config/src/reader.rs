@@ -11,7 +11,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use takt_core::units::{self, Dimension};
-use takt_core::{Field, Scalar};
+use takt_core::{Field, Kind, OwnedValue, Scalar};
 
 use crate::diagnostic::{Diagnostic, Diagnostics, MOST_SHOWN, Place, suggest};
 use crate::files::{self, Files};
@@ -73,7 +73,7 @@ impl Document {
         let mut document = Self {
             path: path.into(),
             lines: text.lines().map(String::from).collect(),
-            root: Node { line: 1, value: Value::Empty },
+            root: Node::new(1, Value::Empty),
             is_sheet: false,
             faults: RefCell::default(),
         };
@@ -228,6 +228,14 @@ impl<'a> Item<'a> {
         parse(self.text()?).map_or_else(|cause| self.fail(cause), Some)
     }
 
+    /// It as a value of `field`.
+    pub fn value(self, field: &Field) -> Option<OwnedValue> {
+        if self.node.is_respelt && matches!(field.kind, Kind::Text(_)) {
+            return self.fail("put this text in quotes, or YAML changes it");
+        }
+        self.parse(|text| field.parse_value(text))
+    }
+
     /// It as true or false.
     pub fn flag(self) -> Option<bool> {
         self.parse(parse_flag)
@@ -337,8 +345,8 @@ impl<'a> Item<'a> {
         Section::new(self)
     }
 
-    /// The entries as values of `fields`: index, SI value and item.
-    pub(crate) fn values(self, fields: &[Field]) -> Vec<(usize, f64, Self)> {
+    /// The entries as values of `fields`: index, value and item.
+    pub(crate) fn values(self, fields: &[Field]) -> Vec<(usize, OwnedValue, Self)> {
         self.section().values(fields)
     }
 }

@@ -2,11 +2,12 @@
 
 mod keys;
 
+use std::cmp::Ordering::{self, Equal, Greater, Less};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use takt_core::runtime::Request;
-use takt_core::{Command, Draft, Field, Label, Mode, State};
+use takt_core::runtime::{Request, Table};
+use takt_core::{Command, Draft, Field, Kind, Label, Mode, OwnedValue, State, Value};
 
 use crate::diagnostic::{Diagnostic, Diagnostics, Place};
 use crate::files::Files;
@@ -29,7 +30,7 @@ pub struct Scenario {
     /// The setup that it starts on.
     pub draft: Draft,
     /// The plant's conditions at the start.
-    pub conditions: Vec<f64>,
+    pub conditions: Table,
     /// Its steps.
     pub steps: Vec<Step>,
 }
@@ -45,7 +46,7 @@ pub struct Step {
     /// A further time to wait.
     pub after: Duration,
     /// Conditions of the plant to set, by index.
-    pub inject: Vec<(usize, f64)>,
+    pub inject: Vec<(usize, OwnedValue)>,
     /// What is done.
     pub actions: Vec<Action>,
     /// The actions must be refused.
@@ -60,6 +61,7 @@ pub struct Step {
 
 /// What a step can do.
 #[derive(Debug)]
+#[expect(clippy::large_enum_variant, reason = "a scenario has only a few")]
 pub enum Action {
     /// Asks the machine. A jog is renewed until it is released.
     Request(Request),
@@ -68,7 +70,7 @@ pub enum Action {
     /// Sets the batch.
     Batch(String),
     /// Changes setpoints, by index.
-    Set(Vec<(usize, f64)>),
+    Set(Vec<(usize, OwnedValue)>),
     /// Brings the I/O link up or down.
     Link(bool),
     /// Lets the journal run or stall.
@@ -106,8 +108,25 @@ pub struct Expectation {
     pub wording: String,
     /// What is looked at.
     pub subject: Subject,
-    /// The SI values that meet it.
-    pub range: std::ops::RangeInclusive<f64>,
+    /// What it is compared with.
+    pub value: OwnedValue,
+    /// How it may compare with that.
+    pub allowed: &'static [Ordering],
+}
+
+impl Expectation {
+    /// Two reals count as equal to nine digits. All else is compared exactly.
+    pub fn is_met_by(&self, actual: Value<'_>) -> bool {
+        match (self.allowed, self.value.get()) {
+            ([Equal], Value::Real(wanted)) => {
+                (actual.number() - wanted).abs() <= wanted.abs() * 1e-9
+            }
+            ([Equal], wanted) => actual.equals(wanted),
+            (allowed, wanted) => {
+                actual.compare(wanted).is_some_and(|order| allowed.contains(&order))
+            }
+        }
+    }
 }
 
 impl Scenario {
@@ -141,7 +160,8 @@ impl Scenario {
         }
         let mut conditions = machine.conditions.clone();
         for (index, value) in indexed(top.get(SCENARIO.plant), &machine.blueprint.conditions) {
-            conditions[index] = value;
+            // What does not fit has been reported.
+            let _ = conditions.set(index, value.get());
         }
         let steps: Vec<_> =
             top.each(SCENARIO.steps).into_iter().map(|it| step(it, machine)).collect();
@@ -157,7 +177,7 @@ fn recipe(item: Item<'_>, machine: &MachineFile) -> Option<Draft> {
     item.one_of(machine.recipes().map(|draft| (&draft.recipe, draft))).cloned()
 }
 
-fn indexed(item: Option<Item<'_>>, fields: &[Field]) -> Vec<(usize, f64)> {
+fn indexed(item: Option<Item<'_>>, fields: &[Field]) -> Vec<(usize, OwnedValue)> {
     item.into_iter()
         .flat_map(|it| it.values(fields))
         .map(|(index, value, _)| (index, value))
@@ -228,7 +248,7 @@ fn expectations(item: Item<'_>, machine: &MachineFile) -> Vec<Expectation> {
     let mut named = |key: Key<List>, read: &dyn Fn(Item<'_>) -> Option<(Subject, u16)>| {
         for item in section.each(key) {
             all.extend(read(item).and_then(|(subject, value)| {
-                expectation(item, subject, value.into()..=value.into())
+                expectation(item, subject, OwnedValue::Integer(value.into()), &[Equal])
             }));
         }
     };
@@ -248,9 +268,11 @@ fn expectations(item: Item<'_>, machine: &MachineFile) -> Vec<Expectation> {
     });
 
     let mut count = |item: Option<Item<'_>>, subject| {
-        all.extend(
-            item.and_then(|it| compared(it, subject, |text| text.parse::<u32>().map(f64::from))),
-        );
+        all.extend(item.and_then(|it| {
+            compared(it, subject, |text| {
+                text.parse::<u32>().map(|count| OwnedValue::Integer(count.into()))
+            })
+        }));
     };
     count(section.get(EXPECT.count_ok), Subject::CountOk);
     count(section.get(EXPECT.count_nok), Subject::CountNok);
@@ -266,11 +288,10 @@ fn expectations(item: Item<'_>, machine: &MachineFile) -> Vec<Expectation> {
     let mut values = |key: Key<Named>, fields: &[Field], subject: fn(usize) -> Subject| {
         let Some(given) = section.get(key).map(Item::section) else { return };
         for (index, field) in fields.iter().enumerate() {
-            all.extend(
-                given
-                    .declared(&field.name)
-                    .and_then(|it| compared(it, subject(index), |text| field.parse(text))),
-            );
+            all.extend(given.declared(&field.name).and_then(|item| match field.kind {
+                Kind::Text(_) => expectation(item, subject(index), item.value(field)?, &[Equal]),
+                _ => compared(item, subject(index), |text| field.parse_value(text)),
+            }));
         }
     };
     values(EXPECT.inputs, &blueprint.inputs, Subject::Input);
@@ -283,27 +304,32 @@ fn expectations(item: Item<'_>, machine: &MachineFile) -> Vec<Expectation> {
 fn compared<E: std::fmt::Display>(
     item: Item<'_>,
     subject: Subject,
-    parse: impl Fn(&str) -> Result<f64, E>,
+    parse: impl Fn(&str) -> Result<OwnedValue, E>,
 ) -> Option<Expectation> {
-    let range = item.parse(|text| {
+    let (value, allowed) = item.parse(|text| {
         let number = text.trim_start_matches(['<', '>', '=']);
-        let value = parse(number.trim())?;
-        let slack = value.abs() * 1e-9;
-        Ok::<_, E>(match &text[..text.len() - number.len()] {
-            ">=" => value..=f64::MAX,
-            ">" => value.next_up()..=f64::MAX,
-            "<=" => f64::MIN..=value,
-            "<" => f64::MIN..=value.next_down(),
-            _ => value - slack..=value + slack,
-        })
+        let allowed: &[_] = match &text[..text.len() - number.len()] {
+            ">=" => &[Greater, Equal],
+            ">" => &[Greater],
+            "<=" => &[Less, Equal],
+            "<" => &[Less],
+            _ => &[Equal],
+        };
+        parse(number.trim()).map(|value| (value, allowed))
     })?;
-    expectation(item, subject, range)
+    expectation(item, subject, value, allowed)
 }
 
 fn expectation(
     item: Item<'_>,
     subject: Subject,
-    range: std::ops::RangeInclusive<f64>,
+    value: OwnedValue,
+    allowed: &'static [Ordering],
 ) -> Option<Expectation> {
-    Some(Expectation { wording: format!("{}: {}", item.key, item.text()?), subject, range })
+    Some(Expectation {
+        wording: format!("{}: {}", item.key, item.text()?),
+        subject,
+        value,
+        allowed,
+    })
 }

@@ -109,7 +109,7 @@ pub(crate) fn parse(text: &str) -> Result<(Node, Vec<Fault>), Fault> {
             Err(cause) => faults.push((line, cause.to_string())),
         }
     }
-    let node = |value| Node { line: header_line, value };
+    let node = |value| Node::new(header_line, value);
     let lists = ["inputs", "outputs"]
         .into_iter()
         .zip(lists)
@@ -156,18 +156,16 @@ fn point(
     }
     let entries = cells.into_iter().map(|(key, text)| {
         let value = value(line, &key, text);
-        (key, Node { line, value })
+        (key, Node::new(line, value))
     });
-    Ok((is_output, name, Node { line, value: Value::Map(entries.collect()) }))
+    Ok((is_output, name, Node::new(line, Value::Map(entries.collect()))))
 }
 
 fn value(line: usize, key: &str, text: String) -> Value {
     let lower = text.to_lowercase();
     match key {
         "invalid" => Value::List(
-            text.split_whitespace()
-                .map(|it| Node { line, value: Value::Text(it.into()) })
-                .collect(),
+            text.split_whitespace().map(|it| Node::new(line, Value::Text(it.into()))).collect(),
         ),
         "safe" | "active_low" | "immediate" | "rewrite" if TRUE.contains(&lower.as_str()) => {
             Value::Text("true".into())

@@ -20,6 +20,14 @@ const MASKED_PERCENT: char = '\u{fdd1}';
 pub(crate) struct Node {
     pub(crate) line: usize,
     pub(crate) value: Value,
+    /// YAML took it for a number or a boolean, and has lost how it was written: `1.10` is `1.1`.
+    pub(crate) is_respelt: bool,
+}
+
+impl Node {
+    pub(crate) fn new(line: usize, value: Value) -> Self {
+        Self { line, value, is_respelt: false }
+    }
 }
 
 #[derive(Debug, Clone)]
@@ -127,7 +135,7 @@ impl Parse<'_> {
         if values >= MAX_VALUES || bytes + length > MAX_TEXT {
             return Err(E::custom("the file expands past the limit of 200,000 values or 8 MiB"));
         }
-        Ok(Node { line, value })
+        Ok(Node::new(line, value))
     }
 
     /// In `{ air: 2,5 bar }` YAML ends the value at the comma, and takes the rest for a key.
@@ -151,6 +159,16 @@ impl Seed<'_> {
             text = text.replace(MASKED_BANG, "!").replace(MASKED_PERCENT, "%");
         }
         self.parse.node(self.parse.line(), Value::Text(text))
+    }
+
+    /// A number or a boolean.
+    fn plain<E: de::Error>(self, text: &str) -> Result<Node, E> {
+        let after_key =
+            self.parse.text.get(self.parse.offset.get()..).and_then(|rest| rest.split_once(':'));
+        let after_text = after_key.and_then(|(_, rest)| rest.trim_start().strip_prefix(text));
+        let is_respelt = after_text
+            .is_none_or(|rest| rest.starts_with(|c: char| c.is_alphanumeric() || c == '.'));
+        Ok(Node { is_respelt, ..self.text(text)? })
     }
 
     fn inner<E: de::Error>(self) -> Result<Self, E> {
@@ -180,7 +198,7 @@ impl<'de> DeserializeSeed<'de> for Key<'_> {
 
 macro_rules! visit_as_text {
     ($($method:ident: $type:ty),*) => {$(
-        fn $method<E: de::Error>(self, value: $type) -> Result<Node, E> { self.text(value) }
+        fn $method<E: de::Error>(self, value: $type) -> Result<Node, E> { self.plain(&value.to_string()) }
     )*};
 }
 
@@ -191,7 +209,11 @@ impl<'de> Visitor<'de> for Seed<'_> {
         f.write_str("a plain value, list or map")
     }
 
-    visit_as_text!(visit_bool: bool, visit_i64: i64, visit_u64: u64, visit_i128: i128, visit_u128: u128, visit_f64: f64, visit_str: &str);
+    visit_as_text!(visit_bool: bool, visit_i64: i64, visit_u64: u64, visit_i128: i128, visit_u128: u128, visit_f64: f64);
+
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<Node, E> {
+        self.text(text)
+    }
 
     fn visit_borrowed_str<E: de::Error>(self, text: &'de str) -> Result<Node, E> {
         let offset = text.as_ptr().addr().wrapping_sub(self.parse.text.as_ptr().addr());
@@ -221,9 +243,12 @@ impl<'de> Visitor<'de> for Seed<'_> {
         let inner = self.inner()?;
         let (mut entries, mut merged) = (Vec::<(String, Node)>::new(), Vec::new());
         let mut lines = HashMap::new();
-        while let Some(Node { line, value: Value::Text(key) }) = access.next_key_seed(Key(inner))? {
+        while let Some(Node { line, value: Value::Text(key), .. }) =
+            access.next_key_seed(Key(inner))?
+        {
             let decimals = self.parse.follows_decimal_comma();
-            match (access.next_value_seed(inner)?.value, entries.last_mut()) {
+            let Node { value, is_respelt, .. } = access.next_value_seed(inner)?;
+            match (value, entries.last_mut()) {
                 (Value::Empty, Some((_, Node { value: Value::Text(whole), .. }))) if decimals => {
                     *whole = format!("{whole},{key}");
                 }
@@ -238,7 +263,7 @@ impl<'de> Visitor<'de> for Seed<'_> {
                     }
                     None => {
                         lines.insert(key.clone(), line);
-                        entries.push((key, Node { line, value }));
+                        entries.push((key, Node { line, value, is_respelt }));
                     }
                 },
             }

@@ -37,8 +37,8 @@ pub use program::{Activity, Program, Scan};
 pub use serde;
 pub use uom;
 pub use values::{
-    Field, Formula, Input, IntegerType, Kind, Label, Measurement, OwnedValue, Quality, Sample,
-    Scalar, SecondMomentOfArea, Text, Value, ValueError, units,
+    Field, Formula, Input, IntegerType, Kind, Label, Measurement, OwnedValue, PartId, Quality,
+    Sample, Scalar, SecondMomentOfArea, Text, Value, ValueError, units,
 };
 
 /// What the engine, the journal and the HMI need to drive a program.
@@ -52,14 +52,14 @@ pub mod runtime {
         AlarmChange, Event, FaultCause, Ledger, Origin, Outbox, ProgramFault, Refusal, Request,
         Signal, TimedEvent,
     };
-    pub use crate::execution::{Behaviour, Logic, SnapshotError};
+    pub use crate::execution::{Behaviour, Logic, Retained, SnapshotError};
     pub use crate::packml::ProgramCommands;
     pub use crate::parts::{Doubts, MasterCheck, PartRecord};
     pub use crate::plants::{Destination, Finding, Simulation, TruePart, TrueReading};
     pub use crate::supervision::{Announcement, Schedule, Supervision};
     pub use crate::values::{
         Array, DataType, DoesNotFit, Enumeration, InputTable, LARGEST_TYPE, LONGEST_TEXT,
-        LayoutError, Leaf, LiteralError, MAX_MEASUREMENTS, Member, Stamp, Storage, Structure,
-        Table,
+        LayoutError, Leaf, LiteralError, MAX_MEASUREMENTS, Member, OwnedSample, Readings, Stamp,
+        Storage, Structure, Table,
     };
 }

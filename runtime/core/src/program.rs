@@ -14,7 +14,7 @@ use crate::declarations::{
 use crate::events::Event;
 use crate::packml::{Command, Mode, State};
 use crate::parts::{Doubt, DoubtCause, Fate, Part, Route, Verdict};
-use crate::values::MAX_MEASUREMENTS;
+use crate::values::Readings;
 
 /// Whether a sequence still has work in hand.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -243,6 +243,11 @@ impl<P: Program> Scan<P> {
 
     /// Starts tracking a new part, and gives it a serial. One that was there leaves.
     pub fn enter(&mut self, station: P::Station, part_id: Option<u32>) {
+        self.enter_with_id(station, part_id.map(u64::from));
+    }
+
+    /// As [`enter`](Self::enter), for an id of 64 bits.
+    pub fn enter_with_id(&mut self, station: P::Station, part_id: Option<u64>) {
         self.context.enter(station, part_id);
     }
 
@@ -259,7 +264,7 @@ impl<P: Program> Scan<P> {
     /// Adds measurements to the record of the part at `station`. Call it before the verdict.
     pub fn measure(&mut self, station: P::Station, measurements: &P::Measurements) {
         if let Some(record) = self.context.record_mut(station) {
-            measurements.store(&mut record.measurements);
+            measurements.to_readings(&mut record.measurements);
         }
     }
 
@@ -324,8 +329,8 @@ impl<P: Program> Scan<P> {
     /// Records a master's readings, each with its window as limits, and tells whether all are
     /// inside. If not, the machine stops, and every part since the last good check is in doubt.
     pub fn check_master(&mut self, master: Master, readings: &P::Measurements) -> bool {
-        let mut measurements = [None; MAX_MEASUREMENTS];
-        readings.store(&mut measurements);
+        let mut measurements = Readings::default();
+        readings.to_readings(&mut measurements);
         self.context.check_master(master, measurements)
     }
 

@@ -2,6 +2,8 @@
 
 use std::time::Duration;
 
+use crate::values::{Field, InputTable, IntegerType, Storage, Table};
+
 /// What the I/O map and the machine file say about supervision.
 #[derive(Debug, Clone)]
 pub struct Supervision {
@@ -10,8 +12,8 @@ pub struct Supervision {
     pub lost_after: Vec<Option<Duration>>,
     /// The inputs whose loss is only a warning.
     pub dispensable: Vec<usize>,
-    /// For each output, its safe value in SI units.
-    pub safe: Vec<f64>,
+    /// For each output, its safe value.
+    pub safe: Table,
     /// The time that computing one scan may take.
     pub scan_budget: Duration,
     /// So many scans in a row over budget abort the machine.
@@ -21,8 +23,17 @@ pub struct Supervision {
 }
 
 impl Supervision {
+    /// The row in which a link's driver reports.
+    pub const LINK: Storage = Storage::Integer(IntegerType::Byte);
+
+    /// An image for a program with these inputs, and for the links after them.
+    pub fn input_table(&self, inputs: &[Field]) -> InputTable {
+        let rows = inputs.iter().map(Field::storage).chain(std::iter::repeat(Self::LINK));
+        InputTable::new(Table::new(rows.take(self.lost_after.len())))
+    }
+
     /// With no limit on a scan's time, and no input that can be done without.
-    pub fn new(lost_after: Vec<Option<Duration>>, safe: Vec<f64>) -> Self {
+    pub fn new(lost_after: Vec<Option<Duration>>, safe: Table) -> Self {
         Self {
             lost_after,
             dispensable: Vec::new(),

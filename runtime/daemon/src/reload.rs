@@ -36,7 +36,7 @@ pub(crate) fn hashes(file: &MachineFile) -> Hashes {
 fn is_same_build(new: (&MachineFile, &Hashes), old: (&MachineFile, &Hashes)) -> bool {
     let [new, old] = [new, old].map(|(file, hashes)| {
         let others: Vec<_> = hashes.iter().filter(|(path, _)| **path != file.path).collect();
-        let machine_data = file.recipes().next().map(|draft| &draft.machine);
+        let machine_data = file.recipes().next().map(|draft| draft.machine_table());
         (others, &file.blueprint.name, &file.scan, machine_data, &file.conditions)
     });
     new == old

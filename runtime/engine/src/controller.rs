@@ -19,10 +19,11 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use takt_core::runtime::{
-    Context, Event, Logic, Memory, Origin, Refusal, Request, Signal, TimedEvent,
+    Context, Event, InputTable, Logic, Memory, Origin, Refusal, Request, Signal, Storage, Table,
+    TimedEvent,
 };
 use takt_core::{
-    Activity, Command, Counts, Mode, RuntimeAlarm, RuntimeReason, Sample, Setup, State,
+    Activity, Command, Counts, Mode, RuntimeAlarm, RuntimeReason, Setup, State, Value,
 };
 
 use crate::Supervision;
@@ -76,13 +77,15 @@ pub struct Tick {
 pub struct Controller {
     logic: Box<dyn Logic>,
     pub(crate) supervision: Supervision,
-    pub(crate) inputs: Vec<Sample>,
+    pub(crate) inputs: InputTable,
     /// The inputs with their forces, while there are any.
-    forced_inputs: Vec<Sample>,
+    forced_inputs: InputTable,
     forces: Forces,
     /// The outputs that were asked for, before the interlocks.
-    asked: Vec<f64>,
-    outputs: Vec<f64>,
+    asked: Table,
+    outputs: Table,
+    /// The indices of those that can be no number.
+    real_outputs: Vec<usize>,
     jogs: Jogs,
     tick: Tick,
     one_shot: Option<RuntimeAlarm>,
@@ -110,12 +113,15 @@ impl Controller {
     pub fn new(setup: &Arc<Setup>, memory: &Memory, supervision: Supervision) -> Self {
         Self {
             logic: setup.start_program(memory),
-            inputs: vec![Sample::default(); supervision.lost_after.len()],
-            forced_inputs: vec![Sample::default(); supervision.lost_after.len()],
+            inputs: supervision.input_table(&setup.blueprint().inputs),
+            forced_inputs: supervision.input_table(&setup.blueprint().inputs),
             forces: Forces::default(),
-            dropouts: dropouts::Dropouts::new(supervision.lost_after.len(), supervision.safe.len()),
+            dropouts: dropouts::Dropouts::new(supervision.lost_after.len(), &supervision.safe),
             asked: supervision.safe.clone(),
             outputs: supervision.safe.clone(),
+            real_outputs: (0..supervision.safe.len())
+                .filter(|&index| supervision.safe.storage(index) == Storage::LongReal)
+                .collect(),
             jogs: Jogs::new(supervision.safe.len()),
             vital: (0..supervision.lost_after.len())
                 .map(|it| !supervision.dispensable.contains(&it))
@@ -147,12 +153,12 @@ impl Controller {
     }
 
     /// The input image, to fill before a scan.
-    pub fn inputs_mut(&mut self) -> &mut [Sample] {
+    pub fn inputs_mut(&mut self) -> &mut InputTable {
         &mut self.inputs
     }
 
     /// The input image that the latest scan saw.
-    pub fn inputs(&self) -> &[Sample] {
+    pub fn inputs(&self) -> &InputTable {
         if self.forces.0.is_empty() { &self.inputs } else { &self.forced_inputs }
     }
 
@@ -163,17 +169,18 @@ impl Controller {
 
     /// The indices of the outputs that a step, a jog or a force asked for and did not get.
     pub fn held_off(&self) -> impl Iterator<Item = usize> {
-        (0..self.outputs.len())
-            .filter(|&index| self.asked[index] != 0.0 && self.outputs[index] == 0.0)
+        self.asked
+            .changes(&self.outputs)
+            .filter(|&index| self.asked.is_on(index) && !self.outputs.is_on(index))
     }
 
     /// The output image of the latest scan.
-    pub fn outputs(&self) -> &[f64] {
+    pub fn outputs(&self) -> &Table {
         &self.outputs
     }
 
     /// The program's retained values.
-    pub fn retained(&self) -> &[f64] {
+    pub fn retained(&self) -> &Table {
         self.logic.retained()
     }
 
@@ -223,22 +230,23 @@ impl Controller {
         let mut activity = Activity::Done;
         if self.connected {
             let context = self.logic.context_mut();
-            for (index, output) in self.outputs.iter_mut().enumerate() {
-                let is_jogged =
-                    self.jogs.is_on(index) && context.allow_override(Signal::Output(index));
-                *output = f64::from(u8::from(is_jogged));
+            self.outputs.clear_all();
+            for index in 0..self.outputs.len() {
+                if self.jogs.is_on(index) && context.allow_override(Signal::Output(index)) {
+                    let _ = self.outputs.set(index, Value::Bool(true));
+                }
             }
             let inputs = if self.forces.0.is_empty() { &self.inputs } else { &self.forced_inputs };
             activity = self.logic.sequence(inputs, &mut self.outputs);
             self.forces.on_outputs(&mut self.outputs, self.logic.context_mut());
-            self.asked.copy_from_slice(&self.outputs);
+            self.asked.copy_from(&self.outputs);
             self.dropouts.keep_off(&mut self.outputs);
             self.logic.supervise(&mut self.outputs);
             self.watch_dropouts();
         }
         self.limit_acting_state();
         let context = self.logic.context_mut();
-        if self.outputs.iter().any(|output| !output.is_finite()) {
+        if self.real_outputs.iter().any(|&index| !self.outputs.number(index).is_finite()) {
             context.alarms.raise(RuntimeAlarm::BadOutput);
         }
         context.end_scan();
@@ -257,21 +265,25 @@ impl Controller {
     }
 
     fn make_safe(&mut self, but_lamps: bool) {
-        for index in 0..self.outputs.len() {
-            if !(but_lamps && self.is_lamp(index) && self.outputs[index].is_finite()) {
-                self.outputs[index] = self.supervision.safe[index];
+        let mut from = 0;
+        while let Some(index) = self.outputs.next_change(&self.supervision.safe, from) {
+            let is_bad = matches!(self.outputs.get(index), Value::Real(real) if !real.is_finite());
+            if !but_lamps || !self.is_lamp(index) || is_bad {
+                self.outputs.copy_row(index, &self.supervision.safe, index);
             }
+            from = index + 1;
         }
         // No interlock holds them off.
-        self.asked.copy_from_slice(&self.outputs);
+        self.asked.copy_from(&self.outputs);
     }
 
     /// Where zero is not the safe value, a Clear would otherwise move something.
     fn rest_undriven_outputs(&mut self) {
-        for (index, &safe) in self.supervision.safe.iter().enumerate().filter(|it| *it.1 != 0.0) {
+        let safe = &self.supervision.safe;
+        for index in (0..safe.len()).filter(|&index| safe.is_on(index)) {
             let is_forced = self.forces.0.iter().any(|it| it.signal == Signal::Output(index));
-            if self.outputs[index] == 0.0 && !is_forced && !self.is_lamp(index) {
-                self.outputs[index] = safe;
+            if !self.outputs.is_on(index) && !is_forced && !self.is_lamp(index) {
+                self.outputs.copy_row(index, safe, index);
             }
         }
     }
@@ -283,7 +295,7 @@ impl Controller {
         context.end_scan();
         self.obey(Command::Abort);
         self.enter(State::Aborted);
-        self.outputs.copy_from_slice(&self.supervision.safe);
+        self.outputs.copy_from(&self.supervision.safe);
     }
 
     fn raise_runtime_alarms(&mut self, io_lost: bool) {

@@ -3,7 +3,8 @@
 use std::time::Duration;
 
 use takt_core::blocks::OnDelay;
-use takt_core::{Quality, Sample};
+use takt_core::runtime::OwnedSample;
+use takt_core::{OwnedValue, Quality};
 
 /// Passes on a change of one input once it has lasted.
 #[derive(Debug, Clone, Copy)]
@@ -20,7 +21,7 @@ impl Debouncer {
     }
 
     /// The value to show after `shown`, now that `value` has been read.
-    pub fn settle(&mut self, shown: Sample, value: f64, now: Duration) -> f64 {
+    pub fn settle(&mut self, shown: &OwnedSample, value: OwnedValue, now: Duration) -> OwnedValue {
         let has_lasted = self.differs.update(value != shown.value, self.time, now);
         if has_lasted || shown.quality != Quality::Good {
             self.differs = OnDelay::default();

@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use takt_core::Sample;
-use takt_core::runtime::{Context, Event, Outbox, Signal};
+use takt_core::OwnedValue;
+use takt_core::runtime::{Context, Event, InputTable, Outbox, Signal, Table};
 
 /// The most forces on one machine at a time.
 pub const MOST_FORCES: usize = 32;
@@ -17,8 +17,8 @@ pub const LONGEST_FORCE: Duration = Duration::from_secs(3600);
 pub struct Force {
     /// The signal.
     pub signal: Signal,
-    /// Its value, in SI units.
-    pub value: f64,
+    /// Its value. Only a bool is forced on an output.
+    pub value: OwnedValue,
     /// The machine time at which it ends.
     pub until: Duration,
     #[serde(default)]
@@ -73,10 +73,10 @@ impl Forces {
     }
 
     /// Notes what the interlocks have left of each force in `outputs`.
-    pub(crate) fn follow(&mut self, outputs: &[f64]) {
+    pub(crate) fn follow(&mut self, outputs: &Table) {
         for force in self.0.iter_mut().filter(|force| force.drives()) {
             let Signal::Output(index) = force.signal else { continue };
-            if outputs.get(index) == Some(&force.value) {
+            if index < outputs.len() && outputs.is_on(index) == force.value.get().is_on() {
                 force.drive = Drive::Acting;
             } else if force.drive == Drive::Acting {
                 force.drive = Drive::Dropped;
@@ -84,24 +84,24 @@ impl Forces {
         }
     }
 
-    pub(crate) fn on_inputs(&self, inputs: &mut [Sample], context: &mut Context) {
+    pub(crate) fn on_inputs(&self, inputs: &mut InputTable, context: &mut Context) {
         for force in &self.0 {
             if let Signal::Input(index) = force.signal
-                && let Some(input) = inputs.get_mut(index)
+                && index < inputs.stamps.len()
                 && context.allow_override(force.signal)
             {
-                *input = Sample::read(force.value, context.now());
+                inputs.take(index, force.value.get(), context.now());
             }
         }
     }
 
-    pub(crate) fn on_outputs(&self, outputs: &mut [f64], context: &mut Context) {
+    pub(crate) fn on_outputs(&self, outputs: &mut Table, context: &mut Context) {
         for force in &self.0 {
             if let Signal::Output(index) = force.signal
-                && let Some(output) = outputs.get_mut(index)
+                && index < outputs.len()
                 && context.allow_override(force.signal)
             {
-                *output = force.value;
+                let _ = outputs.set(index, force.value.get());
             }
         }
     }

@@ -5,8 +5,8 @@ mod announcements;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU32, Ordering};
 
-use takt_core::Sample;
-use takt_core::runtime::Announcement;
+use takt_core::OwnedValue;
+use takt_core::runtime::{Announcement, InputTable, OwnedSample, Storage, Table};
 use triple_buffer::{Input, Output, triple_buffer};
 
 pub use announcements::{Announcements, Dates};
@@ -39,13 +39,13 @@ impl SafeSwitch {
 /// An output as the scan has left it.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub struct Commanded {
-    /// In SI units.
-    pub value: f64,
+    /// A real is in SI units.
+    pub value: OwnedValue,
     /// How often it has changed, wrapping. By this a driver knows of a pulse that it missed.
     pub changes: u32,
 }
 
-/// A driver's end of the image, for one device. Values are in SI units.
+/// A driver's end of the image, for one device.
 pub struct DevicePort {
     inputs: InputPort,
     outputs: OutputPort,
@@ -54,17 +54,24 @@ pub struct DevicePort {
 /// A device's outputs, and how often each has changed.
 #[derive(Clone)]
 struct Commands {
-    values: Vec<f64>,
+    values: Table,
     changes: Vec<u32>,
 }
 
+/// A device's inputs, and when each was known.
+#[derive(Clone)]
+struct Readings {
+    table: InputTable,
+    dates: Vec<Dates>,
+}
+
 /// Where a driver leaves its device's inputs.
-pub struct InputPort(Input<Vec<(Sample, Dates)>>);
+pub struct InputPort(Input<Readings>);
 
 /// Where a driver finds what the scan wants of it.
 pub struct OutputPort {
     outputs: Output<Commands>,
-    safe: Vec<f64>,
+    safe: Table,
     forced_safe: Arc<AtomicBool>,
     aborts: Arc<AtomicU32>,
     /// The count of aborts at the latest `take_abort`.
@@ -74,13 +81,14 @@ pub struct OutputPort {
 
 impl DevicePort {
     /// Hands the scan this device's inputs, in the order given to [`Image::connect`].
-    pub fn publish(&mut self, samples: &[Sample]) {
-        let dates = |sample: &Sample| Dates { held_since: sample.at, received: sample.at };
-        self.inputs.publish(samples.iter().map(|sample| (*sample, dates(sample))));
+    pub fn publish(&mut self, inputs: &InputTable) {
+        let dated =
+            |sample: OwnedSample| (sample, Dates { held_since: sample.at, received: sample.at });
+        self.inputs.publish((0..inputs.stamps.len()).map(|index| dated(inputs.owned(index))));
     }
 
     /// What the device's outputs should be now: the scan's latest, or the safe values.
-    pub fn outputs(&mut self) -> &[f64] {
+    pub fn outputs(&mut self) -> &Table {
         self.outputs.latest().0
     }
 
@@ -92,9 +100,11 @@ impl DevicePort {
 
 impl InputPort {
     /// As [`DevicePort::publish`], with the dates by which announcements are judged.
-    pub fn publish(&mut self, samples: impl Iterator<Item = (Sample, Dates)>) {
-        for (slot, sample) in self.0.input_buffer_mut().iter_mut().zip(samples) {
-            *slot = sample;
+    pub fn publish(&mut self, samples: impl Iterator<Item = (OwnedSample, Dates)>) {
+        let Readings { table, dates } = self.0.input_buffer_mut();
+        for (index, (slot, (sample, dates))) in dates.iter_mut().zip(samples).enumerate() {
+            table.put(index, sample.value.get(), sample.stamp());
+            *slot = dates;
         }
         self.0.publish();
     }
@@ -106,7 +116,7 @@ impl InputPort {
 }
 
 impl OutputPort {
-    fn latest(&mut self) -> (&[f64], &[u32]) {
+    fn latest(&mut self) -> (&Table, &[u32]) {
         let forced_safe = self.forced_safe.load(Ordering::SeqCst);
         let Commands { values, changes } = self.outputs.read();
         (if forced_safe { &self.safe } else { values }, changes)
@@ -115,7 +125,10 @@ impl OutputPort {
     /// As [`DevicePort::outputs`], with the count of each one's changes.
     pub fn commanded(&mut self) -> impl Iterator<Item = Commanded> {
         let (values, changes) = self.latest();
-        values.iter().zip(changes).map(|(&value, &changes)| Commanded { value, changes })
+        changes
+            .iter()
+            .enumerate()
+            .map(|(index, &changes)| Commanded { value: values.owned(index), changes })
     }
 
     /// Whether nothing but safe values may be written now: the machine has aborted since
@@ -123,7 +136,7 @@ impl OutputPort {
     pub fn is_safe(&mut self) -> bool {
         self.forced_safe.load(Ordering::SeqCst)
             || self.aborts.load(Ordering::SeqCst) != self.aborts_taken
-            || self.outputs.read().values == self.safe
+            || self.outputs.read().values.iter().eq(self.safe.iter())
     }
 
     /// Whether the machine has aborted since the last call.
@@ -140,10 +153,11 @@ impl OutputPort {
 
 struct ScanPort {
     input_indices: Vec<usize>,
-    output_indices: Vec<usize>,
-    inputs: Output<Vec<(Sample, Dates)>>,
+    inputs: Output<Readings>,
     outputs: Input<Commands>,
     published: Commands,
+    /// In this scan, `published` has got ahead of the driver.
+    has_changed: bool,
     has_published: bool,
     poll_wanted: Arc<AtomicBool>,
     bell: Bell,
@@ -151,7 +165,11 @@ struct ScanPort {
 
 /// The scan's end of the image.
 pub struct Image {
-    safe: Vec<f64>,
+    safe: Table,
+    /// The outputs as the drivers have them.
+    published: Table,
+    /// For each output, the ports that carry it, each with its place there.
+    carriers: Vec<Vec<(usize, usize)>>,
     ports: Vec<ScanPort>,
     announcements: Announcements,
     /// For each input.
@@ -162,8 +180,10 @@ pub struct Image {
 
 impl Image {
     /// An image for a program whose outputs have these safe values.
-    pub fn new(safe: Vec<f64>) -> Self {
+    pub fn new(safe: Table) -> Self {
         Self {
+            published: safe.clone(),
+            carriers: vec![Vec::new(); safe.len()],
             safe,
             ports: Vec::new(),
             announcements: Announcements::default(),
@@ -178,10 +198,23 @@ impl Image {
     }
 
     /// Adds a device that carries the program's inputs and outputs with these indices.
-    pub fn connect(&mut self, inputs: Vec<usize>, outputs: Vec<usize>, bell: Bell) -> DevicePort {
-        let safe: Vec<f64> = outputs.iter().map(|&index| self.safe[index]).collect();
+    pub fn connect(
+        &mut self,
+        inputs: Vec<(usize, Storage)>,
+        outputs: Vec<usize>,
+        bell: Bell,
+    ) -> DevicePort {
+        let (inputs, rows): (Vec<_>, Vec<_>) = inputs.into_iter().unzip();
+        let blank = Readings {
+            table: InputTable::new(Table::new(rows)),
+            dates: vec![Dates::default(); inputs.len()],
+        };
+        let safe = self.safe.select(&outputs);
+        for (place, &index) in outputs.iter().enumerate() {
+            self.carriers[index].push((self.ports.len(), place));
+        }
         let published = Commands { values: safe.clone(), changes: vec![0; safe.len()] };
-        let (input_writer, input_reader) = triple_buffer(&vec![Default::default(); inputs.len()]);
+        let (input_writer, input_reader) = triple_buffer(&blank);
         let (output_writer, output_reader) = triple_buffer(&published);
         let input_count = inputs.iter().map(|index| index + 1).fold(self.dates.len(), usize::max);
         self.dates.resize(input_count, Dates::default());
@@ -189,10 +222,10 @@ impl Image {
         self.safe_switch.bells.push(bell.clone());
         self.ports.push(ScanPort {
             input_indices: inputs,
-            output_indices: outputs,
             inputs: input_reader,
             outputs: output_writer,
             published,
+            has_changed: false,
             has_published: false,
             poll_wanted: poll_wanted.clone(),
             bell,
@@ -209,11 +242,13 @@ impl Image {
     }
 
     /// Fills `image` with what the drivers have published.
-    pub fn read_inputs(&mut self, image: &mut [Sample]) {
+    pub fn read_inputs(&mut self, image: &mut InputTable) {
         for port in &mut self.ports {
             port.has_published |= port.inputs.updated();
-            for (&index, &(sample, dates)) in port.input_indices.iter().zip(port.inputs.read()) {
-                (image[index], self.dates[index]) = (sample, dates);
+            let Readings { table, dates } = port.inputs.read();
+            for (place, (&index, &dates)) in port.input_indices.iter().zip(dates).enumerate() {
+                image.copy_row(index, table, place);
+                self.dates[index] = dates;
             }
         }
         self.announcements.hold_back(image, &self.dates, |reading| {
@@ -230,21 +265,25 @@ impl Image {
     }
 
     /// Hands a scan's outputs to the drivers, and wakes those that have a change to write.
-    pub fn publish_outputs(&mut self, image: &[f64]) {
-        for port in &mut self.ports {
-            let (Commands { values, changes }, mut changed) = (&mut port.published, false);
-            for (position, (&index, value)) in
-                port.output_indices.iter().zip(&mut *values).enumerate()
-            {
-                if std::mem::replace(value, image[index]) != image[index] {
-                    changes[position] = changes[position].wrapping_add(1);
-                    changed = true;
-                }
+    pub fn publish_outputs(&mut self, image: &Table) {
+        // The bits of 0 and -0 differ too.
+        let changed = image
+            .changes(&self.published)
+            .filter(|&index| image.get(index) != self.published.get(index));
+        for index in changed {
+            for &(port, place) in &self.carriers[index] {
+                let ScanPort { published, has_changed, .. } = &mut self.ports[port];
+                published.values.copy_row(place, image, index);
+                published.changes[place] = published.changes[place].wrapping_add(1);
+                *has_changed = true;
             }
-            if changed {
+        }
+        self.published.copy_from(image);
+        for port in &mut self.ports {
+            if std::mem::take(&mut port.has_changed) {
                 let buffer = port.outputs.input_buffer_mut();
-                buffer.values.copy_from_slice(values);
-                buffer.changes.copy_from_slice(changes);
+                buffer.values.copy_from(&port.published.values);
+                buffer.changes.copy_from_slice(&port.published.changes);
                 port.outputs.publish();
                 (port.bell)();
             }

@@ -11,13 +11,21 @@ pub struct LinkFaults {
     pub output_failed: bool,
     /// An output changed and changed back before it could be written.
     pub pulse_lost: bool,
+    /// The device gives an input a value that the input cannot hold.
+    pub value_unfit: bool,
 }
 
 impl LinkFaults {
     /// With no fault it is 1.
     pub fn to_value(self) -> f64 {
-        let flags =
-            [true, self.signal_lost, self.input_failed, self.output_failed, self.pulse_lost];
+        let flags = [
+            true,
+            self.signal_lost,
+            self.input_failed,
+            self.output_failed,
+            self.pulse_lost,
+            self.value_unfit,
+        ];
         flags.iter().rfold(0_u8, |bits, &flag| bits << 1 | u8::from(flag)).into()
     }
 
@@ -28,6 +36,7 @@ impl LinkFaults {
             input_failed: bit(2),
             output_failed: bit(3),
             pulse_lost: bit(4),
+            value_unfit: bit(5),
         }
     }
 }

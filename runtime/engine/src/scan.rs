@@ -114,7 +114,7 @@ impl ScanLoop {
         let oldest_allowed = self.clock.now().saturating_sub(self.period * MOST_PERIODS_AHEAD);
         // As the drivers left them: under a force, `inputs` is a copy that only a scan renews.
         self.image.has_heard_all()
-            && self.controller.inputs_mut().iter().all(|input| match input.quality {
+            && self.controller.inputs_mut().stamps.iter().all(|input| match input.quality {
                 Quality::Good => input.at >= oldest_allowed,
                 _ => true,
             })

@@ -4,8 +4,8 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use arrayvec::ArrayVec;
-use takt_core::runtime::{AlarmBits, Doubts};
-use takt_core::{Counts, Master, Mode, Sample, Setup, State, Verdict};
+use takt_core::runtime::{AlarmBits, Doubts, InputTable, Table};
+use takt_core::{Counts, Master, Mode, Setup, State, Verdict};
 
 use crate::controller::Controller;
 use crate::force::{Force, MOST_FORCES};
@@ -63,11 +63,11 @@ pub struct Status {
     /// An accepted setup that waits for the gap between parts.
     pub pending_setup: Option<Arc<Setup>>,
     /// The input image.
-    pub inputs: Vec<Sample>,
+    pub inputs: InputTable,
     /// The output image.
-    pub outputs: Vec<f64>,
+    pub outputs: Table,
     /// The program's retained values.
-    pub retained: Vec<f64>,
+    pub retained: Table,
     /// Events that found no room on their way to the journal.
     pub dropped_events: u64,
 }
@@ -101,9 +101,9 @@ impl Status {
             first_out: None,
             setup: context.setup.clone(),
             pending_setup: None,
-            inputs: controller.inputs().to_vec(),
-            outputs: controller.outputs().to_vec(),
-            retained: controller.retained().to_vec(),
+            inputs: controller.inputs().clone(),
+            outputs: controller.outputs().clone(),
+            retained: controller.retained().clone(),
             dropped_events: 0,
         }
     }
@@ -142,9 +142,9 @@ impl Status {
         self.first_out = context.alarms.first_out();
         self.setup = context.setup.clone();
         self.pending_setup = context.pending_setup.clone();
-        self.inputs.copy_from_slice(controller.inputs());
-        self.outputs.copy_from_slice(controller.outputs());
-        self.retained.copy_from_slice(controller.retained());
+        self.inputs.copy_from(controller.inputs());
+        self.outputs.copy_from(controller.outputs());
+        self.retained.copy_from(controller.retained());
         self.dropped_events = context.outbox.dropped();
     }
 }

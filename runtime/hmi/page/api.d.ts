@@ -6,7 +6,7 @@ export type Label = { number: number; name: string; text: string };
 export type Field = {
   name: string;
   text: string;
-  kind: "bool" | "count" | "quantity" | "choice";
+  kind: "bool" | "count" | "quantity" | "choice" | "integer" | "text";
   unit: string;
   options: Label[];
   default: string | null;
@@ -46,7 +46,7 @@ export type Status = Record<"name" | "program" | "state" | "mode" | "recipe" | "
     dropped_events: number;
   };
 export type Step = { name: string } & Record<"stage" | "branch" | "budget_s" | "time_s", number | null>;
-export type Signal = { value: number | null; quality?: string; held_off?: boolean };
+export type Signal = { value: number | string | null; quality?: string; held_off?: boolean };
 export type Detail = Status & {
   inputs: Record<string, Signal>;
   outputs: Record<string, Signal>;
@@ -67,7 +67,7 @@ export type Part = Record<"time" | "batch" | "recipe" | "verdict", string> & {
   serial: number;
   fate: { side: "ok" | "nok" | "unknown" | null; doubt: string | null; quarantined: boolean };
   reason: string | null;
-  measurements: Record<string, { value: number | null; unit: string }>;
+  measurements: Record<string, { value: number | string | null; text?: string; unit: string }>;
 };
 export type Capability = Record<"name" | "unit" | "recipe" | "recipe_hash", string> &
   Record<"min" | "max" | "lcl" | "ucl" | "cpk", number | null> & {

@@ -35,9 +35,16 @@ export async function send(path, body, signal = AbortSignal.timeout(PATIENCE_MS)
   throw new Refusal(reply.error, response.status);
 }
 
+/** An integer that a number would round stays text, with all its digits. @param {string} json */
+function parse(json) {
+  const quoted = (/** @type {string} */ token) =>
+    /^-?\d+$/.test(token) && !Number.isSafeInteger(Number(token)) ? `"${token}"` : token;
+  return JSON.parse(json.replace(/"(?:[^"\\]|\\.)*"|[-+.\deE]+/g, quoted));
+}
+
 /** @param {string} path @param {object} [body] @returns {Promise<any>} */
 export async function ask(path, body) {
-  return (await send(path, body)).json();
+  return parse(await (await send(path, body)).text());
 }
 
 /** @param {unknown} error */
@@ -68,7 +75,7 @@ export function follow(machine, listener) {
         const newest = frames.pop();
         if (!newest) continue;
         clearTimeout(silence);
-        listener.frame(JSON.parse(newest.slice("data: ".length)).machines, first);
+        listener.frame(parse(newest.slice("data: ".length)).machines, first);
         silence = setTimeout(() => own.abort(), SILENCE_MS);
         first = false;
       }

@@ -14,9 +14,10 @@ export const sentence = (text) => text.charAt(0).toUpperCase() + text.slice(1);
 /** `lift-timeout` as `Lift timeout`. @param {string} name */
 export const words = (name) => sentence(name.replace(/[-_]/g, " ").replace(/\bn?ok\b/g, (it) => it.toUpperCase()));
 
-/** To four digits, or all of the whole ones. @param {number | null | undefined} value */
+/** To four digits, or all of the whole ones. @param {number | string | null | undefined} value */
 export function figure(value, unit = "") {
   if (value === null || value === undefined) return "–";
+  if (typeof value === "string") return value;
   return `${Math.abs(value) >= 1000 ? Math.round(value) : Number(value.toPrecision(4))} ${unit}`.trim();
 }
 

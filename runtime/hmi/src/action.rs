@@ -7,7 +7,7 @@ use serde::{Deserialize, Deserializer};
 use serde_json::Value;
 use takt_config::suggest;
 use takt_core::runtime::{Origin, Request, Signal};
-use takt_core::{Command, Field, Mode};
+use takt_core::{Command, Field, Mode, OwnedValue};
 
 use crate::panel::{Change, Denial, Panel};
 use crate::tokens::Role;
@@ -96,8 +96,8 @@ fn find_field(what: &str, name: &str, fields: &[Field]) -> Result<usize, Denial>
     find(what, name.trim(), fields.iter().map(|field| field.name.as_str()))
 }
 
-fn parse(field: &Field, text: &str) -> Result<f64, Denial> {
-    field.parse(text).map_err(|cause| Denial::invalid(format!("{}: {cause}", field.name)))
+fn parse(field: &Field, text: &str) -> Result<OwnedValue, Denial> {
+    field.parse_value(text).map_err(|cause| Denial::invalid(format!("{}: {cause}", field.name)))
 }
 
 impl Panel {
@@ -149,11 +149,11 @@ impl Panel {
         find("recipe", name, self.recipe_names.iter().map(String::as_str))
     }
 
-    /// Setpoints by name and as text, as indices and SI values.
+    /// Setpoints by name and as text, as indices and values.
     pub(crate) fn setpoints(
         &self,
         values: &BTreeMap<String, String>,
-    ) -> Result<BTreeMap<usize, f64>, Denial> {
+    ) -> Result<BTreeMap<usize, OwnedValue>, Denial> {
         let fields = &self.blueprint.setpoints;
         let parsed = values.iter().map(|(name, text)| {
             let index = find_field("setpoint", name, fields)?;
@@ -181,7 +181,7 @@ impl Panel {
         let condition = find_field("condition", name, &self.blueprint.conditions)?;
         let value = parse(&self.blueprint.conditions[condition], text)?;
         self.request(Request::Inject { condition, value }, origin).await?;
-        twin.inject(condition, value);
+        twin.inject(condition, value.get());
         Ok(())
     }
 }

@@ -48,9 +48,9 @@ impl Audit {
         let old = |name: &str| match name {
             "recipe" => Some(draft.recipe.clone()),
             "batch" => Some(draft.batch.clone()),
-            _ => (fields.iter().zip(&draft.setpoints))
+            _ => (fields.iter().zip(setup.setpoints().iter()))
                 .find(|(field, _)| field.name.eq_ignore_ascii_case(name.trim()))
-                .map(|(field, &value)| field.show(value)),
+                .map(|(field, value)| field.show_value(value)),
         };
         let changes = asked.iter().take(MOST_VALUES).map(|(name, new)| {
             json!({ "name": cut(name, LONGEST_VALUE), "old": old(name), "new": cut(new, LONGEST_VALUE) })
@@ -148,9 +148,9 @@ impl Change {
             Self::Recipe(index) => vec![recipe(index)],
             Self::Batch(batch) => vec![("batch".into(), batch.clone())],
             Self::Setpoints { recipe: index, values } => {
-                let values = values.iter().map(|(&index, &value)| {
+                let values = values.iter().map(|(&index, value)| {
                     let field = &panel.blueprint.setpoints[index];
-                    (field.name.clone(), field.show(value))
+                    (field.name.clone(), field.show_value(value.get()))
                 });
                 index.iter().map(recipe).chain(values).collect()
             }

@@ -20,6 +20,8 @@ fn fields(fields: &[Field]) -> Value {
             Kind::Bool => ("bool", &[][..]),
             Kind::Count => ("count", &[][..]),
             Kind::Choice(options) => ("choice", &options[..]),
+            Kind::Integer(_) => ("integer", &[][..]),
+            Kind::Text(_) => ("text", &[][..]),
             _ => ("quantity", &[][..]),
         };
         json!({
@@ -28,7 +30,7 @@ fn fields(fields: &[Field]) -> Value {
             "kind": kind,
             "unit": field.unit.to_string(),
             "options": labels(options),
-            "default": field.default.map(|it| field.show(it)),
+            "default": field.default_value().map(|default| field.show_value(default.get())),
             "optional": field.optional,
             "jog": field.jog,
         })

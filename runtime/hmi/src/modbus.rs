@@ -5,13 +5,14 @@
 //! that means nothing in its register gets 03; then nothing of that write is done.
 
 mod long_value;
+mod words;
 
 use std::sync::Arc;
 
 use takt_config::ModbusSettings;
 use takt_config::io_map::{Order, Table};
 use takt_core::runtime::{Origin, Refusal, Request};
-use takt_core::{Command, Field, Master, Mode, Verdict};
+use takt_core::{Command, Kind, Master, Mode, OwnedValue, Quality, Verdict};
 use takt_engine::Status;
 use takt_io::server::{self, Exception, Refused, Registers, Span};
 use tokio::net::TcpListener;
@@ -59,7 +60,7 @@ enum Numbering {
 enum Write {
     Request(Request),
     Change(Change),
-    Stage { index: usize, value: f64, garbled: Option<Denial> },
+    Stage { index: usize, value: Box<OwnedValue>, garbled: Option<Denial> },
     Apply,
     Discard,
 }
@@ -85,8 +86,8 @@ impl Units {
 
     /// The offset on the wire of a tag's word, and the reverse.
     fn arrange(&self, tag: &Tag, offset: u16) -> u16 {
-        let is_swapped = self.order == Order::Cdab && matches!(tag.format, "u32" | "f32");
-        if is_swapped { 1 - offset } else { offset }
+        let is_swapped = self.order == Order::Cdab && !matches!(tag.format, "text" | "bits");
+        if is_swapped { tag.length - 1 - offset } else { offset }
     }
 
     /// What a write to `tags` asks, if all of it can be understood.
@@ -204,7 +205,6 @@ impl Panel {
     /// Hands `put` each word of the tag, with its offset.
     fn show(&self, tag: &Tag, status: &Status, desk: &Desk, mut put: impl FnMut(u16, u16)) {
         let (blueprint, draft) = (&self.blueprint, status.setup.draft());
-        let shown = |field: &Field, si: f64| field.unit.express(si);
         let flag = |on: bool| f64::from(u8::from(on));
         let number = match tag.source {
             Source::State => status.state.number().into(),
@@ -237,17 +237,44 @@ impl Panel {
                 Some(Master::Good) => 2.0,
             },
             Source::Staged(index) => {
-                let value = desk
-                    .staged
-                    .get(&index)
-                    .unwrap_or(&latest_setup(status).draft().setpoints[index]);
-                shown(&blueprint.setpoints[index], *value)
+                let staged = desk.staged.get(&index).map(OwnedValue::get);
+                let value = staged.unwrap_or(latest_setup(status).setpoints().get(index));
+                return words::put_value(&blueprint.setpoints[index], value, tag, put);
             }
-            Source::Active(index) => shown(&blueprint.setpoints[index], draft.setpoints[index]),
-            Source::Input(index) => shown(&blueprint.inputs[index], status.inputs[index].value),
-            Source::Quality(index) => (status.inputs[index].quality as u16).into(),
-            Source::Output(index) => shown(&blueprint.outputs[index], status.outputs[index]),
-            Source::Retained(index) => shown(&blueprint.retained[index], status.retained[index]),
+            Source::Active(index) => {
+                let value = status.setup.setpoints().get(index);
+                return words::put_value(&blueprint.setpoints[index], value, tag, put);
+            }
+            Source::Input(index) => {
+                return words::put_value(
+                    &blueprint.inputs[index],
+                    status.inputs.values.get(index),
+                    tag,
+                    put,
+                );
+            }
+            Source::Quality(index) => {
+                let fits =
+                    words::fits_its_tag(&blueprint.inputs[index], status.inputs.values.get(index));
+                (if fits { status.inputs.stamps[index].quality } else { Quality::Invalid } as u16)
+                    .into()
+            }
+            Source::Output(index) => {
+                return words::put_value(
+                    &blueprint.outputs[index],
+                    status.outputs.get(index),
+                    tag,
+                    put,
+                );
+            }
+            Source::Retained(index) => {
+                return words::put_value(
+                    &blueprint.retained[index],
+                    status.retained.get(index),
+                    tag,
+                    put,
+                );
+            }
             Source::Alarm(number) => flag(status.latched_alarms.contains(number)),
             Source::Alarms => {
                 let word = |word: u16| {
@@ -259,10 +286,14 @@ impl Panel {
                 };
                 return (0..tag.length).for_each(|offset| put(offset, word(offset)));
             }
-            Source::RecipeName => return put_text(&draft.recipe, tag, put),
-            Source::Batch => return put_text(&draft.batch, tag, put),
+            Source::RecipeName => return words::put_text(&draft.recipe, tag, put),
+            Source::Batch => return words::put_text(&draft.batch, tag, put),
             Source::ResultText => {
-                return put_text(desk.last_denial.as_ref().map_or("", |it| &it.text), tag, put);
+                return words::put_text(
+                    desk.last_denial.as_ref().map_or("", |it| &it.text),
+                    tag,
+                    put,
+                );
             }
             Source::Command
             | Source::Acknowledge
@@ -271,24 +302,16 @@ impl Panel {
             | Source::Button(_)
             | Source::Jog(_) => 0.0,
         };
-        let long = match tag.format {
-            "f32" => (number as f32).to_bits(),
-            "u32" => number as u32,
-            _ => return put(0, number as u16),
-        };
-        put(0, (long >> 16) as u16);
-        put(1, long as u16);
+        words::put_number(number, tag, put);
     }
 
     /// `None` for a write that asks nothing, such as the release of a button.
     fn interpret(&self, tag: &Tag, words: &[u16]) -> Result<Option<Write>, Exception> {
-        let number =
-            words.iter().take(2).fold(0_u32, |number, &word| number << 16 | u32::from(word));
-        let word = number as u16;
+        let word = words::bits(words) as u16;
         Ok(Some(match (tag.source, word) {
             (Source::Jog(output), _) => Write::Request(Request::Jog { output, on: word != 0 }),
-            (Source::Batch, _) => Write::Change(Change::Batch(words_text(words))),
-            (Source::Staged(index), _) => self.stage(index, tag, number),
+            (Source::Batch, _) => Write::Change(Change::Batch(words::text(words))),
+            (Source::Staged(index), _) => self.stage(index, tag, words)?,
             (_, 0) => return Ok(None),
             (Source::Command, _) => Write::Request(Request::Command(
                 Command::from_number(word).ok_or(Exception::Value)?,
@@ -308,19 +331,24 @@ impl Panel {
         }))
     }
 
-    fn stage(&self, index: usize, tag: &Tag, bits: u32) -> Write {
-        let (field, is_real) = (&self.blueprint.setpoints[index], tag.format == "f32");
+    fn stage(&self, index: usize, tag: &Tag, words: &[u16]) -> Result<Write, Exception> {
+        let field = &self.blueprint.setpoints[index];
+        if !matches!(field.kind, Kind::Count | Kind::Quantity(_)) {
+            let value = words::exact_value(tag, words).ok_or(Exception::Value)?;
+            return Ok(Write::Stage { index, value: value.into(), garbled: None });
+        }
+        let (bits, is_real) = (words::bits(words) as u32, tag.format == "f32");
         let written = long_value::number(bits, is_real);
-        let in_effect = self.machine.with_status(|it| latest_setup(it).draft().setpoints[index]);
+        let in_effect = self.machine.with_status(|it| latest_setup(it).setpoints().number(index));
         let meant = long_value::meant_if_swapped(bits, is_real, field.unit.express(in_effect));
-        let garbled = meant.filter(|_| tag.length == 2).map(|meant| {
+        let garbled = meant.map(|meant| {
             Denial::invalid(format!(
                 "{} was written as {written:.1e}, which is {meant} with its two words swapped: \
                  change the word order on the panel, or `order` under `modbus`",
                 field.name
             ))
         });
-        Write::Stage { index, value: field.unit.to_si(written), garbled }
+        Ok(Write::Stage { index, value: Box::new(field.unit.to_si(written).into()), garbled })
     }
 
     /// A garbled setpoint refuses the whole set, as one that fails the checks does.
@@ -372,7 +400,7 @@ impl Panel {
                 Write::Change(change) => self.change(change, origin).await,
                 Write::Stage { index, value, garbled } => {
                     let mut desk = self.desk();
-                    desk.staged.insert(index, value);
+                    desk.staged.insert(index, *value);
                     desk.garbled.remove(&index);
                     desk.garbled.extend(garbled.map(|denial| (index, denial)));
                     continue;
@@ -393,21 +421,4 @@ impl Panel {
             (desk.last_denial, desk.results) = (result.err(), desk.results.wrapping_add(1));
         }
     }
-}
-
-/// UTF-8, the first byte high, cut at a whole character.
-fn put_text(text: &str, tag: &Tag, mut put: impl FnMut(u16, u16)) {
-    let bytes = &text.as_bytes()[..text.floor_char_boundary(2 * usize::from(tag.length))];
-    for (offset, pair) in (0..).zip(bytes.chunks(2)) {
-        put(offset, u16::from_be_bytes([pair[0], pair.get(1).copied().unwrap_or(0)]));
-    }
-}
-
-/// UTF-8, or else Latin-1 as older panels send it.
-fn words_text(words: &[u16]) -> String {
-    let bytes: Vec<u8> =
-        words.iter().flat_map(|word| word.to_be_bytes()).take_while(|&byte| byte != 0).collect();
-    let text = String::from_utf8(bytes)
-        .unwrap_or_else(|error| error.as_bytes().iter().map(|&it| char::from(it)).collect());
-    text.trim().into()
 }

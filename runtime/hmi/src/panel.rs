@@ -10,7 +10,7 @@ use std::time::Instant;
 use takt_config::io_map::Device;
 use takt_config::{MachineFile, ScanSettings};
 use takt_core::runtime::{Origin, Refusal, Request};
-use takt_core::{Blueprint, Draft, Setup};
+use takt_core::{Blueprint, Draft, OwnedValue, Setup};
 use takt_engine::{Machine, Status};
 use takt_sim::Twin;
 
@@ -43,7 +43,7 @@ pub(crate) enum Change {
     /// Changes over to `recipe` with them, if it is given and not in effect.
     Setpoints {
         recipe: Option<usize>,
-        values: BTreeMap<usize, f64>,
+        values: BTreeMap<usize, OwnedValue>,
     },
 }
 
@@ -51,7 +51,7 @@ pub(crate) enum Change {
 #[derive(Default)]
 pub(crate) struct Desk {
     /// Setpoints written but not applied, by index.
-    pub(crate) staged: BTreeMap<usize, f64>,
+    pub(crate) staged: BTreeMap<usize, OwnedValue>,
     /// Why a staged setpoint cannot be what its writer meant, by index.
     pub(crate) garbled: BTreeMap<usize, Denial>,
     pub(crate) last_denial: Option<Denial>,
@@ -84,6 +84,10 @@ pub struct ChangeLock<'a> {
 /// The setup that the machine is on, or about to be.
 pub(crate) fn latest_setup(status: &Status) -> &Arc<Setup> {
     status.pending_setup.as_ref().unwrap_or(&status.setup)
+}
+
+fn is_same_job(one: &Draft, other: &Draft) -> bool {
+    (&one.recipe, &one.batch) == (&other.recipe, &other.batch) && one.has_setpoints_of(other)
 }
 
 fn starting_point(
@@ -130,9 +134,8 @@ impl Panel {
 
     /// Has the machine take on `setup` between parts, unless it is on the same values.
     pub async fn change_over(&self, setup: Arc<Setup>, origin: Origin) -> Result<(), String> {
-        let values =
-            |it: &Draft| (it.recipe.clone(), it.batch.clone(), it.setpoints.clone(), it.takt);
-        if values(setup.draft()) == values(latest_setup(&self.machine.status()).draft()) {
+        let latest = latest_setup(&self.machine.status()).clone();
+        if is_same_job(setup.draft(), latest.draft()) && setup.takt() == latest.takt() {
             return Ok(());
         }
         // It is the files' change, not an operator's, so it outlasts a halt.
@@ -212,13 +215,11 @@ impl Panel {
             }
             Change::Batch(batch) => draft.batch = batch,
             Change::Setpoints { values, .. } => {
-                values.into_iter().for_each(|(index, value)| draft.setpoints[index] = value)
+                values.into_iter().for_each(|(index, value)| draft.set_setpoint(index, value.get()))
             }
         }
         // Panels that write cyclically repeat themselves, and must not keep the line draining.
-        if (&draft.recipe, &draft.batch, &draft.setpoints)
-            == (&before.recipe, &before.batch, &before.setpoints)
-        {
+        if is_same_job(&draft, before) {
             return Ok(());
         }
         let checked =
@@ -230,7 +231,7 @@ impl Panel {
             self.desk().staged.clear();
         }
         for recipe in recipes.iter_mut().filter(|recipe| recipe.recipe == setup.draft().recipe) {
-            recipe.setpoints.clone_from(&setup.draft().setpoints);
+            recipe.take_setpoints_of(setup.draft());
         }
         // So that a power cut after the reply does not undo it. It is in effect in any case.
         self.setups_are_stored().await;

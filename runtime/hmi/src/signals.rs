@@ -4,17 +4,21 @@ use std::time::Duration;
 
 use serde_json::{Map, Value, json};
 use takt_config::io_map::Device;
-use takt_core::runtime::Signal;
+use takt_core::runtime::{Signal, Stamp};
 use takt_core::units::round_to_digits;
-use takt_core::{Field, Label, Sample, Verdict};
+use takt_core::{Field, Kind, Label, OwnedValue, Verdict};
 use takt_engine::Status;
 
 use crate::panel::Panel;
 use crate::status::shown;
 
-/// In the field's unit, without the noise of the conversion.
-fn number(field: &Field, si: f64) -> f64 {
-    round_to_digits(field.unit.express(si), 12)
+/// A real is in the field's unit, without the noise of the conversion. Integers are exact.
+fn plain(field: &Field, value: OwnedValue) -> Value {
+    match (&field.kind, value) {
+        (_, OwnedValue::Text(text)) => text.to_string().into(),
+        (Kind::Count | Kind::Integer(_), _) => json!(value),
+        _ => round_to_digits(field.unit.express(value.number()), 12).into(),
+    }
 }
 
 impl Panel {
@@ -22,8 +26,8 @@ impl Panel {
     pub(crate) fn links<'a>(
         &'a self,
         status: &'a Status,
-    ) -> impl Iterator<Item = (&'a Device, &'a Sample)> {
-        self.devices.iter().zip(status.inputs.iter().skip(self.blueprint.inputs.len()))
+    ) -> impl Iterator<Item = (&'a Device, &'a Stamp)> {
+        self.devices.iter().zip(status.inputs.stamps.iter().skip(self.blueprint.inputs.len()))
     }
 
     pub(crate) fn forces(&self, status: &Status) -> Vec<Value> {
@@ -34,7 +38,7 @@ impl Panel {
             };
             json!({
                 "signal": format!("{side}.{}", field.name),
-                "value": field.show(force.value),
+                "value": field.show_value(force.value.get()),
                 "remaining_s": force.until.saturating_sub(status.now).as_secs_f64().ceil(),
             })
         });
@@ -44,13 +48,14 @@ impl Panel {
     /// The status, with all that is too much to send for every machine.
     pub(crate) fn detail(&self) -> Value {
         let (status, blueprint) = (self.machine.status(), &self.blueprint);
-        let inputs = blueprint.inputs.iter().zip(&status.inputs).map(|(field, sample)| {
-            let (value, quality) = (number(field, sample.value), sample.quality.name());
+        let inputs = blueprint.inputs.iter().enumerate().map(|(index, field)| {
+            let sample = status.inputs.owned(index);
+            let (value, quality) = (plain(field, sample.value), sample.quality.name());
             (field.name.clone(), json!({ "value": value, "quality": quality }))
         });
         let outputs = blueprint.outputs.iter().enumerate().map(|(index, field)| {
-            let (value, held_off) = (status.outputs[index], status.held_off.contains(&index));
-            (field.name.clone(), json!({ "value": number(field, value), "held_off": held_off }))
+            let (value, held_off) = (status.outputs.owned(index), status.held_off.contains(&index));
+            (field.name.clone(), json!({ "value": plain(field, value), "held_off": held_off }))
         });
         let devices = self.links(&status).map(|(device, link)| {
             json!({

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use serde_json::{Map, Value, json};
+use takt_core::runtime::Table;
 use takt_core::{Alarm, Command, Field, Label, Master, Reaction, Verdict};
 use takt_engine::{Percentiles, Status};
 
@@ -17,11 +18,11 @@ fn percentiles(times: Percentiles) -> Value {
 }
 
 /// Each value by name, as a file would give it.
-pub(crate) fn shown(fields: &[Field], values: &[f64]) -> Map<String, Value> {
+pub(crate) fn shown(fields: &[Field], values: &Table) -> Map<String, Value> {
     fields
         .iter()
-        .zip(values)
-        .map(|(field, &value)| (field.name.clone(), field.show(value).into()))
+        .zip(values.iter())
+        .map(|(field, value)| (field.name.clone(), field.show_value(value).into()))
         .collect()
 }
 
@@ -93,7 +94,7 @@ impl Panel {
             "recipe_hash": status.setup.hash(),
             "batch": draft.batch,
             "changeover_pending": status.pending_setup.is_some(),
-            "setpoints": shown(&blueprint.setpoints, &draft.setpoints),
+            "setpoints": shown(&blueprint.setpoints, status.setup.setpoints()),
             "retained": shown(&blueprint.retained, &status.retained),
             "scan": {
                 "count": status.scans,

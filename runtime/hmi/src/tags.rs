@@ -80,7 +80,7 @@ pub struct Tag {
     pub table_name: &'static str,
     /// Zero-based.
     pub address: u16,
-    /// `bool`, `u16`, `u32`, `f32`, `bits` or `text`. The high word comes first.
+    /// `bool`, `u16`, `i16`, `u32`, `i32`, `u64`, `i64`, `f32`, `bits` or `text`. The high word comes first.
     #[serde(rename = "type")]
     pub format: &'static str,
     /// How many addresses it takes.
@@ -112,7 +112,8 @@ impl Tag {
         let length = match (format, source) {
             (_, ResultText) => 120,
             ("text" | "bits", _) => 16,
-            ("u32" | "f32", _) => 2,
+            ("u32" | "i32" | "f32", _) => 2,
+            ("u64" | "i64", _) => 4,
             _ => 1,
         };
         let unit = if source == CycleTime { "s" } else { "" }.into();
@@ -131,7 +132,8 @@ impl Tag {
         }
     }
 
-    /// Each value has two registers, whether or not it needs both.
+    /// Each number has two registers, whether or not its value needs both. A longer value takes
+    /// those of the numbers after it too.
     fn value(prefix: &str, field: &Field, base: u16, source: Source) -> Self {
         let (format, options) = match &field.kind {
             Kind::Quantity(_) => ("f32", String::new()),
@@ -139,6 +141,12 @@ impl Tag {
             Kind::Choice(options) => {
                 ("u16", options.iter().map(|it| format!(" {} = {}.", it.number, it.name)).collect())
             }
+            Kind::Integer(integer) => {
+                let formats =
+                    if integer.is_signed() { ["i16", "i32", "i64"] } else { ["u16", "u32", "u64"] };
+                (formats[integer.size() / 4], String::new())
+            }
+            Kind::Text(_) => ("text", String::new()),
             _ => ("u16", String::new()),
         };
         let (name, address) = (format!("{prefix}{}", field.name), base + 2 * (field.number - 1));
@@ -150,7 +158,11 @@ impl Tag {
             source,
             &(field.doc.clone() + &options),
         );
-        Self { unit: field.unit.to_string(), ..tag }
+        let length = match field.kind {
+            Kind::Text(capacity) => u16::from(capacity).div_ceil(2),
+            _ => tag.length,
+        };
+        Self { unit: field.unit.to_string(), length, ..tag }
     }
 
     fn bit(name: String, table: Table, address: u16, source: Source, description: &str) -> Self {

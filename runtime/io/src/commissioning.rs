@@ -8,6 +8,7 @@ use std::os::unix::net::{SocketAddr, UnixDatagram};
 use std::sync::Arc;
 
 use takt_config::io_map::{Device, Location, Point};
+use takt_core::Value;
 
 use crate::Links;
 use crate::device_client::{DeviceClient, DeviceError};
@@ -87,8 +88,8 @@ impl Probe {
             .collect()
     }
 
-    /// Writes an SI value to the device's output with this index.
-    pub async fn write(&mut self, output: usize, value: f64) -> Result<(), String> {
+    /// Writes a value to the device's output with this index.
+    pub async fn write(&mut self, output: usize, value: Value<'_>) -> Result<(), String> {
         let words = self.device.outputs.get(output).and_then(|it| it.encoding.encode(value));
         let written = match (&mut self.client, words) {
             (Ok(client), Some(words)) => client.write_one(output, words).await,

@@ -248,7 +248,9 @@ pub(crate) mod rig {
             readings.sort();
             Ok(readings
                 .iter()
-                .map(|(index, words)| self.device.inputs[*index].encoding.decode(words))
+                .map(|(index, words)| {
+                    self.device.inputs[*index].encoding.decode(words).unwrap().number()
+                })
                 .collect())
         }
 
@@ -257,7 +259,7 @@ pub(crate) mod rig {
             let words: Vec<_> = outputs
                 .iter()
                 .zip(values)
-                .map(|(it, &value)| it.encoding.encode(value).unwrap())
+                .map(|(it, &value)| it.encoding.encode(value.into()).unwrap())
                 .collect();
             self.client
                 .write(&mut Demand {

@@ -13,7 +13,7 @@ mod task;
 use std::io;
 use std::time::Duration;
 
-use takt_config::io_map::{Device, Point, Wiring};
+use takt_config::io_map::{Device, Wiring};
 use takt_engine::{Clock, Image, Supervision};
 use tokio::sync::watch;
 use tokio::task::JoinSet;
@@ -40,10 +40,6 @@ pub struct RunningDrivers {
 fn client(device: &Device, links: &mut Links) -> io::Result<DeviceClient> {
     DeviceClient::new(device, links)
         .map_err(|cause| io::Error::other(format!("device `{}`: {cause}", device.name)))
-}
-
-fn signals(points: &[Point]) -> impl Iterator<Item = usize> {
-    points.iter().filter_map(|point| point.signal)
 }
 
 /// Has the device's link watched in place of its inputs, and gives the link's index in the image.
@@ -101,8 +97,12 @@ impl Drivers {
         image.announce(&wiring.announcements);
         let drivers = wiring.devices.iter().map(|device| {
             let (client, pacer) = (client(device, links)?, new_pacer()?);
-            let inputs = signals(&device.inputs).chain([watch_link(device, supervision)]);
-            let outputs = signals(&device.outputs).collect();
+            let inputs = device
+                .inputs
+                .iter()
+                .filter_map(|point| Some((point.signal?, point.encoding.storage())));
+            let inputs = inputs.chain([(watch_link(device, supervision), Supervision::LINK)]);
+            let outputs = device.outputs.iter().filter_map(|point| point.signal).collect();
             let (input_port, output_port) =
                 image.connect(inputs.collect(), outputs, pacer.bell()).split();
             let poll = period.max(device.poll);

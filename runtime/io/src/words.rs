@@ -11,7 +11,7 @@ pub(crate) fn words_of(value: u32) -> Words {
 
 pub(crate) fn safe_words(outputs: &[Point]) -> Vec<Words> {
     // A map is refused if a safe value does not fit.
-    outputs.iter().filter_map(|point| point.encoding.encode(point.safe)).collect()
+    outputs.iter().filter_map(|point| point.encoding.encode(point.safe.get())).collect()
 }
 
 /// What a device's outputs should be.

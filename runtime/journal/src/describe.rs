@@ -5,7 +5,7 @@ use takt_core::runtime::{AlarmChange, Event, Request, Signal};
 use takt_core::{Blueprint, Label, Setup};
 
 use crate::fate;
-use crate::record::readings;
+use crate::reading::readings;
 
 /// An event in names, not numbers.
 pub(crate) fn describe(event: &Event, blueprint: &Blueprint) -> Option<Value> {
@@ -37,13 +37,13 @@ pub(crate) fn describe(event: &Event, blueprint: &Blueprint) -> Option<Value> {
                     format!(
                         "force {} = {} for {} s",
                         field.name,
-                        field.show(value),
+                        field.show_value(value.get()),
                         lasts.as_secs_f64()
                     )
                 }
                 Request::Inject { condition, value } => {
                     let field = blueprint.conditions.get(condition)?;
-                    format!("inject {} = {}", field.name, field.show(value))
+                    format!("inject {} = {}", field.name, field.show_value(value.get()))
                 }
                 _ => return None,
             };
@@ -88,12 +88,12 @@ pub(crate) fn describe(event: &Event, blueprint: &Blueprint) -> Option<Value> {
 fn changes(old: &Setup, new: &Setup) -> Vec<Value> {
     let values = |setup: &Setup| {
         let draft = setup.draft();
-        let setpoints = draft.blueprint.setpoints.iter().zip(&draft.setpoints);
+        let setpoints = draft.blueprint.setpoints.iter().zip(setup.setpoints().iter());
         let names =
             [("recipe".into(), draft.recipe.clone()), ("batch".into(), draft.batch.clone())];
         names
             .into_iter()
-            .chain(setpoints.map(|(field, &value)| (field.name.clone(), field.show(value))))
+            .chain(setpoints.map(|(field, value)| (field.name.clone(), field.show_value(value))))
             .collect::<Vec<(String, _)>>()
     };
     let changed = values(old).into_iter().zip(values(new)).filter(|(old, new)| old != new);

@@ -3,10 +3,11 @@
 use rusqlite::{OptionalExtension, params};
 use serde_json::{Value, json};
 use takt_core::runtime::{Event, Ledger, PartRecord};
-use takt_core::{Blueprint, Counts, Draft, Verdict};
+use takt_core::{Blueprint, Counts, Draft, OwnedValue, Verdict};
 
 use crate::describe::describe;
 use crate::record::{Record, SCHEMA};
+use crate::stored_value::StoredValue;
 use crate::wall_clock::{parse_millis, show_millis};
 use crate::{Error, Journal, fate, store};
 
@@ -67,7 +68,8 @@ impl<'a> Entries<'a> {
     pub(crate) fn insert_part_as(&self, record: &Record, json: &str) -> Result<(), Error> {
         let (seq, serial) = (record.seq as i64, record.serial as i64);
         let (ok, time) = (record.verdict == Verdict::Ok.name(), parse_millis(&record.time));
-        let Record { part_id, batch, recipe, .. } = record;
+        let Record { batch, recipe, .. } = record;
+        let part_id = record.id.map(u64::cast_signed);
         self.execute(
             "INSERT INTO parts VALUES (?, ?, ?, ?, ?, ?, ?, ?, ?)",
             params![self.machine, seq, time, serial, part_id, batch, recipe, ok, json],
@@ -142,8 +144,11 @@ impl<'a> Entries<'a> {
         describe(event, blueprint).map_or(Ok(()), |details| self.event(details))
     }
 
-    pub(crate) fn retain(&self, name: &str, value: f64) -> Result<(), Error> {
-        self.execute("REPLACE INTO retained VALUES (?, ?, ?)", (self.machine, name, value))
+    pub(crate) fn retain(&self, name: &str, value: OwnedValue) -> Result<(), Error> {
+        self.execute(
+            "REPLACE INTO retained VALUES (?, ?, ?)",
+            (self.machine, name, StoredValue(value)),
+        )
     }
 
     /// Adds an event about fates that does not come from a scan.
@@ -195,12 +200,14 @@ impl<'a> Entries<'a> {
             "DELETE FROM setpoints WHERE machine = ? AND recipe = ?",
             [self.machine, &draft.recipe],
         )?;
-        let in_file =
-            file_recipes.iter().filter(|it| it.recipe == draft.recipe).flat_map(|it| &it.setpoints);
-        for ((field, value), file_value) in
-            draft.blueprint.setpoints.iter().zip(&draft.setpoints).zip(in_file)
-        {
-            if value != file_value {
+        let Some(in_file) = file_recipes.iter().find(|file| file.recipe == draft.recipe) else {
+            return Ok(());
+        };
+        let (values, file_values) = (draft.setpoint_table(), in_file.setpoint_table());
+        for (index, field) in draft.blueprint.setpoints.iter().enumerate().take(file_values.len()) {
+            if values.get(index) != file_values.get(index) {
+                let [value, file_value] =
+                    [&values, &file_values].map(|table| StoredValue(table.owned(index)));
                 self.execute(
                     "INSERT INTO setpoints VALUES (?, ?, ?, ?, ?)",
                     params![self.machine, draft.recipe, field.name, value, file_value],

@@ -79,7 +79,10 @@ impl Reader {
         each_line(&mut |line| {
             let record: Value = serde_json::from_str(line)?;
             let values = readings()
-                .map(|(name, key)| &record["measurements"][name][key])
+                .map(|(name, key)| match &record["measurements"][name] {
+                    reading if key == "value" && reading["text"].is_string() => &reading["text"],
+                    reading => &reading[key],
+                })
                 .chain(steps.iter().map(|name| &record["steps_s"][name]))
                 .chain(fate_keys().map(|key| &record["fate"][key]));
             table.row(&record, values.map(Cell::from))

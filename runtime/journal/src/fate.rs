@@ -69,7 +69,7 @@ pub(crate) fn parse(line: &Value) -> Option<Event> {
             let mut sides = [Fate::OkSide, Fate::NokSide].into_iter();
             Some(Event::PartLeft {
                 serial: line["serial"].as_u64()?,
-                part_id: line["part_id"].as_u64().and_then(|id| id.try_into().ok()),
+                part_id: line["part_id"].as_u64(),
                 fate: sides.find(|side| line["side"] == side.name()).unwrap_or(Fate::Unknown),
             })
         }

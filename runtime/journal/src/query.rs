@@ -37,6 +37,8 @@ pub struct Filter {
     /// The part with this serial, and the events that name it.
     pub serial: Option<u64>,
     /// Parts that came with this identity.
+    pub id: Option<u64>,
+    /// The same, for one of 32 bits.
     pub part_id: Option<u32>,
     /// Only OK parts, or only NOK parts.
     pub ok: Option<bool>,
@@ -267,6 +269,7 @@ impl Reader {
                 ("recipe = ?", filter.recipe.clone().map(Sql::Text)),
                 ("serial = ?", filter.serial.map(|it| integer(it).into())),
                 ("part_id = ?", filter.part_id.map(Sql::from)),
+                ("part_id = ?", filter.id.map(|id| id.cast_signed().into())),
                 ("ok = ?", filter.ok.map(Sql::from)),
             ],
         };
@@ -288,7 +291,7 @@ impl Reader {
         let tests = tests.join(" AND ");
         // With no statistics, SQLite would read every record to find a batch.
         let by_batch = table == "parts" && filter.batch.is_some();
-        let by_number = filter.serial.is_some() || filter.part_id.is_some();
+        let by_number = filter.serial.is_some() || filter.part_id.is_some() || filter.id.is_some();
         let index = if by_batch && !by_number { "INDEXED BY parts_by_batch" } else { "" };
         let sql = format!(
             "SELECT seq, time, json FROM {table} {index} WHERE {tests}

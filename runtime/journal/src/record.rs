@@ -2,33 +2,20 @@
 
 use std::collections::BTreeMap;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::{Map, Value, json};
+use takt_core::Label;
 use takt_core::runtime::PartRecord;
-use takt_core::units::round_to_digits;
-use takt_core::{Blueprint, Label, Measurement};
 
+use crate::reading::{Reading, readings};
 use crate::{Error, Journal, PartFate};
 
 /// The version of part records and events.
 pub(crate) const SCHEMA: u32 = 1;
 
-/// One measurement of a part.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[non_exhaustive]
-pub struct Reading {
-    /// In `unit`; none if the measurement was not a number.
-    pub value: Option<f64>,
-    /// Empty for a plain number.
-    pub unit: String,
-    /// The least that is good.
-    pub min: Option<f64>,
-    /// The most that is good.
-    pub max: Option<f64>,
-}
-
 /// One part.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(remote = "Self")]
 #[non_exhaustive]
 pub struct Record {
     /// The version of this format.
@@ -41,7 +28,11 @@ pub struct Record {
     pub machine: String,
     /// Given when the part entered the machine.
     pub serial: u64,
-    /// The identity that it came with.
+    /// The identity that it came with. In JSON this is `part_id`.
+    #[serde(rename = "part_id")]
+    pub id: Option<u64>,
+    /// Its `id`, if that fits 32 bits.
+    #[serde(skip)]
     pub part_id: Option<u32>,
     /// The batch.
     pub batch: String,
@@ -79,18 +70,21 @@ pub struct Record {
     pub fate: Option<PartFate>,
 }
 
-/// By name, from SI values in the order of the program's declaration.
-pub(crate) fn readings(
-    blueprint: &Blueprint,
-    measurements: &[Option<Measurement>],
-) -> BTreeMap<String, Reading> {
-    let taken = blueprint.measurements.iter().zip(measurements).filter_map(|(field, taken)| {
-        let Measurement { value, min, max, .. } = (*taken)?;
-        let shown = |si: f64| si.is_finite().then(|| round_to_digits(field.unit.express(si), 7));
-        let (value, min, max) = (shown(value), min.and_then(shown), max.and_then(shown));
-        Some((field.name.clone(), Reading { value, unit: field.unit.to_string(), min, max }))
-    });
-    taken.collect()
+impl Serialize for Record {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        Self::serialize(self, serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Record {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let record = Self::deserialize(deserializer)?;
+        Ok(Self { part_id: short_id(record.id), ..record })
+    }
+}
+
+fn short_id(id: Option<u64>) -> Option<u32> {
+    id?.try_into().ok()
 }
 
 /// The keys of a record that are known when its part enters. A part in transit keeps only these,
@@ -139,7 +133,8 @@ impl Record {
             time: String::new(),
             machine: machine.into(),
             serial: part.serial,
-            part_id: part.part_id,
+            id: part.part_id,
+            part_id: short_id(part.part_id),
             batch: draft.batch.clone(),
             recipe: draft.recipe.clone(),
             recipe_hash: part.setup.hash().into(),

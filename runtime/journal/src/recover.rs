@@ -81,8 +81,8 @@ impl Journal {
         )?;
         let mut events = Vec::new();
         for part in query.query_map((machine, after), |row| row.try_into())? {
-            let (serial, part_id, ok): (i64, Option<u32>, bool) = part?;
-            let serial = serial as u64;
+            let (serial, part_id, ok): (i64, Option<i64>, bool) = part?;
+            let (serial, part_id) = (serial as u64, part_id.map(i64::cast_unsigned));
             if have_left.contains(&serial) {
                 continue;
             }

@@ -5,10 +5,11 @@ use std::sync::Arc;
 use rusqlite::params;
 use serde_json::json;
 use takt_core::runtime::{Memory, PartRecord};
-use takt_core::{Draft, RuntimeReason, Setup, Verdict};
+use takt_core::{Draft, RuntimeReason, Setup, Value, Verdict};
 
 use crate::entry::Entries;
 use crate::state_interval::Timekeeper;
+use crate::stored_value::StoredValue;
 use crate::{Error, Journal, Record};
 
 /// A machine's stored state, laid over its file.
@@ -106,10 +107,12 @@ impl Journal {
         (memory.counts, memory.last_serial, memory.crashed) =
             (entries.counts()?, last_serial as u64, crashed);
         memory.ledger = entries.ledger()?.clone();
-        memory.retained = self.rows(
+        let retained: Vec<(String, StoredValue)> = self.rows(
             "SELECT name, value FROM retained WHERE machine = ? AND value NOT NULL",
             machine,
         )?;
+        memory.retained =
+            retained.into_iter().map(|(name, StoredValue(value))| (name, value)).collect();
 
         let mut dropped = self.lay_changes_over(machine, &mut recipes)?;
         let chosen = recipes.iter().find(|draft| Some(&draft.recipe) == recipe.as_ref());
@@ -133,21 +136,26 @@ impl Journal {
 
     /// Gives the changes that were dropped, in words.
     fn lay_changes_over(&self, machine: &str, recipes: &mut [Draft]) -> Result<Vec<String>, Error> {
-        let stored: Vec<(String, String, f64, f64)> = self.rows(
+        let stored: Vec<(String, String, StoredValue, StoredValue)> = self.rows(
             "SELECT recipe, name, value, file_value FROM setpoints WHERE machine = ?",
             machine,
         )?;
         let mut kept = Vec::new();
         for recipe in recipes {
             let (mut changed, mut used) = (recipe.clone(), Vec::new());
-            for (row, (_, name, value, file_value)) in
+            for (row, (_, name, StoredValue(value), StoredValue(file_value))) in
                 stored.iter().enumerate().filter(|(_, it)| it.0 == recipe.recipe)
             {
                 let index = recipe.blueprint.setpoints.iter().position(|field| field.name == *name);
-                if let Some(index) = index.filter(|&it| {
-                    (recipe.setpoints[it] - file_value).abs() <= 1e-9 * file_value.abs()
-                }) {
-                    changed.setpoints[index] = *value;
+                let is_as_it_was = |&index: &usize| match (recipe.setpoint(index), file_value.get())
+                {
+                    (Value::Real(now), Value::Real(then)) => {
+                        (now - then).abs() <= 1e-9 * then.abs()
+                    }
+                    (now, then) => now.equals(then),
+                };
+                if let Some(index) = index.filter(is_as_it_was) {
+                    changed.set_setpoint(index, value.get());
                     used.push(row);
                 }
             }
@@ -157,12 +165,12 @@ impl Journal {
             }
         }
         let dropped = stored.iter().enumerate().filter(|(row, _)| !kept.contains(row));
-        let forget = dropped.map(|(_, (recipe, name, value, _))| {
+        let forget = dropped.map(|(_, (recipe, name, StoredValue(value), _))| {
             self.store.execute(
                 "DELETE FROM setpoints WHERE machine = ? AND recipe = ? AND name = ?",
                 params![machine, recipe, name],
             )?;
-            Ok(format!("{name} = {value} (SI) in recipe {recipe}"))
+            Ok(format!("{name} = {} (SI) in recipe {recipe}", value.get()))
         });
         forget.collect()
     }

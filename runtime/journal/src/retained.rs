@@ -5,7 +5,7 @@
 
 use std::time::Duration;
 
-use takt_core::{Field, Kind};
+use takt_core::{Field, Kind, OwnedValue};
 
 /// A number waits so long for a commit that it can share. A step's end and the next one's first
 /// action come a scan or two apart, and each sync costs 4 kB.
@@ -25,7 +25,7 @@ struct Value {
     linger: Duration,
     changed_at: Duration,
     quick_changes: u32,
-    unstored: Option<f64>,
+    unstored: Option<OwnedValue>,
     /// When `unstored` calls for a commit.
     due_at: Duration,
 }
@@ -56,7 +56,7 @@ impl RetainedValues {
         Self(fields.iter().map(value).collect())
     }
 
-    pub(crate) fn change(&mut self, index: usize, to: f64, at: Duration) {
+    pub(crate) fn change(&mut self, index: usize, to: OwnedValue, at: Duration) {
         let Some(value) = self.0.get_mut(index) else { return };
         let pause = at.saturating_sub(value.changed_at);
         if value.rests_after.is_some_and(|rests_after| pause <= rests_after) {
@@ -78,7 +78,7 @@ impl RetainedValues {
     }
 
     /// By name. Every commit takes them all, so that the store holds the values of one scan.
-    pub(crate) fn unstored(&self) -> impl Iterator<Item = (&str, f64)> {
+    pub(crate) fn unstored(&self) -> impl Iterator<Item = (&str, OwnedValue)> {
         self.0.iter().filter_map(|value| Some((value.name.as_str(), value.unstored?)))
     }
 
@@ -109,7 +109,7 @@ mod tests {
         let is_committed = |&scan: &u32| {
             let now = Duration::from_secs(100) + SCAN * scan;
             if changes(scan) {
-                values.change(0, scan.into(), now);
+                values.change(0, f64::from(scan).into(), now);
             }
             values.are_due(now).then(|| values.mark_stored()).is_some()
         };

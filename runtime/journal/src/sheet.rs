@@ -79,6 +79,9 @@ impl<W: Write> Sheet<W> {
     pub fn row(&mut self, cells: impl IntoIterator<Item = Cell>) -> io::Result<()> {
         let spreadsheet = self.spreadsheet;
         let fields = cells.into_iter().map(|cell| match cell {
+            Cell::Number(number) if spreadsheet.is_some() && would_be_rounded(&number) => {
+                format!("'{number}")
+            }
             Cell::Number(number) if spreadsheet == Some(Spreadsheet::German) => {
                 number.replace('.', ",")
             }
@@ -105,6 +108,10 @@ pub(crate) fn local_time(time: Timestamp, zone: &TimeZone) -> [Cell; 2] {
         Cell::Number(local.strftime("%Y-%m-%d %H:%M:%S").to_string()),
         Cell::Text(local.strftime("UTC%:z").to_string()),
     ]
+}
+
+fn would_be_rounded(number: &str) -> bool {
+    number.parse::<i128>().is_ok() && number.trim_start_matches('-').len() > MOST_DIGITS
 }
 
 fn separator(spreadsheet: Option<Spreadsheet>) -> u8 {

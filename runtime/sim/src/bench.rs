@@ -11,7 +11,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use takt_config::{Diagnostic, MachineFile};
-use takt_core::runtime::{Event, Memory, Origin, Refusal, Request, Simulation};
+use takt_core::runtime::{Event, Memory, Origin, Refusal, Request, Simulation, Table};
 use takt_core::{Command, Setup, State, Verdict};
 use takt_engine::recorder::{Recorder, Tap};
 use takt_engine::{Controller, Supervision, Tick};
@@ -66,7 +66,7 @@ impl Bench {
         supervision: Supervision,
         period: Duration,
     ) -> Self {
-        let link = DirectLink::new(&supervision);
+        let link = DirectLink::new(&supervision, setup.blueprint());
         Self::with_link(setup, plant, supervision, period, Box::new(link))
     }
 
@@ -106,7 +106,7 @@ impl Bench {
     pub fn of(
         machine: &MachineFile,
         setup: &Arc<Setup>,
-        conditions: &[f64],
+        conditions: &Table,
         seed: u64,
     ) -> Result<Self, Diagnostic> {
         let (plant, link) = (start_plant(setup, conditions, seed)?, DirectLink::of(machine, seed));
@@ -307,7 +307,7 @@ impl Bench {
 
 pub(crate) fn start_plant(
     setup: &Setup,
-    conditions: &[f64],
+    conditions: &Table,
     seed: u64,
 ) -> Result<Box<dyn Simulation>, Diagnostic> {
     setup.start_plant(conditions, seed).ok_or_else(|| Diagnostic::new("the program has no plant"))

@@ -5,7 +5,7 @@ use std::time::Duration;
 use takt_config::scenario::{Action, Expectation, Scenario, Step, Subject};
 use takt_config::{Diagnostic, MachineFile};
 use takt_core::runtime::Request;
-use takt_core::{Draft, Verdict};
+use takt_core::{Draft, Quality, Value, Verdict};
 
 use crate::bench::Bench;
 
@@ -47,7 +47,7 @@ impl Run {
             self.scan();
         }
         for &(condition, value) in &step.inject {
-            self.bench.plant.inject(condition, value);
+            self.bench.plant.inject(condition, value.get());
         }
         for action in &step.actions {
             match (self.act(action), step.refused) {
@@ -98,7 +98,8 @@ impl Run {
                 }
             }
             Action::Recipe(recipe) => {
-                (draft.recipe, draft.setpoints) = (recipe.recipe.clone(), recipe.setpoints.clone());
+                draft.recipe.clone_from(&recipe.recipe);
+                draft.take_setpoints_of(recipe);
                 self.change(draft)?;
             }
             Action::Batch(batch) => {
@@ -106,7 +107,7 @@ impl Run {
                 self.change(draft)?;
             }
             Action::Set(values) => {
-                values.iter().for_each(|&(index, value)| draft.setpoints[index] = value);
+                values.iter().for_each(|&(index, value)| draft.set_setpoint(index, value.get()));
                 self.change(draft)?;
             }
             Action::Link(up) => self.bench.link_up = *up,
@@ -126,14 +127,14 @@ impl Run {
     }
 
     fn meets(&self, expectation: &Expectation) -> bool {
-        expectation.range.contains(&self.look_at(&expectation.subject))
+        expectation.is_met_by(self.look_at(&expectation.subject))
     }
 
-    fn look_at(&self, subject: &Subject) -> f64 {
+    fn look_at(&self, subject: &Subject) -> Value<'_> {
         let (bench, controller) = (&self.bench, &self.bench.controller);
         let context = controller.context();
         let flag = |present: bool| f64::from(u8::from(present));
-        match *subject {
+        Value::Real(match *subject {
             Subject::State => context.state.number().into(),
             Subject::Mode => context.mode.number().into(),
             Subject::Recipe(ref name) => flag(context.setup.draft().recipe == *name),
@@ -146,11 +147,16 @@ impl Run {
             }
             Subject::CountOk => bench.memory().counts.ok as f64,
             Subject::CountNok => bench.memory().counts.nok as f64,
-            Subject::Input(index) => controller.inputs()[index].value,
-            Subject::Output(index) => controller.outputs()[index],
-            Subject::Retained(index) => controller.retained()[index],
-            Subject::Setpoint(index) => context.setup.draft().setpoints[index],
+            Subject::Input(index)
+                if controller.inputs().stamps[index].quality == Quality::Invalid =>
+            {
+                f64::NAN
+            }
+            Subject::Input(index) => return controller.inputs().values.get(index),
+            Subject::Output(index) => return controller.outputs().get(index),
+            Subject::Retained(index) => return controller.retained().get(index),
+            Subject::Setpoint(index) => return context.setup.setpoints().get(index),
             Subject::Plant(count) => count(&bench.plant.tally()) as f64,
-        }
+        })
     }
 }

@@ -4,7 +4,8 @@ use std::collections::VecDeque;
 use std::time::Duration;
 
 use takt_config::faults::Distortion;
-use takt_core::Sample;
+use takt_core::OwnedValue;
+use takt_core::runtime::InputTable;
 
 /// How long a contact chatters after it has changed.
 const BOUNCE: Duration = Duration::from_millis(60);
@@ -15,8 +16,8 @@ pub(crate) struct FaultySensor {
     distortion: Distortion,
     began: Duration,
     /// The true values that may still be shown, each with when it came. The last is the present one.
-    history: VecDeque<(Duration, f64)>,
-    shown: Option<f64>,
+    history: VecDeque<(Duration, OwnedValue)>,
+    shown: Option<OwnedValue>,
 }
 
 impl FaultySensor {
@@ -26,13 +27,16 @@ impl FaultySensor {
 
     /// Whether it shows something else than the truth at present.
     pub(crate) fn is_wrong(&self) -> bool {
-        self.shown != self.history.back().map(|&(_, truth)| truth)
+        match (&self.shown, self.history.back()) {
+            (Some(shown), Some((_, truth))) => !shown.get().equals(truth.get()),
+            _ => false,
+        }
     }
 
-    pub(crate) fn distort(&mut self, sample: &mut Sample, now: Duration) {
-        let truth = sample.value;
+    pub(crate) fn distort(&mut self, inputs: &mut InputTable, now: Duration) {
+        let truth = inputs.owned(self.input).value;
         let changed = match self.history.back() {
-            Some(&(since, last)) if last.to_bits() == truth.to_bits() => since,
+            Some((since, last)) if last.is_identical(&truth) => *since,
             last => {
                 let since = last.map_or(Duration::ZERO, |_| now);
                 self.history.push_back((since, truth));
@@ -45,22 +49,26 @@ impl FaultySensor {
         }
         let (before, age) = (self.shown.unwrap_or(truth), now.saturating_sub(changed));
         let hours = now.saturating_sub(self.began).as_secs_f64() / 3600.0;
-        sample.value = match self.distortion {
+        let shown = match self.distortion {
             Distortion::Sticks(value) => value,
             Distortion::Freezes => before,
             Distortion::Lags(_) => self.history[0].1,
-            Distortion::Reads(gain) => truth * gain,
-            Distortion::Drifts(rate) => truth * (1.0 + rate * hours),
-            Distortion::Bounces if age < BOUNCE => 1.0 - before,
+            Distortion::Reads(gain) => (truth.number() * gain).into(),
+            Distortion::Drifts(rate) => (truth.number() * (1.0 + rate * hours)).into(),
+            Distortion::Bounces if age < BOUNCE => (1.0 - before.number()).into(),
             Distortion::Hesitates(delay) if age < delay => before,
             Distortion::Bounces | Distortion::Hesitates(_) => truth,
         };
-        self.shown = Some(sample.value);
+        inputs.put(self.input, shown.get(), inputs.stamps[self.input]);
+        self.shown = Some(shown);
     }
 }
 
 #[cfg(test)]
 mod tests {
+    use takt_core::Value;
+    use takt_core::runtime::{Storage, Table};
+
     use super::*;
 
     /// What is shown of `truth`, sampled at intervals of `period`.
@@ -68,10 +76,11 @@ mod tests {
         let start = Duration::from_secs(100);
         let mut sensor = FaultySensor::new(0, distortion, start);
         let show = |(&value, step)| {
-            let mut sample = Sample::read(value, start + period * step);
-            sensor.distort(&mut sample, start + period * step);
-            assert_eq!(sensor.is_wrong(), sample.value != value);
-            sample.value
+            let mut inputs = InputTable::new(Table::new([Storage::LongReal]));
+            inputs.take(0, Value::Real(value), start + period * step);
+            sensor.distort(&mut inputs, start + period * step);
+            assert_eq!(sensor.is_wrong(), inputs.values.number(0) != value);
+            inputs.values.number(0)
         };
         truth.iter().zip(0..).map(show).collect()
     }
@@ -88,7 +97,7 @@ mod tests {
     #[test]
     fn a_switch_sticks_bounces_or_hesitates() {
         let (period, edge) = (Duration::from_millis(25), [0.0, 1.0, 1.0, 1.0, 1.0]);
-        assert_eq!(shown(Distortion::Sticks(0.0), period, &edge), [0.0; 5]);
+        assert_eq!(shown(Distortion::Sticks(0.0.into()), period, &edge), [0.0; 5]);
         assert_eq!(shown(Distortion::Bounces, period, &edge), [0.0, 1.0, 0.0, 1.0, 1.0]);
         assert_eq!(
             shown(Distortion::Hesitates(2 * period), period, &edge),

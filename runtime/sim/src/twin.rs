@@ -15,8 +15,8 @@ use std::sync::{Arc, Mutex};
 use std::time::Duration;
 
 use takt_config::io_map::{Device, Driver, Transport, Wiring};
-use takt_core::runtime::{Finding, Simulation};
-use takt_core::{Setup, Tally};
+use takt_core::runtime::{Finding, Simulation, Table};
+use takt_core::{Setup, Tally, Value};
 use takt_engine::Clock;
 use tokio::task::JoinSet;
 
@@ -101,15 +101,15 @@ impl Twin {
         model.plant.change_over(setup);
     }
 
-    /// Sets the plant's condition with this index to an SI value.
-    pub fn inject(&self, condition: usize, value: f64) {
+    /// Sets the plant's condition with this index to a value that its field admits.
+    pub fn inject(&self, condition: usize, value: Value<'_>) {
         let mut model = lock(&self.model);
         model.catch_up();
         model.plant.inject(condition, value);
     }
 
-    /// The plant's conditions, in SI units.
-    pub fn conditions(&self) -> Vec<f64> {
+    /// The plant's conditions.
+    pub fn conditions(&self) -> Table {
         lock(&self.model).plant.conditions()
     }
 

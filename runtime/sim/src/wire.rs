@@ -17,7 +17,8 @@ use std::time::Duration;
 use takt_config::faults::WireFaults;
 use takt_config::io_map::{Device, Wiring};
 use takt_config::{Diagnostic, MachineFile};
-use takt_core::{Sample, Setup};
+use takt_core::Setup;
+use takt_core::runtime::{InputTable, Table};
 use takt_engine::{Image, Supervision};
 use takt_io::{Drivers, Links, RunningDrivers, VirtualScan};
 use tokio::runtime::{Builder, Runtime};
@@ -35,7 +36,7 @@ impl Bench {
     pub fn on_wire(
         machine: &MachineFile,
         setup: &Arc<Setup>,
-        conditions: &[f64],
+        conditions: &Table,
         faults: &WireFaults,
         seed: u64,
     ) -> Result<Self, Diagnostic> {
@@ -154,7 +155,7 @@ impl Link for WireLink {
         });
     }
 
-    fn read_inputs(&mut self, inputs: &mut [Sample]) {
+    fn read_inputs(&mut self, inputs: &mut InputTable) {
         self.drivers.image.read_inputs(inputs);
     }
 

@@ -43,7 +43,7 @@ fn hot_loop(machine: &MachineFile, length: Duration) -> Result<f64> {
         controller.scan(tick, request.map(|it| (it, Origin::new("bench"))));
         tap.after_scan(&controller);
         times.extend((state == State::Execute).then(|| start.elapsed().as_secs_f64() * 1e6));
-        outputs.copy_from_slice(controller.outputs());
+        outputs.copy_from(controller.outputs());
         recorder.collect();
         while let Some(event) = controller.next_event() {
             if let Event::Part(record) = event {

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use takt_core::runtime::{
-    Behaviour, Context, Event, Ledger, Logic, MAX_LABEL_NUMBER, Memory, PartRecord, Simulation,
-    SnapshotError,
+    Behaviour, Context, Event, InputTable, Ledger, Logic, MAX_LABEL_NUMBER, Memory, PartRecord,
+    Simulation, SnapshotError, Table,
 };
 use takt_core::{
     Activity, Blueprint, BudgetedStep, Checks, Doubt, DoubtCause, Draft, Fate, Field,
-    RuntimeReason, Sample, Serials, Setup, Verdict,
+    RuntimeReason, Serials, Setup, Value, Verdict,
 };
 use takt_torque_tester::TorqueTesterPlant;
 
@@ -75,13 +75,13 @@ impl Behaviour for Wrapped {
         }
         let mut real = self.real_setup(setup.draft()).start_program(&memory);
         real.apply(setup);
-        Box::new(Mutant { real, flaw: self.flaw, inputs: Vec::new(), earlier: None })
+        Box::new(Mutant { real, flaw: self.flaw, inputs: InputTable::default(), earlier: None })
     }
 
     fn start_plant(
         self: Arc<Self>,
         setup: &Setup,
-        conditions: &[f64],
+        conditions: &Table,
         seed: u64,
     ) -> Option<Box<dyn Simulation>> {
         self.real_setup(setup.draft()).start_plant(conditions, seed)
@@ -91,7 +91,7 @@ impl Behaviour for Wrapped {
 struct Mutant {
     real: Box<dyn Logic>,
     flaw: Flaw,
-    inputs: Vec<Sample>,
+    inputs: InputTable,
     /// The last OK record.
     earlier: Option<PartRecord>,
 }
@@ -122,7 +122,7 @@ impl Mutant {
                 if record.verdict == Verdict::Ok =>
             {
                 if let Some(earlier) = self.earlier.replace(record.clone()) {
-                    record.measurements = earlier.measurements;
+                    record.measurements = earlier.measurements.clone();
                 }
             }
             (Flaw::CallsEveryFateOk, Event::PartLeft { fate, .. }) => *fate = Fate::OkSide,
@@ -140,7 +140,7 @@ impl Mutant {
 }
 
 impl Logic for Mutant {
-    fn sequence(&mut self, inputs: &[Sample], outputs: &mut [f64]) -> Activity {
+    fn sequence(&mut self, inputs: &InputTable, outputs: &mut Table) -> Activity {
         inputs.clone_into(&mut self.inputs);
         match self.flaw {
             Flaw::DoesNotWaitForDisk => self.context_mut().stored.ok = u32::MAX.into(),
@@ -148,20 +148,26 @@ impl Logic for Mutant {
             Flaw::BelievesDiverter => {
                 let [ok, nok, diverter] =
                     ["ok_chute", "nok_chute", "diverter_at_ok"].map(|name| self.input(name));
-                let passes = inputs[ok].value.max(inputs[nok].value);
-                self.inputs[ok].value = passes * inputs[diverter].value;
-                self.inputs[nok].value = passes * (1.0 - inputs[diverter].value);
+                let [ok_passes, nok_passes, is_at_ok] =
+                    [ok, nok, diverter].map(|input| inputs.values.is_on(input));
+                for (chute, is_set) in [(ok, is_at_ok), (nok, !is_at_ok)] {
+                    self.inputs
+                        .values
+                        .set(chute, Value::Bool((ok_passes || nok_passes) && is_set))
+                        .expect("a bool");
+                }
             }
             _ => {}
         }
         self.real.sequence(&self.inputs, outputs)
     }
 
-    fn supervise(&mut self, outputs: &mut [f64]) {
+    fn supervise(&mut self, outputs: &mut Table) {
         self.real.supervise(outputs);
-        if self.flaw == Flaw::IndexesUnderLift && self.inputs[self.input("tool_busy")].value == 1.0
+        if self.flaw == Flaw::IndexesUnderLift && self.inputs.values.is_on(self.input("tool_busy"))
         {
-            outputs[index_of(&self.context().setup.blueprint().outputs, "index")] = 1.0;
+            let index = index_of(&self.context().setup.blueprint().outputs, "index");
+            outputs.set(index, Value::Bool(true)).expect("a bool");
         }
         let events: Vec<_> = std::iter::from_fn(|| self.context_mut().outbox.pop()).collect();
         for event in events {
@@ -179,7 +185,7 @@ impl Logic for Mutant {
         self.real.context_mut()
     }
 
-    fn retained(&self) -> &[f64] {
+    fn retained(&self) -> &Table {
         self.real.retained()
     }
 

@@ -10,14 +10,14 @@ use crate::{Changes, DESIGN_POINT, shipped};
 fn weld(recipe: &str, changes: Changes, seed: u64) -> PartRecord {
     let mut machine = shipped(recipe, &[&[("cooling_time", "2 s")], changes].concat());
     let defects = machine.blueprint.conditions.iter().position(|it| it.name == "defect_rate");
-    machine.conditions[defects.expect("a condition")] = 0.0;
+    machine.conditions.set_number(defects.expect("a condition"), 0.0).expect("a share");
     let setup = machine.accept().unwrap_or_else(|faults| panic!("{faults}"));
     let mut plant = setup.start_plant(&machine.conditions, seed).expect("a plant");
     let mut controller = Controller::new(&setup, &Memory::default(), machine.supervision());
     let mut tick = Tick::default();
     while tick.now < Duration::from_secs(120) {
         tick.now += machine.scan.period;
-        let outputs = controller.outputs().to_vec();
+        let outputs = controller.outputs().clone();
         plant.step(tick.now, machine.scan.period, &outputs, controller.inputs_mut());
         let command = match controller.context().state {
             State::Stopped => Some(Command::Reset),
@@ -37,7 +37,7 @@ fn weld(recipe: &str, changes: Changes, seed: u64) -> PartRecord {
 
 fn measured(record: &PartRecord, name: &str) -> f64 {
     let index = record.setup.blueprint().measurements.iter().position(|it| it.name == name);
-    record.measurements[index.expect(name)].expect(name).value
+    record.measurements.get(index.expect(name)).expect(name).value.number()
 }
 
 #[test]

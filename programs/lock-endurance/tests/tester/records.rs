@@ -15,7 +15,7 @@ fn bench(setpoints: Changes, plant: Changes) -> Bench {
     let (fields, mut conditions) = (&machine.blueprint.conditions, machine.conditions.clone());
     for (name, text) in [&[("defect_rate", "0 %")], plant].concat() {
         let at = position(fields, name);
-        conditions[at] = fields[at].parse(text).expect(text);
+        conditions.set(at, fields[at].parse_value(text).expect(text).get()).expect(text);
     }
     let setup = draft(setpoints).accept().expect("accepted");
     Bench::of(&machine, &setup, &conditions, 1).expect("a plant")
@@ -47,7 +47,7 @@ fn next_record(bench: &mut Bench) -> PartRecord {
 
 fn measured(record: &PartRecord, name: &str) -> Option<f64> {
     let at = position(&record.setup.blueprint().measurements, name);
-    record.measurements[at].map(|measurement| measurement.value)
+    record.measurements.get(at).map(|measurement| measurement.value.number())
 }
 
 #[test]
@@ -82,10 +82,10 @@ fn a_cycle_under_a_force_does_not_count() {
     let signal = Signal::Input(position(&blueprint.inputs, "counter_reset"));
     bench.request(Request::Mode(Mode::Maintenance)).expect("a mode");
     let lasts = Duration::from_secs(10);
-    bench.request(Request::Force { signal, value: Some(0.0), lasts }).expect("a force");
+    bench.request(Request::Force { signal, value: Some(false.into()), lasts }).expect("a force");
     assert!(bench.start_production());
     assert!(bench.run_until(lasts, |it| it.controller.context().state == State::Held));
-    let retained = |name| bench.controller.retained()[position(&blueprint.retained, name)];
+    let retained = |name| bench.controller.retained().number(position(&blueprint.retained, name));
     assert_eq!((retained("cycles_begun"), retained("cycles")), (1.0, 0.0));
 }
 

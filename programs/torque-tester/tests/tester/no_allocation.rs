@@ -5,11 +5,11 @@ use std::sync::atomic::{AtomicI32, AtomicU64, Ordering::SeqCst};
 use std::time::{Duration, Instant};
 
 use takt_core::runtime::{Event, Memory, Origin, Request};
-use takt_core::{Command, Counts, Sample, State};
+use takt_core::{Command, Counts, Field, State};
 use takt_engine::recorder::Recorder;
 use takt_engine::{Clock, Controller, Image, Machine, Schedule};
 
-use crate::reference::{draft, supervision, values};
+use crate::reference::{conditions, draft, supervision};
 
 static WATCHED_THREAD: AtomicI32 = AtomicI32::new(0);
 static CALLS: AtomicU64 = AtomicU64::new(0);
@@ -54,12 +54,14 @@ fn scan_thread() -> i32 {
 fn the_scan_thread_neither_allocates_nor_frees_through_production_changeover_and_abort() {
     let setup = draft(&[]).accept().expect("accepted");
     let blueprint = setup.blueprint().clone();
-    let conditions = values(&blueprint.conditions, &[("next_weld", "weak")]);
+    let conditions = conditions(&blueprint, &[("next_weld", "weak")]);
     let mut plant = setup.start_plant(&conditions, 1).expect("a plant");
     let supervision = supervision(&blueprint);
     let mut image = Image::new(supervision.safe.clone());
-    let (inputs, outputs) = (0..blueprint.inputs.len(), 0..blueprint.outputs.len());
+    let (inputs, outputs) =
+        (blueprint.inputs.iter().map(Field::storage).enumerate(), 0..blueprint.outputs.len());
     let mut port = image.connect(inputs.collect(), outputs.collect(), std::sync::Arc::new(|| ()));
+    let mut samples = supervision.input_table(&blueprint.inputs);
     let controller = Controller::new(&setup, &Memory::default(), supervision);
     let (clock, period) = (Clock::sped_up(100.0), Duration::from_millis(20));
     let watchdog = Duration::from_secs(60);
@@ -72,7 +74,6 @@ fn the_scan_thread_neither_allocates_nor_frees_through_production_changeover_and
 
     let deadline = Instant::now() + Duration::from_secs(120);
     let (mut then, mut counts) = (Duration::ZERO, Counts::default());
-    let mut samples = vec![Sample::default(); blueprint.inputs.len()];
     let mut run_until = |reached: &dyn Fn(&takt_engine::Status) -> bool| {
         while !reached(&machine.status()) {
             assert!(Instant::now() < deadline, "{:?}", machine.status());

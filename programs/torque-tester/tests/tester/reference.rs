@@ -3,6 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
+use takt_core::runtime::Table;
 use takt_core::{Blueprint, Draft, Field};
 use takt_engine::Supervision;
 use takt_sim::Bench;
@@ -18,13 +19,21 @@ const REQUIRED: [(&str, &str); 7] = [
     ("air_pressure", "4 kgf/cm²"),
 ];
 
-pub fn values(fields: &[Field], changes: &[(&str, &str)]) -> Vec<f64> {
+fn values(fields: &[Field], changes: &[(&str, &str)]) -> Vec<f64> {
     let value = |field: &Field| match changes.iter().chain(&REQUIRED).find(|it| it.0 == field.name)
     {
         Some((_, text)) => field.parse(text).expect("a valid value"),
         None => field.default.expect("a default"),
     };
     fields.iter().map(value).collect()
+}
+
+pub fn conditions(blueprint: &Blueprint, changes: &[(&str, &str)]) -> Table {
+    let mut table = Table::of(&blueprint.conditions);
+    for (index, value) in values(&blueprint.conditions, changes).into_iter().enumerate() {
+        table.set_number(index, value).expect("a valid value");
+    }
+    table
 }
 
 pub fn draft(changes: &[(&str, &str)]) -> Draft {
@@ -39,13 +48,13 @@ pub fn draft(changes: &[(&str, &str)]) -> Draft {
 pub fn supervision(blueprint: &Blueprint) -> Supervision {
     Supervision::new(
         vec![Some(Duration::from_millis(500)); blueprint.inputs.len()],
-        vec![0.0; blueprint.outputs.len()],
+        Table::of(&blueprint.outputs),
     )
 }
 
 pub fn producing(changes: &[(&str, &str)], seed: u64) -> Bench {
     let setup = draft(changes).accept().expect("accepted");
-    let conditions = values(&setup.blueprint().conditions, changes);
+    let conditions = conditions(setup.blueprint(), changes);
     let plant = setup.start_plant(&conditions, seed).expect("a plant");
     let mut bench =
         Bench::new(&setup, plant, supervision(setup.blueprint()), Duration::from_millis(10));

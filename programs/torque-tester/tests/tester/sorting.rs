@@ -17,7 +17,7 @@ fn index(fields: &[Field], name: &str) -> usize {
 
 fn shows(bench: &Bench, input: &str) -> bool {
     let inputs = &bench.controller.context().setup.blueprint().inputs;
-    bench.controller.inputs()[index(inputs, input)].value != 0.0
+    bench.controller.inputs().values.is_on(index(inputs, input))
 }
 
 fn wait(bench: &mut Bench, seconds: f64) {
@@ -54,7 +54,9 @@ fn no_force_sends_a_reject_to_the_ok_rack() {
     assert!(bench.controller.context().parts()[2].is_some());
     for output in ["divert_ok", "eject"] {
         let signal = Signal::Output(index(&blueprint.outputs, output));
-        bench.request(Request::Force { signal, value: Some(1.0), lasts: MINUTE }).expect("a force");
+        bench
+            .request(Request::Force { signal, value: Some(true.into()), lasts: MINUTE })
+            .expect("a force");
         wait(&mut bench, 2.0);
     }
     assert!(shows(&bench, "diverter_at_ok"));
@@ -88,7 +90,9 @@ fn a_false_arrival_stops_the_machine_or_is_driven_through_and_does_no_damage() {
         assert!(bench.run_until(MINUTE, |bench| !shows(bench, "in_position")));
         wait(&mut bench, seconds);
         let signal = Signal::Input(index(&blueprint.inputs, "in_position"));
-        bench.request(Request::Force { signal, value: Some(1.0), lasts: MINUTE }).expect("a force");
+        bench
+            .request(Request::Force { signal, value: Some(true.into()), lasts: MINUTE })
+            .expect("a force");
         wait(&mut bench, 3.0);
         let first_out = bench.controller.context().alarms.first_out();
         let name = first_out.and_then(|alarm| blueprint.alarm(alarm)).map(|it| &*it.label.name);

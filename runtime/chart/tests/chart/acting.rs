@@ -92,7 +92,7 @@ steps: { run: { number: 1, initial: true, do: x, next: { when: b, to: run } } }"
     let lasts = Duration::from_secs(9);
     let mut rig = Rig::stopped(chart, &Memory::default());
     rig.request(Request::Mode(Mode::Maintenance));
-    rig.request(Request::Force { signal: Signal::Output(0), value: Some(1.0), lasts });
+    rig.request(Request::Force { signal: Signal::Output(0), value: Some(true.into()), lasts });
     assert_eq!(rig.outputs()[0], 0.0);
     assert_eq!(rig.controller.context().missing.as_slice(), ["the sequence in charge"]);
 }

@@ -153,7 +153,8 @@ fn a_chart_with_more_signals_than_the_hmi_has_addresses_loads_and_cycles() {
     let names: Vec<_> = machine.sources.iter().filter_map(|it| it.file_name()).collect();
     assert_eq!(names, ["machine.yaml", "chart.yaml", "io-map.yaml"]);
     let mut bench =
-        Bench::of(&machine, &machine.accept().expect("accepted"), &[], 1).expect("a plant");
+        Bench::of(&machine, &machine.accept().expect("accepted"), &machine.conditions, 1)
+            .expect("a plant");
     assert!(bench.start_production());
     assert!(
         bench.run_until(Duration::from_secs(1), |it| it.controller.context().steps.cycle_ended())

@@ -5,7 +5,7 @@ use std::time::Duration;
 use takt_chart::Library;
 use takt_config::{Files, MachineFile, Site};
 use takt_core::runtime::{Event, Memory, Origin, Request};
-use takt_core::{Command, Label, Sample, State, Verdict};
+use takt_core::{Command, Label, State, Verdict};
 use takt_engine::{Controller, Tick};
 
 const SIGNALS: &str = "version: 1\nname: test
@@ -43,6 +43,7 @@ pub struct Rig {
     /// Those that have reached the disk.
     pub events: Vec<Event>,
     pub is_disk_stalled: bool,
+    outputs: Vec<f64>,
     tick: Tick,
 }
 
@@ -58,6 +59,7 @@ impl Rig {
             retained: Vec::new(),
             events: Vec::new(),
             is_disk_stalled: false,
+            outputs: Vec::new(),
             tick: Tick::default(),
         };
         rig.scans(1);
@@ -73,11 +75,12 @@ impl Rig {
 
     fn scan(&mut self, request: Option<Request>) {
         self.tick.now += Duration::from_millis(10);
-        self.controller
-            .inputs_mut()
-            .copy_from_slice(&self.inputs.map(|it| Sample::read(it, self.tick.now)));
+        for (index, value) in self.inputs.into_iter().enumerate() {
+            self.controller.inputs_mut().take(index, value.into(), self.tick.now);
+        }
         let outcome = self.controller.scan(self.tick, request.map(|it| (it, Origin::new("test"))));
         outcome.transpose().expect("not refused");
+        self.outputs = self.controller.outputs().numbers();
         while !self.is_disk_stalled
             && let Some(event) = self.controller.next_event()
         {
@@ -87,7 +90,7 @@ impl Rig {
                     self.tick.stored.add(record.verdict);
                     self.verdicts.push(record.verdict);
                 }
-                Event::Retained { value, .. } => self.retained.push(value),
+                Event::Retained { value, .. } => self.retained.push(value.number()),
                 _ => {}
             }
         }
@@ -127,7 +130,7 @@ impl Rig {
     }
 
     pub fn outputs(&self) -> &[f64] {
-        self.controller.outputs()
+        &self.outputs
     }
 
     pub fn steps(&self) -> String {

@@ -131,7 +131,7 @@ fn interlocks_cascade_and_overrule_steps_jogs_and_forces() {
     assert_eq!(rig.controller.context().missing.as_slice(), ["a on", "x on"]);
     let force = Request::Force {
         signal: Signal::Output(0),
-        value: Some(1.0),
+        value: Some(true.into()),
         lasts: Duration::from_secs(9),
     };
     for (mode, request) in
@@ -155,7 +155,7 @@ fn a_retained_variable_comes_back_and_only_known_values_are_stored() {
     let chart = "variables: { total: { number: 1, type: count, retain: true } }
 steps: { run: { number: 1, initial: true, exit: total := total + level / 1 m, next: { when: a, to: run } } }";
     let mut memory = Memory::default();
-    memory.retained.push(("total".into(), 40.0));
+    memory.retained.push(("total".into(), 40.0.into()));
     let mut rig = Rig::stopped(chart, &memory);
     rig.command(Command::Reset).command(Command::Start).with([1.0, 0.0, 2.2]).with([1.0, 0.0, BAD]);
     assert_eq!(rig.retained, [42.0]);
@@ -166,13 +166,10 @@ const ONE_STEP: &str = "steps: { run: { number: 1, initial: true, next: { when: 
 #[test]
 fn a_stop_ends_what_always_drives_and_a_clear_does_not_start_it_but_a_lamp_stays() {
     let mut rig = Rig::running(&format!("always: [x]\nlamps: [y]\n{ONE_STEP}"));
-    assert_eq!(rig.controller.outputs()[..2], [1.0, 1.0]);
+    assert_eq!(rig.outputs()[..2], [1.0, 1.0]);
     for commands in [&[Command::Stop][..], &[Command::Abort, Command::Clear]] {
         commands.iter().for_each(|&command| _ = rig.command(command).scans(3));
-        assert_eq!(
-            (rig.state(), &rig.controller.outputs()[..2]),
-            (State::Stopped, &[0.0, 1.0][..])
-        );
+        assert_eq!((rig.state(), &rig.outputs()[..2]), (State::Stopped, &[0.0, 1.0][..]));
     }
 }
 
@@ -180,9 +177,9 @@ fn a_stop_ends_what_always_drives_and_a_clear_does_not_start_it_but_a_lamp_stays
 fn an_unknown_condition_switches_off() {
     let mut rig =
         Rig::running(&format!("always:\n  - x\n  - IF level > 1 m THEN x := FALSE\n{ONE_STEP}"));
-    assert_eq!(rig.controller.outputs()[0], 1.0);
+    assert_eq!(rig.outputs()[0], 1.0);
     rig.inputs[2] = f64::NAN;
-    assert_eq!(rig.scans(1).controller.outputs()[0], 0.0);
+    assert_eq!(rig.scans(1).outputs()[0], 0.0);
 }
 
 #[test]

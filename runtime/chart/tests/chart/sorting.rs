@@ -128,7 +128,7 @@ fn a_force_that_sorting_rests_on_waits_until_its_doubt_is_on_disk() {
     let mut rig = Rig::stopped(&format!("{PARTS}{GATED}"), &Memory::default());
     rig.request(Request::Mode(Mode::Maintenance)).is_disk_stalled = true;
     let lasts = std::time::Duration::from_secs(9);
-    rig.request(Request::Force { signal: Signal::Output(0), value: Some(1.0), lasts });
+    rig.request(Request::Force { signal: Signal::Output(0), value: Some(true.into()), lasts });
     assert_eq!(rig.scans(3).outputs()[0], 0.0);
     assert_eq!(rig.doubts(), ["a part with no serial (overridden)"]);
 }

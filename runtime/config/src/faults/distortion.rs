@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use takt_core::{Blueprint, Field, Kind};
+use takt_core::{Blueprint, Field, Kind, OwnedValue};
 
 use crate::reader::Item;
 
@@ -23,9 +23,10 @@ crate::keys! {
 
 /// How a sensor departs from the truth.
 #[derive(Debug, Clone, Copy, PartialEq)]
+#[expect(clippy::large_enum_variant, reason = "a machine has only a few")]
 pub enum Distortion {
-    /// It shows this SI value.
-    Sticks(f64),
+    /// It shows this value.
+    Sticks(OwnedValue),
     /// It keeps the value that it had.
     Freezes,
     /// It shows what was true so long ago.
@@ -61,9 +62,7 @@ impl Distortion {
             false => item.fail("expected true"),
         };
         let ways = [
-            section
-                .get(DISTORTION.sticks)
-                .map(|at| at.parse(|text| input.parse(text)).map(Self::Sticks)),
+            section.get(DISTORTION.sticks).map(|at| at.value(input).map(Self::Sticks)),
             section.get(DISTORTION.freezes).map(freezes),
             section.get(DISTORTION.lags).map(|_| section.read(DISTORTION.lags).map(Self::Lags)),
             section.get(DISTORTION.reads).map(|gain| share(gain).map(Self::Reads)),

@@ -154,7 +154,7 @@ impl ToolItem {
 
     pub(super) fn encoding(self) -> Encoding {
         let value = |count| Encoding {
-            invalid: vec![u64::from(Self::NO_VALUE as u32)],
+            invalid: vec![takt_core::OwnedValue::Integer((Self::NO_VALUE as u32).into())],
             ..Encoding::plain(Format::I32, count)
         };
         match self {

@@ -3,6 +3,7 @@
 use std::time::Duration;
 
 use serde_json::{Map, Value, json};
+use takt_core::OwnedValue;
 
 use super::{Driver, Format, Function, Location, Parity, Point, Transport, Wiring, Writes};
 
@@ -87,15 +88,16 @@ fn settings(driver: &Driver) -> Value {
 
 fn keys(point: &Point) -> Value {
     let encoding = &point.encoding;
-    let raw = (encoding.unit.express(point.safe) - encoding.offset) / encoding.scale;
-    let safe = if encoding.is_bool() { json!(point.safe != 0.0) } else { json!(raw) };
+    let raw = encoding.raw(point.safe.get());
+    let is_number = !encoding.is_bool() && !encoding.is_text();
+    let safe = if is_number { json!(OwnedValue::new(raw)) } else { json!(point.safe) };
     match &point.location {
         Location::Tool(item) => json!({ "item": item.name(), "safe": safe }),
         Location::Pin(pin) => {
             let mut keys = json!({ "pin": pin.line, "active_low": pin.active_low, "safe": safe });
             if let Function::Pwm { hertz, channel } = pin.function {
                 (keys["pwm"], keys["safe"]) =
-                    (json!(format!("{hertz} Hz")), json!(raw / f64::from(u16::MAX)));
+                    (json!(format!("{hertz} Hz")), json!(raw.number() / f64::from(u16::MAX)));
                 channel.into_iter().for_each(|it| keys["pwm_channel"] = json!(it));
             }
             keys
@@ -107,7 +109,13 @@ fn keys(point: &Point) -> Value {
             }
             match encoding.format {
                 Format::Bit(bit) => keys["bit"] = json!(bit),
-                format => keys["type"] = json!(format!("{format:?}").to_lowercase()),
+                format => keys["type"] = json!(format.name()),
+            }
+            if let Format::Text(length) = encoding.format {
+                keys["length"] = json!(length);
+            }
+            if let Some(field) = encoding.field {
+                keys["bits"] = json!(format!("{}..{}", field.lowest, field.highest));
             }
             keys
         }

@@ -38,8 +38,9 @@ OUTPUTS:
     let [plain, spelt] = [plain, spelt].map(|map| {
         let wiring = load(map, "", None).unwrap();
         let inputs = wiring.devices[0].inputs.iter();
-        let inputs =
-            inputs.map(|point| (point.registers(), point.debounce, point.encoding.decode(&[8])));
+        let inputs = inputs.map(|point| {
+            (point.registers(), point.debounce, point.encoding.decode(&[8]).unwrap().number())
+        });
         (inputs.collect::<Vec<_>>(), wiring.safe_map())
     });
     assert_eq!(plain, spelt);

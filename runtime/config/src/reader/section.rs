@@ -4,7 +4,7 @@ use std::cell::{Cell, RefCell};
 use std::fmt::Display;
 use std::time::Duration;
 
-use takt_core::Field;
+use takt_core::{Field, OwnedValue};
 
 use super::Item;
 use crate::diagnostic::Diagnostic;
@@ -201,11 +201,11 @@ impl<'a> Section<'a> {
         matches!(self.item.node.value, Value::Map(_) | Value::Empty)
     }
 
-    /// The entries that `fields` name: index, SI value and item.
-    pub(crate) fn values(self, fields: &[Field]) -> Vec<(usize, f64, Item<'a>)> {
+    /// The entries that `fields` name: index, value and item.
+    pub(crate) fn values(self, fields: &[Field]) -> Vec<(usize, OwnedValue, Item<'a>)> {
         let given = fields.iter().enumerate().filter_map(|(index, field)| {
             let item = self.declared(&field.name)?;
-            Some((index, item.parse(|text| field.parse(text)).unwrap_or(f64::NAN), item))
+            Some((index, item.value(field).unwrap_or(f64::NAN.into()), item))
         });
         given.collect()
     }

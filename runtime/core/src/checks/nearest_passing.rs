@@ -6,7 +6,7 @@
 use std::time::Duration;
 
 use super::check::{Check, Checks};
-use super::setup::Draft;
+use super::draft::Draft;
 use crate::values::{Field, Kind, Scalar};
 
 const DIGITS: i32 = 4;
@@ -43,11 +43,14 @@ fn describe(field: &Field, value: f64, passes: &dyn Fn(f64) -> bool) -> Option<S
     let options: Vec<f64> = match &field.kind {
         Kind::Bool => vec![0.0, 1.0],
         Kind::Choice(options) => options.iter().map(|option| option.number.into()).collect(),
-        Kind::Count | Kind::Quantity(_) => {
+        Kind::Text(_) => return None,
+        Kind::Count | Kind::Integer(_) | Kind::Quantity(_) => {
             let start = field.unit.express(value);
-            let whole = field.kind == Kind::Count;
-            let passes =
-                |shown: f64| passes(field.unit.to_si(if whole { shown.round() } else { shown }));
+            let whole = !matches!(field.kind, Kind::Quantity(_));
+            let passes = |shown: f64| {
+                let value = field.unit.to_si(if whole { shown.round() } else { shown });
+                field.admits(value) && passes(value)
+            };
             let bound = nearest(start, whole, &passes)?;
             let side = if bound < start { "allows up to" } else { "needs at least" };
             return Some(format!("this check {side} {}", field.show(field.unit.to_si(bound))));

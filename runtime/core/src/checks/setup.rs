@@ -6,51 +6,16 @@ use std::time::Duration;
 
 use sha2::{Digest, Sha256};
 
+use super::draft::Draft;
 use crate::declarations::{Blueprint, BudgetedStep};
-
-/// What a machine is asked to run, before it is checked. Values are SI, in declaration order.
-#[derive(Debug, Clone)]
-#[non_exhaustive]
-pub struct Draft {
-    /// The program.
-    pub blueprint: Arc<Blueprint>,
-    /// The machine data.
-    pub machine: Vec<f64>,
-    /// The time that the line allows per cycle.
-    pub takt: Option<Duration>,
-    /// The shortest time in which the machine can make a part, for OEE.
-    pub ideal_cycle: Option<Duration>,
-    /// The recipe's name.
-    pub recipe: String,
-    /// The recipe's values.
-    pub setpoints: Vec<f64>,
-    /// The batch that parts are recorded under.
-    pub batch: String,
-}
-
-impl Draft {
-    /// A draft with no takt and no batch.
-    pub fn new(
-        blueprint: Arc<Blueprint>,
-        machine: Vec<f64>,
-        recipe: &str,
-        setpoints: Vec<f64>,
-    ) -> Self {
-        Self {
-            blueprint,
-            machine,
-            takt: None,
-            ideal_cycle: None,
-            recipe: recipe.into(),
-            setpoints,
-            batch: String::new(),
-        }
-    }
-}
+use crate::values::{Field, Kind, Table, Value};
 
 /// The same text for the same value, whatever unit it was written in.
-fn canonical(value: f64) -> String {
-    format!("{:.8e}", value + 0.0)
+fn canonical(field: &Field, value: Value<'_>) -> String {
+    match field.kind {
+        Kind::Integer(_) | Kind::Text(_) => format!("{:?}", value.to_string()),
+        _ => format!("{:.8e}", value.number() + 0.0),
+    }
 }
 
 fn digest(text: &str) -> u64 {
@@ -61,6 +26,8 @@ fn digest(text: &str) -> u64 {
 #[derive(Debug)]
 pub struct Setup {
     draft: Draft,
+    machine: Table,
+    setpoints: Table,
     hash: String,
     batch_key: u64,
     step_budgets: Vec<BudgetedStep>,
@@ -71,20 +38,35 @@ impl Setup {
     /// Of a draft that no check has refused.
     pub(crate) fn accepted(draft: Draft, step_budgets: Vec<BudgetedStep>) -> Self {
         // A value left at its default is left out, so that an upgrade which adds one keeps the hash.
-        let mut values: Vec<_> = (draft.blueprint.setpoints.iter().zip(&draft.setpoints))
-            .filter(|&(field, &value)| field.default.map(canonical) != Some(canonical(value)))
-            .map(|(field, &value)| format!("{}={}\n", field.name, canonical(value)))
-            .collect();
+        let (machine, setpoints) = (draft.machine_table(), draft.setpoint_table());
+        let changed =
+            draft.blueprint.setpoints.iter().zip(setpoints.iter()).filter_map(|(field, value)| {
+                let default = field.default_value().map(|default| canonical(field, default.get()));
+                let value = Some(canonical(field, value))
+                    .filter(|value| Some(value) != default.as_ref())?;
+                Some(format!("{}={value}\n", field.name))
+            });
+        let mut values: Vec<_> = changed.collect();
         values.sort();
         let hash = format!("{:016x}", digest(&values.concat()));
         let batch_key = digest(&format!("{}\0{}", draft.recipe, draft.batch));
         let budget_of = step_budgets.iter().rev().map(|step| (step.number, step.budget)).collect();
-        Self { draft, hash, batch_key, step_budgets, budget_of }
+        Self { draft, machine, setpoints, hash, batch_key, step_budgets, budget_of }
     }
 
     /// The values. Clone it to draft a change.
     pub fn draft(&self) -> &Draft {
         &self.draft
+    }
+
+    /// The machine data.
+    pub fn machine(&self) -> &Table {
+        &self.machine
+    }
+
+    /// The recipe's values.
+    pub fn setpoints(&self) -> &Table {
+        &self.setpoints
     }
 
     /// The program.

@@ -101,7 +101,7 @@ impl Context {
 
     pub(crate) fn report_fate(&mut self, part: &Part) {
         let (serial, fate) = (part.serial(), part.presumed_fate);
-        self.outbox.push(Event::PartLeft { serial, part_id: part.part_id(), fate });
+        self.outbox.push(Event::PartLeft { serial, part_id: part.id(), fate });
         if part.has_ok_record() {
             self.exits.last_reject = None;
             return;

@@ -7,7 +7,7 @@ use super::state::Context;
 use crate::declarations::{Master, MasterPlan, RuntimeAlarm, RuntimeReason};
 use crate::events::Event;
 use crate::parts::{Chain, Doubt, DoubtCause, MasterCheck, NO_ACCIDENT, Serials};
-use crate::values::{MAX_MEASUREMENTS, Measurement};
+use crate::values::Readings;
 
 impl Context {
     /// Says which masters the machine has, and when they are due.
@@ -32,17 +32,13 @@ impl Context {
     }
 
     /// Records a master's readings, each with its window as limits. Tells whether it has passed.
-    pub fn check_master(
-        &mut self,
-        master: Master,
-        measurements: [Option<Measurement>; MAX_MEASUREMENTS],
-    ) -> bool {
+    pub fn check_master(&mut self, master: Master, measurements: Readings) -> bool {
         // Under a force the readings say nothing, for or against. The master stays due.
         if self.forced {
             return false;
         }
-        let mut readings = measurements.iter().flatten().peekable();
-        let passed = readings.peek().is_some() && readings.all(|it| it.is_within_limits());
+        let passed =
+            measurements.iter().flatten().next().is_some() && measurements.are_within_limits();
         let last_serial = self.stations.next_serial - 1;
         self.proving.passed[master as usize] = passed;
         let covers_through = if !passed {

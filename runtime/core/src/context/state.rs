@@ -13,6 +13,7 @@ use crate::checks::Setup;
 use crate::events::{Ledger, Outbox};
 use crate::packml::{Mode, ProgramCommands, State};
 use crate::parts::{Counts, Exits, Proving, Repeats, SavedStations, Stations};
+use crate::values::OwnedValue;
 
 /// What a machine remembers over a restart.
 #[derive(Debug, Clone, PartialEq, Default)]
@@ -22,8 +23,8 @@ pub struct Memory {
     pub counts: Counts,
     /// The highest serial given out.
     pub last_serial: u64,
-    /// The program's retained values by name, in SI units. Missing ones take their defaults.
-    pub retained: Vec<(String, f64)>,
+    /// The program's retained values by name. Missing ones take their defaults.
+    pub retained: Vec<(String, OwnedValue)>,
     /// The last run did not end cleanly.
     pub crashed: bool,
     /// The scan that this one replaces was Aborted.

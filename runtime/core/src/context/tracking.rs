@@ -5,9 +5,10 @@
 //! and the part is routed to OK only when that record is on disk.
 
 use super::state::Context;
-use crate::declarations::{Choice, RuntimeReason};
+use crate::declarations::{Choice, RuntimeAlarm, RuntimeReason};
 use crate::events::Event;
 use crate::parts::{Clearance, Fate, Part, PartRecord, Progress, Route, Verdict};
+use crate::values::{Measurement, Value};
 
 impl Context {
     /// What is at each station.
@@ -61,8 +62,18 @@ impl Context {
         self.stations.parts[index].as_mut().map(|part| &mut part.record)
     }
 
+    /// Adds the measurement with this index to the record of the part at a station.
+    pub fn measure(&mut self, station: impl Choice, index: usize, taken: Measurement<Value<'_>>) {
+        if self
+            .record_mut(station)
+            .is_some_and(|record| record.measurements.set(index, taken).is_err())
+        {
+            self.alarms.raise(RuntimeAlarm::ValueDoesNotFit);
+        }
+    }
+
     /// Starts tracking a new part.
-    pub fn enter(&mut self, station: impl Choice, part_id: Option<u32>) {
+    pub fn enter(&mut self, station: impl Choice, part_id: Option<u64>) {
         let Some(index) = self.stations.index(station) else { return };
         self.vacate(index);
         let serial = self.stations.next_serial;
@@ -158,8 +169,8 @@ impl Context {
     }
 
     fn hold_to_limits(&mut self, index: usize) -> bool {
-        let measurements = self.parts()[index].iter().flat_map(|part| &part.record.measurements);
-        let within = measurements.flatten().all(|measurement| measurement.is_within_limits());
+        let within =
+            self.parts()[index].iter().all(|part| part.record.measurements.are_within_limits());
         if !within {
             self.reject_at(index, RuntimeReason::OutOfLimits.number());
         }

@@ -64,6 +64,10 @@ crate::alarms! {
         FeedDown = 234 => Warn,
         /// The file of web tokens cannot be read, so tokens can only read and halt. Mend tokens.json.
         TokensUnreadable = 235 => Warn,
+        /// A value is too large, too long or none of its options, so it counts as invalid. Find it among the inputs; check its device and the I/O map.
+        ValueDoesNotFit = 237 => Warn,
+        /// A retained value does not fit what the program declares for it, and starts from its default. Check the counters and states.
+        RetainedLost = 238 => Warn,
         /// The program has met a statement that it cannot carry out. Have it mended, or clear and reset to try again.
         ProgramFault = 239 => Abort,
         /// The machine has not started at boot: it was left halted, or the start was refused. Start it when it is safe.

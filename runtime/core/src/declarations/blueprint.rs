@@ -11,7 +11,7 @@ use super::reason::RuntimeReason;
 use super::suspect_mark::{RuntimeButton, SuspectMark};
 use super::watched_variable::WatchedVariable;
 use super::wired_button::WiredButton;
-use crate::values::{Field, Label, MAX_MEASUREMENTS};
+use crate::values::{Field, Kind, LONGEST_TEXT, Label, MAX_MEASUREMENTS};
 
 /// The highest number of an input, output, setpoint or retained value.
 pub const MAX_FIELD_NUMBER: u16 = 2000;
@@ -133,11 +133,17 @@ impl Blueprint {
 
     fn validate(&self) -> Result<(), DeclarationError> {
         for fields in [&self.inputs, &self.outputs, &self.retained] {
-            let tagged = fields.iter().filter(|field| field.has_tag());
-            numbered_once(tagged.map(|field| (&field.name, field.number)), MAX_FIELD_NUMBER)?;
+            fields_numbered_once(fields.iter().filter(|field| field.has_tag()))?;
         }
-        let setpoints = self.setpoints.iter();
-        numbered_once(setpoints.map(|field| (&field.name, field.number)), MAX_FIELD_NUMBER)?;
+        fields_numbered_once(self.setpoints.iter())?;
+        let mut text_bytes = 0;
+        for field in &self.measurements {
+            text_bytes += if let Kind::Text(capacity) = field.kind { capacity.into() } else { 0 };
+            if text_bytes > LONGEST_TEXT {
+                let cause = format!("a record holds at most {LONGEST_TEXT} bytes of text in all");
+                return Err(DeclarationError { name: field.name.clone(), cause });
+            }
+        }
         let alarms = self.alarms.iter().map(|alarm| alarm.label.clone()).collect();
         for labels in [&alarms, &self.reasons, &self.buttons, &self.stations] {
             numbered_once(
@@ -186,6 +192,27 @@ fn beside(own: &[Label], mut label: Label) -> Label {
         label.name.insert_str(0, "takt-");
     }
     label
+}
+
+/// A long value also takes the numbers after its own.
+fn fields_numbered_once<'a>(
+    fields: impl Iterator<Item = &'a Field> + Clone,
+) -> Result<(), DeclarationError> {
+    numbered_once(fields.clone().map(|field| (&field.name, field.number)), MAX_FIELD_NUMBER)?;
+    let mut by_number: Vec<_> = fields.collect();
+    by_number.sort_by_key(|field| field.number);
+    for (place, field) in by_number.iter().enumerate() {
+        let (next, last) = (by_number.get(place + 1), field.number + field.numbers() - 1);
+        let obstacle = match next {
+            Some(next) if next.number <= last => format!("`{}` has {}", next.name, next.number),
+            _ if last > MAX_FIELD_NUMBER => format!("the highest is {MAX_FIELD_NUMBER}"),
+            _ => continue,
+        };
+        let cause =
+            format!("its value needs the numbers {} to {last}, but {obstacle}", field.number);
+        return Err(DeclarationError { name: field.name.clone(), cause });
+    }
+    Ok(())
 }
 
 fn numbered_once<'a>(

@@ -8,6 +8,7 @@ use super::request::{Origin, Refusal, Request, Signal};
 use crate::checks::Setup;
 use crate::packml::{Mode, State};
 use crate::parts::{Doubt, Fate, MasterCheck, PartRecord};
+use crate::values::OwnedValue;
 
 /// A step in the life of an alarm.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -43,7 +44,7 @@ pub enum Event {
     /// The step with this number has run past its budget.
     StepOverrun { step: u16, budget: Duration },
     /// A part got its serial. If no record follows, a restart makes it NOK.
-    PartEntered { serial: u64, part_id: Option<u32>, mode: Mode, setup: Arc<Setup> },
+    PartEntered { serial: u64, part_id: Option<u64>, mode: Mode, setup: Arc<Setup> },
     /// A part's verdict is final.
     Part(PartRecord),
     /// A NOK part, or one with no serial, may be let go. If nothing follows, a restart doubts it.
@@ -51,15 +52,15 @@ pub enum Event {
     /// That part stays after all; or it has no serial, and has gone.
     LeavingEnded { serial: Option<u64> },
     /// A part is no longer tracked. Each serial gets one of these, after its record.
-    PartLeft { serial: u64, part_id: Option<u32>, fate: Fate },
+    PartLeft { serial: u64, part_id: Option<u64>, fate: Fate },
     /// Parts may be on the OK side though they are not known to be good.
     Doubt(Doubt),
     /// An operator has taken those parts off the OK side.
     DoubtLifted(Doubt),
     /// A master was tested.
     MasterChecked(MasterCheck),
-    /// The retained value with this index changed, to this SI value.
-    Retained { index: usize, value: f64 },
+    /// The retained value with this index changed, to this value.
+    Retained { index: usize, value: OwnedValue },
     /// Whether the machine has been halted, and so must not start by itself at the next boot.
     StartAtBoot { barred: bool },
     /// A force has ended by itself.

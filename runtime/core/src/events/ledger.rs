@@ -12,7 +12,7 @@ use crate::parts::{Doubt, DoubtCause, Doubts, Fate, Unaccounted, Verdict};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 struct Aboard {
     serial: u64,
-    part_id: Option<u32>,
+    part_id: Option<u64>,
     /// That of its record, once it has one.
     verdict: Option<Verdict>,
     leaving: bool,
@@ -79,7 +79,7 @@ impl Ledger {
     }
 
     /// The serial and id of each part that has no record. A start records them NOK.
-    pub fn unrecorded(&self) -> impl Iterator<Item = (u64, Option<u32>)> {
+    pub fn unrecorded(&self) -> impl Iterator<Item = (u64, Option<u64>)> {
         let unrecorded = self.aboard.iter().filter(|part| part.verdict.is_none());
         unrecorded.map(|part| (part.serial, part.part_id))
     }

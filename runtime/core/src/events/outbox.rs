@@ -111,10 +111,12 @@ mod tests {
             if scan == 600 {
                 outbox.push(Event::FirstOut(None));
             }
-            (0..2).for_each(|index| outbox.push(Event::Retained { index, value: scan.into() }));
+            (0..2).for_each(|index| {
+                outbox.push(Event::Retained { index, value: f64::from(scan).into() })
+            });
         }
         let values = std::iter::from_fn(|| outbox.pop()).map(|event| match event {
-            Event::Retained { value, .. } => Some(value),
+            Event::Retained { value, .. } => Some(value.number()),
             _ => None,
         });
         assert!(values.eq([Some(599.0), Some(599.0), None, Some(999.0), Some(999.0)]));

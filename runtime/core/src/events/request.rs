@@ -9,6 +9,7 @@ use serde::{Deserialize, Serialize};
 use crate::checks::Setup;
 use crate::declarations::Blueprint;
 use crate::packml::{Command, Mode, State};
+use crate::values::OwnedValue;
 
 /// Who asked: `ctl`, `modbus 127.0.0.1`. Cut to 64 bytes, so that a scan can copy it.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
@@ -52,8 +53,8 @@ pub enum Request {
     Force {
         /// The signal.
         signal: Signal,
-        /// Its SI value; `None` ends the force.
-        value: Option<f64>,
+        /// Its value; `None` ends the force.
+        value: Option<OwnedValue>,
         /// It ends by itself after so long.
         lasts: Duration,
     },
@@ -61,8 +62,8 @@ pub enum Request {
     Inject {
         /// The condition's index.
         condition: usize,
-        /// Its SI value.
-        value: f64,
+        /// Its value.
+        value: OwnedValue,
     },
 }
 

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use crate::checks::{CheckStatus, Checks, Draft, Report, Setup, what_would_pass};
 use crate::declarations::BudgetedStep;
 use crate::values::units::Dimension;
-use crate::values::{Field, Kind};
+use crate::values::{Field, Kind, Value};
 
 impl Draft {
     /// Runs every check, and finds for each failure what would pass.
@@ -33,8 +33,8 @@ impl Draft {
 
     /// Runs the checks, and gives the steps' budgets.
     fn evaluate(&self, checks: &mut Checks) -> Vec<BudgetedStep> {
-        check_kinds(&self.blueprint.machine, &self.machine, checks);
-        check_kinds(&self.blueprint.setpoints, &self.setpoints, checks);
+        check_kinds(&self.blueprint.machine, |index| self.machine_datum(index), checks);
+        check_kinds(&self.blueprint.setpoints, |index| self.setpoint(index), checks);
         let evaluated = self.blueprint.behaviour().map(|program| program.evaluate(self, checks));
         let (steps, cycle) = evaluated.unwrap_or_default();
         checks.cycle(cycle, self.takt);
@@ -43,16 +43,19 @@ impl Draft {
 }
 
 /// Refuses what the program's types would silently bend: NaN, half a count, a negative time.
-fn check_kinds(fields: &[Field], values: &[f64], checks: &mut Checks) {
+fn check_kinds<'a>(fields: &[Field], value_of: impl Fn(usize) -> Value<'a>, checks: &mut Checks) {
     for (index, field) in fields.iter().enumerate() {
-        let value = values.get(index).copied().unwrap_or(f64::NAN);
-        if !field.admits(value) {
+        let value = value_of(index);
+        if !field.admits_value(value) {
             let cause = format!("{} is {value}; expected {}", field.name, field.expected());
             checks.refuse(&field.name, &field.name, "").at_most("", Err::<f64, _>(cause), 0.0, "");
-        } else if field.kind == Kind::Quantity(Dimension::Time) && value < 0.0 {
-            checks
-                .refuse(&field.name, &field.name, "is negative")
-                .at_least("seconds", value, 0.0, "");
+        } else if field.kind == Kind::Quantity(Dimension::Time) && value.number() < 0.0 {
+            checks.refuse(&field.name, &field.name, "is negative").at_least(
+                "seconds",
+                value.number(),
+                0.0,
+                "",
+            );
         }
     }
 }

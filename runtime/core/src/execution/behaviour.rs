@@ -9,6 +9,7 @@ use crate::context::Memory;
 use crate::declarations::{Blueprint, BudgetedStep, DeclarationError};
 use crate::events::ProgramFault;
 use crate::plants::Simulation;
+use crate::values::Table;
 
 /// The code behind a [`Blueprint`].
 pub trait Behaviour: Send + Sync {
@@ -20,7 +21,7 @@ pub trait Behaviour: Send + Sync {
     fn start_plant(
         self: Arc<Self>,
         setup: &Setup,
-        conditions: &[f64],
+        conditions: &Table,
         seed: u64,
     ) -> Option<Box<dyn Simulation>>;
     /// The file and line of a [fault's site](ProgramFault::site).
@@ -60,8 +61,8 @@ impl Setup {
         self.behaviour().start(self.clone(), memory)
     }
 
-    /// Starts the program's plant, if it has one, under `conditions` (SI values, in order).
-    pub fn start_plant(&self, conditions: &[f64], seed: u64) -> Option<Box<dyn Simulation>> {
+    /// Starts the program's plant, if it has one, under `conditions`.
+    pub fn start_plant(&self, conditions: &Table, seed: u64) -> Option<Box<dyn Simulation>> {
         let other = self.blueprint().plant.as_ref().and_then(|plant| plant.downcast_ref().cloned());
         other.unwrap_or_else(|| self.behaviour()).start_plant(self, conditions, seed)
     }

@@ -15,8 +15,9 @@ use crate::declarations::{
 };
 use crate::plants::{Plant, Simulation, start_plant};
 use crate::program::Program;
+use crate::values::{Field, Table};
 
-type StartPlant = fn(&Setup, &[f64], u64) -> Box<dyn Simulation>;
+type StartPlant = fn(&Setup, &Table, u64) -> Box<dyn Simulation>;
 
 impl Blueprint {
     /// Of a program that has no plant, and so runs only on real devices.
@@ -52,6 +53,23 @@ impl Blueprint {
     }
 }
 
+/// Refuses what suits its field, but not the Rust type behind that: a `Duration` of 600 years.
+fn checked<S: ValueSet>(fields: &[Field], table: &Table, checks: &mut Checks) -> S {
+    let mut rows = fields.iter().zip(table.iter());
+    S::check_table(table, &mut |is_held| {
+        let Some((field, value)) = rows.next() else { return };
+        if !is_held && field.admits_value(value) && value.number() >= 0.0 {
+            let cause = format!(
+                "{} is {}, which the program cannot hold",
+                field.name,
+                field.show_value(value)
+            );
+            checks.refuse(&field.name, &field.name, "").at_most("", Err::<f64, _>(cause), 0.0, "");
+        }
+    });
+    S::from_table(table)
+}
+
 struct Compiled<P> {
     start_plant: Option<StartPlant>,
     program: PhantomData<fn() -> P>,
@@ -59,7 +77,8 @@ struct Compiled<P> {
 
 impl<P: Program> Behaviour for Compiled<P> {
     fn evaluate(&self, draft: &Draft, checks: &mut Checks) -> (Vec<BudgetedStep>, Duration) {
-        let (machine, recipe) = (ValueSet::load(&draft.machine), ValueSet::load(&draft.setpoints));
+        let machine = checked(&draft.blueprint.machine, &draft.machine_table(), checks);
+        let recipe = checked(&draft.blueprint.setpoints, &draft.setpoint_table(), checks);
         P::check(&machine, &recipe, checks);
         let mut cycle = CycleBudget::new();
         P::budget(&machine, &recipe, &mut cycle);
@@ -74,7 +93,7 @@ impl<P: Program> Behaviour for Compiled<P> {
     fn start_plant(
         self: Arc<Self>,
         setup: &Setup,
-        conditions: &[f64],
+        conditions: &Table,
         seed: u64,
     ) -> Option<Box<dyn Simulation>> {
         self.start_plant.map(|start| start(setup, conditions, seed))

@@ -6,22 +6,29 @@ use std::sync::Arc;
 use crate::checks::Setup;
 use crate::context::Context;
 use crate::program::Activity;
-use crate::values::Sample;
+use crate::values::{InputTable, Table};
 
 /// One machine's program with its state.
+///
+/// Each table has a row for each of the blueprint's fields. The inputs may have more after those.
 pub trait Logic: Send {
     /// The state shared with the engine.
     fn context(&self) -> &Context;
     /// The state shared with the engine, to change.
     fn context_mut(&mut self) -> &mut Context;
-    /// The retained values, in SI units.
-    fn retained(&self) -> &[f64];
+    /// The retained values.
+    fn retained(&self) -> &Table;
     /// Puts a setup into effect.
     fn apply(&mut self, setup: Arc<Setup>);
+    /// Before a scan: makes each good input invalid that the program's own type for it cannot hold.
+    /// Tells whether there is one.
+    fn mark_unfit(&self, _inputs: &mut InputTable) -> bool {
+        false
+    }
     /// Advances the sequence, unless in Manual mode. `outputs` holds the jogged outputs before.
-    fn sequence(&mut self, inputs: &[Sample], outputs: &mut [f64]) -> Activity;
+    fn sequence(&mut self, inputs: &InputTable, outputs: &mut Table) -> Activity;
     /// Ends the scan that `sequence` began: raises alarms, and has the last word on `outputs`.
-    fn supervise(&mut self, outputs: &mut [f64]);
+    fn supervise(&mut self, outputs: &mut Table);
     /// Writes the program's own state and retained values as CBOR, without allocating.
     fn save(&self, out: &mut dyn Write) -> Result<(), SnapshotError>;
     /// Takes on what `save` wrote.

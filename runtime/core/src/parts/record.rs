@@ -9,7 +9,7 @@ use super::verdict::Verdict;
 use crate::checks::Setup;
 use crate::declarations::Master;
 use crate::packml::Mode;
-use crate::values::{MAX_MEASUREMENTS, Measurement};
+use crate::values::Readings;
 
 /// All that is known of a part once its verdict is final.
 #[derive(Debug, Clone)]
@@ -18,7 +18,7 @@ pub struct PartRecord {
     /// From 1, never reused on one machine.
     pub serial: u64,
     /// The identity that the part came with, if any.
-    pub part_id: Option<u32>,
+    pub part_id: Option<u64>,
     /// The recipe, setpoints and batch under which it was made.
     pub setup: Arc<Setup>,
     /// The machine's mode when it entered.
@@ -26,7 +26,7 @@ pub struct PartRecord {
     /// What it was found to be.
     pub verdict: Verdict,
     /// In SI units, in the order of the program's declaration.
-    pub measurements: [Option<Measurement>; MAX_MEASUREMENTS],
+    pub measurements: Readings,
     /// The machine's latest whole cycle; zero before the first has ended.
     pub cycle: Duration,
     /// The numbers of that cycle's first 32 steps, each with its time in seconds.
@@ -44,7 +44,7 @@ impl PartRecord {
             setup,
             mode: Mode::Production,
             verdict,
-            measurements: [None; MAX_MEASUREMENTS],
+            measurements: Readings::default(),
             cycle: Duration::ZERO,
             steps: ArrayVec::new(),
             forced: false,
@@ -59,7 +59,7 @@ pub struct MasterCheck {
     /// Which.
     pub master: Master,
     /// Its readings, each with its window, in SI units and the order of the program's declaration.
-    pub measurements: [Option<Measurement>; MAX_MEASUREMENTS],
+    pub measurements: Readings,
     /// Whether every reading is inside its window.
     pub passed: bool,
     /// If it ends a check: the last serial that the check proves, or puts in doubt.

@@ -6,7 +6,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::record::PartRecord;
+use crate::values::Value;
 
+const FNV_PRIME: u64 = 0x100_0000_01b3;
 /// The readings that the chance is worked out from.
 const REMEMBERED: usize = 32;
 /// A run with less than this chance is no accident. Chance alone stops a machine about as rarely.
@@ -25,8 +27,15 @@ struct History {
 }
 
 impl History {
-    fn add(&mut self, value: f64, serial: u64) {
-        let reading = (value.to_bits() ^ value.to_bits() >> 32) as u32;
+    fn add(&mut self, value: Value<'_>, serial: u64) {
+        let bits = match value {
+            Value::Text(text) => text
+                .iter()
+                .fold(0, |hash: u64, &byte| (hash ^ u64::from(byte)).wrapping_mul(FNV_PRIME)),
+            Value::Integer(whole) if !value.is_real() => whole as u64,
+            number => number.number().to_bits(),
+        };
+        let reading = (bits ^ bits >> 32) as u32;
         if self.length > 0 && self.latest[0] == reading {
             self.run_chance *= self.chance_of_repeat();
         } else {
@@ -71,7 +80,7 @@ impl Repeats {
     pub(crate) fn add(&mut self, record: &PartRecord) -> (f64, u64) {
         let (mut chance, mut first) = (1.0, record.serial);
         for history in &mut self.0 {
-            if let Some(reading) = record.measurements.get(history.measurement).copied().flatten() {
+            if let Some(reading) = record.measurements.get(history.measurement) {
                 history.add(reading.value, record.serial);
                 (chance, first) = (chance * history.run_chance, first.min(history.run_began));
             }

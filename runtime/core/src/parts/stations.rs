@@ -9,7 +9,7 @@ use super::record::PartRecord;
 use super::verdict::{Counts, Fate, Verdict};
 use crate::checks::Setup;
 use crate::declarations::Choice;
-use crate::values::{MAX_MEASUREMENTS, Measurement};
+use crate::values::Readings;
 
 /// Where a part must go.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -51,8 +51,13 @@ impl Part {
     }
 
     /// The identity that it came with, if any.
-    pub fn part_id(&self) -> Option<u32> {
+    pub fn id(&self) -> Option<u64> {
         self.record.part_id
+    }
+
+    /// Its [`id`](Self::id), if that fits 32 bits.
+    pub fn part_id(&self) -> Option<u32> {
+        self.id()?.try_into().ok()
     }
 
     pub(crate) fn has_ok_record(&self) -> bool {
@@ -100,12 +105,13 @@ impl Stations {
     pub(crate) fn restore(&mut self, saved: SavedStations, setup: &Arc<Setup>) {
         let SavedStations(parts, next_serial, recorded, last_verdict) = saved;
         for (slot, saved) in self.parts.iter_mut().zip(parts) {
-            *slot = saved.map(|SavedPart(serial, progress, verdict, measurements, exit)| {
-                let record = PartRecord::new(serial, setup.clone(), verdict);
-                let (clearance, presumed_fate) = exit;
-                let part = Part::new(PartRecord { measurements, ..record }, progress);
-                Part { clearance, presumed_fate, ..part }
-            });
+            *slot =
+                saved.map(|SavedPart(serial, progress, verdict, measurements, exit, part_id)| {
+                    let record = PartRecord::new(serial, setup.clone(), verdict);
+                    let (clearance, presumed_fate) = exit;
+                    let part = Part::new(PartRecord { measurements, part_id, ..record }, progress);
+                    Part { clearance, presumed_fate, ..part }
+                });
         }
         (self.next_serial, self.recorded, self.last_verdict) =
             (next_serial, recorded, last_verdict);
@@ -122,8 +128,9 @@ struct SavedPart(
     u64,
     Progress,
     Verdict,
-    [Option<Measurement>; MAX_MEASUREMENTS],
+    Readings,
     #[serde(default)] (Clearance, Fate),
+    #[serde(default)] Option<u64>,
 );
 
 /// The stations in a snapshot.
@@ -132,13 +139,14 @@ pub(crate) struct SavedStations(Vec<Option<SavedPart>>, u64, Counts, Option<Verd
 
 impl Serialize for Part {
     fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        let PartRecord { serial, verdict, measurements, .. } = self.record;
+        let PartRecord { serial, verdict, part_id, .. } = self.record;
         SavedPart(
             serial,
             self.progress,
             verdict,
-            measurements,
+            self.record.measurements.clone(),
             (self.clearance, self.presumed_fate),
+            part_id,
         )
         .serialize(serializer)
     }

@@ -67,7 +67,7 @@ pub struct TruePart {
     /// Which part.
     pub identity: Identity,
     /// The number that it came with, which its record must show.
-    pub part_id: Option<u32>,
+    pub part_id: Option<u64>,
     /// What it is.
     pub grade: Grade,
     /// It has had its whole test.

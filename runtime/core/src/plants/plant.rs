@@ -7,7 +7,7 @@ use super::truth::Truth;
 use crate::checks::Setup;
 use crate::declarations::{InputSet, ValueSet};
 use crate::program::Program;
-use crate::values::Sample;
+use crate::values::{InputTable, Table, Value};
 
 /// What a plant reads and writes in one step.
 #[non_exhaustive]
@@ -45,13 +45,13 @@ pub trait Plant: Sized + Send + 'static {
 /// A running plant, as a twin drives it without knowing its types.
 pub trait Simulation: Send {
     /// Lets `elapsed` pass under `outputs`, and fills `inputs` with readings taken at `now`.
-    fn step(&mut self, now: Duration, elapsed: Duration, outputs: &[f64], inputs: &mut [Sample]);
+    fn step(&mut self, now: Duration, elapsed: Duration, outputs: &Table, inputs: &mut InputTable);
     /// Changes the parts that arrive to those of `setup`.
     fn change_over(&mut self, setup: &Setup);
-    /// Sets the condition with this index to an SI value.
-    fn inject(&mut self, condition: usize, value: f64);
-    /// The conditions as they are now, in SI units.
-    fn conditions(&self) -> Vec<f64>;
+    /// Sets the condition with this index to a value that its field admits.
+    fn inject(&mut self, condition: usize, value: Value<'_>);
+    /// The conditions as they are now.
+    fn conditions(&self) -> Table;
     /// The truth so far, in counts.
     fn tally(&self) -> Tally;
     /// The truth part by part, if the plant keeps it.
@@ -63,49 +63,49 @@ pub trait Simulation: Send {
 struct RunningPlant<T: Plant> {
     plant: T,
     world: World<T>,
-    conditions: Vec<f64>,
+    conditions: Table,
 }
 
 pub(crate) fn start_plant<T: Plant>(
     setup: &Setup,
-    conditions: &[f64],
+    conditions: &Table,
     seed: u64,
 ) -> Box<dyn Simulation> {
     let world = World::<T> {
-        machine: ValueSet::load(&setup.draft().machine),
-        recipe: ValueSet::load(&setup.draft().setpoints),
+        machine: ValueSet::from_table(setup.machine()),
+        recipe: ValueSet::from_table(setup.setpoints()),
         outputs: ValueSet::load(&[]),
         inputs: InputSet::load(&[], Duration::ZERO),
-        conditions: ValueSet::load(conditions),
+        conditions: ValueSet::from_table(conditions),
         truth: Truth::default(),
         tally: Tally::default(),
     };
-    Box::new(RunningPlant { plant: T::new(seed), world, conditions: conditions.to_vec() })
+    Box::new(RunningPlant { plant: T::new(seed), world, conditions: conditions.clone() })
 }
 
 impl<T: Plant> Simulation for RunningPlant<T> {
-    fn step(&mut self, now: Duration, elapsed: Duration, outputs: &[f64], inputs: &mut [Sample]) {
-        self.world.outputs = ValueSet::load(outputs);
+    fn step(&mut self, now: Duration, elapsed: Duration, outputs: &Table, inputs: &mut InputTable) {
+        self.world.outputs = ValueSet::from_table(outputs);
         self.world.truth.advance(elapsed);
         self.plant.step(elapsed, &mut self.world);
-        self.world.inputs.store(inputs, now);
+        self.world.inputs.to_table(inputs, now);
     }
 
     fn change_over(&mut self, setup: &Setup) {
-        self.world.recipe = ValueSet::load(&setup.draft().setpoints);
+        self.world.recipe = ValueSet::from_table(setup.setpoints());
     }
 
-    fn inject(&mut self, condition: usize, value: f64) {
-        self.world.conditions.store(&mut self.conditions);
-        if let Some(slot) = self.conditions.get_mut(condition) {
-            *slot = value;
+    fn inject(&mut self, condition: usize, value: Value<'_>) {
+        self.world.conditions.to_table(&mut self.conditions);
+        if condition < self.conditions.len() {
+            let _ = self.conditions.set_nearest(condition, value);
         }
-        self.world.conditions = ValueSet::load(&self.conditions);
+        self.world.conditions = ValueSet::from_table(&self.conditions);
     }
 
-    fn conditions(&self) -> Vec<f64> {
+    fn conditions(&self) -> Table {
         let mut conditions = self.conditions.clone();
-        self.world.conditions.store(&mut conditions);
+        self.world.conditions.to_table(&mut conditions);
         conditions
     }
 

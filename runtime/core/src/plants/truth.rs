@@ -27,6 +27,11 @@ pub struct Truth {
 impl Truth {
     /// A part comes, with the number that the machine can read from it, if any.
     pub fn new_part(&mut self, part_id: Option<u32>) -> Identity {
+        self.new_part_with_id(part_id.map(u64::from))
+    }
+
+    /// As [`new_part`](Self::new_part), with a number of 64 bits.
+    pub fn new_part_with_id(&mut self, part_id: Option<u64>) -> Identity {
         self.made += 1;
         let part = TruePart {
             identity: Identity(self.made),

@@ -2,19 +2,9 @@
 
 use std::time::Duration;
 
-use super::signal::{Quality, Sample};
-use super::storage::DoesNotFit;
+use super::quality::{OwnedSample, Quality, Sample, Stamp};
 use super::table::Table;
 use super::value::Value;
-
-/// How far an input can be trusted, and as of when.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default)]
-pub struct Stamp {
-    /// How far it can be trusted.
-    pub quality: Quality,
-    /// The machine time of the device's last answer.
-    pub at: Duration,
-}
 
 /// The input image. Each input starts [unknown](Quality::Unknown).
 #[derive(Debug, Clone, Default, PartialEq)]
@@ -45,21 +35,31 @@ impl InputTable {
         Sample { value, quality, at }
     }
 
-    /// Takes a reading made at `at`. A real that is not finite says that there is no reading, and
-    /// makes the input invalid. So does a value that does not fit its row, which is an error too.
+    /// An input, to keep. The value of one that is invalid is NaN.
+    pub fn owned(&self, index: usize) -> OwnedSample {
+        let Stamp { quality, at } = self.stamps[index];
+        let value =
+            if quality == Quality::Invalid { f64::NAN.into() } else { self.values.owned(index) };
+        OwnedSample { value, quality, at }
+    }
+
+    /// Takes a reading made at `at`. It is invalid if it is not finite, or does not fit its row.
     #[inline]
-    pub fn take(&mut self, index: usize, value: Value<'_>, at: Duration) -> Result<(), DoesNotFit> {
-        let is_reading = !matches!(value, Value::Real(real) if !real.is_finite());
-        let written = match value {
-            Value::Real(real) => self.values.set_number(index, real),
-            exact => self.values.set(index, exact),
-        };
-        if written.is_err() {
+    pub fn take(&mut self, index: usize, value: Value<'_>, at: Duration) {
+        self.put(index, value, Stamp { quality: Quality::of(value), at });
+    }
+
+    /// Sets an input to its [nearest](super::Storage::nearest) value. One that does not fit is
+    /// zero, and not good.
+    #[inline]
+    pub fn put(&mut self, index: usize, value: Value<'_>, mut stamp: Stamp) {
+        if self.values.set_nearest(index, value).is_err() {
             self.values.clear(index);
+            if stamp.quality == Quality::Good {
+                stamp.quality = Quality::Invalid;
+            }
         }
-        let quality = if is_reading && written.is_ok() { Quality::Good } else { Quality::Invalid };
-        self.stamps[index] = Stamp { quality, at };
-        if is_reading { written } else { Ok(()) }
+        self.stamps[index] = stamp;
     }
 
     /// Takes a row of another table, which must have the same storage.

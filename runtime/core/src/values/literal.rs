@@ -21,7 +21,7 @@ pub struct LiteralError {
 }
 
 /// `true`, `on`, `yes` or `1`, or their opposites.
-pub fn parse_bool(text: &str) -> Option<bool> {
+pub(super) fn parse_bool(text: &str) -> Option<bool> {
     match text.trim().to_lowercase().as_str() {
         "true" | "on" | "yes" | "1" => Some(true),
         "false" | "off" | "no" | "0" => Some(false),

@@ -1,56 +1,12 @@
-//! Inputs with quality and age.
+//! An input as a program and a plant see it.
 
 use std::time::Duration;
 
-use serde::{Deserialize, Serialize};
-
+use super::input_table::InputTable;
+use super::quality::{Quality, Sample, Stamp};
 use super::scalar::Scalar;
-
-/// How far an input can be trusted.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Default, Serialize, Deserialize)]
-#[non_exhaustive]
-pub enum Quality {
-    /// Never read: every input starts so, and an optional one that is not mapped stays so.
-    #[default]
-    Unknown = 0,
-    /// The device gave this value at its latest answer, which is no longer ago than its `carry` time.
-    Good = 1,
-    /// The device no longer answers; the value is the last that it gave.
-    Stale = 2,
-    /// The device answers, but says that it has no reading.
-    Invalid = 3,
-}
-
-impl Quality {
-    /// The name in JSON and on screen.
-    pub fn name(self) -> &'static str {
-        match self {
-            Self::Unknown => "unknown",
-            Self::Good => "good",
-            Self::Stale => "stale",
-            Self::Invalid => "invalid",
-        }
-    }
-}
-
-/// One entry of the input image.
-#[derive(Debug, Clone, Copy, PartialEq, Default, Serialize, Deserialize)]
-pub struct Sample {
-    /// In SI units.
-    pub value: f64,
-    /// How far it can be trusted.
-    pub quality: Quality,
-    /// The machine time of the device's last answer.
-    pub at: Duration,
-}
-
-impl Sample {
-    /// A reading taken at `at`. One that is not finite is [`Quality::Invalid`].
-    pub fn read(value: f64, at: Duration) -> Self {
-        let quality = if value.is_finite() { Quality::Good } else { Quality::Invalid };
-        Self { value, quality, at }
-    }
-}
+use super::value::Value;
+use super::variable::Variable;
 
 /// An input as a program sees it. Its value is to be had only while it is good.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -61,12 +17,64 @@ pub struct Input<T> {
 }
 
 impl<T: Scalar> Input<T> {
-    /// The input that `sample` gives at time `now`.
+    /// The input that `sample` gives at time `now`. It is invalid if `T` cannot hold the value.
     pub fn new(sample: Sample, now: Duration) -> Self {
-        let age = now.saturating_sub(sample.at);
-        Self { value: T::from_si(sample.value), quality: sample.quality, age }
+        Self::from_samples(&mut std::iter::once(sample), now)
     }
 
+    /// The image entry that gives this input at time `now`.
+    pub fn sample(self, now: Duration) -> Sample {
+        Sample {
+            value: self.value.to_si(),
+            quality: self.quality,
+            at: now.saturating_sub(self.age),
+        }
+    }
+}
+
+/// For the declaration macros. An array or a struct is as good and as young as its worst leaf.
+#[doc(hidden)]
+impl<T: Variable> Input<T> {
+    #[inline]
+    fn stamped(value: T, stamps: impl Iterator<Item = Stamp>, now: Duration) -> Self {
+        let worse = |one: Stamp, other: Stamp| Stamp {
+            quality: if one.quality == Quality::Good { other.quality } else { one.quality },
+            at: one.at.min(other.at),
+        };
+        let Stamp { quality, at } = stamps.reduce(worse).unwrap_or_default();
+        Self { value, quality, age: now.saturating_sub(at) }
+    }
+
+    pub fn from_samples(
+        samples: &mut (impl Iterator<Item = Sample> + Clone),
+        now: Duration,
+    ) -> Self {
+        let (values, mut fits) = (samples.clone().map(|sample| Value::Real(sample.value)), true);
+        T::check_rows(&mut values.clone(), &mut |holds| fits &= holds);
+        let stamps = samples.take(T::ROWS).map(|Sample { quality, at, .. }| Stamp {
+            quality: if quality == Quality::Good && !fits { Quality::Invalid } else { quality },
+            at,
+        });
+        Self::stamped(T::read_rows(&mut { values }), stamps, now)
+    }
+
+    /// From the rows at `next`, which it moves on.
+    #[inline]
+    pub fn from_table(table: &InputTable, next: &mut usize, now: Duration) -> Self {
+        let rows = *next..table.stamps.len().min(*next + T::ROWS);
+        *next = rows.end;
+        let value = T::read_rows(&mut rows.clone().map(|row| table.values.get(row)));
+        Self::stamped(value, table.stamps[rows].iter().copied(), now)
+    }
+
+    #[inline]
+    pub fn to_rows(&self, now: Duration, put: &mut impl FnMut(Value<'_>, Stamp)) {
+        let stamp = Stamp { quality: self.quality, at: now.saturating_sub(self.age) };
+        self.value.write_rows(&mut |value| put(value, stamp));
+    }
+}
+
+impl<T: Variable> Input<T> {
     /// The value, if it is good.
     pub fn get(self) -> Option<T> {
         (self.quality == Quality::Good).then_some(self.value)
@@ -90,16 +98,10 @@ impl<T: Scalar> Input<T> {
 
     /// For a plant: gives the sensor a reading.
     pub fn set(&mut self, value: T) {
-        *self = Self::new(Sample::read(value.to_si(), Duration::ZERO), Duration::ZERO);
-    }
-
-    /// The image entry that gives this input at time `now`.
-    pub fn sample(self, now: Duration) -> Sample {
-        Sample {
-            value: self.value.to_si(),
-            quality: self.quality,
-            at: now.saturating_sub(self.age),
-        }
+        let mut is_reading = true;
+        value.write_rows(&mut |leaf| is_reading &= Quality::of(leaf) == Quality::Good);
+        let quality = if is_reading { Quality::Good } else { Quality::Invalid };
+        *self = Self { value, quality, age: Duration::ZERO };
     }
 }
 

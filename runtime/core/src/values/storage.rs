@@ -4,7 +4,7 @@ use std::ops::RangeInclusive;
 
 use serde::{Deserialize, Serialize};
 
-use super::value::Value;
+use super::value::{OwnedValue, Value};
 
 /// The integers and bit strings of IEC 61131-3.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -219,14 +219,27 @@ impl Storage {
         Ok(())
     }
 
-    /// The nearest value of its kind to a measured or computed `number`: a bool is on unless it is
-    /// 0, and an integer is rounded. It may still be out of range.
+    /// The nearest value of its kind to a measured or computed real: a bool is on unless that is 0,
+    /// and an integer is rounded. It may still be out of range. Any other value stays as it is.
     #[inline]
-    pub fn nearest(self, number: f64) -> Value<'static> {
-        match self {
-            Self::Bool if number.is_finite() => Value::Bool(number != 0.0),
-            Self::Integer(_) => Value::Real(number.round()),
-            _ => Value::Real(number),
+    pub fn nearest(self, value: Value<'_>) -> Value<'_> {
+        match (self, value) {
+            (Self::Bool, Value::Real(real)) if real.is_finite() => Value::Bool(real != 0.0),
+            (Self::Integer(_), Value::Real(real)) if real.abs() < 9e18 => {
+                Value::Integer((real.round() as i64).into())
+            }
+            _ => value,
         }
+    }
+
+    /// The [nearest](Self::nearest) value as it would read back, if it can be written.
+    pub fn convert(self, value: Value<'_>) -> Result<OwnedValue, DoesNotFit> {
+        let converted = match (self, self.nearest(value)) {
+            (Self::Text(most), Value::Text(text)) if text.len() <= most.into() => {
+                OwnedValue::new(value)
+            }
+            (_, number) => self.bits(number).and_then(|bits| OwnedValue::new(self.read(&bits))),
+        };
+        converted.ok_or(DoesNotFit)
     }
 }

@@ -1,7 +1,7 @@
 //! The value table: rows of elementary values in one region of bytes, laid out at load.
 //!
-//! An array or a structure is a row for each of its leaves. Nothing here allocates but `new` and
-//! `clone`.
+//! An array or a structure is a row for each of its leaves. Nothing here allocates but making a
+//! table.
 
 use std::fmt;
 use std::sync::Arc;
@@ -12,6 +12,7 @@ use super::value::{OwnedValue, Value};
 #[derive(Clone, Copy, PartialEq)]
 struct Row {
     offset: u32,
+    size: u32,
     storage: Storage,
 }
 
@@ -29,7 +30,7 @@ impl Table {
         let place = |storage: Storage| {
             let offset = size.next_multiple_of(storage.alignment());
             size = offset + storage.size();
-            Row { offset: offset as u32, storage }
+            Row { offset: offset as u32, size: storage.size() as u32, storage }
         };
         let rows = rows.into_iter().map(place).collect();
         Self { rows, bytes: vec![0; size].into() }
@@ -46,6 +47,11 @@ impl Table {
         self.rows.is_empty()
     }
 
+    /// The bytes that its values take.
+    pub fn size(&self) -> usize {
+        self.bytes.len()
+    }
+
     /// What a row can hold.
     #[inline]
     pub fn storage(&self, index: usize) -> Storage {
@@ -55,7 +61,7 @@ impl Table {
     /// A row's value.
     #[inline]
     pub fn get(&self, index: usize) -> Value<'_> {
-        let Row { offset, storage } = self.rows[index];
+        let Row { offset, storage, .. } = self.rows[index];
         storage.read(&self.bytes[offset as usize..])
     }
 
@@ -68,6 +74,11 @@ impl Table {
     #[inline]
     pub fn number(&self, index: usize) -> f64 {
         self.get(index).number()
+    }
+
+    /// Every row's [number](Self::number). This allocates.
+    pub fn numbers(&self) -> Vec<f64> {
+        self.iter().map(Value::number).collect()
     }
 
     /// As [`Value::is_on`].
@@ -85,27 +96,40 @@ impl Table {
     /// As [`Storage::write`].
     #[inline]
     pub fn set(&mut self, index: usize, value: Value<'_>) -> Result<(), DoesNotFit> {
-        let Row { offset, storage } = self.rows[index];
+        let Row { offset, storage, .. } = self.rows[index];
         storage.write(&mut self.bytes[offset as usize..], value)
     }
 
     /// Sets a row to its [nearest](Storage::nearest) value.
     #[inline]
+    pub fn set_nearest(&mut self, index: usize, value: Value<'_>) -> Result<(), DoesNotFit> {
+        self.set(index, self.storage(index).nearest(value))
+    }
+
+    /// Sets a row to the nearest value to a real.
+    #[inline]
     pub fn set_number(&mut self, index: usize, number: f64) -> Result<(), DoesNotFit> {
-        self.set(index, self.storage(index).nearest(number))
+        self.set_nearest(index, Value::Real(number))
+    }
+
+    /// A table of these rows, with their values.
+    pub fn select(&self, indices: &[usize]) -> Self {
+        let mut selected = Self::new(indices.iter().map(|&index| self.storage(index)));
+        indices.iter().enumerate().for_each(|(own, &index)| selected.copy_row(own, self, index));
+        selected
     }
 
     /// A row's bytes, as its [`Storage`] lays them out.
     #[inline]
     pub fn row(&self, index: usize) -> &[u8] {
-        let Row { offset, storage } = self.rows[index];
-        &self.bytes[offset as usize..][..storage.size()]
+        let Row { offset, size, .. } = self.rows[index];
+        &self.bytes[offset as usize..][..size as usize]
     }
 
     #[inline]
     fn row_mut(&mut self, index: usize) -> &mut [u8] {
-        let Row { offset, storage } = self.rows[index];
-        &mut self.bytes[offset as usize..][..storage.size()]
+        let Row { offset, size, .. } = self.rows[index];
+        &mut self.bytes[offset as usize..][..size as usize]
     }
 
     /// Makes a row false, zero or empty.
@@ -134,15 +158,22 @@ impl Table {
         self.bytes.copy_from_slice(&other.bytes);
     }
 
-    /// The rows whose bits differ from those of a table with the same rows.
+    /// The first row from `from` on whose bits differ from those of a table with the same rows.
+    pub fn next_change(&self, other: &Self, from: usize) -> Option<usize> {
+        let start = self.rows.get(from)?.offset as usize;
+        let byte = start + first_difference(&self.bytes[start..], &other.bytes[start..])?;
+        // Where much changes, the next row is the one.
+        match self.rows.get(from + 1) {
+            Some(next) if next.offset as usize <= byte => {
+                Some(self.rows.partition_point(|row| row.offset as usize <= byte) - 1)
+            }
+            _ => Some(from),
+        }
+    }
+
+    /// All such rows.
     pub fn changes<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = usize> + 'a {
-        let mut from = 0;
-        std::iter::from_fn(move || {
-            let byte = from + first_difference(&self.bytes[from..], &other.bytes[from..])?;
-            let index = self.rows.partition_point(|row| row.offset as usize <= byte) - 1;
-            from = self.rows[index].offset as usize + self.rows[index].storage.size();
-            Some(index)
-        })
+        std::iter::successors(self.next_change(other, 0), |&last| self.next_change(other, last + 1))
     }
 }
 
@@ -158,6 +189,13 @@ impl PartialEq for Table {
     fn eq(&self, other: &Self) -> bool {
         self.bytes == other.bytes
             && (Arc::ptr_eq(&self.rows, &other.rows) || self.rows == other.rows)
+    }
+}
+
+/// As a list of [`OwnedValue`]s.
+impl serde::Serialize for Table {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq((0..self.len()).map(|index| self.owned(index)))
     }
 }
 

@@ -1,5 +1,6 @@
 //! One elementary value: borrowed from its bytes, or owned.
 
+use std::cmp::Ordering;
 use std::fmt;
 
 use serde::de::{self, SeqAccess, Visitor};
@@ -57,6 +58,28 @@ impl<'a> Value<'a> {
         match self {
             Self::Text(bytes) | Self::WideText(bytes) => !bytes.is_empty(),
             number => number.number() != 0.0,
+        }
+    }
+
+    /// The order of two numbers, which is exact for integers. `None` for text and NaN.
+    pub fn compare(self, other: Value<'_>) -> Option<Ordering> {
+        match (self.integer(), other.integer()) {
+            (Some(own), Some(other)) => Some(own.cmp(&other)),
+            _ => self.number().partial_cmp(&other.number()),
+        }
+    }
+
+    /// Whether it is the same text, or the same number in whatever form.
+    pub fn equals(self, other: Value<'_>) -> bool {
+        self == other || self.compare(other) == Some(Ordering::Equal)
+    }
+
+    /// Whether an `f64` holds all of it.
+    pub fn is_real(self) -> bool {
+        match self {
+            Self::Bool(_) | Self::Real(_) => true,
+            Self::Integer(whole) => whole.unsigned_abs() <= 1 << 53,
+            _ => false,
         }
     }
 
@@ -124,6 +147,19 @@ impl OwnedValue {
         })
     }
 
+    /// As [`Value::number`].
+    pub fn number(&self) -> f64 {
+        self.get().number()
+    }
+
+    /// Whether it is equal, with reals compared bit for bit: so NaN is identical to NaN.
+    pub fn is_identical(&self, other: &Self) -> bool {
+        match (self, other) {
+            (Self::Real(own), Self::Real(other)) => own.to_bits() == other.to_bits(),
+            _ => self == other,
+        }
+    }
+
     /// Borrows it.
     #[inline]
     pub fn get(&self) -> Value<'_> {
@@ -133,6 +169,18 @@ impl OwnedValue {
             Self::Real(real) => Value::Real(*real),
             Self::Text(text) => Value::Text(text.as_bytes()),
         }
+    }
+}
+
+impl From<f64> for Value<'_> {
+    fn from(real: f64) -> Self {
+        Self::Real(real)
+    }
+}
+
+impl Default for OwnedValue {
+    fn default() -> Self {
+        Self::Real(0.0)
     }
 }
 

@@ -3,3 +3,4 @@
 mod blocks;
 mod packml;
 mod units;
+mod values;

@@ -45,8 +45,10 @@ impl Controller {
     /// Raises `state-timeout` once the state has lasted too long. Call it after the interlocks.
     pub(super) fn limit_acting_state(&mut self) {
         let context = self.logic.context();
-        let is_on = |index| self.is_motion(index, self.outputs[index]);
-        if context.state.when_done().is_none() || !(0..self.outputs.len()).any(is_on) {
+        let is_on = |index| self.is_motion(index, self.outputs.get(index));
+        if context.state.when_done().is_none()
+            || !self.outputs.changes(&self.supervision.safe).any(is_on)
+        {
             return;
         }
         let (mut time, elapsed) = (self.acting, context.elapsed());

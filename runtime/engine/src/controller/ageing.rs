@@ -13,9 +13,10 @@ impl Controller {
         let first_link = self.context().setup.blueprint().inputs.len();
         let (mut faults, mut lost_inputs, mut invalid) =
             (LinkFaults::default(), LostInputs::default(), 0);
+        faults.value_unfit = self.logic.mark_unfit(&mut self.inputs);
         let watched = self.supervision.lost_after.iter().zip(&self.vital);
         for (index, (input, (lost_after, &vital))) in
-            self.inputs.iter_mut().zip(watched).enumerate()
+            self.inputs.stamps.iter_mut().zip(watched).enumerate()
         {
             let Some(lost_after) = *lost_after else { continue };
             all_read &= input.quality != Quality::Unknown || !vital;
@@ -24,7 +25,7 @@ impl Controller {
                 input.quality = Quality::Stale;
             }
             if index >= first_link {
-                let reported = LinkFaults::from_value(input.value);
+                let reported = LinkFaults::from_value(self.inputs.values.number(index));
                 is_lost |= reported.signal_lost;
                 faults |= reported;
             } else if input.quality == Quality::Stale {
@@ -37,8 +38,8 @@ impl Controller {
         }
         self.connected |= all_read;
         // A marker for no reading may be routine. A sensor that its device calls failed is not.
-        lost_inputs.others += if faults.input_failed { invalid } else { 0 };
-        self.dropouts.count(lost_inputs, &self.inputs, &self.outputs);
+        lost_inputs.others += if faults.input_failed || faults.value_unfit { invalid } else { 0 };
+        self.dropouts.count(lost_inputs, &self.inputs.stamps, &self.outputs);
         let context = self.logic.context_mut();
         context.inputs_stale = stale;
         let warnings = [
@@ -46,6 +47,7 @@ impl Controller {
             (RuntimeAlarm::InputFailed, faults.input_failed),
             (RuntimeAlarm::OutputFailed, faults.output_failed),
             (RuntimeAlarm::PulseLost, faults.pulse_lost),
+            (RuntimeAlarm::ValueDoesNotFit, faults.value_unfit),
         ];
         for (alarm, _) in warnings.into_iter().filter(|&(_, is_raised)| is_raised) {
             context.alarms.raise(alarm);

@@ -6,15 +6,17 @@
 use std::time::Duration;
 
 use takt_core::runtime::{AlarmBits, Refusal, Signal};
-use takt_core::{Command, Kind, Mode, Reaction, RuntimeAlarm, RuntimeReason, State};
+use takt_core::{
+    Command, Kind, Mode, OwnedValue, Reaction, RuntimeAlarm, RuntimeReason, State, Value,
+};
 
 use super::Controller;
 use crate::force::{Drive, Force, LONGEST_FORCE};
 
 impl Controller {
     /// Whether `value` on this output can move something.
-    pub(super) fn is_motion(&self, output: usize, value: f64) -> bool {
-        value != self.supervision.safe[output] && !self.is_lamp(output)
+    pub(super) fn is_motion(&self, output: usize, value: Value<'_>) -> bool {
+        !value.equals(self.supervision.safe.get(output)) && !self.is_lamp(output)
     }
 
     pub(super) fn is_lamp(&self, output: usize) -> bool {
@@ -41,7 +43,7 @@ impl Controller {
     pub(super) fn force(
         &mut self,
         signal: Signal,
-        value: Option<f64>,
+        value: Option<OwnedValue>,
         lasts: Duration,
     ) -> Result<(), Refusal> {
         let (state, blueprint) = (self.context().state, self.context().setup.blueprint());
@@ -59,12 +61,12 @@ impl Controller {
         };
         self.must_be_in(Mode::Maintenance)?;
         field
-            .filter(|field| field.admits(value) && lasts <= LONGEST_FORCE)
+            .filter(|field| field.admits_value(value.get()) && lasts <= LONGEST_FORCE)
             .ok_or(Refusal::Force)?;
         let drive = match signal {
             // It would stay safe for now, and come on with the clear.
             Signal::Output(_) if state.is_aborted() => return Err(Refusal::State(state)),
-            Signal::Output(output) if self.is_motion(output, value) => {
+            Signal::Output(output) if self.is_motion(output, value.get()) => {
                 self.must_offer_jog(output)?;
                 self.must_allow_hand_motion()?;
                 self.cause(Reaction::Hold).map_or(Ok(()), |alarm| Err(Refusal::Alarm(alarm)))?;
@@ -108,8 +110,11 @@ impl Controller {
         if context.forced {
             context.alarms.raise(RuntimeAlarm::Forced);
             context.reject_all(RuntimeReason::Forced);
-            self.forced_inputs.copy_from_slice(&self.inputs);
+            self.forced_inputs.copy_from(&self.inputs);
             self.forces.on_inputs(&mut self.forced_inputs, context);
+            if self.logic.mark_unfit(&mut self.forced_inputs) {
+                self.logic.context_mut().alarms.raise(RuntimeAlarm::ValueDoesNotFit);
+            }
         }
     }
 

@@ -7,7 +7,8 @@
 
 use arrayvec::ArrayVec;
 use serde::{Deserialize, Serialize};
-use takt_core::{Quality, RuntimeAlarm, Sample, State};
+use takt_core::runtime::{Stamp, Table};
+use takt_core::{Quality, RuntimeAlarm, State};
 
 use super::Controller;
 
@@ -40,34 +41,34 @@ pub(super) struct DroppedOutputs(ArrayVec<Dropped, MOST_DROPPED>);
 pub(super) struct Dropouts {
     lost: LostInputs,
     /// The outputs before the latest loss, and the scans for which they are still watched.
-    before: Vec<f64>,
+    before: Table,
     scans_left: u8,
     /// The outputs of the scan before, and for how many scans each input has been invalid.
-    previous: Vec<f64>,
+    previous: Table,
     invalid_scans: Vec<u8>,
     pub(super) dropped: DroppedOutputs,
 }
 
 impl Dropouts {
-    pub(super) fn new(inputs: usize, outputs: usize) -> Self {
+    pub(super) fn new(inputs: usize, outputs: &Table) -> Self {
         Self {
             lost: LostInputs::default(),
-            before: vec![0.0; outputs],
+            before: outputs.clone(),
             scans_left: 0,
-            previous: vec![0.0; outputs],
+            previous: outputs.clone(),
             invalid_scans: vec![0; inputs],
             dropped: DroppedOutputs::default(),
         }
     }
 
     /// Before a scan, with the outputs of the one before.
-    pub(super) fn count(&mut self, lost: LostInputs, inputs: &[Sample], outputs: &[f64]) {
-        self.previous.copy_from_slice(outputs);
+    pub(super) fn count(&mut self, lost: LostInputs, inputs: &[Stamp], outputs: &Table) {
+        self.previous.copy_from(outputs);
         for (scans, input) in self.invalid_scans.iter_mut().zip(inputs) {
             *scans = if input.quality == Quality::Invalid { scans.saturating_add(1) } else { 0 };
         }
         if lost.vital > self.lost.vital || lost.others > self.lost.others {
-            self.before.copy_from_slice(outputs);
+            self.before.copy_from(outputs);
             self.scans_left = SCANS_TO_DROP;
         }
         self.lost = lost;
@@ -79,10 +80,12 @@ impl Dropouts {
     }
 
     /// Before the interlocks, so that they see it, and again after them.
-    pub(super) fn keep_off(&self, outputs: &mut [f64]) {
+    pub(super) fn keep_off(&self, outputs: &mut Table) {
         let kept = self.dropped.0.iter().filter(|dropped| dropped.lost.is_none());
         for dropped in kept {
-            outputs.get_mut(dropped.output).into_iter().for_each(|output| *output = 0.0);
+            if dropped.output < outputs.len() {
+                outputs.clear(dropped.output);
+            }
         }
     }
 }
@@ -96,8 +99,7 @@ impl Controller {
             !context.alarms.unacknowledged().contains(RuntimeAlarm::OutputDropped as u16);
         let is_set_going =
             matches!(context.state, State::Resetting | State::Starting | State::Unholding);
-        let is_on =
-            |outputs: &[f64], index: usize| outputs.get(index).is_some_and(|&value| value != 0.0);
+        let is_on = |outputs: &Table, index: usize| index < outputs.len() && outputs.is_on(index);
         dropouts.dropped.0.retain(|dropped| match dropped.lost {
             Some(_) => !is_on(&self.outputs, dropped.output),
             None => !(is_set_going || (is_acknowledged && !is_on(&self.asked, dropped.output))),
@@ -108,12 +110,12 @@ impl Controller {
         );
         if dropouts.scans_left > 0 {
             dropouts.scans_left -= 1;
-            for (output, before) in dropouts.before.iter_mut().enumerate().filter(|_| !is_at_rest) {
+            for output in (0..self.outputs.len()).filter(|_| !is_at_rest) {
                 let is_lamp = context.setup.blueprint().outputs[output].is_lamp();
-                if *before == 0.0 || self.outputs[output] != 0.0 || is_lamp {
+                if !dropouts.before.is_on(output) || self.outputs.is_on(output) || is_lamp {
                     continue;
                 }
-                *before = 0.0;
+                dropouts.before.clear(output);
                 let dropped =
                     Dropped { output, lost: Some(dropouts.lost.others), marked_input: None };
                 if dropouts.lost.vital > 0 || dropouts.dropped.0.try_push(dropped).is_err() {
@@ -121,7 +123,8 @@ impl Controller {
                 }
             }
         }
-        for (output, field) in context.setup.blueprint().outputs.iter().enumerate() {
+        for output in dropouts.previous.changes(&self.outputs) {
+            let field = &context.setup.blueprint().outputs[output];
             let has_dropped = is_on(&dropouts.previous, output) && !is_on(&self.outputs, output);
             let is_noted = || dropouts.dropped.0.iter().any(|dropped| dropped.output == output);
             if !has_dropped || is_at_rest || field.is_lamp() || is_noted() {

@@ -11,7 +11,7 @@ mod promises;
 use std::collections::{BTreeMap, HashSet};
 use std::time::Duration;
 
-use takt_core::runtime::{Event, Memory, Origin, Refusal, Request, Signal};
+use takt_core::runtime::{Event, Memory, Origin, Refusal, Request, Signal, Stamp};
 use takt_core::{Command, Mode, Sample, Scalar, State};
 
 use super::dropouts::Dropouts;
@@ -86,10 +86,10 @@ impl Ask {
             Self::Mode(mode) => Request::Mode(mode),
             Self::Acknowledge => Request::Acknowledge,
             Self::Jog(on) => Request::Jog { output: VALVE, on },
-            Self::ForceValve => force(Signal::Output(VALVE), Some(1.0)),
+            Self::ForceValve => force(Signal::Output(VALVE), Some(true.into())),
             Self::ReleaseValve => force(Signal::Output(VALVE), None),
-            Self::ForceDrive => force(Signal::Output(DRIVE), Some(1.0)),
-            Self::ForceInput => force(Signal::Input(SPARE), Some(1.0)),
+            Self::ForceDrive => force(Signal::Output(DRIVE), Some(true.into())),
+            Self::ForceInput => force(Signal::Input(SPARE), Some(true.into())),
         }
     }
 }
@@ -258,8 +258,10 @@ impl Search {
             true => Sample::read(0.0, Duration::ZERO),
             false => Sample::default(),
         };
-        for (input, value) in controller.inputs_mut().iter_mut().zip(values) {
-            *input = if trouble == Trouble::LinkDown { silence } else { Sample::read(value, now) };
+        for (input, value) in values.into_iter().enumerate() {
+            let Sample { value, quality, at } =
+                if trouble == Trouble::LinkDown { silence } else { Sample::read(value, now) };
+            controller.inputs_mut().put(input, value.into(), Stamp { quality, at });
         }
         let tick = Tick {
             now,
@@ -287,7 +289,7 @@ impl Search {
             mode: context.mode,
             connected: controller.is_connected(),
             has_part: context.parts()[0].is_some(),
-            outputs: std::array::from_fn(|index| controller.outputs()[index] != 0.0),
+            outputs: std::array::from_fn(|index| controller.outputs().is_on(index)),
             is_as_if_unasked: false,
         }
     }
@@ -299,7 +301,7 @@ impl Search {
         while self.controller.next_event().is_some() {}
         // No snapshot holds its watch over the scan after a loss, in which this machine is aborted.
         self.controller.dropouts =
-            Dropouts::new(self.controller.inputs().len(), self.controller.outputs().len());
+            Dropouts::new(self.controller.inputs().stamps.len(), self.controller.outputs());
         self.loaded.clear();
         self.controller.save(&mut self.loaded).expect("room");
     }

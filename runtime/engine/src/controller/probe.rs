@@ -6,7 +6,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use takt_core::runtime::Memory;
+use takt_core::runtime::{Memory, Table};
 use takt_core::{Activity, Blueprint, Checks, Command, CycleBudget, Draft, Program, Scan, State};
 
 use crate::{Controller, Supervision};
@@ -97,5 +97,9 @@ pub(crate) fn controller(memory: &Memory) -> Controller {
     static BLUEPRINT: std::sync::LazyLock<Arc<Blueprint>> =
         std::sync::LazyLock::new(|| Arc::new(Blueprint::of::<Probe>().expect("declarations")));
     let setup = Draft::new(BLUEPRINT.clone(), vec![], "only", vec![]).accept().expect("accepted");
-    Controller::new(&setup, memory, Supervision::new(vec![Some(LOST_AFTER); 4], vec![0.0; 3]))
+    Controller::new(
+        &setup,
+        memory,
+        Supervision::new(vec![Some(LOST_AFTER); 4], Table::of(&setup.blueprint().outputs)),
+    )
 }

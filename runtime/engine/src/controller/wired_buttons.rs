@@ -6,7 +6,7 @@
 
 use serde::{Deserialize, Serialize};
 use takt_core::runtime::{ButtonFunction, Origin, Refusal, Request, Signal, WiredButton};
-use takt_core::{Blueprint, Command, Input, RuntimeAlarm, State};
+use takt_core::{Blueprint, Command, RuntimeAlarm, State, Value};
 
 use super::Controller;
 
@@ -42,7 +42,7 @@ impl Controller {
         let before = std::mem::take(&mut self.wired.seen);
         let mut pressed = 0;
         for (place, (button, _)) in self.wired.buttons.iter().enumerate() {
-            let level = Input::<bool>::new(self.inputs[button.input], self.tick.now).get();
+            let level = self.inputs.good(button.input).map(Value::is_on);
             let bit = 1 << place;
             match level.map(|level| level != button.is_normally_closed) {
                 Some(false) => self.wired.seen.released |= bit,

@@ -2,8 +2,8 @@
 
 use std::time::Duration;
 
-use takt_core::runtime::Announcement;
-use takt_core::{Quality, Sample};
+use takt_core::runtime::{Announcement, InputTable};
+use takt_core::{OwnedValue, Quality};
 
 /// When an input's sample was known, in machine time.
 #[derive(Debug, Clone, Copy, Default)]
@@ -18,9 +18,9 @@ struct Announcer {
     input: usize,
     readings: Vec<usize>,
     /// The value that the scan has, once it has had a good one.
-    shown: Option<f64>,
+    shown: Option<OwnedValue>,
     /// A change that waits, and when it was received. It is kept even if the input goes back.
-    waiting: Option<(f64, Duration)>,
+    waiting: Option<(OwnedValue, Duration)>,
     /// In this scan, that change must go on waiting.
     is_held: bool,
 }
@@ -56,24 +56,25 @@ impl Announcements {
     /// a change begins to wait for. A reading that is stale keeps nothing waiting.
     pub fn hold_back(
         &mut self,
-        inputs: &mut [Sample],
+        inputs: &mut InputTable,
         dates: &[Dates],
         mut want: impl FnMut(usize),
     ) {
         for announcer in &mut self.0 {
-            let sample = inputs[announcer.input];
             announcer.is_held = false;
-            if sample.quality != Quality::Good {
+            let Some(value) = inputs.good(announcer.input) else {
                 announcer.waiting = None;
                 continue;
-            }
-            let is_new = announcer.waiting.is_none() && announcer.shown != Some(sample.value);
+            };
+            let is_new = announcer.waiting.is_none()
+                && announcer.shown.as_ref().map(OwnedValue::get) != Some(value);
             if is_new {
-                announcer.waiting = Some((sample.value, dates[announcer.input].received));
+                announcer.waiting =
+                    Some((inputs.values.owned(announcer.input), dates[announcer.input].received));
             }
             if let Some((_, received)) = announcer.waiting {
                 let behind = announcer.readings.iter().copied().filter(|&reading| {
-                    matches!(inputs[reading].quality, Quality::Good | Quality::Invalid)
+                    matches!(inputs.stamps[reading].quality, Quality::Good | Quality::Invalid)
                         && dates[reading].held_since < received
                 });
                 announcer.is_held = announcer.shown.is_some() && behind.clone().next().is_some();
@@ -89,9 +90,11 @@ impl Announcements {
             if let Some((value, _)) = announcer.waiting.take_if(|_| !announcer.is_held) {
                 announcer.shown = Some(value);
             }
-            let sample = &mut inputs[announcer.input];
-            if sample.quality == Quality::Good {
-                sample.value = announcer.shown.unwrap_or(sample.value);
+            if let Some(shown) = &announcer.shown
+                && inputs.stamps[announcer.input].quality == Quality::Good
+            {
+                // It came from this row.
+                let _ = inputs.values.set(announcer.input, shown.get());
             }
         }
     }

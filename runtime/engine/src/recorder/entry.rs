@@ -6,8 +6,8 @@ use std::borrow::Cow;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use takt_core::runtime::{Request, Signal};
-use takt_core::{Command, Counts, Mode, Quality, Setup, State};
+use takt_core::runtime::{Request, Signal, Table};
+use takt_core::{Command, Counts, Mode, OwnedValue, Quality, Setup, State, Value};
 
 use crate::controller::RaisedAlarms;
 
@@ -15,6 +15,7 @@ use crate::controller::RaisedAlarms;
 pub(super) enum Entry<'a> {
     /// Begins a scan, so many nanoseconds after the one before.
     Scan(u64),
+    /// Of an input whose value an `f64` holds.
     Input(usize, f64, Quality),
     /// From this input up to the next such entry's, the age in nanoseconds.
     Ages(usize, u64),
@@ -32,6 +33,55 @@ pub(super) enum Entry<'a> {
     JournalBehind(bool),
     /// The alarms that are raised from outside the scan, from this one on.
     Raised(RaisedAlarms),
+    /// As `Input` and `Output`, for text and long integers.
+    ExactInput(usize, #[serde(borrow)] Value<'a>, Quality),
+    ExactOutput(usize, #[serde(borrow)] Value<'a>),
+    /// Such a value of a setup in the `Snapshot` or `Request` before.
+    ExactSetting(SetupRole, #[serde(borrow)] ExactSetting<'a>),
+}
+
+impl<'a> Entry<'a> {
+    pub(super) fn input(index: usize, value: Value<'a>, quality: Quality) -> Self {
+        match value.is_real() {
+            true => Self::Input(index, value.number(), quality),
+            false => Self::ExactInput(index, value, quality),
+        }
+    }
+
+    pub(super) fn output(index: usize, value: Value<'a>) -> Self {
+        if value.is_real() {
+            Self::Output(index, value.number())
+        } else {
+            Self::ExactOutput(index, value)
+        }
+    }
+
+    /// What the [`Values`] of `setup` lack.
+    pub(super) fn exact_settings(role: SetupRole, setup: &'a Setup) -> impl Iterator<Item = Self> {
+        let of = move |is_setpoint, table: &'a Table| {
+            let exact = table.iter().enumerate().filter(|(_, value)| !value.is_real());
+            exact.map(move |(index, value)| {
+                Self::ExactSetting(role, ExactSetting { is_setpoint, index, value })
+            })
+        };
+        of(false, setup.machine()).chain(of(true, setup.setpoints()))
+    }
+}
+
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub(super) enum SetupRole {
+    InEffect,
+    Pending,
+    Asked,
+}
+
+/// A setpoint or a machine datum.
+#[derive(Debug, Clone, Copy, Serialize, Deserialize)]
+pub(super) struct ExactSetting<'a> {
+    pub(super) is_setpoint: bool,
+    pub(super) index: usize,
+    #[serde(borrow)]
+    pub(super) value: Value<'a>,
 }
 
 /// The slow-moving part of a [`Tick`](crate::Tick).
@@ -53,6 +103,9 @@ pub(super) struct Values<'a> {
     pub(super) takt: Option<Duration>,
     pub(super) machine: Cow<'a, [f64]>,
     pub(super) setpoints: Cow<'a, [f64]>,
+    /// Gathered from the entries that follow.
+    #[serde(skip)]
+    pub(super) exact: Vec<ExactSetting<'a>>,
 }
 
 impl<'a> Values<'a> {
@@ -64,6 +117,7 @@ impl<'a> Values<'a> {
             takt: draft.takt,
             machine: Cow::Borrowed(&draft.machine),
             setpoints: Cow::Borrowed(&draft.setpoints),
+            exact: Vec::new(),
         }
     }
 }
@@ -78,6 +132,7 @@ pub(super) enum Asked<'a> {
     Press(u16),
     Setup(#[serde(borrow)] Values<'a>),
     Force(Signal, Option<f64>, Duration),
+    ExactForce(Signal, #[serde(borrow)] Value<'a>, Duration),
 }
 
 impl<'a> Asked<'a> {
@@ -89,7 +144,12 @@ impl<'a> Asked<'a> {
             Request::Jog { output, on } => Self::Jog(output, on),
             Request::Press(button) => Self::Press(button),
             Request::Setup(ref setup) => Self::Setup(Values::of(setup)),
-            Request::Force { signal, value, lasts } => Self::Force(signal, value, lasts),
+            Request::Force { signal, ref value, lasts } => {
+                match value.as_ref().map(OwnedValue::get) {
+                    Some(exact) if !exact.is_real() => Self::ExactForce(signal, exact, lasts),
+                    number => Self::Force(signal, number.map(Value::number), lasts),
+                }
+            }
             _ => return None,
         })
     }

@@ -5,7 +5,7 @@ use std::io::Read;
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use takt_core::{Field, Kind, Label};
+use takt_core::{Field, Kind, Label, OwnedValue};
 
 use crate::controller::Controller;
 
@@ -51,6 +51,12 @@ pub struct Declared {
     pub unit: String,
     /// Whether it is a bool.
     pub is_bool: bool,
+    /// Whether it is a count or another integer.
+    #[serde(default)]
+    pub is_integer: bool,
+    /// Whether it is text.
+    #[serde(default)]
+    pub is_text: bool,
 }
 
 /// A stretch of one machine's scans. It can be read without the program that made it.
@@ -75,7 +81,7 @@ pub struct Recording {
     pub(super) alarms: Vec<(u16, String)>,
     pub(super) lost_after: Vec<Option<Duration>>,
     pub(super) dispensable: Vec<usize>,
-    pub(super) safe: Vec<f64>,
+    pub(super) safe: Vec<OwnedValue>,
     pub(super) overruns_to_fault: u32,
     #[serde(default)]
     pub(super) acting_timeout: Option<Duration>,
@@ -97,6 +103,8 @@ impl Recording {
             name: field.name.clone(),
             unit: field.unit.symbol().into(),
             is_bool: field.kind == Kind::Bool,
+            is_integer: matches!(field.kind, Kind::Count | Kind::Integer(_)),
+            is_text: matches!(field.kind, Kind::Text(_)),
         };
         let declared = |fields: &[Field]| fields.iter().map(declare).collect();
         let named = |label: &Label| (label.number, label.name.clone());
@@ -114,7 +122,7 @@ impl Recording {
             alarms: blueprint.alarms.iter().map(|it| named(&it.label)).collect(),
             lost_after: supervision.lost_after.clone(),
             dispensable: supervision.dispensable.clone(),
-            safe: supervision.safe.clone(),
+            safe: (0..supervision.safe.len()).map(|index| supervision.safe.owned(index)).collect(),
             overruns_to_fault: supervision.overruns_to_fault,
             acting_timeout: supervision.acting_timeout,
             failed: false,

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use takt_core::runtime::{Memory, Origin, Request, Signal};
-use takt_core::{Blueprint, Draft, Field, Setup};
+use takt_core::runtime::{Memory, Origin, Request, Signal, Table};
+use takt_core::{Blueprint, Draft, Field, OwnedValue, Setup, Value};
 
 use super::entry::{Asked, Values};
 use super::trace::Frame;
@@ -33,6 +33,14 @@ impl std::fmt::Display for Difference {
 /// For each of the program's fields, its index in the recording.
 fn matched(fields: &[Field], recorded: &[Declared]) -> Vec<Option<usize>> {
     fields.iter().map(|field| recorded.iter().position(|it| it.name == field.name)).collect()
+}
+
+fn differs(then: Value<'_>, now: Value<'_>) -> bool {
+    match (then, now) {
+        // Another processor's sine may differ in the last digits.
+        (Value::Real(then), Value::Real(now)) => (then - now).abs() > 1e-9 * then.abs().max(1e-3),
+        _ => !then.equals(now),
+    }
 }
 
 struct Replay<'a> {
@@ -79,17 +87,28 @@ impl Recording {
 
 impl Replay<'_> {
     fn setup(&self, values: &Values<'_>) -> Result<Arc<Setup>, RecordingError> {
-        let by_name = |fields: &[Field], recorded, values: &[f64]| {
-            let value = |(field, index): (&Field, Option<usize>)| {
-                index.and_then(|it| values.get(it).copied()).or(field.default).unwrap_or(f64::NAN)
-            };
-            fields.iter().zip(matched(fields, recorded)).map(value).collect()
+        let mut draft = Draft::of_defaults(self.blueprint.clone(), values.recipe);
+        let recorded = |is_setpoint: bool, numbers: &[f64], index: Option<usize>| {
+            let exact = values
+                .exact
+                .iter()
+                .find(|exact| (exact.is_setpoint, Some(exact.index)) == (is_setpoint, index));
+            exact.map(|exact| exact.value).or_else(|| numbers.get(index?).copied().map(Value::Real))
         };
-        let machine =
-            by_name(&self.blueprint.machine, &self.recording.machine_data, &values.machine);
-        let setpoints =
-            by_name(&self.blueprint.setpoints, &self.recording.setpoints, &values.setpoints);
-        let mut draft = Draft::new(self.blueprint.clone(), machine, values.recipe, setpoints);
+        for (own, index) in
+            matched(&self.blueprint.machine, &self.recording.machine_data).into_iter().enumerate()
+        {
+            if let Some(value) = recorded(false, &values.machine, index) {
+                draft.set_machine_datum(own, value);
+            }
+        }
+        for (own, index) in
+            matched(&self.blueprint.setpoints, &self.recording.setpoints).into_iter().enumerate()
+        {
+            if let Some(value) = recorded(true, &values.setpoints, index) {
+                draft.set_setpoint(own, value);
+            }
+        }
         (draft.batch, draft.takt) = (values.batch.into(), values.takt);
         draft.accept().map_err(|report| {
             RecordingError::Mismatch(format!("its setpoints are refused: {report}"))
@@ -100,10 +119,12 @@ impl Replay<'_> {
         let (recording, (setup, pending, rest)) =
             (self.recording, frame.snapshot.as_ref().ok_or(RecordingError::Damaged)?);
         let lost_after = self.inputs.iter().map(|it| recording.lost_after[(*it)?]).collect();
-        let mut supervision = Supervision::new(
-            lost_after,
-            self.outputs.iter().map(|it| it.map_or(0.0, |it| recording.safe[it])).collect(),
-        );
+        let mut safe = Table::of(&self.blueprint.outputs);
+        for (own, index) in self.outputs.iter().enumerate() {
+            // An output of another kind than it was differs from the recording anyway.
+            let _ = index.map(|index| safe.set_nearest(own, recording.safe[index].get()));
+        }
+        let mut supervision = Supervision::new(lost_after, safe);
         let is_dispensable = |index: &usize| {
             self.inputs[*index].is_some_and(|it| recording.dispensable.contains(&it))
         };
@@ -123,6 +144,13 @@ impl Replay<'_> {
         let own = |list: &[Option<usize>], index| {
             list.iter().position(|it| *it == Some(index)).unwrap_or(usize::MAX)
         };
+        let force = |signal, value, lasts| {
+            let signal = match signal {
+                Signal::Input(index) => Signal::Input(own(&self.inputs, index)),
+                Signal::Output(index) => Signal::Output(own(&self.outputs, index)),
+            };
+            Request::Force { signal, value, lasts }
+        };
         Ok(match *asked {
             Asked::Command(command) => Request::Command(command),
             Asked::Mode(mode) => Request::Mode(mode),
@@ -130,11 +158,9 @@ impl Replay<'_> {
             Asked::Jog(output, on) => Request::Jog { output: own(&self.outputs, output), on },
             Asked::Press(button) => Request::Press(button),
             Asked::Setup(ref values) => Request::Setup(self.setup(values)?),
-            Asked::Force(Signal::Input(it), value, lasts) => {
-                Request::Force { signal: Signal::Input(own(&self.inputs, it)), value, lasts }
-            }
-            Asked::Force(Signal::Output(it), value, lasts) => {
-                Request::Force { signal: Signal::Output(own(&self.outputs, it)), value, lasts }
+            Asked::Force(signal, value, lasts) => force(signal, value.map(OwnedValue::Real), lasts),
+            Asked::ExactForce(signal, value, lasts) => {
+                force(signal, Some(OwnedValue::new(value).ok_or(RecordingError::Damaged)?), lasts)
             }
         })
     }
@@ -150,8 +176,10 @@ impl Replay<'_> {
                 "it never ended in the recording: the program panicked or hung".into(),
             ));
         }
-        for (input, recorded) in controller.inputs_mut().iter_mut().zip(&self.inputs) {
-            *input = recorded.map(|it| frame.inputs[it]).unwrap_or_default();
+        for (own, recorded) in self.inputs.iter().enumerate() {
+            if let Some((value, stamp)) = recorded.map(|index| frame.inputs[index]) {
+                controller.inputs_mut().put(own, value, stamp);
+            }
         }
         let given = frame.conditions;
         let tick = Tick {
@@ -171,19 +199,17 @@ impl Replay<'_> {
         controller.scan(tick, request.map(|it| (it, Origin::new("replay"))));
         while controller.next_event().is_some() {}
 
-        for ((field, &now), recorded) in
-            self.blueprint.outputs.iter().zip(controller.outputs()).zip(&self.outputs)
+        for ((field, now), recorded) in
+            self.blueprint.outputs.iter().zip(controller.outputs().iter()).zip(&self.outputs)
         {
-            // Another processor's sine may differ in the last digits.
-            if let Some(then) = recorded
-                .map(|it| frame.outputs[it])
-                .filter(|then| (then - now).abs() > 1e-9 * then.abs().max(1e-3))
+            if let Some(then) =
+                recorded.map(|it| frame.outputs[it]).filter(|&then| differs(then, now))
             {
                 return Ok(Some(format!(
                     "{} was {}, and is now {}",
                     field.name,
-                    field.show(then),
-                    field.show(now)
+                    field.show_value(then),
+                    field.show_value(now)
                 )));
             }
         }

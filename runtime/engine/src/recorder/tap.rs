@@ -3,10 +3,10 @@
 use std::io::{Cursor, Write};
 use std::time::Duration;
 
-use takt_core::runtime::{AlarmBits, Request};
+use takt_core::runtime::{AlarmBits, Request, Table};
 use takt_core::{Mode, Quality, State};
 
-use super::entry::{Asked, Conditions, Entry, Values};
+use super::entry::{Asked, Conditions, Entry, SetupRole, Values};
 use crate::controller::{Controller, RaisedAlarms, Tick};
 
 /// The time between snapshots, and so the grain in which old scans are forgotten.
@@ -51,8 +51,9 @@ impl Message {
 /// What the recording has of the scan before.
 #[derive(Default)]
 struct Known {
-    inputs: Vec<(u64, Quality)>,
-    outputs: Vec<u64>,
+    inputs: Table,
+    qualities: Vec<Quality>,
+    outputs: Table,
     conditions: Conditions,
     journal_behind: bool,
     raised: RaisedAlarms,
@@ -78,15 +79,25 @@ impl Tap {
     pub(super) fn new(controller: &Controller) -> (Self, rtrb::Consumer<u8>) {
         let (mut first, blueprint) = (Vec::new(), controller.context().setup.blueprint());
         let _ = controller.save(&mut first);
-        let snapshot =
-            2 * first.len() + 4096 + 200 * blueprint.steps.len() + 1024 * blueprint.stations.len();
-        let values = 2 * (blueprint.machine.len() + blueprint.setpoints.len());
-        let message =
-            snapshot + 32 * (controller.inputs().len() + controller.outputs().len() + values);
+        let (inputs, outputs) = (&controller.inputs().values, controller.outputs());
+        let setup = &controller.context().setup;
+        // Text may be empty at first. Forces and the program's own state may hold inputs' text.
+        let texts = 2 * (inputs.size() + controller.retained().size());
+        let snapshot = 2 * first.len()
+            + 4096
+            + texts
+            + 200 * blueprint.steps.len()
+            + 1536 * blueprint.stations.len();
+        let room = |table: &Table| 32 * table.len() + table.size();
+        let message = snapshot
+            + room(inputs)
+            + room(outputs)
+            + 2 * (room(setup.machine()) + room(setup.setpoints()));
         let (ring, reader) = rtrb::RingBuffer::new(2 * message + (128 << 10));
         let known = Known {
-            inputs: vec![Default::default(); controller.inputs().len()],
-            outputs: vec![0; controller.outputs().len()],
+            inputs: inputs.clone(),
+            qualities: vec![Quality::default(); inputs.len()],
+            outputs: outputs.clone(),
             steps: Vec::with_capacity(blueprint.steps.len()),
             ..Known::default()
         };
@@ -117,18 +128,24 @@ impl Tap {
         message.add(&Entry::Scan(
             tick.now.saturating_sub(controller.context().now()).as_nanos() as u64
         ));
-        let mut at = None;
-        for (index, (sample, known)) in controller.inputs.iter().zip(&mut known.inputs).enumerate()
+        let (mut at, values) = (None, &controller.inputs.values);
+        for (index, (stamp, quality)) in
+            controller.inputs.stamps.iter().zip(&mut known.qualities).enumerate()
         {
-            if at.replace(sample.at) != Some(sample.at) {
+            if at.replace(stamp.at) != Some(stamp.at) {
                 message
-                    .add(&Entry::Ages(index, tick.now.saturating_sub(sample.at).as_nanos() as u64));
+                    .add(&Entry::Ages(index, tick.now.saturating_sub(stamp.at).as_nanos() as u64));
             }
-            if *known != (sample.value.to_bits(), sample.quality) {
-                *known = (sample.value.to_bits(), sample.quality);
-                message.add(&Entry::Input(index, sample.value, sample.quality));
+            if *quality != stamp.quality {
+                *quality = stamp.quality;
+                known.inputs.copy_row(index, values, index);
+                message.add(&Entry::input(index, values.get(index), stamp.quality));
             }
         }
+        for index in values.changes(&known.inputs) {
+            message.add(&Entry::input(index, values.get(index), known.qualities[index]));
+        }
+        known.inputs.copy_from(values);
         let conditions = Conditions {
             stored: tick.stored,
             journal_failing: tick.journal_failing || controller.context().outbox.is_backed_up(),
@@ -149,6 +166,9 @@ impl Tap {
         }
         if let Some(asked) = request.and_then(Asked::of) {
             message.add(&Entry::Request(asked));
+        }
+        if let Some(Request::Setup(setup)) = request {
+            Entry::exact_settings(SetupRole::Asked, setup).for_each(|entry| message.add(&entry));
         }
         self.broken = !message.send(kind::SCAN_BEGUN, &mut self.ring);
     }
@@ -180,13 +200,10 @@ impl Tap {
 
     fn add_outcome(&mut self, controller: &Controller) {
         let (message, known, context) = (&mut self.message, &mut self.known, controller.context());
-        for (index, (output, known)) in
-            controller.outputs().iter().zip(&mut known.outputs).enumerate()
-        {
-            if std::mem::replace(known, output.to_bits()) != output.to_bits() {
-                message.add(&Entry::Output(index, *output));
-            }
+        for index in controller.outputs().changes(&known.outputs) {
+            message.add(&Entry::output(index, controller.outputs().get(index)));
         }
+        known.outputs.copy_from(controller.outputs());
         if known.state.replace((context.state, context.mode)) != known.state {
             message.add(&Entry::State(context.state, context.mode));
         }
@@ -228,9 +245,17 @@ impl Tap {
             pending,
             &self.snapshot[..length],
         ));
+        let pending = context
+            .pending_setup
+            .iter()
+            .flat_map(|setup| Entry::exact_settings(SetupRole::Pending, setup));
+        for entry in Entry::exact_settings(SetupRole::InEffect, &context.setup).chain(pending) {
+            self.message.add(&entry);
+        }
         let known = &mut self.known;
-        known.inputs.fill(Default::default());
-        known.outputs.fill(0);
+        known.inputs.clear_all();
+        known.qualities.fill(Quality::default());
+        known.outputs.clear_all();
         known.steps.clear();
         (known.conditions, known.journal_behind, known.raised) = Default::default();
         (known.state, known.alarms) = Default::default();

@@ -3,9 +3,10 @@
 use std::collections::BTreeSet;
 use std::time::Duration;
 
-use takt_core::{Mode, Quality, Sample, State};
+use takt_core::runtime::{Signal, Stamp};
+use takt_core::{Mode, Quality, State, Value};
 
-use super::entry::{Asked, Conditions, Entry, Values, entries};
+use super::entry::{Asked, Conditions, Entry, SetupRole, Values, entries};
 use super::{Declared, Recording, RecordingError};
 use crate::controller::RaisedAlarms;
 
@@ -13,14 +14,14 @@ use crate::controller::RaisedAlarms;
 #[derive(Default)]
 pub(super) struct Frame<'a> {
     pub(super) now: Duration,
-    pub(super) inputs: Vec<Sample>,
+    pub(super) inputs: Vec<(Value<'a>, Stamp)>,
     pub(super) conditions: Conditions,
     pub(super) journal_behind: bool,
     pub(super) raised: RaisedAlarms,
     pub(super) request: Option<Asked<'a>>,
     /// False for a scan that panicked or hung.
     pub(super) ended: bool,
-    pub(super) outputs: Vec<f64>,
+    pub(super) outputs: Vec<Value<'a>>,
     pub(super) state: Option<(State, Mode)>,
     pub(super) steps: BTreeSet<u16>,
     pub(super) alarms: BTreeSet<u16>,
@@ -28,15 +29,38 @@ pub(super) struct Frame<'a> {
     pub(super) snapshot: Option<(Values<'a>, Option<Values<'a>>, &'a [u8])>,
 }
 
+impl<'a> Frame<'a> {
+    fn set_input(&mut self, index: usize, value: Value<'a>, quality: Quality) -> Option<()> {
+        let (own, stamp) = self.inputs.get_mut(index)?;
+        (*own, stamp.quality) = (value, quality);
+        Some(())
+    }
+
+    fn setup_mut(&mut self, role: SetupRole) -> Option<&mut Values<'a>> {
+        match (role, &mut self.snapshot, &mut self.request) {
+            (SetupRole::InEffect, Some((setup, ..)), _)
+            | (SetupRole::Pending, Some((_, Some(setup), _)), _)
+            | (SetupRole::Asked, _, Some(Asked::Setup(setup))) => Some(setup),
+            _ => None,
+        }
+    }
+}
+
 impl Recording {
     /// Shows each scan to `visit` for as long as that gives true.
-    pub(super) fn walk(
-        &self,
-        mut visit: impl FnMut(&Frame<'_>) -> Result<bool, RecordingError>,
+    pub(super) fn walk<'a>(
+        &'a self,
+        mut visit: impl FnMut(&Frame<'a>) -> Result<bool, RecordingError>,
     ) -> Result<(), RecordingError> {
+        let zero = |signal: Option<&Declared>| match signal {
+            Some(signal) if signal.is_text => Value::Text(&[]),
+            _ => Value::Real(0.0),
+        };
         let blank = || Frame {
-            inputs: vec![Sample::default(); self.lost_after.len()],
-            outputs: vec![0.0; self.outputs.len()],
+            inputs: (0..self.lost_after.len())
+                .map(|index| (zero(self.inputs.get(index)), Stamp::default()))
+                .collect(),
+            outputs: self.outputs.iter().map(Some).map(zero).collect(),
             ..Frame::default()
         };
         let (mut frame, mut is_open) = (blank(), false);
@@ -62,11 +86,16 @@ impl Recording {
                 }
                 Entry::Ages(from, nanos) => {
                     let at = frame.now.saturating_sub(Duration::from_nanos(nanos));
-                    frame.inputs.iter_mut().skip(from).for_each(|it| it.at = at);
+                    frame.inputs.iter_mut().skip(from).for_each(|(_, stamp)| stamp.at = at);
                 }
                 Entry::Input(index, value, quality) => {
-                    let sample = frame.inputs.get_mut(index).ok_or(RecordingError::Damaged)?;
-                    (sample.value, sample.quality) = (value, quality);
+                    frame.set_input(index, value.into(), quality).ok_or(RecordingError::Damaged)?
+                }
+                Entry::ExactInput(index, value, quality) => {
+                    frame.set_input(index, value, quality).ok_or(RecordingError::Damaged)?
+                }
+                Entry::ExactSetting(role, setting) => {
+                    frame.setup_mut(role).ok_or(RecordingError::Damaged)?.exact.push(setting)
                 }
                 Entry::Conditions(conditions) => frame.conditions = conditions,
                 Entry::JournalBehind(is_behind) => frame.journal_behind = is_behind,
@@ -74,6 +103,9 @@ impl Recording {
                 Entry::Request(asked) => frame.request = Some(asked),
                 Entry::Ended => frame.ended = true,
                 Entry::Output(index, value) => {
+                    *frame.outputs.get_mut(index).ok_or(RecordingError::Damaged)? = value.into()
+                }
+                Entry::ExactOutput(index, value) => {
                     *frame.outputs.get_mut(index).ok_or(RecordingError::Damaged)? = value
                 }
                 Entry::State(state, mode) => frame.state = Some((state, mode)),
@@ -86,8 +118,14 @@ impl Recording {
     }
 
     /// Every input, output, step and alarm, with the state and the mode, as it changed.
-    pub fn trace(&self) -> Result<Trace, RecordingError> {
-        let declare = |name: String, is_bool| Declared { name, unit: String::new(), is_bool };
+    pub fn trace(&self) -> Result<Trace<'_>, RecordingError> {
+        let declare = |name: String, is_bool| Declared {
+            name,
+            unit: String::new(),
+            is_bool,
+            is_text: false,
+            is_integer: false,
+        };
         let prefixed = |prefix, it: &Declared| Declared {
             name: format!("{prefix}.{}", it.name),
             ..it.clone()
@@ -107,23 +145,21 @@ impl Recording {
         };
         let mut known = vec![None; trace.signals.len()];
         self.walk(|frame| {
-            let flag =
-                |set: &BTreeSet<u16>, number| Some(f64::from(u8::from(set.contains(number))));
+            let flag = |set: &BTreeSet<u16>, number| Some(Value::Bool(set.contains(number)));
             let packml = [
-                frame.state.map(|it| it.0.number().into()),
-                frame.state.map(|it| it.1.number().into()),
+                frame.state.map(|it| Value::Integer(it.0.number().into())),
+                frame.state.map(|it| Value::Integer(it.1.number().into())),
             ];
-            let values = (packml.into_iter())
-                .chain(
-                    frame
-                        .inputs
-                        .iter()
-                        .take(self.inputs.len())
-                        .map(|it| (it.quality == Quality::Good).then_some(it.value)),
-                )
-                .chain(frame.outputs.iter().copied().map(Some))
-                .chain(self.steps.iter().map(|it| flag(&frame.steps, &it.0)))
-                .chain(self.alarms.iter().map(|it| flag(&frame.alarms, &it.0)));
+            let values =
+                (packml.into_iter())
+                    .chain(
+                        frame.inputs.iter().take(self.inputs.len()).map(|&(value, stamp)| {
+                            (stamp.quality == Quality::Good).then_some(value)
+                        }),
+                    )
+                    .chain(frame.outputs.iter().copied().map(Some))
+                    .chain(self.steps.iter().map(|it| flag(&frame.steps, &it.0)))
+                    .chain(self.alarms.iter().map(|it| flag(&frame.alarms, &it.0)));
             for (signal, (value, known)) in values.zip(&mut known).enumerate() {
                 if known.replace(value) != Some(value) {
                     trace.changes.push(Change { time: frame.now, signal, value });
@@ -152,10 +188,12 @@ impl Recording {
             }
             Asked::Press(button) => format!("press button {button}"),
             Asked::Setup(ref values) => format!("set up recipe {}", values.recipe),
-            Asked::Force(takt_core::runtime::Signal::Input(index), ..) => {
+            Asked::Force(Signal::Input(index), ..)
+            | Asked::ExactForce(Signal::Input(index), ..) => {
                 format!("force {}", name(&self.inputs, index))
             }
-            Asked::Force(takt_core::runtime::Signal::Output(index), ..) => {
+            Asked::Force(Signal::Output(index), ..)
+            | Asked::ExactForce(Signal::Output(index), ..) => {
                 format!("force {}", name(&self.outputs, index))
             }
         }
@@ -165,11 +203,11 @@ impl Recording {
 /// What changed in a recording. Its first scan has a change for every signal.
 #[derive(Debug)]
 #[non_exhaustive]
-pub struct Trace {
+pub struct Trace<'a> {
     /// `state`, `mode`, then `input.`, `output.`, `step.` and `alarm.` with each name.
     pub signals: Vec<Declared>,
     /// In the order of time.
-    pub changes: Vec<Change>,
+    pub changes: Vec<Change<'a>>,
     /// What operators asked for, and when.
     pub requests: Vec<(Duration, String)>,
     /// How many scans it has.
@@ -183,11 +221,11 @@ pub struct Trace {
 /// A signal's new value.
 #[derive(Debug, Clone, Copy)]
 #[non_exhaustive]
-pub struct Change {
+pub struct Change<'a> {
     /// The machine time.
     pub time: Duration,
     /// An index into [`Trace::signals`].
     pub signal: usize,
     /// In SI units; `None` for an input that is not good.
-    pub value: Option<f64>,
+    pub value: Option<Value<'a>>,
 }

@@ -1,7 +1,7 @@
 use std::time::Duration;
 
 use takt_core::runtime::{Memory, Origin, Refusal, Request};
-use takt_core::{Command, Mode, RuntimeAlarm, RuntimeReason, Sample, Scalar, State, Verdict};
+use takt_core::{Command, Mode, RuntimeAlarm, RuntimeReason, Scalar, State, Verdict};
 use takt_engine::{Controller, JOG_LEASE, Tick};
 
 use crate::press::{self, Alarm, Order};
@@ -31,7 +31,7 @@ impl Rig {
 
     fn scan(&mut self, request: Option<Request>) -> Option<Result<(), Refusal>> {
         self.tick.now += Duration::from_millis(10);
-        self.controller.inputs_mut()[0] = Sample::read(self.order.to_si(), self.tick.now);
+        self.controller.inputs_mut().take(0, self.order.to_si().into(), self.tick.now);
         self.controller.scan(self.tick, request.map(|request| (request, Origin::new("test"))))
     }
 
@@ -94,7 +94,7 @@ fn slow_scans_warn_and_abort_only_when_enough_come_in_a_row() {
         assert_eq!(rig.scans(1), state);
     }
     assert_eq!(rig.latched(), [RuntimeAlarm::ScanBudget as u16, RuntimeAlarm::SlowScan as u16]);
-    assert_eq!(rig.controller.outputs(), press::SAFE);
+    assert_eq!(rig.controller.outputs().numbers(), press::SAFE);
 }
 
 #[test]
@@ -106,9 +106,9 @@ fn a_jog_ends_when_its_lease_is_not_renewed() {
     assert_eq!([1, 99].map(|output| rig.ask(jog(output))), [Err(Refusal::NotOffered); 2]);
     assert_eq!(rig.ask(jog(0)), Ok(()));
     rig.scans(JOG_LEASE.as_millis() / 10 - 1);
-    assert_eq!(rig.controller.outputs()[0], 1.0);
+    assert_eq!(rig.controller.outputs().number(0), 1.0);
     rig.scans(1);
-    assert_eq!(rig.controller.outputs()[0], 0.0);
+    assert_eq!(rig.controller.outputs().number(0), 0.0);
 }
 
 #[test]
@@ -117,10 +117,10 @@ fn a_part_goes_to_ok_only_once_its_own_record_is_on_disk() {
     for stored in 1..=2 {
         rig.once(Order::GoodPart);
         rig.scans(50);
-        assert_eq!(rig.controller.outputs()[1], 0.0);
+        assert_eq!(rig.controller.outputs().number(1), 0.0);
         rig.tick.stored.ok = stored;
         rig.scans(1);
-        assert_eq!(rig.controller.outputs()[1], 1.0);
+        assert_eq!(rig.controller.outputs().number(1), 1.0);
     }
 }
 
@@ -151,7 +151,7 @@ fn a_clear_leaves_an_output_at_a_safe_value_that_is_not_zero() {
     for (command, to_ok) in [(Command::Reset, 0.0), (Command::Abort, 1.0), (Command::Clear, 1.0)] {
         rig.ask(Request::Command(command)).expect("obeyed");
         for _ in 0..3 {
-            assert_eq!(rig.controller.outputs()[1], to_ok, "{command:?}");
+            assert_eq!(rig.controller.outputs().number(1), to_ok, "{command:?}");
             rig.scans(1);
         }
     }

@@ -5,7 +5,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use takt_core::runtime::Memory;
+use takt_core::runtime::{Memory, Table};
 use takt_core::{
     Activity, Blueprint, Checks, CycleBudget, Draft, Measurement, Program, Route, Scan, State,
 };
@@ -75,6 +75,12 @@ impl<const SLUGGISH: bool> Program for Press<SLUGGISH> {
     }
 }
 
+pub fn outputs(values: [f64; 2]) -> Table {
+    let mut table = Table::of(&Blueprint::of::<Press>().expect("declarations").outputs);
+    (0..2).for_each(|index| table.set_number(index, values[index]).expect("a value"));
+    table
+}
+
 pub fn controller(memory: &Memory, scan_budget: Duration) -> Controller {
     controller_with(SAFE, memory, scan_budget)
 }
@@ -83,7 +89,7 @@ pub fn controller_with(safe: [f64; 2], memory: &Memory, scan_budget: Duration) -
     let blueprint = Arc::new(Blueprint::of::<Press>().expect("declarations"));
     let setup = Draft::new(blueprint, vec![], "only", vec![]).accept().expect("accepted");
     let lost_after = vec![Some(Duration::from_secs(3600))];
-    let mut supervision = Supervision::new(lost_after, safe.into());
+    let mut supervision = Supervision::new(lost_after, outputs(safe));
     (supervision.scan_budget, supervision.overruns_to_fault) = (scan_budget, 3);
     Controller::new(&setup, memory, supervision)
 }

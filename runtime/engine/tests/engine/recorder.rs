@@ -2,7 +2,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use takt_core::runtime::{Memory, Origin, Request};
-use takt_core::{Blueprint, Command, RuntimeAlarm, Sample, Scalar};
+use takt_core::{Blueprint, Command, RuntimeAlarm, Scalar};
 use takt_engine::recorder::{Recorder, Recording, Trigger};
 use takt_engine::{RaisedAlarms, Tick};
 
@@ -16,7 +16,7 @@ fn record(scans: u32, collect: bool) -> (Recording, Option<Trigger>) {
     for scan in 1..=scans {
         tick.now += Duration::from_millis(10);
         let order = if scan == scans { Order::Jam } else { Order::Work };
-        controller.inputs_mut()[0] = Sample::read(order.to_si(), tick.now);
+        controller.inputs_mut().take(0, order.to_si().into(), tick.now);
         let request = [(2, Command::Reset), (4, Command::Start)]
             .iter()
             .find(|it| it.0 == scan)

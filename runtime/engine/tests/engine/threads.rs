@@ -1,14 +1,15 @@
 use std::time::{Duration, Instant};
 
-use takt_core::runtime::{Memory, Origin, Refusal, Request};
-use takt_core::{Command, RuntimeAlarm, Sample, Scalar, State};
+use takt_core::runtime::{InputTable, Memory, Origin, Refusal, Request, Table};
+use takt_core::{Command, RuntimeAlarm, Scalar, State};
 use takt_engine::{Clock, DevicePort, Image, Machine, Schedule, StartError, Ticket};
 
 use crate::press::{self, Order, SAFE};
 
 fn start(cpu: Option<usize>) -> Result<(Machine, DevicePort), StartError> {
-    let mut image = Image::new(SAFE.into());
-    let port = image.connect(vec![0], vec![0, 1], std::sync::Arc::new(|| ()));
+    let mut image = Image::new(press::outputs(SAFE));
+    let port =
+        image.connect(vec![(0, Order::kind().storage())], vec![0, 1], std::sync::Arc::new(|| ()));
     let (period, watchdog) = (Duration::from_millis(1), Duration::from_secs(2));
     let mut schedule = Schedule::new(period, watchdog);
     (schedule.cpu, schedule.require_realtime) = (cpu, true);
@@ -26,7 +27,9 @@ fn wait_until(mut reached: impl FnMut() -> bool) {
 }
 
 fn order(port: &mut DevicePort, order: Order) {
-    port.publish(&[Sample::read(order.to_si(), Duration::ZERO)]);
+    let mut inputs = InputTable::new(Table::new([Order::kind().storage()]));
+    inputs.take(0, order.to_si().into(), Duration::ZERO);
+    port.publish(&inputs);
 }
 
 fn ask(machine: &Machine, command: Command) -> Result<Ticket, Refusal> {
@@ -41,7 +44,7 @@ fn run(machine: &Machine, port: &mut DevicePort, commands: &[Command]) {
         wait_until(|| ticket.outcome().is_some());
         assert_eq!(ticket.outcome(), Some(Ok(())));
     }
-    wait_until(|| port.outputs()[0] == 1.0);
+    wait_until(|| port.outputs().number(0) == 1.0);
 }
 
 fn pressing() -> (Machine, DevicePort) {
@@ -61,7 +64,7 @@ fn a_hung_program_has_its_outputs_made_safe_and_comes_back_aborted() {
     order(&mut port, Order::Work);
     press::HANG_ENDS.store(true, std::sync::atomic::Ordering::SeqCst);
     wait_until(|| {
-        assert_eq!(port.outputs(), SAFE);
+        assert_eq!(port.outputs().numbers(), SAFE);
         machine.status().scans > scans + 10
     });
     let status = machine.status();
@@ -79,7 +82,7 @@ fn a_panic_leaves_the_outputs_safe_and_the_machine_aborted() {
     let (machine, mut port) = pressing();
     order(&mut port, Order::Panic);
     wait_until(|| machine.status().latched_alarms.contains(RuntimeAlarm::Panic as u16));
-    assert_eq!((machine.status().state, port.outputs()), (State::Aborted, &SAFE[..]));
+    assert_eq!((machine.status().state, port.outputs()), (State::Aborted, &press::outputs(SAFE)));
 }
 
 #[test]
@@ -91,14 +94,14 @@ fn a_hang_and_a_panic_leave_another_machine_at_work() {
     wait_until(|| hung.is_stuck() && panicked.is_stuck());
     let scans = sound.status().scans;
     wait_until(|| sound.status().scans > scans + 100);
-    assert_eq!((sound.status().state, port.outputs()[0]), (State::Execute, 1.0));
+    assert_eq!((sound.status().state, port.outputs().number(0)), (State::Execute, 1.0));
 }
 
 #[test]
 fn shutting_down_makes_the_outputs_safe() {
     let (machine, mut port) = pressing();
     assert!(machine.shut_down(Duration::from_secs(60)));
-    assert_eq!(port.outputs(), SAFE);
+    assert_eq!(port.outputs().numbers(), SAFE);
 }
 
 #[test]

@@ -51,7 +51,7 @@ export function io(detail, declared) {
           "section.card",
           { key: tagOf(view.chosen), "aria-label": "Signal" },
           caption(view.chosen.field),
-          trend(view.chosen),
+          view.chosen.field.kind !== "text" && trend(view.chosen),
           controls(detail, view.chosen),
         ),
       detail.forces.length > 0 && card("", "Forces", detail.forces.map(force)),
@@ -84,7 +84,8 @@ function trend(choice) {
   const points = store.history.map(({ time, detail }, index) => {
     const { value, quality = "good" } = read(detail, choice);
     const follows = time - (store.history[index - 1]?.time ?? time) < GAP_MS;
-    return { x: 1 - (now - time) / TREND_MS, y: quality === "good" && follows ? value : null };
+    const isDrawn = quality === "good" && follows && value !== null;
+    return { x: 1 - (now - time) / TREND_MS, y: isDrawn ? Number(value) : null };
   });
   return chart(points, {
     ends: [`${TREND_MS / 1000} s ago`, choice.field.unit, "now"],
@@ -103,7 +104,7 @@ function controls(detail, choice) {
     );
   }
   if (side === "output" && field.kind !== "bool")
-    return h("small.quiet", {}, "A number on an output cannot be forced.");
+    return h("small.quiet", {}, "Only a bool output can be forced.");
   if (detail.mode !== "Maintenance") {
     return h("small.quiet", {}, `Forcing needs Maintenance mode${field.jog ? ", and jogging Manual mode" : ""}.`);
   }

@@ -91,7 +91,9 @@ function fate({ fate: { side, doubt, quarantined }, verdict }) {
 
 /** @param {Part} part */
 function row(part) {
-  const readings = Object.entries(part.measurements).map(([name, it]) => `${name} ${figure(it.value, it.unit)}`);
+  const readings = Object.entries(part.measurements).map(
+    ([name, reading]) => `${name} ${figure(reading.text ?? reading.value, reading.unit)}`,
+  );
   const verdict = h("span.row", {}, verdictTag(part.verdict), part.reason && words(part.reason));
   return [
     h("b", {}, part.serial),

@@ -175,9 +175,9 @@ async fn check(State(web): State<Arc<Web>>, Named(panel): Named, body: Body) -> 
     let trial: Trial = read_json(body).await?;
     let recipe = trial.recipe.map(|name| panel.recipe(&name)).transpose()?;
     let mut draft = panel.draft(recipe).await?;
-    let stored = shown(&panel.blueprint.setpoints, &draft.setpoints);
+    let stored = shown(&panel.blueprint.setpoints, &draft.setpoint_table());
     for (index, value) in panel.setpoints(&trial.values)? {
-        draft.setpoints[index] = value;
+        draft.set_setpoint(index, value.get());
     }
     let recipe = draft.recipe.clone();
     let report = web.compute(move || draft.check()).await?;

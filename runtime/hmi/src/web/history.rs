@@ -67,7 +67,7 @@ struct Search {
     batch: Option<String>,
     recipe: Option<String>,
     serial: Option<u64>,
-    part_id: Option<u32>,
+    part_id: Option<u64>,
     verdict: Option<String>,
     #[serde(default)]
     in_doubt: bool,
@@ -94,7 +94,7 @@ impl Search {
         (filter.after, filter.last, filter.serial) = (self.after, self.last, self.serial);
         (filter.batch, filter.recipe) = (self.batch.clone(), self.recipe.clone());
         (filter.origin, filter.text) = (self.origin.clone(), self.text.clone());
-        (filter.part_id, filter.ok) = (self.part_id, verdict.map(|index| index == 0));
+        (filter.id, filter.ok) = (self.part_id, verdict.map(|index| index == 0));
         (filter.in_doubt, filter.with_fate) = (self.in_doubt, self.fate.unwrap_or(self.in_doubt));
         let period =
             Period { from: time(&self.from)?, to: time(&self.to)?, shift: self.shift.clone() };

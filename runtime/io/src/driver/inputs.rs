@@ -7,7 +7,8 @@
 use std::time::Duration;
 
 use takt_config::io_map::{Device, Encoding, Point};
-use takt_core::{Quality, Sample};
+use takt_core::runtime::OwnedSample;
+use takt_core::{OwnedValue, Quality};
 use takt_engine::{Dates, Debouncer};
 
 use crate::words::Words;
@@ -16,6 +17,8 @@ use crate::words::Words;
 const READS_TO_BE_STEADY: u32 = 10;
 
 struct Input {
+    /// For the log.
+    name: String,
     encoding: Encoding,
     debouncer: Debouncer,
     is_discrete: bool,
@@ -23,11 +26,11 @@ struct Input {
     dispensable: bool,
     /// The time between its reads, if it is not read in every poll.
     interval: Option<Duration>,
-    shown: (Sample, Dates),
+    shown: (OwnedSample, Dates),
     /// What will be shown once the poll is coherent.
-    next: Option<(Sample, Dates)>,
+    next: Option<(OwnedSample, Dates)>,
     /// The latest reading before debouncing, and for how many reads it has been so.
-    raw: Option<f64>,
+    raw: Option<OwnedValue>,
     steady_reads: u32,
     /// It has not been read since another input announced something.
     is_behind: bool,
@@ -38,6 +41,8 @@ struct Input {
     heard: Duration,
     missed_since: Option<Duration>,
     sensor_failed: bool,
+    /// Its latest words are no value that the program's signal can hold.
+    is_unfit: bool,
 }
 
 /// The times of one request.
@@ -57,6 +62,8 @@ pub(super) struct News {
     pub(super) announces: bool,
     /// An immediate input has changed.
     pub(super) is_urgent: bool,
+    /// For each input whose value has ceased to fit, a line for the log.
+    pub(super) unfit: Vec<String>,
 }
 
 pub(super) struct Inputs(Vec<Input>);
@@ -64,6 +71,7 @@ pub(super) struct Inputs(Vec<Input>);
 impl Input {
     fn new(point: &Point) -> Self {
         Self {
+            name: point.name.clone(),
             encoding: point.encoding.clone(),
             debouncer: Debouncer::new(point.software_debounce()),
             is_discrete: point.is_discrete,
@@ -80,44 +88,61 @@ impl Input {
             heard: Duration::ZERO,
             missed_since: None,
             sensor_failed: false,
+            is_unfit: false,
         }
     }
 
-    fn differs(&self, value: f64) -> bool {
-        self.raw.is_none_or(|raw| raw.to_bits() != value.to_bits())
+    /// Not a number if there is no reading, or none that fits.
+    fn decode(&mut self, words: Option<&[u16]>, unfit: &mut Vec<String>) -> OwnedValue {
+        let decoded = words.map(|words| self.encoding.decode(words));
+        let was_unfit = std::mem::replace(&mut self.is_unfit, matches!(decoded, Some(Err(_))));
+        if self.is_unfit && !was_unfit {
+            let words = words.unwrap_or_default();
+            unfit.push(format!(
+                "{} cannot hold what the device gives, which is {words:04X?} in hex",
+                self.name
+            ));
+        }
+        decoded.and_then(Result::ok).unwrap_or(f64::NAN.into())
     }
 
-    fn would_announce(&self, value: f64) -> bool {
+    fn differs(&self, value: &OwnedValue) -> bool {
+        self.raw.as_ref().is_none_or(|raw| !raw.is_identical(value))
+    }
+
+    fn would_announce(&self, value: &OwnedValue) -> bool {
         let could = self.is_discrete || self.steady_reads >= READS_TO_BE_STEADY;
         could && self.differs(value) && !self.is_immediate && !self.has_announced
     }
 
     /// Whether a bool goes back before its change has been shown.
-    fn would_undo(&self, value: f64) -> bool {
-        let (shown, _) = self.shown;
+    fn would_undo(&self, value: &OwnedValue) -> bool {
+        let (shown, _) = &self.shown;
         let is_pulse =
-            |(next, _): (Sample, Dates)| next.value != shown.value && value == shown.value;
-        self.encoding.is_bool() && shown.quality == Quality::Good && self.next.is_some_and(is_pulse)
+            |(next, _): &(OwnedSample, Dates)| next.value != shown.value && *value == shown.value;
+        self.encoding.is_bool()
+            && shown.quality == Quality::Good
+            && self.next.as_ref().is_some_and(is_pulse)
     }
 
-    fn take(&mut self, value: f64, request: Request) {
-        self.has_announced |= self.would_announce(value);
+    fn take(&mut self, value: OwnedValue, request: Request) {
+        self.has_announced |= self.would_announce(&value);
         self.steady_reads =
-            if self.differs(value) { 0 } else { self.steady_reads.saturating_add(1) };
+            if self.differs(&value) { 0 } else { self.steady_reads.saturating_add(1) };
         self.raw = Some(value);
-        let (before, dates) = self.next.unwrap_or(self.shown);
+        let (before, dates) = self.next.as_ref().unwrap_or(&self.shown);
         // Stamped before the request, so that a sample is never older than it says.
-        let settled = match value.is_nan() {
-            true => value,
-            false => self.debouncer.settle(before, value, request.asked),
+        let settled = match value {
+            OwnedValue::Real(real) if real.is_nan() => value,
+            _ => self.debouncer.settle(before, value, request.asked),
         };
-        let held_since = match settled.to_bits() == value.to_bits() {
+        let held_since = match settled.is_identical(&value) {
             _ if self.sensor_failed => Duration::MAX,
             true => request.asked,
             false => dates.held_since,
         };
         self.next = Some((
-            Sample::read(settled, request.asked),
+            OwnedSample::read(settled, request.asked),
             Dates { held_since, received: request.received },
         ));
     }
@@ -140,7 +165,7 @@ impl Inputs {
         Self(device.inputs.iter().map(Input::new).collect())
     }
 
-    pub(super) fn shown(&self) -> impl Iterator<Item = (Sample, Dates)> {
+    pub(super) fn shown(&self) -> impl Iterator<Item = (OwnedSample, Dates)> {
         self.0.iter().map(|input| input.shown)
     }
 
@@ -150,23 +175,23 @@ impl Inputs {
 
     /// Takes what one request gave. An input with no words has a sensor that has failed.
     pub(super) fn take(&mut self, readings: &[(usize, Option<Words>)], request: Request) -> News {
-        let decode = |input: &Input, words: &Option<Words>| {
-            words.as_ref().map_or(f64::NAN, |words| input.encoding.decode(words))
-        };
-        let values: Vec<_> =
-            readings.iter().map(|(index, words)| decode(&self.0[*index], words)).collect();
-        let announces = readings.iter().zip(&values).any(|(&(index, _), &value)| {
+        let mut unfit = Vec::new();
+        let values: Vec<_> = readings
+            .iter()
+            .map(|(index, words)| self.0[*index].decode(words.as_deref(), &mut unfit))
+            .collect();
+        let announces = readings.iter().zip(&values).any(|(&(index, _), value)| {
             self.0[index].would_announce(value) && !self.0[index].would_undo(value)
         });
         if announces {
             self.0.iter_mut().for_each(|input| input.is_behind = input.interval.is_none());
         }
-        let mut news = News { announces, is_urgent: false };
+        let mut news = News { announces, is_urgent: false, unfit };
         for ((index, words), value) in readings.iter().zip(values) {
             let input = &mut self.0[*index];
             input.sensor_failed = words.is_none();
             // A pulse is kept for the scan to see, unless a newer signal needs the newer value.
-            if std::mem::take(&mut input.is_behind) || !input.would_undo(value) {
+            if std::mem::take(&mut input.is_behind) || !input.would_undo(&value) {
                 input.take(value, request);
             }
             (input.was_read, input.heard, input.missed_since) = (true, request.heard, None);
@@ -220,6 +245,10 @@ impl Inputs {
     /// Whether the device gives every input.
     pub(super) fn is_whole(&self) -> bool {
         self.0.iter().all(|input| input.missed_since.is_none() && !input.sensor_failed)
+    }
+
+    pub(super) fn has_unfit(&self) -> bool {
+        self.0.iter().any(|input| input.is_unfit && input.shown.0.quality == Quality::Invalid)
     }
 
     pub(super) fn is_carrying(&self) -> bool {

@@ -4,6 +4,7 @@
 use std::time::Duration;
 
 use takt_config::io_map::{Location, Point, ToolItem};
+use takt_core::OwnedValue;
 use takt_engine::{Commanded, OutputPort};
 
 use crate::device_client::{DeviceClient, DeviceError};
@@ -43,7 +44,7 @@ pub(super) struct Changes<'a> {
     pub(super) is_urgent: bool,
     pub(super) lost_pulse: Option<&'a Point>,
     /// An output with a value that its register cannot hold.
-    pub(super) unfit: Option<(&'a Point, f64)>,
+    pub(super) unfit: Option<(&'a Point, OwnedValue)>,
 }
 
 pub(super) struct Outputs {
@@ -85,7 +86,7 @@ impl Outputs {
                 Some(interval) => {
                     let count = output.beat.update(interval, now, next_scan);
                     let value = f64::from(if point.encoding.is_bool() { count % 2 } else { count });
-                    Commanded { value, changes: 0 }
+                    Commanded { value: value.into(), changes: 0 }
                 }
                 None => point.signal.and_then(|_| from_scan.next()).unwrap_or(output.commanded),
             };
@@ -97,16 +98,23 @@ impl Outputs {
                 let counts = point.is_discrete && !point.is_lamp && !has_aborted;
                 changes.lost_pulse = changes.lost_pulse.or(counts.then_some(point));
             }
-            if std::mem::replace(&mut output.commanded, commanded).value != commanded.value {
-                let value =
-                    point.idle.filter(|_| commanded.value == 0.0).unwrap_or(commanded.value);
-                let words = point.encoding.encode(value);
+            if !std::mem::replace(&mut output.commanded, commanded)
+                .value
+                .get()
+                .equals(commanded.value.get())
+            {
+                let value = point
+                    .idle
+                    .as_deref()
+                    .filter(|_| !commanded.value.get().is_on())
+                    .unwrap_or(&commanded.value);
+                let words = point.encoding.encode(value.get());
                 output.fits = words.is_some();
                 self.words[index] = words.unwrap_or_else(|| self.safe[index].clone());
                 if point.heartbeat.is_some() {
                     self.at_rest[index].clone_from(&self.words[index]);
                 }
-                changes.is_urgent |= point.is_discrete || commanded.value == 0.0;
+                changes.is_urgent |= point.is_discrete || !commanded.value.get().is_on();
             }
             if !output.fits {
                 let first_needed = changes.unfit.filter(|(first, _)| !first.dispensable);
@@ -124,11 +132,11 @@ impl Outputs {
         let run =
             self.outputs.iter().filter(|output| output.point.signal.is_some()).position(|output| {
                 matches!(output.point.location, Location::Tool(ToolItem::Run))
-                    && output.commanded.value != 0.0
+                    && output.commanded.value.get().is_on()
             });
         let is_aborted = &mut || {
             let latest_run = run.and_then(|run| self.port.commanded().nth(run));
-            is_held || self.port.is_safe() || latest_run.is_some_and(|run| run.value == 0.0)
+            is_held || self.port.is_safe() || latest_run.is_some_and(|run| !run.value.get().is_on())
         };
         client.write(&mut Demand { words: &self.words, safe: &self.at_rest, is_aborted }).await
     }

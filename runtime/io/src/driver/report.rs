@@ -6,7 +6,8 @@
 use std::time::Duration;
 
 use takt_config::io_map::Device;
-use takt_core::{Quality, Sample};
+use takt_core::Quality;
+use takt_core::runtime::OwnedSample;
 use takt_engine::{Dates, InputPort, LinkFaults};
 
 use super::inputs::Inputs;
@@ -134,7 +135,7 @@ impl Report {
         let mut faults = self.faults(now);
         faults |= self.unread_events;
         let at = now.saturating_sub(self.silence(now));
-        let link = Sample { value: faults.to_value(), quality: self.link, at };
+        let link = OwnedSample { value: faults.to_value().into(), quality: self.link, at };
         self.port.publish(self.inputs.shown().chain([(link, Dates::default())]));
     }
 
@@ -150,6 +151,7 @@ impl Report {
             input_failed: answers && self.inputs.failed(limit).next().is_some(),
             output_failed: answers && undelivered.is_some(),
             pulse_lost: false,
+            value_unfit: self.inputs.has_unfit(),
         }
     }
 }

@@ -182,7 +182,7 @@ impl<S: ScanSchedule> Task<S> {
         if let Some((point, value)) = changes.unfit {
             report.events.output_failed = true;
             report.events.signal_lost |= !point.dispensable;
-            let value = point.encoding.unit().show(value, 6);
+            let value = point.encoding.show(value.get());
             let cause = format!("{value} does not fit {} for {}", point.location, point.name);
             self.log.failure(&cause, self.is_fit);
         }
@@ -220,6 +220,9 @@ impl<S: ScanSchedule> Task<S> {
         let received = pacer.machine_time();
         let request = Request { asked, received, heard: report.own_time(received) };
         let news = report.inputs.take(&outcome.readings, request);
+        for cause in &news.unfit {
+            self.log.warn(cause);
+        }
         let reads_again = news.announces && client.read_others_again();
         let goes_on = reads_again || client.is_polling();
         if reads_again {

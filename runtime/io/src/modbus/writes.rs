@@ -205,7 +205,7 @@ impl Write {
         let only =
             members.next().filter(|only| !only.encoding.is_bool() && members.next().is_none())?;
         let is_at = |value| only.encoding.encode(value).as_ref() == Some(words);
-        (is_at(0.0) && !is_at(only.safe)).then_some(only)
+        (is_at(0.0.into()) && !is_at(only.safe.get())).then_some(only)
     }
 }
 

@@ -80,7 +80,7 @@ impl Cell {
         wait_until(async || {
             self.next_command();
             let status = self.machine.status();
-            status.state == State::Execute && status.inputs[0].value == 1.0
+            status.state == State::Execute && status.inputs.sample(0).value == 1.0
         })
         .await;
     }
@@ -119,7 +119,7 @@ async fn outputs(wiring: &Wiring) -> (bool, Vec<u16>) {
 #[tokio::test]
 async fn a_program_drives_its_plant_and_leaves_it_safe() {
     let cell = Cell::running(MAP).await;
-    wait_until(async || (cell.machine.status().inputs[1].value - 2e5).abs() < 1e-6).await;
+    wait_until(async || (cell.machine.status().inputs.sample(1).value - 2e5).abs() < 1e-6).await;
     assert_eq!(outputs(&cell.wiring).await, (true, vec![600, 8]));
     assert_eq!(cell.twin.tally().damage, 0);
     let wiring = cell.wiring.clone();
@@ -132,7 +132,7 @@ async fn a_program_drives_its_plant_and_leaves_it_safe() {
 async fn a_lost_device_aborts_the_machine_and_has_every_output_rewritten_when_it_is_back() {
     let cell = Cell::running(MAP).await;
     cell.pull_the_cable().await;
-    assert_eq!(cell.machine.status().inputs[0].quality, Quality::Stale);
+    assert_eq!(cell.machine.status().inputs.sample(0).quality, Quality::Stale);
     let mut meddler = client(address(&cell.wiring)).await;
     meddler.write_single_register(1, 0).await.unwrap().unwrap();
     assert_eq!(outputs(&cell.wiring).await, (true, vec![600, 0]));
@@ -200,7 +200,7 @@ async fn a_dispensable_device_is_only_warned_of() {
     })
     .await;
     let status = cell.machine.status();
-    assert_eq!((status.state, status.inputs[2].quality), (State::Execute, Quality::Stale));
+    assert_eq!((status.state, status.inputs.sample(2).quality), (State::Execute, Quality::Stale));
 }
 
 #[tokio::test]

@@ -9,8 +9,8 @@ fn binding_gives_supervision_in_the_order_of_the_program() {
     let wiring = bind(MAP).unwrap();
     let lost_after = Some(Duration::from_secs(30));
     assert_eq!(wiring.lost_after, [lost_after, lost_after, None]);
-    assert_eq!(wiring.safe[0], 0.0);
-    assert!((wiring.safe[1] - std::f64::consts::TAU).abs() < 1e-12);
+    assert_eq!(wiring.safe.number(0), 0.0);
+    assert!((wiring.safe.number(1) - std::f64::consts::TAU).abs() < 1e-12);
 }
 
 #[test]

@@ -6,11 +6,11 @@ use std::time::{Duration, Instant};
 use serde::{Deserialize, Serialize};
 use takt_config::io_map::Wiring;
 use takt_config::{Files, Site};
-use takt_core::runtime::Simulation;
+use takt_core::runtime::{InputTable, Simulation, Table};
 use takt_core::uom::si::f64::{AngularVelocity, Pressure};
 use takt_core::{
-    Activity, Blueprint, Checks, CycleBudget, Draft, Program, Sample, Scalar, Scan, Setup, State,
-    Tally,
+    Activity, Blueprint, Checks, CycleBudget, Draft, Program, Scalar, Scan, Setup, State, Tally,
+    Value,
 };
 use takt_engine::Clock;
 use takt_sim::Twin;
@@ -79,21 +79,21 @@ impl Program for Pump {
 struct Plant(Tally);
 
 impl Simulation for Plant {
-    fn step(&mut self, now: Duration, elapsed: Duration, outputs: &[f64], inputs: &mut [Sample]) {
+    fn step(&mut self, now: Duration, elapsed: Duration, outputs: &Table, inputs: &mut InputTable) {
         assert!(elapsed <= Duration::from_millis(10));
-        if outputs[0] == 1.0 && outputs[1] < 0.99 * SPEED {
+        if outputs.number(0) == 1.0 && outputs.number(1) < 0.99 * SPEED {
             self.0.damaged("run too slowly");
         }
-        inputs[0] = Sample::read(outputs[0], now);
-        inputs[1] = Sample::read(2e5 * outputs[1] / SPEED, now);
+        inputs.take(0, Value::Real(outputs.number(0)), now);
+        inputs.take(1, Value::Real(2e5 * outputs.number(1) / SPEED), now);
     }
 
     fn change_over(&mut self, _: &Setup) {}
 
-    fn inject(&mut self, _: usize, _: f64) {}
+    fn inject(&mut self, _: usize, _: Value<'_>) {}
 
-    fn conditions(&self) -> Vec<f64> {
-        Vec::new()
+    fn conditions(&self) -> Table {
+        Table::default()
     }
 
     fn tally(&self) -> Tally {

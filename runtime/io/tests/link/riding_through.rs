@@ -132,9 +132,9 @@ always: ['IF running THEN scans := scans + 1']
     rig.run(1000).await;
     rig.a.behave(|_, _| Reply::Normal);
     rig.run(1000).await;
-    let before = rig.controller.retained()[0];
+    let before = rig.controller.retained().number(0);
     rig.run(1000).await;
-    assert!(before > 200.0 && rig.controller.retained()[0] == before + 100.0, "{before}");
+    assert!(before > 200.0 && rig.controller.retained().number(0) == before + 100.0, "{before}");
     rig.assert_shows(State::Execute, &[RuntimeAlarm::IoMissing, RuntimeAlarm::VariableUnknown]);
 }
 

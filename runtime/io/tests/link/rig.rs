@@ -142,14 +142,14 @@ impl Rig {
     }
 
     pub fn input(&self, index: usize) -> Sample {
-        self.controller.inputs()[index]
+        self.controller.inputs().sample(index)
     }
 
     /// Each part's first measurement.
     pub fn readings(&self) -> Vec<f64> {
         self.parts
             .iter()
-            .map(|part| part.measurements[0].map_or(f64::NAN, |taken| taken.value))
+            .map(|part| part.measurements.get(0).map_or(f64::NAN, |taken| taken.value.number()))
             .collect()
     }
 }

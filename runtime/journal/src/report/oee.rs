@@ -72,7 +72,11 @@ pub(super) struct Output {
 /// Whether `filter` picks a stretch of time, and not single parts out of one.
 pub(super) fn has_a_time_base(filter: &Filter) -> bool {
     let by_number = filter.serial.or(filter.after).or(filter.last).is_some();
-    !by_number && filter.part_id.is_none() && filter.ok.is_none() && !filter.in_doubt
+    !by_number
+        && filter.part_id.is_none()
+        && filter.id.is_none()
+        && filter.ok.is_none()
+        && !filter.in_doubt
 }
 
 impl Output {

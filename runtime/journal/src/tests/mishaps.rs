@@ -86,8 +86,8 @@ struct Rig {
     copied: Option<Model>,
 }
 
-fn id_of(serial: u64) -> Option<u32> {
-    Some(serial as u32 + 7000)
+fn id_of(serial: u64) -> Option<u64> {
+    Some(u64::MAX - serial)
 }
 
 impl Rig {

@@ -96,7 +96,7 @@ fn filters_hold_when_the_clock_has_stepped_back() {
     let parts = [
         part(1, 46.0),
         stepped(2),
-        Record { part_id: Some(7), ..part(3, 46.0) },
+        Record { id: Some(7), ..part(3, 46.0) },
         stepped(4),
         part(5, 46.0),
     ];

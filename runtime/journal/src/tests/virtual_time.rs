@@ -147,7 +147,7 @@ fn an_hour_meter_is_stored_once_a_minute_and_with_every_part() {
         machine.journal.store.query_row("SELECT value FROM retained", [], |row| row.get(0)).unwrap()
     };
     for scan in 1..=63_000 {
-        machine.report(PERIOD, PERIOD, Event::Retained { index: 0, value: scan.into() });
+        machine.report(PERIOD, PERIOD, Event::Retained { index: 0, value: f64::from(scan).into() });
     }
     // One for the start of the daemon, and one as the meter starts to run.
     assert_eq!((machine.commits, stored(&machine)), (2 + 10, 60_006.0));

@@ -8,7 +8,8 @@ use std::time::Duration;
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
 use takt_config::MachineFile;
-use takt_core::{Quality, Sample};
+use takt_core::runtime::{InputTable, Stamp, Table};
+use takt_core::{Blueprint, Quality};
 use takt_engine::{Announcements, Dates, LinkFaults, Supervision};
 
 use super::link::{Link, Period};
@@ -24,12 +25,12 @@ struct InputGroup {
 /// While it is down the devices fall to their safe values, and the inputs are carried, then stale.
 pub(super) struct DirectLink {
     devices: Vec<InputGroup>,
-    safe: Vec<f64>,
+    safe: Table,
     /// The outputs that the devices have.
-    delivered: Vec<f64>,
+    delivered: Table,
     slow_inputs: Vec<SlowInput>,
-    early_readings: Vec<Sample>,
-    readings: Vec<Sample>,
+    early_readings: InputTable,
+    readings: InputTable,
     announcements: Announcements,
     dates: Vec<Dates>,
     chance: Pcg64Mcg,
@@ -40,7 +41,7 @@ pub(super) struct DirectLink {
 
 impl DirectLink {
     /// With all inputs on one device, which carries none.
-    pub(super) fn new(supervision: &Supervision) -> Self {
+    pub(super) fn new(supervision: &Supervision, blueprint: &Blueprint) -> Self {
         let count = supervision.lost_after.len();
         let inputs = (0..count).filter(|&input| supervision.lost_after[input].is_some()).collect();
         Self {
@@ -48,8 +49,8 @@ impl DirectLink {
             safe: supervision.safe.clone(),
             delivered: supervision.safe.clone(),
             slow_inputs: Vec::new(),
-            early_readings: vec![Sample::default(); count],
-            readings: vec![Sample::default(); count],
+            early_readings: supervision.input_table(&blueprint.inputs),
+            readings: supervision.input_table(&blueprint.inputs),
             announcements: Announcements::default(),
             dates: vec![Dates::default(); count],
             chance: Pcg64Mcg::seed_from_u64(0),
@@ -71,7 +72,7 @@ impl DirectLink {
             announcements: Announcements::new(&machine.wiring.announcements),
             // Not the plant's sequence.
             chance: Pcg64Mcg::seed_from_u64(seed.rotate_left(32)),
-            ..Self::new(&machine.supervision())
+            ..Self::new(&machine.supervision(), &machine.blueprint)
         }
     }
 
@@ -84,8 +85,8 @@ impl DirectLink {
         supervision
     }
 
-    fn hold_back_announcements(&mut self, inputs: &mut [Sample]) {
-        for (dates, input) in self.dates.iter_mut().zip(&*inputs) {
+    fn hold_back_announcements(&mut self, inputs: &mut InputTable) {
+        for (dates, input) in self.dates.iter_mut().zip(&inputs.stamps) {
             *dates = Dates { held_since: input.at, received: input.at };
         }
         for slow in &self.slow_inputs {
@@ -108,7 +109,7 @@ impl DirectLink {
     }
 }
 
-fn go_stale(input: &mut Sample) {
+fn go_stale(input: &mut Stamp) {
     if input.quality != Quality::Unknown {
         input.quality = Quality::Stale;
     }
@@ -125,8 +126,8 @@ impl Link for DirectLink {
         };
         if !self.down_since.is_some_and(is_held) {
             let is_driven = period.link_up && !period.watchdog_fired;
-            let outputs = if is_driven { period.controller.outputs() } else { &self.safe[..] };
-            self.delivered.copy_from_slice(outputs);
+            let outputs = if is_driven { period.controller.outputs() } else { &self.safe };
+            self.delivered.copy_from(outputs);
         }
         let outputs = &self.delivered;
         if let Some(lead) = lead {
@@ -136,25 +137,25 @@ impl Link for DirectLink {
         period.step_plant(period.end, lead.unwrap_or(period.length), outputs, &mut self.readings);
     }
 
-    fn read_inputs(&mut self, inputs: &mut [Sample]) {
-        let (inputs, link) = inputs.split_at_mut(self.readings.len());
+    fn read_inputs(&mut self, inputs: &mut InputTable) {
+        let link = self.readings.stamps.len()..inputs.stamps.len();
         if let Some(since) = self.down_since {
-            link.iter_mut().for_each(go_stale);
+            inputs.stamps[link].iter_mut().for_each(go_stale);
             for device in
                 self.devices.iter().filter(|device| self.now.saturating_sub(since) >= device.carry)
             {
-                device.inputs.iter().for_each(|&input| go_stale(&mut inputs[input]));
+                device.inputs.iter().for_each(|&input| go_stale(&mut inputs.stamps[input]));
                 self.slow_inputs.iter_mut().for_each(SlowInput::forget);
             }
             return;
         }
-        link.fill(Sample::read(LinkFaults::default().to_value(), self.now));
+        link.for_each(|link| inputs.take(link, LinkFaults::default().to_value().into(), self.now));
         for device in &self.devices {
             let readings = if device.is_read_early { &self.early_readings } else { &self.readings };
-            device.inputs.iter().for_each(|&input| inputs[input] = readings[input]);
+            device.inputs.iter().for_each(|&input| inputs.copy_row(input, readings, input));
         }
         for slow in &mut self.slow_inputs {
-            slow.delay(&mut inputs[slow.input], self.now);
+            slow.delay(inputs, self.now);
         }
         if !self.announcements.is_empty() {
             self.hold_back_announcements(inputs);
@@ -163,7 +164,7 @@ impl Link for DirectLink {
 
     fn restart(&mut self) {
         self.down_since = None;
-        self.delivered.copy_from_slice(&self.safe);
+        self.delivered.copy_from(&self.safe);
         self.announcements.forget();
         self.slow_inputs.iter_mut().for_each(SlowInput::forget);
     }

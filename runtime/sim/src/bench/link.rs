@@ -2,8 +2,7 @@
 
 use std::time::Duration;
 
-use takt_core::Sample;
-use takt_core::runtime::Simulation;
+use takt_core::runtime::{InputTable, Simulation, Table};
 use takt_engine::Controller;
 
 use crate::sensor::FaultySensor;
@@ -14,7 +13,7 @@ pub(crate) trait Link: Send {
     fn pass(&mut self, period: Period<'_>);
 
     /// Gives the controller what has arrived.
-    fn read_inputs(&mut self, inputs: &mut [Sample]);
+    fn read_inputs(&mut self, inputs: &mut InputTable);
 
     /// The controller has been killed, and another takes its place.
     fn restart(&mut self);
@@ -55,12 +54,12 @@ impl Period<'_> {
         &mut self,
         until: Duration,
         elapsed: Duration,
-        outputs: &[f64],
-        readings: &mut [Sample],
+        outputs: &Table,
+        readings: &mut InputTable,
     ) {
         self.plant.step(until - self.started, elapsed, outputs, readings);
         for sensor in &mut *self.faulty_sensors {
-            sensor.distort(&mut readings[sensor.input], until);
+            sensor.distort(readings, until);
         }
     }
 }

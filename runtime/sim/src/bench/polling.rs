@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use takt_config::io_map::Wiring;
-use takt_core::Sample;
+use takt_core::runtime::{InputTable, OwnedSample};
 use takt_engine::Debouncer;
 
 /// An input that the controller does not see at once.
@@ -12,7 +12,7 @@ pub(super) struct SlowInput {
     poll: Duration,
     debouncer: Debouncer,
     next_poll: Duration,
-    shown: Sample,
+    shown: OwnedSample,
     /// The latest poll that read what is shown.
     pub(super) held_since: Duration,
 }
@@ -24,7 +24,7 @@ impl SlowInput {
             poll,
             debouncer: Debouncer::new(point.software_debounce()),
             next_poll: Duration::ZERO,
-            shown: Sample::default(),
+            shown: OwnedSample::default(),
             held_since: Duration::ZERO,
         });
         inputs.filter(|it| !(it.poll + it.debouncer.time).is_zero()).collect()
@@ -32,22 +32,25 @@ impl SlowInput {
 
     /// As when a driver starts, or its link is lost.
     pub(super) fn forget(&mut self) {
-        (self.shown, self.next_poll) = (Sample::default(), Duration::ZERO);
+        (self.shown, self.next_poll) = (OwnedSample::default(), Duration::ZERO);
     }
 
     pub(super) fn poll_at_once(&mut self) {
         self.next_poll = Duration::ZERO;
     }
 
-    pub(super) fn delay(&mut self, sample: &mut Sample, now: Duration) {
+    pub(super) fn delay(&mut self, inputs: &mut InputTable, now: Duration) {
         if now >= self.next_poll {
+            let sample = inputs.owned(self.input);
             self.next_poll = now + self.poll;
-            self.shown =
-                Sample { value: self.debouncer.settle(self.shown, sample.value, now), ..*sample };
-            if self.shown.value.to_bits() == sample.value.to_bits() {
+            self.shown = OwnedSample {
+                value: self.debouncer.settle(&self.shown, sample.value, now),
+                ..sample
+            };
+            if self.shown.value.is_identical(&sample.value) {
                 self.held_since = sample.at;
             }
         }
-        *sample = self.shown;
+        inputs.put(self.input, self.shown.value.get(), self.shown.stamp());
     }
 }

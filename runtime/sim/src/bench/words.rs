@@ -57,7 +57,7 @@ impl Bench {
                         Signal::Input(index) => blueprint.inputs.get(index)?,
                         Signal::Output(index) => blueprint.outputs.get(index)?,
                     };
-                    format!("operator: forces {} to {}", field.name, field.show(value))
+                    format!("operator: forces {} to {}", field.name, field.show_value(value.get()))
                 }
                 Request::Press(button) => {
                     format!("operator: {}", Label::numbered(&blueprint.buttons, button)?.name)

@@ -51,8 +51,8 @@ impl Lies {
 
     /// A forced input counts as wrong: whoever forces it answers for it.
     pub(super) fn watch(&mut self, view: &View<'_>, sensors: &[FaultySensor]) {
-        for (output, &value) in self.outputs.iter_mut().zip(view.controller.outputs()) {
-            if !std::mem::replace(&mut output.is_on, value != 0.0) && output.is_on {
+        for (output, value) in self.outputs.iter_mut().zip(view.controller.outputs().iter()) {
+            if !std::mem::replace(&mut output.is_on, value.is_on()) && output.is_on {
                 let is_recent = |input: &InputTrace| {
                     input.last_wrong.is_some_and(|at| view.now - at <= input.reaction)
                 };

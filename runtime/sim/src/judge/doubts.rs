@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use takt_core::{Doubt, DoubtCause, Sample, Serials};
+use takt_core::{Doubt, DoubtCause, Serials};
 use takt_engine::{Controller, Supervision, Tick};
 
 use super::View;
@@ -142,8 +142,10 @@ impl Marks {
     fn restarted(&self, view: &View<'_>) -> Controller {
         let setup = &view.controller.context().setup;
         let mut restarted = Controller::new(setup, view.memory, self.supervision.clone());
-        for (input, shown) in restarted.inputs_mut().iter_mut().zip(view.controller.inputs()) {
-            *input = Sample { at: Duration::ZERO, ..*shown };
+        let (inputs, shown) = (restarted.inputs_mut(), view.controller.inputs());
+        for input in 0..inputs.stamps.len().min(shown.stamps.len()) {
+            inputs.copy_row(input, shown, input);
+            inputs.stamps[input].at = Duration::ZERO;
         }
         restarted
     }

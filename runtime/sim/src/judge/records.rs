@@ -15,7 +15,7 @@ use super::score::Score;
 struct StoredRecord {
     at: Duration,
     verdict: Verdict,
-    part_id: Option<u32>,
+    part_id: Option<u64>,
     /// In SI units. They are dropped once the part has landed.
     values: Vec<Option<f64>>,
 }
@@ -94,7 +94,9 @@ impl Records {
                     at: now,
                     verdict: record.verdict,
                     part_id: record.part_id,
-                    values: measured.map(|slot| slot.map(|reading| reading.value)).collect(),
+                    values: measured
+                        .map(|slot| slot.map(|reading| reading.value.number()))
+                        .collect(),
                 });
             }
             Event::PartLeft { serial, fate, .. } => {

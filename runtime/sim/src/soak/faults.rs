@@ -7,6 +7,7 @@ use takt_config::faults::{Distortion, FaultModel};
 use takt_config::io_map::{Location, ToolItem};
 use takt_config::{Diagnostic, MachineFile};
 use takt_core::Setup;
+use takt_core::runtime::Table;
 
 use super::meddling::new_batch;
 use super::operator::{Operator, ROUND, is_stuck};
@@ -72,9 +73,9 @@ fn without_lags_in_messages(model: &FaultModel, machine: &MachineFile) -> FaultM
 fn starting_point(
     machine: &MachineFile,
     model: &FaultModel,
-) -> Result<(Arc<Setup>, Vec<f64>), Diagnostic> {
+) -> Result<(Arc<Setup>, Table), Diagnostic> {
     let mut conditions = machine.conditions.clone();
-    model.throughout.iter().for_each(|&(index, value)| conditions[index] = value);
+    model.throughout.iter().for_each(|(index, value)| _ = conditions.set(*index, value.get()));
     Ok((machine.accept().map_err(Diagnostic::new)?, conditions))
 }
 
@@ -93,7 +94,7 @@ impl<'a> Run<'a> {
         mut bench: Bench,
         machine: &'a MachineFile,
         model: &'a FaultModel,
-        conditions: &'a [f64],
+        conditions: &'a Table,
         seed: u64,
     ) -> Self {
         bench.call_judge(Judge::new(machine, model));

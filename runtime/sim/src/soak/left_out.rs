@@ -28,17 +28,20 @@ impl LeftOut {
         let by_operator = model.remedies.iter().flat_map(|remedy| &remedy.inject);
         let set: Vec<_> = by_faults.chain(by_operator).chain(&model.throughout).collect();
         let mut conditions = Vec::new();
-        for (index, (field, &usual)) in
-            blueprint.conditions.iter().zip(&machine.conditions).enumerate()
+        for (index, (field, usual)) in
+            blueprint.conditions.iter().zip(machine.conditions.iter()).enumerate()
         {
-            let values: Vec<_> =
-                set.iter().filter(|(which, _)| *which == index).map(|(_, value)| *value).collect();
+            let values: Vec<_> = set
+                .iter()
+                .filter(|(which, _)| *which == index)
+                .map(|(_, value)| value.number())
+                .collect();
             match &field.kind {
                 _ if values.is_empty() => conditions.push(field.name.clone()),
                 Kind::Choice(options) => {
                     let unused = options.iter().map(|option| f64::from(option.number));
-                    let unused =
-                        unused.filter(|option| *option != usual && !values.contains(option));
+                    let unused = unused
+                        .filter(|option| *option != usual.number() && !values.contains(option));
                     conditions.extend(
                         unused.map(|option| format!("{}: {}", field.name, field.show(option))),
                     );

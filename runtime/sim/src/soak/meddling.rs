@@ -75,7 +75,7 @@ pub(super) fn force(bench: &mut Bench, switches: &[usize], chance: &mut Pcg64Mcg
     for _ in 0..chance.random_range(1..5) {
         let (signals, on) = if chance.random_bool(0.7) { (&outputs, 0.8) } else { (&inputs, 0.5) };
         let Some(&signal) = signals.choose(chance) else { continue };
-        let value = Some(u8::from(chance.random_bool(on)).into());
+        let value = Some(chance.random_bool(on).into());
         is_forced |=
             bench.request(Request::Force { signal, value, lasts: Duration::from_secs(10) }).is_ok();
         wait(bench, up_to(Duration::from_secs(3), chance));

@@ -48,7 +48,7 @@ impl Operator {
             remedy
                 .inject
                 .iter()
-                .for_each(|&(condition, value)| bench.plant.inject(condition, value));
+                .for_each(|&(condition, value)| bench.plant.inject(condition, value.get()));
             buttons.extend(remedy.press.filter(|&button| Some(button) != quarantine));
         }
         buttons.into_iter().for_each(|button| _ = bench.request(Request::Press(button)));

@@ -9,7 +9,7 @@ use rand_pcg::Pcg64Mcg;
 use takt_config::MachineFile;
 use takt_config::faults::{CommonFault, Distortion, FaultModel};
 use takt_core::Kind;
-use takt_core::runtime::AlarmBits;
+use takt_core::runtime::{AlarmBits, Table};
 
 use super::meddling::{self, up_to};
 use crate::bench::Bench;
@@ -55,7 +55,7 @@ pub(super) struct Saboteur<'a> {
     machine: &'a MachineFile,
     model: &'a FaultModel,
     /// The plant's conditions with no fault.
-    conditions: &'a [f64],
+    conditions: &'a Table,
     chance: Pcg64Mcg,
     switches: Vec<usize>,
     /// When the next fault of the mix begins.
@@ -77,7 +77,7 @@ impl<'a> Saboteur<'a> {
     pub(super) fn new(
         machine: &'a MachineFile,
         model: &'a FaultModel,
-        conditions: &'a [f64],
+        conditions: &'a Table,
         seed: u64,
     ) -> Self {
         let mut chance = Pcg64Mcg::seed_from_u64(!seed);
@@ -184,7 +184,7 @@ impl<'a> Saboteur<'a> {
         let lasts = up_to(Duration::from_secs(20), chance);
         match fault {
             CommonFault::StuckSensor => {
-                let value = u8::from(chance.random::<bool>()).into();
+                let value = f64::from(u8::from(chance.random::<bool>())).into();
                 return self.in_switch(Distortion::Sticks(value), bench);
             }
             CommonFault::BouncingSensor => return self.in_switch(Distortion::Bounces, bench),
@@ -224,7 +224,11 @@ impl<'a> Saboteur<'a> {
 
     fn in_switch(&mut self, distortion: Distortion, bench: &mut Bench) -> bool {
         let Some(&input) = self.switches.choose(&mut self.chance) else { return false };
-        let words = format!("{}: {distortion:?}", self.machine.blueprint.inputs[input].name);
+        let name = &self.machine.blueprint.inputs[input].name;
+        let words = match distortion {
+            Distortion::Sticks(value) => format!("{name}: Sticks({:?})", value.number()),
+            other => format!("{name}: {other:?}"),
+        };
         let lasts = up_to(Duration::from_secs(60), &mut self.chance);
         let is_new = !is_distorted(input, bench)
             && self.begin(Target::Sensor(input), words, Some(lasts), bench);
@@ -255,7 +259,7 @@ impl<'a> Saboteur<'a> {
             fault
                 .inject
                 .iter()
-                .for_each(|&(condition, value)| bench.plant.inject(condition, value));
+                .for_each(|&(condition, value)| bench.plant.inject(condition, value.get()));
             for &(input, distortion) in &fault.sensors {
                 bench.faulty_sensors.push(FaultySensor::new(input, distortion, bench.now()));
             }
@@ -293,7 +297,7 @@ impl<'a> Saboteur<'a> {
                 Target::Plant(index) => {
                     let own = &self.model.plant[index];
                     for &(condition, _) in &own.inject {
-                        bench.plant.inject(condition, self.conditions[condition]);
+                        bench.plant.inject(condition, self.conditions.get(condition));
                     }
                     let is_own = |sensor: &FaultySensor| {
                         own.sensors.iter().any(|&(input, _)| input == sensor.input)

@@ -1,12 +1,13 @@
 //! A plant's signals, as the Modbus units behind one address.
 //!
-//! A failed sensor shows as its point's `invalid` marker, or as NaN in a float. With neither, a read
+//! A failed sensor, or an integer or text that does not fit, shows as its point's `invalid` marker, or as NaN in a float. With neither, a read
 //! that covers it is refused with exception 04.
 
 use std::ops::RangeInclusive;
 use std::sync::{Arc, Mutex};
 
 use takt_config::io_map::{Device, Driver, Point, Table};
+use takt_core::OwnedValue;
 use takt_core::runtime::Origin;
 use takt_io::server::{Exception, Registers, Span};
 
@@ -70,8 +71,8 @@ fn covers(span: Span, point: &Point) -> bool {
 struct Unit {
     id: u8,
     inputs: Vec<Point>,
-    /// For each input, the bits of the reading that `memory` holds.
-    shown: Vec<Option<u64>>,
+    /// For each input, the reading that `memory` holds.
+    shown: Vec<Option<OwnedValue>>,
     outputs: Vec<Point>,
     memory: Memory,
     /// An address that it refuses for the time being.
@@ -95,7 +96,7 @@ impl Unit {
 
     fn forget_outputs(&mut self) {
         for point in &self.outputs {
-            self.memory.put(point, &point.encoding.encode(point.safe).unwrap_or_default());
+            self.memory.put(point, &point.encoding.encode(point.safe.get()).unwrap_or_default());
         }
     }
 
@@ -113,10 +114,10 @@ impl Unit {
         let inputs = self.inputs.iter().zip(&mut self.shown);
         for (point, shown) in inputs.filter(|(point, _)| covers(span, point)) {
             let reading = signals.reading(point);
-            if *shown != Some(reading.to_bits()) {
+            if shown.as_ref().map(OwnedValue::get) != Some(reading) {
                 let words = point.encoding.encode_reading(reading);
                 self.memory.put(point, &words.ok_or(Exception::DeviceFailure)?);
-                *shown = Some(reading.to_bits());
+                *shown = OwnedValue::new(reading);
             }
         }
         self.memory.get(span.table, span.addresses())

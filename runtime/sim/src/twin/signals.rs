@@ -3,30 +3,33 @@
 use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use takt_config::io_map::{Point, Wiring};
-use takt_core::{Quality, Sample};
+use takt_core::Value;
+use takt_core::runtime::{InputTable, Table};
 
 /// What the plant's sensors show and what its actuators are given, in the program's order.
 pub(crate) struct Signals {
-    pub(crate) inputs: Vec<Sample>,
-    pub(crate) outputs: Vec<f64>,
+    pub(crate) inputs: InputTable,
+    pub(crate) outputs: Table,
 }
 
 impl Signals {
     /// With every output safe.
     pub(crate) fn of(wiring: &Wiring) -> Self {
-        let inputs = vec![Sample::default(); wiring.lost_after.len()];
+        let inputs = InputTable::new(wiring.input_rows.clone());
         Self { inputs, outputs: wiring.safe.clone() }
     }
 
     /// What an input's sensor shows; not a number if it has failed.
-    pub(crate) fn reading(&self, input: &Point) -> f64 {
-        let sample = input.signal.map(|signal| self.inputs[signal]);
-        sample.filter(|it| it.quality == Quality::Good).map_or(f64::NAN, |it| it.value)
+    pub(crate) fn reading(&self, input: &Point) -> Value<'_> {
+        input.signal.and_then(|signal| self.inputs.good(signal)).unwrap_or(f64::NAN.into())
     }
 
+    /// Words that are no value of the signal leave the actuator as it is.
     pub(crate) fn drive(&mut self, output: &Point, words: &[u16]) {
-        if let Some(signal) = output.signal {
-            self.outputs[signal] = output.encoding.decode(words);
+        if let Some(signal) = output.signal
+            && let Ok(value) = output.encoding.decode(words)
+        {
+            let _ = self.outputs.set(signal, value.get());
         }
     }
 }

@@ -170,7 +170,8 @@ impl ToolTwin {
     /// `None` if the item is not mapped, or its sensor has failed.
     fn raw(&self, item: ToolItem, signals: &Signals) -> Option<u32> {
         let point = self.point(item)?;
-        let reading = Some(signals.reading(point)).filter(|reading| reading.is_finite())?;
+        let reading =
+            Some(signals.reading(point)).filter(|reading| reading.number().is_finite())?;
         let words = point.encoding.encode_reading(reading)?;
         Some(words.into_iter().fold(0, |raw, word| raw << 16 | u32::from(word)))
     }

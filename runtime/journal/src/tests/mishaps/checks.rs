@@ -58,7 +58,7 @@ impl Rig {
         let reader = Reader::open(&self.path("state")).unwrap();
         let found = reader.first_parts(&filter, usize::MAX).unwrap().into_iter().map(|part| {
             let fate = part.fate.unwrap();
-            (part.serial, part.part_id, fate.side, fate.doubt.is_some())
+            (part.serial, part.id, fate.side, fate.doubt.is_some())
         });
         let recorded = || self.stored.parts.iter().filter(|(_, part)| part.recorded.is_some());
         let expected = recorded().map(|(&serial, part)| {
