@@ -16,6 +16,7 @@ mod overlap;
 mod point;
 mod register;
 mod safe_map;
+mod simulated;
 #[cfg(test)]
 mod tests;
 
@@ -39,10 +40,12 @@ pub(crate) use overlap::overlaps;
 use point::POINT;
 pub use point::{Location, Point};
 pub use register::{Register, Table};
+pub(crate) use simulated::simulated_map;
 
 use crate::diagnostic::{Diagnostic, Diagnostics, MOST_SHOWN, nearest};
 use crate::files::Files;
 use crate::keys::Form;
+use crate::programs::MappedPoint;
 use crate::reader::{Document, IO_MAP, Item, Section};
 
 const MOST_DEVICES: usize = 1000;
@@ -56,7 +59,7 @@ pub const MAP_KEYS: &dyn Form = &MAP;
 pub const PROFILE_KEYS: &dyn Form = &PROFILE;
 
 crate::keys! {
-    MAP {
+    pub(crate) MAP {
         /// By name
         devices [required]: Named(&MAPPED_DEVICE),
         /// CSV files of points
@@ -272,6 +275,22 @@ impl Wiring {
             sources: Vec::new(),
         }
     }
+}
+
+/// A map's inputs and outputs, as far as they can be made out. Its faults are not reported.
+pub(crate) fn mapped_points(files: Files, map: &Document) -> [Vec<MappedPoint>; 2] {
+    let imports = map.root(MAP_KEYS).child(MAP.import).map(Item::list).unwrap_or_default();
+    let open = |item: Item<'_>| Document::open_sheet(files, &item.path()?, None).ok();
+    let sheets: Vec<_> = imports.into_iter().take(MOST_IMPORTS).filter_map(open).collect();
+    let point = |item: Item<'_>| MappedPoint {
+        name: item.key.into(),
+        unit: item.child(POINT.unit).and_then(Item::as_text).map(String::from),
+    };
+    [MAP.inputs, MAP.outputs].map(|key| {
+        let lists =
+            [map].into_iter().chain(&sheets).filter_map(|file| file.root(MAP_KEYS).child(key));
+        lists.flat_map(Item::entries).map(point).collect()
+    })
 }
 
 impl<'a> Entry<'a> {

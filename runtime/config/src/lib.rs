@@ -29,6 +29,6 @@ pub use http::{HttpSettings, TlsFiles};
 pub use journal::{FeedSettings, JournalSettings, MqttSettings, MqttVersion};
 pub use machine::{MachineFile, ScanSettings};
 pub use modbus_server::ModbusSettings;
-pub use programs::ProgramSource;
+pub use programs::{IecDialect, IecProgram, IecRequest, MappedPoint, OutsidePragma, ProgramSource};
 pub use recorder::RecorderSettings;
 pub use site::{MACHINE_KEYS, SITE_KEYS, Site};

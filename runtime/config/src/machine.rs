@@ -1,5 +1,8 @@
 //! The machine file: program, I/O map, scan, takt, machine data and recipes.
 
+mod program;
+
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::Duration;
@@ -9,26 +12,30 @@ use takt_core::units::{self, Dimension};
 use takt_core::{Blueprint, CheckStatus, Draft, Field, OwnedValue, Report, Scalar, Setup};
 
 use crate::diagnostic::{Diagnostic, Diagnostics, Place, suggest};
-use crate::files::{self, Files};
-use crate::io_map::Wiring;
+use crate::files::Files;
+use crate::io_map::{MAP, Wiring, mapped_points, simulated_map};
+use crate::keys::same_word;
 use crate::programs::ProgramSource;
-use crate::reader::{CHART, Document, Item, Section};
+use crate::reader::{Document, Item, Section};
+pub(crate) use program::PROGRAM;
+use program::{Program, Surroundings};
 
 const MAX_RECIPES: usize = 1000;
 const SHORTEST_PERIOD: Duration = Duration::from_micros(250);
 const LONGEST_PERIOD: Duration = Duration::from_secs(1);
+const USUAL_PERIOD: Duration = Duration::from_millis(10);
+/// The recipe of a file that has none.
+const DEFAULT_RECIPE: &str = "default";
 const SHORTEST_CYCLE: Duration = Duration::from_millis(1);
 
 crate::keys! {
-    pub(crate) MACHINE {
+    pub(crate) MACHINE: PROGRAM {
         /// The journal is kept under it
         name [required]: Scalar,
-        /// A built-in program's name, or a chart's path
-        program [required]: Text,
-        /// The I/O map's path
-        io_map [required]: Text,
+        /// The I/O map, or its path. Without one the machine runs only in simulation
+        io_map: Either(&Text, &Keys(&MAP)),
         /// How it is scanned
-        scan [required]: Keys(&SCAN),
+        scan: Keys(&SCAN),
         /// The cycle budget must fit it
         takt: Time(SHORTEST_CYCLE, Duration::MAX),
         /// The best time for one part, for OEE. A recipe may give its own
@@ -36,7 +43,7 @@ crate::keys! {
         /// What was built, as the program declares it
         machine: Named(&Scalar),
         /// Setpoints, by recipe; the first is the default
-        recipes [required]: Named(&Open(&RECIPE, &Scalar)),
+        recipes: Named(&Open(&RECIPE, &Scalar)),
         /// The twin's conditions
         plant: Named(&Scalar),
     }
@@ -45,8 +52,8 @@ crate::keys! {
         ideal_cycle: Time(SHORTEST_CYCLE, Duration::MAX),
     }
     SCAN {
-        /// 250 µs to 1 s
-        period [required]: Time(SHORTEST_PERIOD, LONGEST_PERIOD),
+        /// 250 µs to 1 s. Otherwise what an IEC 61131-3 program's tasks call for, or 10 ms
+        period: Time(SHORTEST_PERIOD, LONGEST_PERIOD),
         /// The time to compute one scan
         budget: Time(Duration::from_micros(1), LONGEST_PERIOD),
         /// So many slow scans in a row abort
@@ -100,22 +107,22 @@ impl ScanSettings {
         Schedule { period, watchdog, priority, cpu, require_realtime, spin }
     }
 
-    fn read(scan: &Section<'_>) -> Option<Self> {
-        let period = scan.read(SCAN.period);
-        let longest = period.unwrap_or(LONGEST_PERIOD);
-        let watchdog = scan.read(SCAN.watchdog.at_least(2 * longest));
-        let settings = Self {
-            period: longest,
-            budget: scan.read(SCAN.budget.at_most(longest)).unwrap_or(longest / 2),
-            overruns_to_fault: scan.read(SCAN.overruns_to_fault).unwrap_or(5),
-            watchdog: watchdog.unwrap_or((5 * longest).max(Duration::from_secs(1))),
-            priority: scan.read(SCAN.priority).unwrap_or(50),
-            spin: scan.read(SCAN.spin.at_most(longest / 2)).unwrap_or_default(),
-            acting_timeout: scan.read(SCAN.acting_timeout.at_least(2 * longest)),
-            cpu: scan.read(SCAN.cpu).map(usize::from),
-            require_realtime: scan.read(SCAN.require_realtime).unwrap_or(false),
-        };
-        period.map(|_| settings)
+    fn read(scan: Option<&Section<'_>>, period: Duration) -> Self {
+        let time = |key| scan?.read(key);
+        Self {
+            period,
+            budget: time(SCAN.budget.at_most(period)).unwrap_or(period / 2),
+            overruns_to_fault: scan.and_then(|scan| scan.read(SCAN.overruns_to_fault)).unwrap_or(5),
+            watchdog: time(SCAN.watchdog.at_least(2 * period))
+                .unwrap_or((5 * period).max(Duration::from_secs(1))),
+            priority: scan.and_then(|scan| scan.read(SCAN.priority)).unwrap_or(50),
+            spin: time(SCAN.spin.at_most(period / 2)).unwrap_or_default(),
+            acting_timeout: time(SCAN.acting_timeout.at_least(2 * period)),
+            cpu: scan.and_then(|scan| scan.read(SCAN.cpu)).map(usize::from),
+            require_realtime: scan
+                .and_then(|scan| scan.read(SCAN.require_realtime))
+                .unwrap_or(false),
+        }
     }
 }
 
@@ -145,6 +152,10 @@ pub struct MachineFile {
     pub wiring: Wiring,
     /// The plant's conditions.
     pub conditions: Table,
+    /// Its devices are made up, since it has no I/O map.
+    is_unwired: bool,
+    /// The values in the file itself that a running scan cannot take on.
+    pub build: BTreeMap<String, String>,
     recipes: Vec<Recipe>,
 }
 
@@ -156,33 +167,41 @@ impl MachineFile {
     ) -> Option<Self> {
         let document = top.item.document;
         let name = top.get(MACHINE.name).and_then(|it| it.parse(machine_name));
-        let scan = top.read(MACHINE.scan).and_then(|scan| ScanSettings::read(&scan));
+        let (scan_section, map) = (top.read(MACHINE.scan), top.get(MACHINE.io_map));
+        let period = scan_section
+            .as_ref()
+            .and_then(|scan| scan.read_or(SCAN.period, Duration::ZERO).or(Some(LONGEST_PERIOD)));
+        let period = period.filter(|period| !period.is_zero());
         let (takt, ideal_cycle) = (top.read(MACHINE.takt), top.read(MACHINE.ideal_cycle));
-        let mut sources = vec![document.path.clone()];
-        let program = top.get(MACHINE.program).and_then(|item| {
-            if !files::is_yaml(item.text()?.as_ref()) {
-                return item.one_of(programs.compiled().iter().map(|it| (&it.name, it))).cloned();
-            }
-            let path = item.path()?;
-            let chart = Document::open(files, &path, Some(item.place()));
-            sources.push(path);
-            let blueprint = chart.and_then(|chart| programs.chart(chart.must_be(CHART)?));
-            blueprint.map(Arc::new).map_err(|faults| document.report_all(faults)).ok()
-        });
-        let Some(blueprint) = program else {
+        let mapped = || {
+            let map = map.filter(|map| map.is_map() || map.as_text().is_some());
+            let opened = map.and_then(|map| map.open_or_inline(files).ok());
+            opened.map(|map| mapped_points(files, &map)).unwrap_or_default()
+        };
+        let program =
+            Program::read(&top, &Surroundings { files, programs, period, mapped: &mapped });
+        let period =
+            period.or(program.as_ref().map_or(Some(LONGEST_PERIOD), |program| program.period));
+        let scan = ScanSettings::read(scan_section.as_ref(), period.unwrap_or(USUAL_PERIOD));
+        let Some(Program { blueprint, mut sources, .. }) = program else {
             top.abandon();
             return None;
         };
-        let wiring = top.get(MACHINE.io_map).and_then(|item| {
-            let path = item.path()?;
-            let period = scan.as_ref().map_or(Duration::ZERO, |scan| scan.period);
-            let map = Document::open(files, &path, Some(item.place()));
-            let wiring = map.and_then(|map| {
-                Wiring::read(files, map, Some((&blueprint.inputs, &blueprint.outputs)), period)
-            });
-            wiring.map_err(|faults| document.report_all(faults)).ok()
-        });
-        sources.extend(wiring.iter().flat_map(|it| &it.sources).cloned());
+        sources.insert(0, document.path.clone());
+        let opened = match map {
+            Some(map) => map.open_or_inline(files),
+            None => Document::generated(
+                &document.path,
+                &simulated_map(&blueprint.inputs, &blueprint.outputs),
+            ),
+        };
+        let signals = Some((&blueprint.inputs[..], &blueprint.outputs[..]));
+        let wiring = opened.and_then(|map| Wiring::read(files, map, signals, scan.period));
+        let mut wiring = wiring.map_err(|faults| document.report_all(faults)).ok();
+        if let Some(wiring) = &mut wiring {
+            wiring.sources.retain(|source| *source != document.path);
+            sources.extend_from_slice(&wiring.sources);
+        }
         let (given, _) =
             complete(top.get(MACHINE.plant).map(Item::section), top.item, &blueprint.conditions);
         let mut conditions = Table::of(&blueprint.conditions);
@@ -194,18 +213,28 @@ impl MachineFile {
             complete(top.get(MACHINE.machine).map(Item::section), top.item, &blueprint.machine);
         shared.extend(top.get(MACHINE.takt).map(|takt| (takt.key.into(), takt.place())));
 
-        let entries = top.get(MACHINE.recipes).and_then(|recipes| match recipes.entries() {
-            entries if (1..=MAX_RECIPES).contains(&entries.len()) => Some(entries),
-            _ => recipes.fail(format!("expected from 1 to {MAX_RECIPES} recipes")),
-        });
-        let recipes = entries?.into_iter().map(|item| {
-            let section = item.section();
+        let entries = match top.get(MACHINE.recipes).map(|recipes| (recipes, recipes.entries())) {
+            None => vec![None],
+            Some((_, entries)) if (1..=MAX_RECIPES).contains(&entries.len()) => {
+                entries.into_iter().map(Some).collect()
+            }
+            Some((recipes, _)) => {
+                recipes.fail(format!("expected from 1 to {MAX_RECIPES} recipes"))?
+            }
+        };
+        let recipes = entries.into_iter().map(|entry| {
+            let (section, item) = (entry.map(Item::section), entry.unwrap_or(top.item));
             // A program's own setpoint of that name keeps its meaning.
             let is_setpoint =
                 blueprint.setpoints.iter().any(|field| field.name == RECIPE.ideal_cycle.name);
-            let own_cycle = if is_setpoint { None } else { section.read(RECIPE.ideal_cycle) };
-            let (setpoints, places) = complete(Some(section), item, &blueprint.setpoints);
-            let mut draft = Draft::of_defaults(blueprint.clone(), item.key);
+            let own_cycle = section
+                .as_ref()
+                .and_then(|section| section.read_if(!is_setpoint, RECIPE.ideal_cycle));
+            let (setpoints, places) = complete(section, item, &blueprint.setpoints);
+            let mut draft = Draft::of_defaults(
+                blueprint.clone(),
+                entry.map_or(DEFAULT_RECIPE, |entry| entry.key),
+            );
             machine
                 .iter()
                 .enumerate()
@@ -218,12 +247,20 @@ impl MachineFile {
             Recipe { draft, place: item.place(), places: [shared.clone(), places].concat() }
         });
         let (recipes, path) = (recipes.collect(), document.path.clone());
+        let taken_on = [MACHINE.recipes.name, MACHINE.takt.name, MACHINE.ideal_cycle.name];
+        let fixed = top
+            .item
+            .entries()
+            .into_iter()
+            .filter(|entry| !taken_on.iter().any(|key| same_word(key, entry.key)));
         Some(Self {
+            build: fixed.flat_map(Item::flattened).collect(),
+            is_unwired: map.is_none(),
             name: name?,
             path,
             sources,
             blueprint,
-            scan: scan?,
+            scan,
             wiring: wiring?,
             conditions,
             recipes,
@@ -259,8 +296,19 @@ impl MachineFile {
         let wiring = Wiring::read(Files::Disk, map, Some(signals), self.scan.period)?;
         self.sources.retain(|source| !self.wiring.sources.contains(source));
         self.sources.extend_from_slice(&wiring.sources);
-        self.wiring = wiring;
+        (self.wiring, self.is_unwired) = (wiring, false);
         Ok(())
+    }
+
+    /// Refuses a machine that has signals and no I/O map.
+    pub fn must_be_wired(&self) -> Result<(), Diagnostic> {
+        if !self.is_unwired || self.wiring.devices.is_empty() {
+            return Ok(());
+        }
+        let cause =
+            format!("{} has no `io_map`, so it runs only in simulation", self.path.display());
+        Err(Diagnostic::new(cause)
+            .help("give `takt run` the option --sim, or give the file an I/O map"))
     }
 
     /// The recipes, the default first.
@@ -309,7 +357,15 @@ impl MachineFile {
             }
             reports.push(report);
         }
-        faults.extend(self.wiring.warnings(&self.blueprint.outputs));
+        let warning = |fault| Diagnostic { is_warning: true, ..fault };
+        faults.extend(self.must_be_wired().err().map(warning));
+        faults.extend(self.blueprint.warnings.iter().map(|found| {
+            let fault = Diagnostic::new(&found.message).at(Place::new(found.place.clone(), ""));
+            warning(Diagnostic { help: found.help.clone(), ..fault })
+        }));
+        if !self.blueprint.rests_at_safe_values {
+            faults.extend(self.wiring.warnings(&self.blueprint.outputs));
+        }
         faults.extend(self.wiring.moving_lamps(&self.blueprint.outputs));
         faults.extend(self.wiring.old_readings(&self.blueprint.inputs));
         (reports, Diagnostics(faults))

@@ -5,6 +5,7 @@ mod section;
 mod tests;
 
 use std::cell::RefCell;
+use std::collections::BTreeMap;
 use std::fmt::Display;
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
@@ -70,6 +71,15 @@ impl Document {
             place: named_at,
             ..Diagnostic::new(format!("cannot read {}: {cause}", path.display()))
         })?;
+        Self::of_text(path, &text, parse)
+    }
+
+    /// A YAML text that Takt has made in place of the file at `path`.
+    pub(crate) fn generated(path: &Path, text: &str) -> Result<Self, Diagnostics> {
+        Self::of_text(path, text, yaml::parse)
+    }
+
+    fn of_text(path: &Path, text: &str, parse: Parse) -> Result<Self, Diagnostics> {
         let mut document = Self {
             path: path.into(),
             lines: text.lines().map(String::from).collect(),
@@ -77,8 +87,8 @@ impl Document {
             is_sheet: false,
             faults: RefCell::default(),
         };
-        let (root, duplicates) = parse(&text)
-            .map_err(|(line, cause)| Diagnostic::new(cause).at(document.place(line)))?;
+        let (root, duplicates) =
+            parse(text).map_err(|(line, cause)| Diagnostic::new(cause).at(document.place(line)))?;
         if !matches!(root.value, Value::Map(_)) {
             let cause = Diagnostic::new("expected lines of `key: value`, the first `version: 1`");
             return Err(cause.at(document.place(1)).into());
@@ -221,6 +231,37 @@ impl<'a> Item<'a> {
     /// It as a path, which counts from the folder of its file.
     pub fn path(self) -> Option<PathBuf> {
         Some(files::beside(&self.document.path, self.text()?))
+    }
+
+    /// The file that it names; or, if it is a map, itself as a file of the same version.
+    pub(crate) fn open_or_inline(self, files: Files) -> Result<Document, Diagnostics> {
+        let Value::Map(entries) = &self.node.value else {
+            return Document::open(
+                files,
+                &self.path().ok_or_else(Diagnostics::default)?,
+                Some(self.place()),
+            );
+        };
+        let (line, name) = (self.node.line, VERSIONED.version.name);
+        let version = (name.into(), Node { line, value: Value::Text(VERSION.to_string()) });
+        let lacks_version = !entries.iter().any(|(key, _)| same_word(key, name));
+        let value =
+            Value::Map(entries.iter().cloned().chain(lacks_version.then_some(version)).collect());
+        let Document { path, lines, .. } = self.document;
+        Ok(Document {
+            path: path.clone(),
+            lines: lines.clone(),
+            root: Node { line, value },
+            is_sheet: false,
+            faults: RefCell::default(),
+        })
+    }
+
+    /// All its values by their paths, wherever and however they are written.
+    pub(crate) fn flattened(self) -> BTreeMap<String, String> {
+        let mut values = BTreeMap::new();
+        crate::values::flatten(self.key, self.node, &mut values);
+        values
     }
 
     /// What `parse` makes of it.

@@ -8,7 +8,7 @@ use crate::files::Files;
 use crate::http::{HTTP, HttpSettings};
 use crate::journal::{JOURNAL, JournalSettings};
 use crate::keys::{Form, Key, Keys};
-use crate::machine::{MACHINE, MachineFile};
+use crate::machine::{MACHINE, MachineFile, PROGRAM};
 use crate::modbus_server::{MODBUS_SERVER, ModbusSettings};
 use crate::programs::ProgramSource;
 use crate::reader::{Document, Item, MACHINE_FILE};
@@ -103,7 +103,7 @@ impl Site {
         let document = Document::open(files, path, listed_at.clone())?.must_be(MACHINE_FILE)?;
         let is_site = listed_at.is_none()
             && document.has_key(SITE.machines.name)
-            && !document.has_key(MACHINE.program.name);
+            && !document.has_key(PROGRAM.program.name);
         let top = document.top(if is_site { SITE_KEYS } else { MACHINE_KEYS });
         let mut once = |key: Key<Keys>| {
             let item = top.get(key)?;

@@ -61,7 +61,7 @@ fn text(node: &Node) -> Option<&str> {
     if let Value::Text(text) = &node.value { Some(text) } else { None }
 }
 
-fn flatten(name: &str, node: &Node, values: &mut BTreeMap<String, String>) {
+pub(crate) fn flatten(name: &str, node: &Node, values: &mut BTreeMap<String, String>) {
     let inner = |key: &str| if name.is_empty() { key.into() } else { format!("{name}.{key}") };
     let value = match &node.value {
         Value::Map(entries) if !entries.is_empty() => {

@@ -1,4 +1,3 @@
-
 use takt_core::IntegerType;
 
 use super::*;
