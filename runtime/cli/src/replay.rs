@@ -6,6 +6,7 @@ use std::sync::Arc;
 
 use serde_json::json;
 use takt_config::{Diagnostic, Files, ProgramSource, Site};
+use takt_core::runtime::{Event, TimedEvent};
 use takt_core::units::{Unit, round_to_digits};
 use takt_core::{Blueprint, Mode, State, Value};
 use takt_engine::recorder::{Change, Recording, RecordingError, Trace};
@@ -61,11 +62,21 @@ pub(crate) fn run(options: &Replay, programs: &dyn ProgramSource) -> Outcome {
         )?;
         shown.timeline(options.all).iter().try_for_each(print)?;
     }
-    let difference = recording.replay(&program(&recording, options, programs)?).map_err(failed)?;
+    let (blueprint, mut faults) = (program(&recording, options, programs)?, Vec::new());
+    let note_fault = |timed: TimedEvent| {
+        if let Event::ProgramFault(fault) = timed.event {
+            faults.push((timed.at.as_secs_f64(), blueprint.describe(&fault)));
+        }
+    };
+    let difference = recording.replay_with(&blueprint, note_fault).map_err(failed)?;
+    for (seconds, text) in faults.iter().filter(|_| !options.json) {
+        print(format!("run again, the program faults at {seconds:.3} s: {text}"))?;
+    }
     match &difference {
         _ if options.json => print(json!({
             "machine": recording.machine, "program": recording.program, "time": recording.time, "cause": recording.cause,
             "scans": scans, "seconds": (end - start).as_secs_f64(), "identical": difference.is_none(),
+            "program_faults": faults.iter().map(|(seconds, text)| json!({ "time_s": seconds, "text": text })).collect::<Vec<_>>(),
             "difference": difference.as_ref().map(|it| json!({ "scan": it.scan, "time_s": it.time.as_secs_f64(), "what": it.what })),
         }))?,
         Some(difference) => print(difference)?,

@@ -158,6 +158,7 @@ impl Wiring {
             add_points(&points, key.name == MAP.outputs.name, fields, &mut entries);
             report_unmapped(top.get(key).unwrap_or(top.item), key.name, &points, fields);
         }
+        name_announcers(&mut entries, inputs);
         report_quarrels(&entries);
         let devices = entries.into_iter().filter_map(|it| it.device).collect();
         let mut wiring = Self::bind(devices, signals);
@@ -338,17 +339,25 @@ impl<'a> Entry<'a> {
     }
 }
 
+/// Each signal with its index, by its name and by its aliases.
+fn by_name(fields: &[Field]) -> HashMap<&str, (usize, &Field)> {
+    let signals = fields.iter().enumerate();
+    let aliases = signals.clone().flat_map(|signal @ (_, field)| {
+        field.aliases.iter().map(move |alias| (alias.as_str(), signal))
+    });
+    aliases.chain(signals.map(|signal @ (_, field)| (field.name.as_str(), signal))).collect()
+}
+
 fn add_points<'a>(
     points: &[Item<'a>],
     is_output: bool,
     fields: &[Field],
     entries: &mut [Entry<'a>],
 ) {
-    let signals: HashMap<_, _> =
-        fields.iter().enumerate().map(|it| (it.1.name.as_str(), it)).collect();
-    let mut known = HashMap::new();
+    let (signals, mut known) = (by_name(fields), HashMap::new());
     for &item in points {
-        if let Some(first) = known.insert(item.key, item) {
+        let signal = signals.get(item.key).copied();
+        if let Some(first) = known.insert(signal.map_or(item.key, |(_, field)| &field.name), item) {
             item.fail::<()>(format!("the name is taken, at {}", first.place()));
         }
         let mut section = item.section();
@@ -357,9 +366,7 @@ fn add_points<'a>(
             .get(MAPPED_POINT.device)
             .and_then(|it| it.one_of(names))
             .map(|index| &mut entries[index]);
-        let point = entry
-            .as_ref()
-            .and_then(|it| it.point(&mut section, signals.get(item.key).copied(), is_output));
+        let point = entry.as_ref().and_then(|it| it.point(&mut section, signal, is_output));
         match (point, entry.and_then(|it| it.device.as_mut())) {
             (Some(point), Some(device)) if is_output => device.outputs.push(point),
             (Some(point), Some(device)) => device.inputs.push(point),
@@ -369,19 +376,39 @@ fn add_points<'a>(
 }
 
 fn report_unmapped(list: Item<'_>, key: &str, points: &[Item<'_>], fields: &[Field]) {
-    let mapped: HashSet<_> = points.iter().map(|point| point.key).collect();
-    let signals: HashSet<_> = fields.iter().map(|field| field.name.as_str()).collect();
+    let signals = by_name(fields);
+    let mapped: HashSet<_> = points
+        .iter()
+        .filter_map(|point| signals.get(point.key))
+        .map(|(_, field)| &*field.name)
+        .collect();
     let spare: Vec<_> =
-        points.iter().map(|point| point.key).filter(|name| !signals.contains(name)).collect();
+        points.iter().map(|point| point.key).filter(|name| !signals.contains_key(name)).collect();
     let unmapped = fields.iter().filter(|field| !field.optional && !mapped.contains(&*field.name));
     for (count, field) in unmapped.enumerate() {
-        let cause = format!("the program's signal `{}` is not mapped under {key}", field.name);
+        let address =
+            field.aliases.first().filter(|alias| alias.starts_with('%') && **alias != field.name);
+        let address = address.map(|address| format!(" at {address}")).unwrap_or_default();
+        let cause =
+            format!("the program's signal `{}`{address} is not mapped under {key}", field.name);
         let slip = (count < MOST_SHOWN).then(|| nearest(&field.name, spare.iter().copied()));
         let help = match slip.flatten() {
             Some(nearest) => format!("is it misspelt as `{nearest}`?"),
             None => field.doc.clone(),
         };
         list.document.report(Diagnostic::new(cause).at(list.place()).help(help));
+    }
+}
+
+/// `announced_by` may give an alias too.
+fn name_announcers(entries: &mut [Entry<'_>], inputs: &[Field]) {
+    let signals = by_name(inputs);
+    let points = entries
+        .iter_mut()
+        .flat_map(|entry| &mut entry.device)
+        .flat_map(|device| &mut device.inputs);
+    for name in points.flat_map(|point| &mut point.announced_by) {
+        signals.get(name.as_str()).into_iter().for_each(|(_, field)| name.clone_from(&field.name));
     }
 }
 

@@ -243,7 +243,10 @@ impl<'a> Item<'a> {
             );
         };
         let (line, name) = (self.node.line, VERSIONED.version.name);
-        let version = (name.into(), Node { line, value: Value::Text(VERSION.to_string()) });
+        let version = (
+            name.into(),
+            Node { line, value: Value::Text(VERSION.to_string()), is_respelt: false },
+        );
         let lacks_version = !entries.iter().any(|(key, _)| same_word(key, name));
         let value =
             Value::Map(entries.iter().cloned().chain(lacks_version.then_some(version)).collect());
@@ -251,7 +254,7 @@ impl<'a> Item<'a> {
         Ok(Document {
             path: path.clone(),
             lines: lines.clone(),
-            root: Node { line, value },
+            root: Node { line, value, is_respelt: false },
             is_sheet: false,
             faults: RefCell::default(),
         })

@@ -2,6 +2,7 @@
 
 mod alarms;
 mod doubts;
+mod freshness;
 mod leaving;
 mod masters;
 mod pace;
@@ -11,6 +12,7 @@ mod steps;
 mod tracking;
 
 pub use alarms::{AlarmBits, Alarms};
+pub use freshness::Freshness;
 pub use pace::Pace;
 pub use state::{Context, Memory, SavedContext};
 pub use steps::Steps;

@@ -43,7 +43,9 @@ pub use values::{
 
 /// What the engine, the journal and the HMI need to drive a program.
 pub mod runtime {
-    pub use crate::context::{AlarmBits, Alarms, Context, Memory, Pace, SavedContext, Steps};
+    pub use crate::context::{
+        AlarmBits, Alarms, Context, Freshness, Memory, Pace, SavedContext, Steps,
+    };
     pub use crate::declarations::{
         ButtonFunction, LoadWarning, MAX_FIELD_NUMBER, MAX_LABEL_NUMBER, MAX_WIRED_BUTTONS,
         StepGraph, WatchedVariable, WiredButton,
@@ -60,6 +62,6 @@ pub mod runtime {
     pub use crate::values::{
         Array, DataType, DoesNotFit, Enumeration, InputTable, LARGEST_TYPE, LONGEST_TEXT,
         LayoutError, Leaf, LiteralError, MAX_MEASUREMENTS, Member, OwnedSample, Readings, Stamp,
-        Storage, Structure, Table,
+        Storage, Structure, Table, interned,
     };
 }

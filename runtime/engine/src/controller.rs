@@ -184,6 +184,16 @@ impl Controller {
         self.logic.retained()
     }
 
+    /// The bytes that the blueprint's variables lie in.
+    pub fn variables(&self) -> &[u8] {
+        self.logic.variables()
+    }
+
+    /// What a program that takes this one's place may keep.
+    pub fn hand_over(&self) -> Vec<u8> {
+        self.logic.hand_over()
+    }
+
     /// State, mode, alarms, steps and parts.
     pub fn context(&self) -> &Context {
         self.logic.context()
@@ -251,6 +261,7 @@ impl Controller {
         }
         context.end_scan();
         self.supervise_hand_motions(stood);
+        let was_producing = self.is_producing();
         self.advance_state(activity);
         self.change_over();
         match self.context().state {
@@ -259,9 +270,18 @@ impl Controller {
             _ if !self.connected => self.make_safe(false),
             _ if !self.commanded => self.make_safe(self.only_cleared),
             State::Clearing | State::Stopped => self.rest_undriven_outputs(),
+            _ if was_producing && self.is_producing() => {}
+            _ if self.context().setup.blueprint().rests_at_safe_values => {
+                self.rest_undriven_outputs()
+            }
             _ => {}
         }
         outcome
+    }
+
+    fn is_producing(&self) -> bool {
+        let context = self.context();
+        matches!(context.state, State::Execute | State::Completing) && context.mode != Mode::Manual
     }
 
     fn make_safe(&mut self, but_lamps: bool) {

@@ -10,6 +10,7 @@ mod force;
 mod image;
 mod jog;
 mod link_faults;
+mod located;
 mod machine;
 mod queue;
 mod realtime;
@@ -27,6 +28,7 @@ pub use image::{
 };
 pub use jog::JOG_LEASE;
 pub use link_faults::LinkFaults;
+pub use located::Located;
 pub use machine::{EventFeed, Machine, StartError};
 pub use queue::{Intent, Ticket};
 pub use realtime::{Realtime, monotonic, raise_priority, realtime_refusals};

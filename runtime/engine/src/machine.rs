@@ -199,6 +199,11 @@ impl Machine {
         Timing { overruns, wake: wake.percentiles(), execution: execution.percentiles() }
     }
 
+    /// What its program has left to the next; nothing until its scan has ended.
+    pub fn handed_over(&self) -> Vec<u8> {
+        self.0.flags.handed_over.get().cloned().unwrap_or_default()
+    }
+
     /// Puts the outputs safe and ends the scan. Tells whether the scan ended within `patience`.
     pub fn shut_down(&self, patience: Duration) -> bool {
         self.0.flags.shut_down.store(true, SeqCst);

@@ -1,8 +1,8 @@
 //! The scan thread's loop.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed, Ordering::SeqCst};
+use std::sync::{Arc, OnceLock};
 use std::time::Duration;
 
 use takt_core::runtime::{Refusal, TimedEvent};
@@ -39,6 +39,8 @@ pub(crate) struct Flags {
     pub(crate) drift: AtomicBool,
     pub(crate) backlog: AtomicBool,
     raised: AtomicU64,
+    /// Set when the scan has ended.
+    pub(crate) handed_over: OnceLock<Vec<u8>>,
 }
 
 impl Flags {
@@ -80,6 +82,7 @@ impl ScanLoop {
         }
         self.image.safe_switch.set(true);
         self.report();
+        let _ = self.flags.handed_over.set(self.controller.hand_over());
         self.flags.ended.store(true, SeqCst);
     }
 

@@ -4,11 +4,12 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use arrayvec::ArrayVec;
-use takt_core::runtime::{AlarmBits, Doubts, InputTable, Table};
+use takt_core::runtime::{AlarmBits, Doubts, InputTable, ProgramFault, Table};
 use takt_core::{Counts, Master, Mode, Setup, State, Verdict};
 
 use crate::controller::Controller;
 use crate::force::{Force, MOST_FORCES};
+use crate::located::Located;
 
 /// A snapshot of one scan.
 #[derive(Debug, Clone)]
@@ -68,6 +69,10 @@ pub struct Status {
     pub outputs: Table,
     /// The program's retained values.
     pub retained: Table,
+    /// Its variables that have addresses.
+    pub located: Located,
+    /// What `program-fault` is latched for.
+    pub fault: Option<ProgramFault>,
     /// Events that found no room on their way to the journal.
     pub dropped_events: u64,
 }
@@ -104,6 +109,8 @@ impl Status {
             inputs: controller.inputs().clone(),
             outputs: controller.outputs().clone(),
             retained: controller.retained().clone(),
+            located: Located::new(context.setup.blueprint()),
+            fault: None,
             dropped_events: 0,
         }
     }
@@ -145,6 +152,8 @@ impl Status {
         self.inputs.copy_from(controller.inputs());
         self.outputs.copy_from(controller.outputs());
         self.retained.copy_from(controller.retained());
+        self.located.update(controller.variables());
+        self.fault = context.alarms.fault();
         self.dropped_events = context.outbox.dropped();
     }
 }

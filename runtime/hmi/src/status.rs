@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use serde_json::{Map, Value, json};
 use takt_core::runtime::Table;
-use takt_core::{Alarm, Command, Field, Label, Master, Reaction, Verdict};
+use takt_core::{Alarm, Command, Field, Label, Master, Reaction, RuntimeAlarm, Verdict};
 use takt_engine::{Percentiles, Status};
 
 use crate::panel::Panel;
@@ -40,6 +40,14 @@ impl Panel {
         alarms.into_iter()
     }
 
+    /// A program's fault is told with its file and line.
+    pub(crate) fn alarm_text(&self, alarm: &Alarm, status: &Status) -> String {
+        match status.fault.filter(|_| alarm.label.number == RuntimeAlarm::ProgramFault as u16) {
+            Some(fault) => format!("{}. {}", self.blueprint.describe(&fault), alarm.label.doc),
+            None => alarm.label.doc.clone(),
+        }
+    }
+
     pub(crate) fn reason(&self, verdict: Option<Verdict>) -> Option<&str> {
         Label::numbered(&self.blueprint.reasons, verdict?.reason()?).map(|it| it.name.as_str())
     }
@@ -53,7 +61,7 @@ impl Panel {
             let label = &alarm.label;
             json!({
                 "name": label.name,
-                "text": label.doc,
+                "text": self.alarm_text(alarm, status),
                 "reaction": reaction_name(alarm.reaction),
                 "active": status.active_alarms.contains(label.number),
                 "acknowledged": !status.unacknowledged_alarms.contains(label.number),

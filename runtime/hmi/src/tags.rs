@@ -261,7 +261,7 @@ pub fn tags(blueprint: &Blueprint) -> Vec<Tag> {
         );
         tags.extend(field.jog.then_some(jog));
     }
-    let retained = blueprint.retained.iter().enumerate();
+    let retained = blueprint.retained.iter().enumerate().filter(|(_, field)| field.has_tag());
     tags.extend(
         retained.map(|(index, field)| {
             Tag::value("retained.", field, RETAINED, Source::Retained(index))

@@ -23,7 +23,7 @@ impl Panel {
             let number = alarm.label.number;
             let halts = alarm.reaction > Reaction::Warn && status.active_alarms.contains(number);
             if halts || status.first_out == Some(number) {
-                add("alarm", alarm.label.doc.clone());
+                add("alarm", self.alarm_text(alarm, status));
             }
         }
         for (device, link) in self.links(status).filter(|(_, it)| it.quality != Quality::Good) {

@@ -47,9 +47,8 @@ impl Diagnostic {
 
     /// In the form that every command prints.
     pub fn render(&self, sources: &Sources) -> takt_config::Diagnostic {
-        let place = format!("{}   {}", sources.describe(self.at), sources.quote(self.at).trim());
-        let mut rendered = takt_config::Diagnostic::new(&self.message);
-        rendered.detail = Some(place.trim_end().into());
+        let place = takt_config::Place::new(sources.describe(self.at), sources.quote(self.at));
+        let mut rendered = takt_config::Diagnostic::new(&self.message).at(place);
         rendered.is_warning = !self.is_error();
         rendered.help.clone_from(&self.help);
         rendered

@@ -13,6 +13,7 @@ mod lexer;
 pub mod limits;
 mod load;
 mod lower;
+pub mod machine;
 pub mod parser;
 mod runner;
 pub mod source;

@@ -69,6 +69,9 @@ pub(crate) fn describe(event: &Event, blueprint: &Blueprint) -> Option<Value> {
                 AlarmChange::Cleared => json!({ "event": "alarm-cleared", "alarm": label.name }),
             }
         }
+        Event::ProgramFault(fault) => {
+            json!({ "event": "program-fault", "text": blueprint.describe(fault) })
+        }
         Event::StepOverrun { step, budget } => {
             json!({ "event": "step-overrun", "step": name(&blueprint.steps, *step), "budget_s": budget.as_secs_f64() })
         }

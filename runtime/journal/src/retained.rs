@@ -2,6 +2,7 @@
 //!
 //! A change is synced at once, unless the value is running, like an hour meter. A running value
 //! rides on other commits, and gets one of its own when it comes to rest.
+//! Rationed values, which an IEC 61131-3 program may change at any rate, share a budget of commits.
 
 use std::time::Duration;
 
@@ -16,6 +17,10 @@ const CHANGES_TO_RUN: u32 = 8;
 const QUANTITY_RESTS_AFTER: Duration = Duration::from_millis(1200);
 /// A quantity that runs in bursts, as the hours of a motor do, stays running over such a pause.
 const PAUSE_BETWEEN_BURSTS: Duration = Duration::from_secs(60);
+/// Rationed values get a commit of their own so often in the long run.
+const RATION: Duration = Duration::from_secs(10);
+/// How far they may draw ahead of that: six commits.
+const RATION_IN_HAND: Duration = Duration::from_secs(50);
 
 struct Value {
     name: String,
@@ -23,6 +28,7 @@ struct Value {
     rests_after: Option<Duration>,
     longest_pause: Duration,
     linger: Duration,
+    is_rationed: bool,
     changed_at: Duration,
     quick_changes: u32,
     unstored: Option<OwnedValue>,
@@ -31,7 +37,11 @@ struct Value {
 }
 
 /// One scan's retained values. All times are machine times.
-pub(crate) struct RetainedValues(Vec<Value>);
+pub(crate) struct RetainedValues {
+    values: Vec<Value>,
+    /// The time up to which the ration is used.
+    ration_used: Duration,
+}
 
 impl RetainedValues {
     pub(crate) fn new(fields: &[Field], period: Duration) -> Self {
@@ -47,17 +57,18 @@ impl RetainedValues {
                 rests_after: (!field.locates_part).then_some(rests_after),
                 longest_pause,
                 linger: if is_state { Duration::ZERO } else { LINGER },
+                is_rationed: field.is_rationed,
                 changed_at: Duration::ZERO,
                 quick_changes: 0,
                 unstored: None,
                 due_at: Duration::ZERO,
             }
         };
-        Self(fields.iter().map(value).collect())
+        Self { values: fields.iter().map(value).collect(), ration_used: Duration::ZERO }
     }
 
     pub(crate) fn change(&mut self, index: usize, to: OwnedValue, at: Duration) {
-        let Some(value) = self.0.get_mut(index) else { return };
+        let Some(value) = self.values.get_mut(index) else { return };
         let pause = at.saturating_sub(value.changed_at);
         if value.rests_after.is_some_and(|rests_after| pause <= rests_after) {
             value.quick_changes = value.quick_changes.saturating_add(1);
@@ -74,16 +85,24 @@ impl RetainedValues {
 
     /// Whether any of them calls for a commit.
     pub(crate) fn are_due(&self, now: Duration) -> bool {
-        self.0.iter().any(|value| value.unstored.is_some() && now >= value.due_at)
+        let has_ration = now + RATION_IN_HAND >= self.ration_used;
+        let mut unstored = self.values.iter().filter(|value| value.unstored.is_some());
+        unstored.any(|value| now >= value.due_at && (has_ration || !value.is_rationed))
     }
 
     /// By name. Every commit takes them all, so that the store holds the values of one scan.
     pub(crate) fn unstored(&self) -> impl Iterator<Item = (&str, OwnedValue)> {
-        self.0.iter().filter_map(|value| Some((value.name.as_str(), value.unstored?)))
+        self.values.iter().filter_map(|value| Some((value.name.as_str(), value.unstored?)))
     }
 
     pub(crate) fn mark_stored(&mut self) {
-        self.0.iter_mut().for_each(|value| value.unstored = None);
+        let rationed =
+            self.values.iter().filter(|value| value.is_rationed && value.unstored.is_some());
+        if let Some(at) = rationed.map(|value| value.changed_at).max() {
+            // Commits that are made for other reasons run up no debt.
+            self.ration_used = self.ration_used.clamp(at, at + RATION_IN_HAND + RATION) + RATION;
+        }
+        self.values.iter_mut().for_each(|value| value.unstored = None);
     }
 }
 
@@ -105,6 +124,10 @@ mod tests {
     fn commits(kind: Kind, locates_part: bool, changes: impl Fn(u32) -> bool) -> Vec<u32> {
         let mut field = Field::new("value", "", kind, None).unwrap();
         field.locates_part = locates_part;
+        commits_of(field, changes)
+    }
+
+    fn commits_of(field: Field, changes: impl Fn(u32) -> bool) -> Vec<u32> {
         let mut values = RetainedValues::new(&[field], SCAN);
         let is_committed = |&scan: &u32| {
             let now = Duration::from_secs(100) + SCAN * scan;
@@ -133,6 +156,14 @@ mod tests {
         assert_eq!(commits(Kind::Count, false, |scan| scan % 3 == 0), every(6, 4));
         let mass = Kind::Quantity(Dimension::Mass);
         assert_eq!(commits(mass, false, |scan| scan % 200 == 0), every(200, 4));
+    }
+
+    #[test]
+    fn a_rationed_flag_that_keeps_changing_gets_six_commits_and_then_one_in_ten_seconds() {
+        let mut field = Field::new("value", "", Kind::Bool, None).unwrap();
+        field.is_rationed = true;
+        let commits = commits_of(field, |scan| scan % 10 == 0);
+        assert_eq!(commits, [0, 10, 20, 30, 40, 50, 1000, 2000, 3000, 4000, 5000]);
     }
 
     #[test]

@@ -58,6 +58,11 @@ impl Arguments<'_> {
         self.slots.get(index).copied().unwrap_or(Slot::MISSING)
     }
 
+    /// The memory, which begins with the data region.
+    pub fn data(&self) -> &[u8] {
+        self.memory
+    }
+
     /// How many there are.
     pub fn count(&self) -> usize {
         self.slots.len()

@@ -179,7 +179,7 @@ impl Point {
             announced_by: announced_by
                 .map(|name| name.text().map(String::from))
                 .collect::<Option<_>>()?,
-            name: point.key.into(),
+            name: field.map_or(point.key, |field| &field.name).into(),
             signal: signal.map(|(index, _)| index),
             location,
             encoding,

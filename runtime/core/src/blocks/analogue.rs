@@ -32,6 +32,11 @@ pub struct Filter {
 }
 
 impl Filter {
+    /// A filter that starts at `output`, if that is a number.
+    pub fn at(output: impl Scalar) -> Self {
+        Self { output: Some(output.to_si()).filter(|output| output.is_finite()) }
+    }
+
     /// Gives the output, which covers 63 % of a step in `time`. A value that is no number holds it.
     pub fn update<T: Scalar>(&mut self, value: T, time: Duration, elapsed: Duration) -> T {
         let input = value.to_si();

@@ -52,6 +52,11 @@ pub struct Hysteresis {
 }
 
 impl Hysteresis {
+    /// A switch that starts as `output`.
+    pub fn at(output: bool) -> Self {
+        Self { output }
+    }
+
     /// Comes on when `value` reaches `on`, and goes off when it reaches `off`. With `on` below `off`
     /// it switches as a heater does. Where the two are equal, or one is no number, it is off.
     pub fn update<T: Scalar>(&mut self, value: T, on: T, off: T) -> bool {

@@ -29,6 +29,8 @@ pub struct Memory {
     pub crashed: bool,
     /// The scan that this one replaces was Aborted.
     pub aborted: bool,
+    /// What the program that this one replaces has [handed over](crate::runtime::Logic::hand_over).
+    pub handed_over: Vec<u8>,
     /// The doubts, and what the master checks have covered.
     pub ledger: Ledger,
 }

@@ -24,5 +24,7 @@ crate::choice! {
         RepeatedReading = 208,
         /// The masters had not proved the measuring chain when the part was tested.
         NotProvedByMasters = 209,
+        /// The program started afresh after a halt, before the part was judged.
+        ProgramRestarted = 210,
     }
 }

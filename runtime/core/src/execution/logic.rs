@@ -18,6 +18,10 @@ pub trait Logic: Send {
     fn context_mut(&mut self) -> &mut Context;
     /// The retained values.
     fn retained(&self) -> &Table;
+    /// The bytes that its blueprint's [variables](crate::Blueprint::variables) lie in.
+    fn variables(&self) -> &[u8] {
+        &[]
+    }
     /// Puts a setup into effect.
     fn apply(&mut self, setup: Arc<Setup>);
     /// Before a scan: makes each good input invalid that the program's own type for it cannot hold.
@@ -33,6 +37,11 @@ pub trait Logic: Send {
     fn save(&self, out: &mut dyn Write) -> Result<(), SnapshotError>;
     /// Takes on what `save` wrote.
     fn restore(&mut self, saved: &[u8]) -> Result<(), SnapshotError>;
+    /// After its last scan: what the program that a reload puts in its place finds in
+    /// [`Memory::handed_over`](crate::runtime::Memory::handed_over).
+    fn hand_over(&self) -> Vec<u8> {
+        Vec::new()
+    }
 }
 
 /// Why a program's state cannot be saved or read back.

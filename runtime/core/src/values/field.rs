@@ -45,12 +45,16 @@ pub struct Field {
     /// see [`default_value`](Self::default_value).
     pub default: Option<f64>,
     exact_default: Option<Box<OwnedValue>>,
+    /// Other names by which an I/O map may call it. An IEC 61131-3 address comes first.
+    pub aliases: Vec<String>,
     /// An input that an I/O map may leave out.
     pub optional: bool,
     /// An output that an operator may drive in Manual mode.
     pub jog: bool,
     /// A retained value that says where a part is. A new twin is empty, so `--sim` starts without it.
     pub locates_part: bool,
+    /// A retained value whose changes get commits of their own only now and then, to spare the disk.
+    pub is_rationed: bool,
     /// An input that no verdict or motion waits on, so that an I/O map may read it seldom.
     pub slow: bool,
     /// An input that announces no reading, so that its change never waits for others to be read.
@@ -92,6 +96,8 @@ impl Field {
             unit,
             default: None,
             exact_default: None,
+            aliases: Vec::new(),
+            is_rationed: false,
             optional: false,
             jog: false,
             locates_part: false,

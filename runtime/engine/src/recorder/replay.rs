@@ -3,7 +3,7 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use takt_core::runtime::{Memory, Origin, Request, Signal, Table};
+use takt_core::runtime::{Memory, Origin, Request, Signal, Table, TimedEvent};
 use takt_core::{Blueprint, Draft, Field, OwnedValue, Setup, Value};
 
 use super::entry::{Asked, Values};
@@ -55,6 +55,15 @@ impl Recording {
     /// Gives `None` if every scan has the recorded outputs and state. The program runs on from the
     /// first snapshot, and is not set right by later ones.
     pub fn replay(&self, blueprint: &Arc<Blueprint>) -> Result<Option<Difference>, RecordingError> {
+        self.replay_with(blueprint, |_| ())
+    }
+
+    /// As [`replay`](Self::replay), and hands `watch` each event that the scans give this time.
+    pub fn replay_with(
+        &self,
+        blueprint: &Arc<Blueprint>,
+        mut watch: impl FnMut(TimedEvent),
+    ) -> Result<Option<Difference>, RecordingError> {
         let links = (self.inputs.len()..self.lost_after.len()).map(Some);
         let inputs = matched(&blueprint.inputs, &self.inputs).into_iter().chain(links).collect();
         let replay = Replay {
@@ -75,6 +84,7 @@ impl Recording {
                 time: frame.now,
                 what,
             });
+            std::iter::from_fn(|| controller.next_timed_event()).for_each(&mut watch);
             Ok(difference.is_none())
         })?;
         if scan == 0 {
@@ -197,7 +207,6 @@ impl Replay<'_> {
         };
         let request = frame.request.as_ref().map(|it| self.request(it)).transpose()?;
         controller.scan(tick, request.map(|it| (it, Origin::new("replay"))));
-        while controller.next_event().is_some() {}
 
         for ((field, now), recorded) in
             self.blueprint.outputs.iter().zip(controller.outputs().iter()).zip(&self.outputs)

@@ -1,0 +1,74 @@
+//! Which signals announce which readings, so that the drivers can keep the two in order.
+//!
+//! A signal that waits for a reading reaches the program later. So one that also acts on an output
+//! or an alarm by itself is only pointed out, and waits if the I/O map says so.
+
+use std::collections::HashMap;
+
+use takt_core::{Blueprint, Field, Kind};
+
+use super::declared::{Declared, Role};
+use super::dependence::Direction::{ToCauses, ToEffects};
+use super::dependence::{Link, Node, NodeKind, Nodes};
+use super::roles::Signals;
+
+/// Fills in the announcers of the blueprint's inputs.
+pub(super) fn find_announcers(
+    declared: &Declared<'_>,
+    signals: &Signals,
+    blueprint: &mut Blueprint,
+) {
+    let graph = &declared.dependence;
+    let nodes = |role| declared.with_role(role).filter_map(|variable| declared.node(variable));
+    let outputs =
+        signals.outputs.iter().zip(&blueprint.outputs).filter(|(_, field)| !field.is_lamp());
+    let actors: Nodes = outputs
+        .filter_map(|(it, _)| declared.node(it.piece.variable))
+        .chain(nodes(Role::Alarm))
+        .collect();
+    let acts_directly = graph.reach_by(Link::Data, actors.iter().copied(), ToCauses);
+
+    let judged =
+        graph.reach_by(Link::Data, nodes(Role::Measurement).chain([graph.verdicts()]), ToCauses);
+    let judging = graph.reach_by(Link::Control, judged, ToCauses);
+    let for_verdicts = graph.reach_by(Link::Data, judging, ToCauses);
+    let lead_to_verdicts = graph.reach(for_verdicts.iter().copied(), ToCauses);
+
+    let inputs: Vec<_> =
+        signals.inputs.iter().map(|signal| declared.node(signal.piece.variable)).collect();
+    let mut flags = HashMap::<Node, Vec<String>>::new();
+    for (node, field) in
+        inputs.iter().zip(&blueprint.inputs).filter(|(_, it)| it.kind == Kind::Bool)
+    {
+        node.iter().for_each(|&node| flags.entry(node).or_default().push(field.name.clone()));
+    }
+    let is_reading = |field: &Field| field.kind != Kind::Bool && !field.slow;
+    for (node, field) in inputs.iter().zip(&mut blueprint.inputs).filter(|(_, it)| is_reading(it)) {
+        let mut add = |signals: &Nodes, may_wait: &dyn Fn(Node) -> bool| {
+            for (&signal, names) in signals.iter().filter_map(|signal| flags.get_key_value(signal))
+            {
+                let list = if may_wait(signal) {
+                    &mut field.announcers
+                } else {
+                    &mut field.possible_announcers
+                };
+                list.extend_from_slice(names);
+            }
+        };
+        if node.is_some_and(|node| for_verdicts.contains(&node)) {
+            add(&lead_to_verdicts, &|signal| !acts_directly.contains(&signal));
+        } else {
+            let carries = graph.reach_by(Link::Data, *node, ToEffects);
+            let takes = carries.iter().copied().filter(|&it| graph.kind(it) == NodeKind::Statement);
+            let conditions = graph.reach_by(Link::Control, takes, ToCauses).into_iter();
+            let conditions = conditions.filter(|&it| graph.kind(it) == NodeKind::Condition);
+            add(&graph.reach_by(Link::Data, conditions, ToCauses), &|signal| {
+                graph
+                    .reach_where([signal], ToEffects, |next, _| !carries.contains(&next))
+                    .is_disjoint(&actors)
+            });
+        }
+        field.announcers.sort();
+        field.possible_announcers.sort();
+    }
+}
