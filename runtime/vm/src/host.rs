@@ -58,7 +58,7 @@ impl Arguments<'_> {
         self.slots.get(index).copied().unwrap_or(Slot::MISSING)
     }
 
-    /// The memory, which begins with the data region.
+    /// The whole memory, which begins with the data region.
     pub fn data(&self) -> &[u8] {
         self.memory
     }

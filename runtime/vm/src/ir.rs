@@ -6,16 +6,17 @@
 
 mod expression;
 mod native;
+mod operation;
 mod place;
-mod statement;
+mod tree;
 mod types;
 
-pub use expression::{
-    Argument, Binary, Comparison, Expression, ExpressionKind, RealFunction, Unary,
+pub use native::{Block, Ceiling, Counter, Dialect, Native, Notation};
+pub use operation::{Binary, Comparison, RealFunction, Unary};
+pub use tree::{
+    Argument, Arm, Branch, Call, Condition, Expression, ExpressionKind, Input, Label, Loop, Place,
+    Root, Statement, StatementKind, Step,
 };
-pub use native::{Block, Counter, Dialect, Native, Notation};
-pub use place::{Place, Root, Step};
-pub use statement::{Arm, Branch, Call, Condition, Input, Label, Loop, Statement, StatementKind};
 pub use types::Type;
 
 /// A whole program.

@@ -35,7 +35,16 @@ pub enum Block {
     /// RTC.
     Clock,
     /// CTU, CTD or CTUD, and the type of its count.
-    Counter(Counter, IntegerType),
+    Counter(Counter, IntegerType, Ceiling),
+}
+
+/// Where a counter stops counting up.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Ceiling {
+    /// At PV, as in OpenPLC v3 and v4 and Beremiz.
+    Preset,
+    /// At the greatest value of its type, as in the standard and CODESYS.
+    Greatest,
 }
 
 /// Which way a counter counts.

@@ -1,54 +1,6 @@
-//! Where a value is read or written.
+//! Making places, and looking into them.
 
-use super::{Expression, RoutineId, Type};
-
-/// A variable, or a part of one.
-#[derive(Debug, Clone)]
-pub struct Place {
-    /// What lies at the end of the path.
-    pub ty: Type,
-    /// Where the path starts.
-    pub root: Root,
-    /// Taken in order.
-    pub path: Vec<Step>,
-}
-
-/// Where a [`Place`]'s path starts.
-#[derive(Debug, Clone)]
-pub enum Root {
-    /// The start of the data region.
-    Data,
-    /// The start of the instance that the routine was called with.
-    Instance,
-    /// The start of the routine's frame.
-    Frame,
-    /// The frame of a routine that has just returned, until it is called again: where a
-    /// function's result and outputs are read.
-    FrameOf(RoutineId),
-    /// Where a pointer points. The bytes at the end of the path must lie in the variable that it
-    /// was taken from, or the access traps. A string only has to start there, and ends with it.
-    Pointer(Box<Expression>),
-}
-
-/// One step of a [`Place`]'s path.
-#[derive(Debug, Clone)]
-pub enum Step {
-    /// So many bytes on.
-    Member(u32),
-    /// `(index - low) * stride` bytes on. It traps unless `low <= index <= high`.
-    Index {
-        /// Of any integer type.
-        index: Expression,
-        /// The first index.
-        low: i64,
-        /// The last index.
-        high: i64,
-        /// The bytes from one element to the next.
-        stride: u32,
-    },
-    /// A bit of the integer that lies here, from 0. It is the last step, and gives a `Bool`.
-    Bit(u8),
-}
+use super::{Expression, Place, Root, Step, Type};
 
 impl Place {
     /// At `offset` from `root`.

@@ -3,7 +3,7 @@
 use takt_core::IntegerType;
 use takt_core::runtime::DataType;
 
-use crate::ir::{Block, Counter};
+use crate::ir::{Block, Ceiling, Counter};
 
 /// Who writes a member of a block.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -39,9 +39,9 @@ const NAMES: [(&str, Block); 12] = [
     ("RS", Block::ResetDominant),
     ("SEMA", Block::Semaphore),
     ("RTC", Block::Clock),
-    ("CTU", Block::Counter(Counter::Up, IntegerType::Int)),
-    ("CTD", Block::Counter(Counter::Down, IntegerType::Int)),
-    ("CTUD", Block::Counter(Counter::UpDown, IntegerType::Int)),
+    ("CTU", Block::Counter(Counter::Up, IntegerType::Int, Ceiling::Preset)),
+    ("CTD", Block::Counter(Counter::Down, IntegerType::Int, Ceiling::Preset)),
+    ("CTUD", Block::Counter(Counter::UpDown, IntegerType::Int, Ceiling::Preset)),
 ];
 
 impl Block {
@@ -57,10 +57,10 @@ impl Block {
             let (name, suffix) = name.rsplit_once('_')?;
             let is_suffix = |name: &str| name.eq_ignore_ascii_case(suffix);
             match plain(name)?.1 {
-                Self::Counter(counter, _) => {
+                Self::Counter(counter, _, ceiling) => {
                     let integer =
                         IntegerType::ALL.into_iter().find(|integer| is_suffix(integer.name()))?;
-                    Some(Self::Counter(counter, integer))
+                    Some(Self::Counter(counter, integer, ceiling))
                 }
                 timer @ (Self::OnDelay | Self::OffDelay | Self::Pulse) => {
                     (is_suffix("TIME") || is_suffix("LTIME")).then_some(timer)
@@ -70,14 +70,27 @@ impl Block {
         })
     }
 
+    /// The same block; if it is a counter, one that counts on past its preset.
+    pub fn counting_on(self) -> Self {
+        match self {
+            Self::Counter(counter, integer, _) => {
+                Self::Counter(counter, integer, Ceiling::Greatest)
+            }
+            other => other,
+        }
+    }
+
     /// Its name in the standard.
     pub fn name(self) -> String {
-        match self {
-            Self::Counter(counter, integer) if integer != IntegerType::Int => {
-                format!("{}_{}", Self::Counter(counter, IntegerType::Int).name(), integer.name())
-            }
-            _ => NAMES.iter().filter(|(_, block)| *block == self).map(|&(name, _)| name).collect(),
-        }
+        let (plain, suffix) = match self {
+            Self::Counter(counter, integer, _) => (
+                Self::Counter(counter, IntegerType::Int, Ceiling::Preset),
+                (integer != IntegerType::Int).then(|| integer.name()),
+            ),
+            other => (other, None),
+        };
+        let name = NAMES.iter().filter(|(_, block)| *block == plain).map(|&(name, _)| name);
+        name.chain(suffix).collect::<Vec<_>>().join("_")
     }
 
     /// Its variables, in the order in which they lie: inputs, outputs, and its own.
@@ -91,16 +104,16 @@ impl Block {
             Self::ResetDominant => ("S R1", "Q1", ""),
             Self::Semaphore => ("CLAIM RELEASE", "BUSY", ""),
             Self::Clock => ("IN PDT", "Q CDT", "PREV_IN OFFSET"),
-            Self::Counter(Counter::Up, _) => ("CU R PV", "Q CV", "PREV_CU"),
-            Self::Counter(Counter::Down, _) => ("CD LD PV", "Q CV", "PREV_CD"),
-            Self::Counter(Counter::UpDown, _) => ("CU CD R LD PV", "QU QD CV", "PREV_CU PREV_CD"),
+            Self::Counter(Counter::Up, ..) => ("CU R PV", "Q CV", "PREV_CU"),
+            Self::Counter(Counter::Down, ..) => ("CD LD PV", "Q CV", "PREV_CD"),
+            Self::Counter(Counter::UpDown, ..) => ("CU CD R LD PV", "QU QD CV", "PREV_CU PREV_CD"),
         };
         let member = |name, direction| {
             let data_type = match (name, self) {
                 ("PT" | "ET" | "START_TIME" | "OFFSET", _) => DataType::Time,
                 ("PDT" | "CDT", _) => DataType::DateAndTime,
                 ("STATE", _) => DataType::Integer(IntegerType::Sint),
-                ("PV" | "CV", Self::Counter(_, integer)) => DataType::Integer(integer),
+                ("PV" | "CV", Self::Counter(_, integer, _)) => DataType::Integer(integer),
                 _ => DataType::Bool,
             };
             let aliases =

@@ -1,10 +1,10 @@
 //! The standard function blocks. They behave as matiec's do, scan for scan: a timer never ends in
-//! the call that starts it, and a counter stops at its preset and at 0.
+//! the call that starts it, and a counter stops at 0.
 //!
 //! The offsets are those of the members in `library::block`.
 
 use crate::arithmetic;
-use crate::ir::{Block, Counter, Type};
+use crate::ir::{Block, Ceiling, Counter, Type};
 
 const TIMER_SIZE: usize = 48;
 const IN: usize = 0;
@@ -26,7 +26,7 @@ type Timer = [u8; TIMER_SIZE];
 pub fn size(block: Block) -> u32 {
     (match block {
         Block::OnDelay | Block::OffDelay | Block::Pulse | Block::Clock => TIMER_SIZE,
-        Block::Counter(counter, integer) => {
+        Block::Counter(counter, integer, _) => {
             let layout = CounterLayout::new(counter, integer.size());
             (layout.edges + layout.directions).next_multiple_of(integer.size())
         }
@@ -55,8 +55,8 @@ pub fn run(block: Block, memory: &mut [u8], now: i64) -> Option<()> {
             *output = (*reset == 0 && (*set != 0 || *output != 0)).into();
         }
         Block::Clock => clock(memory.first_chunk_mut()?, now),
-        Block::Counter(counter, integer) => {
-            count(counter, integer.into(), memory.get_mut(..size(block) as usize)?);
+        Block::Counter(counter, integer, ceiling) => {
+            count(counter, integer.into(), ceiling, memory.get_mut(..size(block) as usize)?);
         }
     }
     Some(())
@@ -175,7 +175,7 @@ impl CounterLayout {
     }
 }
 
-fn count(counter: Counter, ty: Type, instance: &mut [u8]) {
+fn count(counter: Counter, ty: Type, ceiling: Ceiling, instance: &mut [u8]) {
     let size = ty.size() as usize;
     let at = CounterLayout::new(counter, size);
     let number =
@@ -190,10 +190,11 @@ fn count(counter: Counter, ty: Type, instance: &mut [u8]) {
         [up, down].map(|way| way.is_some_and(|way| instance[at.directions + way] != 0));
     let pulses =
         [up, down].map(|way| way.is_some_and(|way| has_risen(instance, way, at.edges + way)));
+    let most = if ceiling == Ceiling::Preset { preset } else { ty.range().1 };
     let count = match pulses {
         _ if reset => 0,
         _ if load => preset,
-        [true, false] if count < preset => count + 1,
+        [true, false] if count < most => count + 1,
         [false, true] if count > 0 => count - 1,
         _ => count,
     };

@@ -6,7 +6,7 @@ use takt_vm::NoHost;
 use takt_vm::ir::*;
 use takt_vm::library::Direction;
 
-use crate::build::{load, module, routine};
+use crate::build::{assign, load, module, routine, run};
 
 const SCAN: i128 = 10_000_000;
 
@@ -14,7 +14,12 @@ const SCAN: i128 = 10_000_000;
 /// It runs on an instance at a fixed address, and on one that an index finds.
 #[track_caller]
 fn check(name: &str, rows: &[(&str, &str)]) {
-    let block = Block::named(name).unwrap();
+    check_block(Block::named(name).unwrap(), rows);
+}
+
+#[track_caller]
+fn check_block(block: Block, rows: &[(&str, &str)]) {
+    let name = block.name();
     let DataType::Struct(structure) = block.data_type() else { panic!("{name} is no structure") };
     let ty = Type::from(&block.data_type());
     let mut module = module(8 + 2 * ty.size() as usize, &[]);
@@ -120,6 +125,19 @@ fn counters_of_every_type() {
                                                        ("QU", "____##___##"),
                                                        ("QD", "________#__")]);
     }
+}
+
+#[test]
+fn a_counter_that_counts_on_stops_at_the_end_of_its_type() {
+    let counter = Block::named("CTU_SINT").unwrap().counting_on();
+    check_block(counter, &[("PV", "2"), ("CU", "#_#_#_#"), ("CV", "1122334"), ("Q", "__#####")]);
+
+    let (pulse, instance) =
+        (Place::data(0, Type::Bool), Place::data(0, (&counter.data_type()).into()));
+    let toggle = assign(&pulse, load(&pulse).unary(Unary::Not));
+    let scan = [toggle, StatementKind::Block(counter, instance).at(Position(0))];
+    let data = run(module(6, &[]), scan.iter().cycle().take(1000).cloned().collect()).unwrap();
+    assert_eq!(data[4], 127);
 }
 
 #[test]
