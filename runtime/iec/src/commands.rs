@@ -8,10 +8,11 @@ use takt_config::Diagnostics;
 
 use crate::compiled::Verdicts;
 use crate::diagnostic::Diagnostic;
+use crate::machine::TaktLibrary;
 use crate::source::Sources;
-use crate::syntax::Dialect;
+use crate::syntax::{Dialect, Project};
 use crate::trace::{self, Scans, TraceError};
-use crate::{Options, compile, load};
+use crate::{Options, Runner, compile, load};
 
 /// The verdicts on some files, ready to be printed.
 #[derive(Debug)]
@@ -31,8 +32,9 @@ pub enum RunError {
 
 /// Loads files and folders, and gives a verdict on every POU in them.
 pub fn check(paths: &[PathBuf], dialect: Option<Dialect>) -> Checked {
-    let project = load(paths, dialect);
-    let verdicts = crate::check(&project, &Options { dialect, ..Options::default() });
+    let (project, library, options) = with_library(paths, dialect);
+    let mut verdicts = crate::check(&project, &options);
+    verdicts.pous.retain(|pou| !library.has_added(&pou.name));
     Checked { sources: project.sources, verdicts }
 }
 
@@ -92,14 +94,14 @@ pub fn run(
     warn: impl FnOnce(Diagnostics),
     out: impl io::Write,
 ) -> Result<(), RunError> {
-    let project = load(paths, dialect);
-    let compiled = compile(&project, &Options { dialect, ..Options::default() });
+    let (project, library, options) = with_library(paths, dialect);
+    let compiled = compile(&project, &options);
     let compiled =
         compiled.map_err(|faults| RunError::Faults(rendered(&faults, &project.sources)))?;
     if !compiled.warnings.is_empty() {
         warn(rendered(&compiled.warnings, &project.sources));
     }
-    trace::run(&compiled, scans, watch, out).map_err(|error| {
+    trace::run(Runner::new(&compiled).with_library(library), scans, watch, out).map_err(|error| {
         let plain = takt_config::Diagnostic::new(&error);
         RunError::Faults(Diagnostics::from(match error {
             TraceError::Output(error) => return RunError::Output(error),
@@ -110,6 +112,13 @@ pub fn run(
             _ => plain,
         }))
     })
+}
+
+fn with_library(paths: &[PathBuf], dialect: Option<Dialect>) -> (Project, TaktLibrary, Options) {
+    let mut project = load(paths, dialect);
+    let library = TaktLibrary::add_to(&mut project, &[]);
+    let options = Options { dialect, host: library.host_names(), ..Options::default() };
+    (project, library, options)
 }
 
 fn rendered(diagnostics: &[Diagnostic], sources: &Sources) -> Diagnostics {

@@ -3,16 +3,18 @@
 use std::time::Duration;
 
 use takt_core::runtime::{DataType, LiteralError};
-use takt_vm::{Memory, NoHost};
+use takt_vm::Memory;
 
 use crate::compiled::Compiled;
 use crate::diagnostic::Diagnostic;
+use crate::machine::TaktLibrary;
 
 /// A project with its variables.
 #[derive(Debug, Clone)]
 pub struct Runner<'c> {
     compiled: &'c Compiled,
     memory: Memory,
+    library: TaktLibrary,
 }
 
 /// A variable, or a part of one, cannot be read or written.
@@ -29,14 +31,24 @@ pub enum AccessError {
 impl<'c> Runner<'c> {
     /// As at a cold start.
     pub fn new(compiled: &'c Compiled) -> Self {
-        Self { compiled, memory: compiled.program.memory() }
+        Self { compiled, memory: compiled.program.memory(), library: TaktLibrary::default() }
+    }
+
+    /// With the library that was added to the project. Its functions for parts need a machine, and trap.
+    pub fn with_library(self, library: TaktLibrary) -> Self {
+        Self { library, ..self }
+    }
+
+    /// The project that it runs.
+    pub fn compiled(&self) -> &'c Compiled {
+        self.compiled
     }
 
     /// Runs the tasks that are due when the clock shows `now`. A trap comes with its place.
     pub fn scan(&mut self, now: Duration) -> Result<(), Diagnostic> {
         let Compiled { program, scan, positions, .. } = self.compiled;
         let now = i64::try_from(now.as_nanos()).unwrap_or(i64::MAX);
-        (program.run(*scan, &mut self.memory, now, &mut NoHost)).map_err(|trap| {
+        (program.run(*scan, &mut self.memory, now, &mut &self.library)).map_err(|trap| {
             Diagnostic::error(positions.get(trap.position).unwrap_or_default(), trap.to_string())
         })
     }

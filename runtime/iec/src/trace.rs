@@ -62,17 +62,13 @@ pub enum RowFault {
 /// Runs a project from a cold start, and writes the variables that `watch` names. With none it
 /// writes those that the trace reads, or else the globals and the programs' own values.
 pub fn run(
-    compiled: &Compiled,
+    runner: Runner<'_>,
     scans: &Scans,
     watch: &[String],
     out: impl io::Write,
 ) -> Result<(), TraceError> {
-    let mut run = Run {
-        runner: Runner::new(compiled),
-        scans: 0,
-        columns: Vec::new(),
-        out: csv::Writer::from_writer(out),
-    };
+    let compiled = runner.compiled();
+    let mut run = Run { runner, scans: 0, columns: Vec::new(), out: csv::Writer::from_writer(out) };
     let watch: Vec<_> = watch.iter().flat_map(|list| columns::split(list)).collect();
     let outcome = match scans {
         Scans::Count(count) => run.counted(compiled, *count, &watch),

@@ -13,7 +13,7 @@ use super::dependence::{Dependence, Node};
 use super::marks::{Mark, Marks};
 use crate::compiled::{Compiled, Variable};
 use crate::diagnostic::Diagnostic;
-use crate::syntax::{self, Address, AddressSize, Area, Project};
+use crate::syntax::{self, Address, Area, Project};
 
 /// The most elementary values in one list, such as the inputs.
 pub(super) const MOST_VALUES: usize = 20_000;
@@ -404,21 +404,13 @@ pub(super) fn area(variable: &Variable) -> Option<Area> {
     variable.address.as_ref().map(|address| address.area)
 }
 
-/// The elements of a located array have the addresses that follow its first, eight bits to a byte.
+/// The elements of a located array have the addresses that follow its first, if they are of its size.
 fn address_of(first: &Address, offset: usize, element: &DataType) -> Option<Address> {
-    let (mut address, size) = (first.clone(), element.size().max(1));
-    let steps = u32::try_from(offset / size).ok()?;
-    match (first.size, &mut address.path[..]) {
-        (_, []) => return None,
-        _ if offset == 0 => {}
-        (AddressSize::Bit, [.., byte, bit]) if *element == DataType::Bool => {
-            let bits = bit.checked_add(steps)?;
-            (*byte, *bit) = (byte.checked_add(bits / 8)?, bits % 8);
-        }
-        (other, [.., last]) if other.bits() as usize == 8 * size => {
-            *last = last.checked_add(steps)?
-        }
-        _ => return None,
+    let mut address = first.clone();
+    let last = address.path.last_mut()?;
+    if offset > 0 {
+        let size = Some(element.size()).filter(|size| first.size.bits() as usize == 8 * size)?;
+        *last = last.checked_add(u32::try_from(offset / size).ok()?)?;
     }
     Some(address)
 }

@@ -35,14 +35,16 @@ impl Host for ScanHost<'_> {
 /// In the programs marked `checks`.
 pub(super) struct CheckHost<'a> {
     pub library: &'a TaktLibrary,
-    /// Why a formula has refused its inputs.
+    /// The formula that has refused its inputs, and why.
     pub refusal: Option<String>,
 }
 
 impl Host for CheckHost<'_> {
     fn call(&mut self, function: u32, arguments: &mut Arguments<'_>) -> Result<(), Cause> {
         self.library.calculate(function, arguments).map_err(|refusal| {
-            self.refusal = refusal;
+            self.refusal = refusal
+                .zip(self.library.functions.get(function as usize))
+                .map(|(cause, (name, _))| format!("{name}: {cause}"));
             Cause::Host { function }
         })
     }

@@ -222,7 +222,11 @@ impl Io {
                 // Or a cause that still stands at a Start would let it on for one scan.
                 Driven::ByTasks => driving.tasks && !driving.halts,
                 Driven::AtWork => is_automatic && is_reset && (driving.tasks || driving.is_busy),
-                Driven::AlsoAtRest => is_automatic && is_reset,
+                Driven::AlsoAtRest => {
+                    is_automatic
+                        && is_reset
+                        && (context.state != State::Stopping || driving.is_busy)
+                }
                 Driven::AsLamp => driving.always,
             };
             if is_driven && outputs.set(index, cell.get(data)).is_err() {

@@ -68,14 +68,14 @@ pub(super) const VERDICTS: [&str; 4] = ["TAKT_ENTER", "TAKT_MEASURE", "TAKT_JUDG
 pub struct TaktLibrary {
     /// The POUs that the runtime carries out, by the host's numbers.
     pub(super) functions: Vec<(String, Function)>,
-    /// The first POU that was added, as an index into the project's.
-    first_pou: usize,
+    /// The names of all the POUs that were added.
+    added: Vec<String>,
 }
 
 impl TaktLibrary {
     /// Adds what `project` names and does not declare itself.
     pub fn add_to(project: &mut Project, formulas: &[Formula]) -> Self {
-        let mut library = Self { functions: Vec::new(), first_pou: project.pous.len() };
+        let mut library = Self::default();
         let mut named: HashSet<_> =
             project.sources.files().flat_map(|(_, file)| takt_words(&file.text)).collect();
         if named.is_empty() {
@@ -107,6 +107,7 @@ impl TaktLibrary {
             library.functions.extend(
                 function.or(Function::named(&pou.name.text)).map(|it| (pou.name.key(), it)),
             );
+            library.added.push(pou.name.text.clone());
             project.pous.push(pou);
         }
         library
@@ -117,9 +118,9 @@ impl TaktLibrary {
         self.functions.iter().map(|(name, _)| name.clone()).collect()
     }
 
-    /// How many of the project's POUs are its own. The library's follow them.
-    pub fn own_pous(&self) -> usize {
-        self.first_pou
+    /// Whether the POU of this name is the library's.
+    pub fn has_added(&self, name: &str) -> bool {
+        self.added.iter().any(|added| added == name)
     }
 
     pub(super) fn function(&self, number: u32) -> Option<&Function> {

@@ -261,11 +261,7 @@ impl Behaviour for Program {
         self.settings.check_types(draft, checks);
         if let Err((trap, refusal)) = self.take_on(draft, &mut memory) {
             let place = self.place_of(trap.position.0).unwrap_or_default();
-            refuse(
-                checks,
-                "checks",
-                format!("{place}: {}", refusal.unwrap_or_else(|| trap.to_string())),
-            );
+            refuse(checks, "checks", refusal.unwrap_or_else(|| format!("{place}: {trap}")));
         }
         self.settings.check_limits(memory.data(), checks);
         self.steps.schedule(memory.data(), &draft.blueprint.steps, checks)

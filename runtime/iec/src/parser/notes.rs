@@ -12,16 +12,12 @@ impl Parser<'_> {
         let (start, row_before) = (before.map_or(0, |t| t.trivia_before), before.map(|t| t.row));
         let (first_row, first_trivia) = (self.tokens[first].row, self.tokens[first].trivia_before);
         let (last_row, last_trivia) = (self.previous().row, self.previous().trivia_before);
-        let next_shares_line = self.peek().row == last_row && self.peek().is_word();
         let end = self.peek().trivia_before;
 
         let mut notes = Notes::default();
         let (mut above, mut beside) = (Vec::<Trivia<'_>>::new(), None);
         for (index, slot) in self.trivia.iter_mut().enumerate().take(end).skip(start) {
-            let belongs = |trivia: &mut Trivia<'_>| {
-                let leads_next = trivia.kind == TriviaKind::Pragma && next_shares_line;
-                index < last_trivia || (trivia.row == last_row && !leads_next)
-            };
+            let belongs = |trivia: &mut Trivia<'_>| index < last_trivia || trivia.row == last_row;
             let Some(trivia) = slot.take_if(belongs) else { continue };
             match trivia.kind {
                 TriviaKind::Pragma => {

@@ -32,7 +32,7 @@ fn each_declaration_has_the_pragmas_and_the_comment_that_stand_by_it() {
     let above = (vec!["two"], "Above, in two lines");
     assert_eq!(
         notes,
-        [(vec!["one"], "Beside"), above.clone(), above, (vec![], ""), (vec!["three", "four"], "")]
+        [(vec!["one"], "Beside"), above.clone(), above, (vec!["three"], ""), (vec!["four"], "")]
     );
     assert_eq!(project.types[0].notes.attribute("X"), Some("{;}"));
     let TypeKind::Enum { values, .. } = &project.types[0].ty.kind else { panic!() };
