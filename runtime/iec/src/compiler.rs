@@ -6,6 +6,7 @@
 mod addresses;
 mod callees;
 mod calls;
+mod characters;
 mod conversions;
 mod expressions;
 mod for_loop;
@@ -26,6 +27,7 @@ mod recursion;
 mod report;
 mod routines;
 mod schedule;
+mod short_circuit;
 mod standard;
 mod state;
 mod statements;

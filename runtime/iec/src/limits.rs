@@ -16,10 +16,14 @@ pub const MAX_EXPRESSION_DEPTH: usize = 256;
 pub const MAX_NAME_LENGTH: usize = 255;
 /// Errors that are reported for one declaration.
 pub const MAX_ERRORS: usize = 100;
+/// Errors that the compiler reports for a whole program, and as many warnings.
+pub const MAX_REPORTED: usize = 1000;
 /// Bytes of variables, in one type and in all. The rest of the VM's memory is for its own values.
 pub const MAX_DATA_BYTES: usize = 15 << 20;
 /// Variables, with those of every instance. An array or a structure of values counts as one.
 pub const MAX_VARIABLES: usize = 500_000;
+/// Tasks, and instances of programs.
+pub const MAX_PROGRAMS: usize = 1000;
 /// Dimensions of an array.
 pub const MAX_DIMENSIONS: usize = 8;
 /// Characters in a string.

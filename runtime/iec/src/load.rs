@@ -1,6 +1,7 @@
 //! Files and folders to a [`Project`].
 
 mod encoding;
+mod split;
 mod twincat;
 
 use std::collections::HashSet;
@@ -95,6 +96,7 @@ impl Loader {
     fn finish(mut self) -> Project {
         let dialect = self.dialect.or(self.project.written_in).unwrap_or_default();
         import::complete(&mut self.project);
+        split::complete(&mut self.project);
         lower::project(&mut self.project, self.drafts, dialect);
         self.project
     }
@@ -188,7 +190,12 @@ impl Loader {
             Some(FileKind::PlcOpen) => plcopen::add(&text, file, project, drafts),
             Some(FileKind::EditorProject) => editor_v4::add_project(&text, file, project, drafts),
             Some(FileKind::EditorPou) => editor_v4::add_pou(&text, file, project, drafts),
-            Some(FileKind::Text) | None => parser::file(&text, Position::start_of(file), project),
+            Some(FileKind::Text) | None => {
+                if is_from_openplc(&text) {
+                    project.written_in = Some(Dialect::Matiec);
+                }
+                parser::file(&text, Position::start_of(file), project);
+            }
         }
     }
 
@@ -223,6 +230,11 @@ impl Loader {
         let at = Position::of_file(self.project.sources.add_file(path, ""));
         self.project.diagnostics.push(Diagnostic::error(at, cause));
     }
+}
+
+/// OpenPLC Editor v3 and Beremiz append C files to their ST, and name a drawing's wires so.
+fn is_from_openplc(text: &str) -> bool {
+    ["\n(*DBG:", "\n(*FILE:", "\n    _TMP_"].iter().any(|mark| text.contains(mark))
 }
 
 fn read_bytes(path: &Path) -> std::io::Result<Vec<u8>> {

@@ -120,6 +120,13 @@ impl Sources {
         self.files.get(file.0 as usize).map_or("", |file| &file.text)
     }
 
+    /// Whether one of `words` stands anywhere in the files, in any case.
+    pub fn mention(&self, words: &[&str]) -> bool {
+        let is_between = |byte: &u8| !byte.is_ascii_alphanumeric() && *byte != b'_';
+        let mut all = self.files.iter().flat_map(|file| file.text.as_bytes().split(is_between));
+        all.any(|found| words.iter().any(|word| found.eq_ignore_ascii_case(word.as_bytes())))
+    }
+
     /// The element that a position names.
     pub fn element(&self, at: Position) -> Option<&Element> {
         self.elements.get(at.element?.0 as usize)

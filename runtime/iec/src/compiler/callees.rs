@@ -336,12 +336,19 @@ pub fn counted(inputs: usize) -> String {
     format!("{inputs} input{}", if inputs == 1 { "" } else { "s" })
 }
 
-/// Also by CODESYS's names for those of WSTRING and LTIME.
+/// Also by the names that it has for WSTRING, and for the long times and dates.
 fn standard_named(name: &Name) -> Option<Function> {
     match name.key().as_str() {
         key @ ("WLEN" | "WLEFT" | "WRIGHT" | "WMID" | "WCONCAT" | "WINSERT" | "WDELETE"
         | "WREPLACE" | "WFIND" | "LTIME") => Function::named(&key[1..]),
-        key => Function::named(key),
+        key => {
+            let long_types = ["LDATE", "LTOD", "LDT"];
+            let words: Vec<_> = key
+                .split('_')
+                .map(|word| if long_types.contains(&word) { &word[1..] } else { word })
+                .collect();
+            Function::named(&words.join("_"))
+        }
     }
 }
 

@@ -8,6 +8,7 @@ use super::places::open_bounds;
 use super::state::{CallSite, Checked, Compiler, Mode, Stop, all};
 use super::types::{Home, Member, PouId, Record, RecordKind, Shape, Type};
 use super::value::{Called, Location, ReadOnly, Typed, Value};
+use super::variables::is_constant;
 use crate::source::Position;
 use crate::syntax::{Argument, Call, Dialect, Expression, Section, UnaryOperator};
 
@@ -158,7 +159,7 @@ impl<'p> Compiler<'p> {
             }]);
         }
         let is_only_read =
-            member.variable.is_some_and(|id| self.variables[id.0].syntax.is_constant);
+            member.variable.is_some_and(|id| is_constant(self.variables[id.0].syntax));
         let operand = self.operand(value, Some(&member.ty))?;
         let variable = self.referred(operand, &member.ty, is_only_read, value.at)?;
         let (pointer, bounds): (_, Vec<_>) = match (&member.ty.shape, &variable.ty.shape) {

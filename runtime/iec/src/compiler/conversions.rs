@@ -121,7 +121,7 @@ impl<'p> Compiler<'p> {
             value => return Err(self.mismatch(&value, to, at)),
         };
         if machine.is_text() {
-            if matches!(&code.kind, ir::ExpressionKind::Literal(bytes) if bytes.len() >= to.data.size() - to.data.alignment() + 1)
+            if matches!(&code.kind, ir::ExpressionKind::Literal(bytes) if bytes.len() > to.data.size() - to.data.alignment())
             {
                 self.report(Diagnostic::warning(
                     at,
@@ -134,15 +134,17 @@ impl<'p> Compiler<'p> {
             return Ok(code.in_range(low.into(), high.into()).convert(machine));
         }
         if may_lose(&from, to) && code.as_real().is_none() {
+            let message = format!("{to} cannot hold every value of {from}");
             let help = format!(
                 "convert it, if that is meant: `{}_TO_{}(...)`",
                 plain_name(&from),
                 plain_name(to)
             );
-            self.report(
-                Diagnostic::warning(at, format!("{to} cannot hold every value of {from}"))
-                    .help(help),
-            );
+            // A wire has no declared type that its author could change.
+            if is_cut(&from, to) && at.element.is_none() {
+                return Err(self.error_with_help(at, message, help));
+            }
+            self.report(Diagnostic::warning(at, message).help(help));
         }
         Ok(if machine.is_scalar() { code.convert(machine) } else { code })
     }
@@ -180,6 +182,13 @@ fn is_implicit(from: &Type, to: &Type) -> bool {
         _ if to.machine().is_text() => to.machine().accepts(from.machine()),
         _ => from.is_same(to),
     }
+}
+
+/// Whether an integer would lose bytes. Code for 64-bit hosts keeps sizes and addresses in ULINT and
+/// LWORD, where those of Takt are far smaller.
+fn is_cut(from: &Type, to: &Type) -> bool {
+    from.integer()
+        .is_some_and(|own| own.size() > to.data.size() && (own.is_signed() || own.size() < 8))
 }
 
 /// A bit string has no sign to lose.

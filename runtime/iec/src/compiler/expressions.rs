@@ -59,9 +59,10 @@ impl<'p> Compiler<'p> {
     ) -> Checked<Operand> {
         // A constant's expression is compiled within the one that first names it.
         if self.spent.expression_depth >= 3 * MAX_EXPRESSION_DEPTH {
-            return Err(
-                self.error(expression.at, "the expression and the constants in it nest too deeply")
-            );
+            return Err(self.past_limit(
+                expression.at,
+                "the expression and the constants in it nest too deeply".into(),
+            ));
         }
         self.spent.expression_depth += 1;
         let operand = self.by_kind(expression, hint);

@@ -6,7 +6,7 @@ use super::report::{Report, UnitId};
 use super::state::{Compiler, DeclaredType, EnumSource, Global, Lazy, Mode, Pou, Scope};
 use super::types::PouId;
 use crate::diagnostic::Diagnostic;
-use crate::syntax::{self, Dialect, Name, Project, TypeKind, TypeSpec};
+use crate::syntax::{self, Dialect, Name, Project, Section, TypeKind, TypeSpec};
 
 impl<'p> Compiler<'p> {
     /// Its scope is that of the project as a whole.
@@ -14,14 +14,11 @@ impl<'p> Compiler<'p> {
         let mut report = Report::default();
         let unit = report.add_unit("", &[]);
         let dialect = dialect.or(project.written_in);
-        let is_enable_out = |word: &[u8]| word.eq_ignore_ascii_case(b"ENO");
-        let mut texts = project.sources.files().map(|(_, file)| file.text.as_bytes());
         let mut compiler = Self {
             project,
             dialect: dialect.unwrap_or_default(),
             is_dialect_assumed: dialect.is_none(),
-            mentions_enable_out: texts
-                .any(|text| text.split(|byte| !byte.is_ascii_alphanumeric()).any(is_enable_out)),
+            mentions_enable_out: project.sources.mention(&["ENO"]),
             host,
             names: Default::default(),
             report,
@@ -68,6 +65,19 @@ impl<'p> Compiler<'p> {
             let first = *by_name.entry(declared.name.key()).or_insert(variable);
             if first == variable {
                 variables.push(variable);
+                // A program's own globals are there for its blocks too.
+                if declared.section == Section::Global {
+                    self.names
+                        .globals
+                        .entry(declared.name.key())
+                        .or_default()
+                        .push(self.globals.len());
+                    self.globals.push(Global {
+                        variable,
+                        list: &syntax.name,
+                        is_qualified_only: false,
+                    });
+                }
                 self.enter_enum(&declared.ty, EnumSource::Variable(variable));
             } else {
                 self.declared_twice(

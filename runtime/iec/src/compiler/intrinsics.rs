@@ -1,12 +1,15 @@
 //! What is written as a call but is no function: the operators, and those that take a variable.
 
+use takt_core::IntegerType;
+use takt_core::runtime::DataType;
 use takt_vm::ir;
 use takt_vm::library::{Class, Parameter, Signature, Takes};
 
+use super::characters::conversion_named;
 use super::operators::is_comparison;
 use super::places::open_bounds;
 use super::state::{Checked, Compiler, Mode, Stop, all};
-use super::types::{DINT, Shape, Type};
+use super::types::{DINT, LREAL, Shape, Type};
 use super::value::{Called, Operand, Typed, Value};
 use crate::source::Position;
 use crate::syntax::{
@@ -20,11 +23,17 @@ pub enum Intrinsic {
     Address,
     Size,
     IsValidReference,
+    /// A conversion from or to a character.
+    Character,
     /// 0 for the low bound, 1 for the high one.
     Bound(usize),
+    /// OpenPLC v4's `TIME_TO_MS` and its like, with the nanoseconds in the unit.
+    TimeIn(i64),
 }
 
-const NAMES: [(&str, Intrinsic); 22] = [
+const SECOND: i64 = 1_000_000_000;
+
+const NAMES: [(&str, Intrinsic); 26] = [
     ("ADD", Intrinsic::Operator(BinaryOperator::Add)),
     ("SUB", Intrinsic::Operator(BinaryOperator::Subtract)),
     ("MUL", Intrinsic::Operator(BinaryOperator::Multiply)),
@@ -47,11 +56,16 @@ const NAMES: [(&str, Intrinsic); 22] = [
     ("__ISVALIDREF", Intrinsic::IsValidReference),
     ("LOWER_BOUND", Intrinsic::Bound(0)),
     ("UPPER_BOUND", Intrinsic::Bound(1)),
+    ("TIME_TO_S", Intrinsic::TimeIn(SECOND)),
+    ("TIME_TO_MS", Intrinsic::TimeIn(1_000_000)),
+    ("TIME_TO_US", Intrinsic::TimeIn(1000)),
+    ("TIME_TO_NS", Intrinsic::TimeIn(1)),
 ];
 
 impl Intrinsic {
     pub fn named(name: &Name) -> Option<Self> {
-        NAMES.iter().find(|(own, _)| name.is(own)).map(|&(_, intrinsic)| intrinsic)
+        let listed = NAMES.iter().find(|(own, _)| name.is(own)).map(|&(_, intrinsic)| intrinsic);
+        listed.or_else(|| conversion_named(&name.key()).map(|_| Self::Character))
     }
 
     pub fn names() -> impl Iterator<Item = &'static str> {
@@ -105,6 +119,17 @@ impl<'p> Compiler<'p> {
                             .error(first.at, format!("`{name}` takes a reference, not {other}")));
                     }
                 }
+            }
+            Intrinsic::TimeIn(unit) => {
+                let ty = if unit == SECOND { LREAL.into() } else { Type::from(IntegerType::Lint) };
+                let count = self.passed(first, &DataType::Time.into())?.convert(ty.machine());
+                let unit =
+                    ir::Expression::integer(ir::Type::I64, unit.into()).convert(ty.machine());
+                Typed { ty, code: count.binary(ir::Binary::Divide, unit) }.into()
+            }
+            Intrinsic::Character => {
+                let types = conversion_named(&name.key()).ok_or(Stop::Reported)?;
+                self.character_conversion(types, first, at)?
             }
             Intrinsic::Bound(side) => self.array_bound(first, inputs[1], side)?,
         }))

@@ -9,7 +9,7 @@ use super::frame::Frame;
 use super::records::RecordBuilder;
 use super::state::{Checked, Compiler, Job, Layout, Mode, Scope, Stop};
 use super::types::{Home, Member, PouId, Prototype, RecordKind, VariableId, stored};
-use super::variables::fixed_address;
+use super::variables::{fixed_address, section_of};
 use crate::diagnostic::has_errors;
 use crate::source::Position;
 use crate::syntax::{self, PouKind, Section};
@@ -119,7 +119,7 @@ impl<'p> Compiler<'p> {
         frame: &mut Frame,
     ) -> Checked<bool> {
         let variable = self.variables[id.0].syntax;
-        let (name, section) = (&variable.name, variable.section);
+        let (name, section) = (&variable.name, section_of(variable));
         let resolved = self.resolved(id, name.at)?;
         let data = stored(&resolved.ty, section);
         // Actions share their POU's temporaries, but each has a frame of its own.

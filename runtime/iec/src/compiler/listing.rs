@@ -3,8 +3,10 @@
 use std::collections::{HashMap, HashSet};
 
 use super::programs::Plan;
+use super::report::UnitId;
 use super::state::{Compiler, Lazy};
 use super::types::{Home, Member, RecordKind, Shape, Type, VariableId};
+use super::variables::is_constant;
 use crate::compiled::{Instance, Variable};
 use crate::source::Position;
 use crate::syntax::{Address, Notes, PouKind, Section};
@@ -55,11 +57,7 @@ impl Listing {
 
 impl<'p> Compiler<'p> {
     /// `is_listed` tells which POUs and globals belong to the program.
-    pub fn listing(
-        &self,
-        plan: &Plan<'p>,
-        is_listed: &dyn Fn(super::report::UnitId) -> bool,
-    ) -> Listing {
+    pub fn listing(&self, plan: &Plan<'p>, is_listed: &dyn Fn(UnitId) -> bool) -> Listing {
         let (mut listing, mut global_paths) = (Listing::default(), HashMap::new());
         for global in
             self.globals.iter().filter(|global| is_listed(self.variables[global.variable.0].unit))
@@ -146,8 +144,7 @@ impl<'p> Compiler<'p> {
         Traits {
             address: syntax.address.as_ref().or(outer.address),
             is_retained: outer.is_retained || syntax.is_retained,
-            is_constant: outer.is_constant
-                || (syntax.is_constant && syntax.section != Section::Input),
+            is_constant: outer.is_constant || is_constant(syntax),
             is_generated: outer.is_generated || syntax.is_generated,
             notes: Some(&syntax.notes),
             at: syntax.name.at,
@@ -243,7 +240,9 @@ impl<'p> Compiler<'p> {
         traits: Traits,
     ) {
         let offset = match (member.home, member.section) {
-            (Home::Frame(_), _) | (_, Section::InOut | Section::Temporary) => return,
+            (Home::Frame(_), _) | (_, Section::InOut | Section::Temporary | Section::Global) => {
+                return;
+            }
             (Home::Within(offset), _) => start + offset,
             (Home::Data(offset), _) => offset,
         };

@@ -6,6 +6,7 @@ use takt_vm::ir;
 use super::state::{Checked, Compiler, EnumSource, Mode, Stop};
 use super::types::{Home, PouId, Shape, Type, VariableId};
 use super::value::{Location, Operand, ReadOnly, Typed, Value};
+use super::variables::{is_constant, section_of};
 use crate::source::Position;
 use crate::syntax::{Expression, ExpressionKind, Name, PouKind, Section};
 
@@ -166,15 +167,14 @@ impl<'p> Compiler<'p> {
             home,
             ir::Place::instance(0, ir::Type::NOTHING),
             &resolved.ty,
-            syntax.section,
+            section_of(syntax),
         );
-        // `VAR_INPUT CONSTANT` is a parameter that the caller sets.
-        let is_constant = syntax.is_constant && syntax.section != Section::Input;
+        let is_constant = is_constant(syntax);
         location.read_only = is_constant.then_some(ReadOnly::Constant);
         let is_known =
             (is_constant || self.scope.mode == Mode::Initial) && resolved.computed.is_empty();
         location.known =
-            (is_known && syntax.section != Section::InOut).then(|| (resolved.image.clone(), 0));
+            (is_known && section_of(syntax) != Section::InOut).then(|| (resolved.image.clone(), 0));
         Ok(location)
     }
 
@@ -195,10 +195,15 @@ impl<'p> Compiler<'p> {
         member: &Name,
         hint: Option<&Type>,
     ) -> Checked<Option<Operand>> {
-        let Some(first) = self.without_namespace(base).filter(|first| !self.is_variable(first))
-        else {
+        let Some(first) = self.without_namespace(base) else { return Ok(None) };
+        // In `state : State`, `State.Idle` is still the enum's value.
+        let own_type = self.names.types.get(&first.key()).map(|&index| EnumSource::Type(index));
+        if own_type.is_some_and(|own| self.enums_with(member).contains(&own)) {
+            return self.named_value(first, member).map(Some);
+        }
+        if self.is_variable(first) {
             return Ok(None);
-        };
+        }
         let mut namesakes = self
             .names
             .globals

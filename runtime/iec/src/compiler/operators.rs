@@ -107,6 +107,7 @@ impl<'p> Compiler<'p> {
             if keeps_hint { hint } else { beside.or(hint) },
         );
         let (first, second) = (first?, second?);
+        let operator = self.skipping(operator, &first, &second, at);
         self.combine(operator, if is_swapped { [second, first] } else { [first, second] }, hint, at)
     }
 

@@ -11,6 +11,7 @@ use super::types::{PouId, Prototype, Type};
 use super::walk::each_statement;
 use crate::compiled::Task;
 use crate::diagnostic::Diagnostic;
+use crate::limits::MAX_PROGRAMS;
 use crate::source::Position;
 use crate::syntax::{self, Argument, ExpressionKind, Name, Notes, PouKind, StatementKind};
 
@@ -65,7 +66,14 @@ impl<'p> Compiler<'p> {
         let is_apart = |name: &Name| apart.iter().any(|own| name.is(own));
         match &self.project.configurations[..] {
             [] => {
-                for pou in self.main_programs(&is_apart) {
+                let programs = self.main_programs(&is_apart);
+                if let Some(pou) = programs.get(MAX_PROGRAMS) {
+                    self.error(
+                        self.pous[pou.0].syntax.name.at,
+                        format!("there are more than {MAX_PROGRAMS} programs"),
+                    );
+                }
+                for pou in programs.into_iter().take(MAX_PROGRAMS) {
                     let task = plan.free_running(self.pous[pou.0].syntax.name.at);
                     self.add_unconfigured(&mut plan, pou, Some(task));
                 }
@@ -174,6 +182,15 @@ impl<'p> Compiler<'p> {
         is_apart: &dyn Fn(&Name) -> bool,
     ) {
         let first_task = plan.tasks.len();
+        if (first_task + resource.tasks.len()).max(plan.programs.len() + resource.programs.len())
+            > MAX_PROGRAMS
+        {
+            self.error(
+                resource.name.at,
+                format!("there are more than {MAX_PROGRAMS} tasks or programs"),
+            );
+            return;
+        }
         for (index, task) in resource.tasks.iter().enumerate() {
             if let Some(first) =
                 resource.tasks[..index].iter().find(|first| first.name.is(&task.name.text))

@@ -5,7 +5,7 @@
 use std::collections::{BTreeMap, VecDeque};
 
 use crate::diagnostic::{Diagnostic, has_errors};
-use crate::limits::MAX_ERRORS;
+use crate::limits::{MAX_ERRORS, MAX_REPORTED};
 use crate::source::Position;
 
 /// A POU, a type, a global, a list of globals, or the configuration.
@@ -119,8 +119,15 @@ impl Report {
     }
 }
 
+/// In the order of the text, each once.
 pub fn in_order(mut diagnostics: Vec<Diagnostic>) -> Vec<Diagnostic> {
     diagnostics.sort();
     diagnostics.dedup();
+    let (mut errors, mut warnings) = (0, 0);
+    diagnostics.retain(|diagnostic| {
+        let count = if diagnostic.is_error() { &mut errors } else { &mut warnings };
+        *count += 1;
+        *count <= MAX_REPORTED
+    });
     diagnostics
 }

@@ -80,8 +80,8 @@ impl<'p> Compiler<'p> {
         let working = common.as_ref().map(|common| covering(common, &sharing));
 
         let arguments = all(values.into_iter().zip(takes).map(|((value, at), takes)| {
-            match (takes, &working) {
-                (Takes::Exactly(data), _) => self.argument(value, &data.into(), at),
+            match (&takes, &working) {
+                (Takes::Exactly(data), _) => self.argument(value, &data.clone().into(), at),
                 (Takes::Common(_), Some(working))
                     if working.is_number() && value.ty().is_none_or(Type::is_number) =>
                 {
@@ -93,6 +93,8 @@ impl<'p> Compiler<'p> {
                 (Takes::Common(_), Some(working)) => self.argument(value, working, at),
                 _ => {
                     let Typed { ty, code } = value.settled(None);
+                    let is_real = ty.integer().is_some() && takes == Takes::Own(Class::Real);
+                    let ty = if is_real { LREAL.into() } else { ty };
                     Ok(library::Typed::new(ty.integer().map_or(ty.data, DataType::Integer), code))
                 }
             }

@@ -241,6 +241,13 @@ impl<'p> Compiler<'p> {
         self.report(Diagnostic::error(at, message).help(help))
     }
 
+    /// Reports that a limit is passed, unless the declaration in hand has passed it before.
+    pub fn past_limit(&mut self, at: Position, message: String) -> Stop {
+        let is_known =
+            self.report.own(self.scope.unit).iter().any(|known| known.message == message);
+        if is_known { Stop::Reported } else { self.error(at, message) }
+    }
+
     /// Reports a name that is none of those that `known` gives.
     pub fn unknown(
         &mut self,
@@ -303,7 +310,7 @@ impl<'p> Compiler<'p> {
         }
         if self.spent.declaration_depth >= 2 * MAX_NESTING {
             let limit = 2 * MAX_NESTING;
-            return Err(self.error(
+            return Err(self.past_limit(
                 used_at,
                 format!("more than {limit} declarations depend on each other in a row"),
             ));

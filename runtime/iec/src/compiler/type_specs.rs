@@ -48,7 +48,7 @@ impl<'p> Compiler<'p> {
         let prototype = self.prototype(spec, name)?;
         match prototype.ty.shape {
             Shape::OpenArray(..) => {
-                Err(self.error(spec.at, "only a VAR_IN_OUT can be an `ARRAY[*]`"))
+                Err(self.error(spec.at, "only an input or an in-out can be an `ARRAY[*]`"))
             }
             _ => Ok(prototype),
         }
@@ -58,16 +58,16 @@ impl<'p> Compiler<'p> {
         if ty.data.size() > MAX_DATA_BYTES {
             Err(self.too_large(at))
         } else if ty.depth() > MAX_NESTING {
-            Err(self.error(at, format!("more than {MAX_NESTING} types lie within each other")))
+            Err(self.past_limit(at, format!("more than {MAX_NESTING} types lie within each other")))
         } else if ty.parts() > MAX_VARIABLES {
-            Err(self.error(at, format!("it has more than {MAX_VARIABLES} variables")))
+            Err(self.past_limit(at, format!("it has more than {MAX_VARIABLES} variables")))
         } else {
             Ok(())
         }
     }
 
     pub fn too_large(&mut self, at: Position) -> Stop {
-        self.error(at, format!("the variables take more than {} MiB", MAX_DATA_BYTES >> 20))
+        self.past_limit(at, format!("the variables take more than {} MiB", MAX_DATA_BYTES >> 20))
     }
 
     /// Whether `name` is that of a type or a block.

@@ -27,7 +27,7 @@ impl<'p> Compiler<'p> {
             (name, used_at),
             scope,
             |this| {
-                let prototype = match (&syntax.ty.kind, syntax.section, scope.pou) {
+                let prototype = match (&syntax.ty.kind, section_of(syntax), scope.pou) {
                     (TypeKind::Inferred, _, Some(pou)) => this.inferred_type(pou, syntax)?.into(),
                     (_, Section::InOut, _) => this.prototype(&syntax.ty, name)?.ty.into(),
                     _ => this.sized_prototype(&syntax.ty, name)?,
@@ -100,7 +100,7 @@ impl<'p> Compiler<'p> {
     pub fn spend_variables(&mut self, ty: &Type, at: Position) -> Checked<()> {
         if self.spent.variables + ty.parts() >= MAX_VARIABLES {
             return Err(
-                self.error(at, format!("the program has more than {MAX_VARIABLES} variables"))
+                self.past_limit(at, format!("the program has more than {MAX_VARIABLES} variables"))
             );
         }
         self.spent.variables += ty.parts().max(1);
@@ -183,6 +183,24 @@ impl<'p> Compiler<'p> {
         };
         self.pous[pou.0].instance = Some(offset);
         Ok((ty, offset))
+    }
+}
+
+/// An input that is an `ARRAY[*]` is passed as an in-out that is only read.
+pub fn section_of(variable: &syntax::Variable) -> Section {
+    match (&variable.ty.kind, variable.section) {
+        (TypeKind::Array { dimensions, .. }, Section::Input) if dimensions.contains(&None) => {
+            Section::InOut
+        }
+        (_, section) => section,
+    }
+}
+
+/// `VAR_INPUT CONSTANT` is not: it is a parameter that the caller sets.
+pub fn is_constant(variable: &syntax::Variable) -> bool {
+    match variable.section {
+        Section::Input => section_of(variable) == Section::InOut,
+        _ => variable.is_constant,
     }
 }
 

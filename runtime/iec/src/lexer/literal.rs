@@ -79,6 +79,8 @@ pub(super) fn string(text: &str, quote: char) -> (TokenKind, usize) {
                 }
             },
             Some(character) if character != quote => value.push(character),
+            // OpenPLC v4 takes a doubled quote for `$'`.
+            Some(_) if rest.as_str().starts_with(quote) => value.extend(rest.next()),
             // STruC++ takes a doubled quote for one.
             Some(_) if rest.as_str().starts_with(quote) => value.extend(rest.next()),
             Some(_) => {

@@ -2,6 +2,8 @@
 
 use crate::source::Position;
 
+const DESCRIPTION: (&str, &str) = ("(*@KEY@:DESCRIPTION*)", "(*@KEY@:END_DESCRIPTION*)");
+
 /// Pragmas that start with one of these words may hold any text.
 const HARMLESS: [&str; 9] =
     ["attribute", "warning", "info", "text", "region", "analysis", "pragma", "library", "takt"];
@@ -51,6 +53,10 @@ impl Scanner {
             _ if text.starts_with("(*DBG:") || text.starts_with("(*FILE:") => {
                 Some((Ok((TriviaKind::Comment, "")), text.find('\n').unwrap_or(text.len())))
             }
+            // OSCAT's export for PC WORX has plain text between two such comments.
+            _ if text.starts_with(DESCRIPTION.0) => {
+                Some(self.comment(text, DESCRIPTION.0, DESCRIPTION.1))
+            }
             [b'(', b'*', ..] => Some(self.comment(text, "(*", "*)")),
             [b'/', b'*', ..] => Some(self.comment(text, "/*", "*/")),
             [b'{', ..] => Some(self.pragma(text)),
@@ -62,7 +68,7 @@ impl Scanner {
         let nests = open == "(*" && !self.comments_are_flat;
         let nested = nests.then(|| balanced_length(text, open, close)).flatten();
         self.comments_are_flat |= nests && nested.is_none();
-        match nested.or_else(|| text[2..].find(close).map(|end| end + 4)) {
+        match nested.or_else(|| text[2..].find(close).map(|end| end + 2 + close.len())) {
             Some(length) => (Ok((TriviaKind::Comment, text[2..length - 2].trim())), length),
             None => (Err(format!("this comment has no `{close}`")), text.len()),
         }

@@ -4,7 +4,7 @@ use crate::diagnostic::Diagnostic;
 use crate::parser;
 use crate::source::{FileId, Position};
 use crate::syntax::{
-    Action, Configuration, Expression, Listing, Literal, Name, Notes, Pou, PouKind,
+    Action, Configuration, Dialect, Expression, Listing, Literal, Name, Notes, Pou, PouKind,
     ProgramInstance, Project, Resource, Statement, Task,
 };
 use crate::xml::{self, Node};
@@ -23,11 +23,12 @@ pub(super) fn add(text: &str, file: FileId, project: &mut Project) {
             Diagnostic::error(root.at(), "this is not a TwinCAT file: it has no `TcPlcObject`");
         return project.diagnostics.push(fault);
     }
+    project.written_in.get_or_insert(Dialect::Standard);
     for object in root.children() {
         let name = Name::new(object.attribute("Name").unwrap_or(""), object.at());
         match (object.name(), object.child("Declaration")) {
             ("POU" | "Itf", Some(declaration)) => project.pous.push(pou(name, object, declaration)),
-            ("DUT" | "GVL", Some(declaration)) => {
+            ("DUT" | "GVL" | "EnumerationTextList", Some(declaration)) => {
                 let lists = project.globals.len();
                 parser::file(&declaration.text(), declaration.text_at(), project);
                 if let Some(list) = project.globals.get_mut(lists).filter(|_| !name.is("")) {
