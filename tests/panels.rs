@@ -77,7 +77,7 @@ impl Servers {
         Ok(Self { panels, modbus, http, daemon_requests: Some(daemon_requests), state, _running })
     }
 
-    fn ctl(&self, verb: &str) -> Result<Value, String> {
+    fn ctl(&self, verb: &str) -> Result<Value, control::OrderRefused> {
         let order = Order { machine: None, verb: verb.into(), arguments: Vec::new() };
         control::send(self.state.path(), &order).expect("a reply")
     }
@@ -158,7 +158,7 @@ fn while_the_journal_stalls_requests_wait_and_a_stop_cancels_them() {
         wait_until(|| servers.ctl("stop").is_ok() || waiting.is_finished());
         waiting.join().expect("an outcome")
     });
-    assert!(overtaken.is_some_and(|refusal| refusal.starts_with("cancelled")));
+    assert!(overtaken.is_some_and(|refusal| refusal.to_string().starts_with("cancelled")));
 }
 
 #[test]

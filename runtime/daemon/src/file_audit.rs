@@ -8,7 +8,7 @@ use takt_config::Site;
 use takt_config::values::FileValues;
 use takt_journal::{Notices, Reader};
 
-use crate::reload::sha256;
+use crate::hashes::sha256;
 
 const SUBJECT: &str = "files";
 /// Keeps an event small enough for a broker, or a cell of a spreadsheet.

@@ -17,8 +17,8 @@ use tokio::runtime::{Builder, Handle};
 use tokio::sync::oneshot;
 use tokio::task::JoinSet;
 
+use crate::hashes::Hashes;
 use crate::recordings::Recordings;
-use crate::reload::Hashes;
 
 /// What a daemon's machines are built with.
 pub(crate) struct MachineBuilder {

@@ -44,17 +44,34 @@ pub enum DaemonRequest {
     Reload {
         /// Who asks.
         origin: Origin,
-        /// Takes what changed, or why nothing did, as lines of text.
-        reply: oneshot::Sender<Result<Vec<String>, Vec<String>>>,
+        /// Takes what changed, as a line for each machine.
+        reply: oneshot::Sender<Result<Vec<String>, ReloadFailure>>,
     },
     /// Write a flight recording.
     Record {
         /// The machine's index in [`Panels`].
         machine: usize,
         /// Takes the file's path, or why there is none.
-        reply: oneshot::Sender<Result<PathBuf, String>>,
+        reply: oneshot::Sender<io::Result<PathBuf>>,
     },
 }
+
+/// Why a reload has not done all that the files ask.
+#[derive(Debug, thiserror::Error)]
+pub enum ReloadFailure {
+    /// Nothing has changed, for these reasons.
+    #[error("{0}")]
+    Refused(String),
+    /// The files were accepted, but some machine has not taken its recipes. A line for each machine.
+    #[error("{}", .0.join("\n"))]
+    NotInEffect(Vec<String>),
+}
+
+/// A refusal as it crosses the socket: the daemon's words.
+#[derive(Debug, Clone, Serialize, Deserialize, thiserror::Error)]
+#[error("{0}")]
+#[serde(transparent)]
+pub struct OrderRefused(String);
 
 /// A socket's path may have only 107 bytes, so it is reached through the open folder.
 fn at_socket<T>(folder: &Path, reach: impl FnOnce(&Path) -> io::Result<T>) -> io::Result<T> {
@@ -63,7 +80,7 @@ fn at_socket<T>(folder: &Path, reach: impl FnOnce(&Path) -> io::Result<T>) -> io
 }
 
 /// Sends one order to the daemon that has `folder`. Gives its reply, or the refusal.
-pub fn send(folder: &Path, order: &Order) -> io::Result<Result<Value, String>> {
+pub fn send(folder: &Path, order: &Order) -> io::Result<Result<Value, OrderRefused>> {
     let mut stream = at_socket(folder, |path| std::os::unix::net::UnixStream::connect(path))?;
     let longest = if order.verb == "reload" { LONGEST_DAEMON_REQUEST } else { PATIENCE };
     stream.set_read_timeout(Some(longest + PATIENCE))?;
@@ -107,7 +124,7 @@ impl Server {
         let mut reader = BufReader::new((&mut stream).take(LONGEST_LINE));
         timeout(PATIENCE, reader.read_line(&mut line)).await??;
         let reply = self.answer(&serde_json::from_str(&line)?, origin).await;
-        let reply = serde_json::to_vec(&reply.map_err(|denial| denial.text))?;
+        let reply = serde_json::to_vec(&reply.map_err(|denial| OrderRefused(denial.text)))?;
         timeout(PATIENCE, stream.write_all(&reply)).await?
     }
 
@@ -124,8 +141,7 @@ impl Server {
             ("reload", _) => {
                 let lines =
                     self.ask_daemon(|reply| DaemonRequest::Reload { origin, reply }).await?;
-                let lines = lines.map_err(|lines| Denial::invalid(lines.join("\n")))?;
-                return Ok(json!({ "lines": lines }));
+                return Ok(json!({ "lines": lines.map_err(Denial::invalid)? }));
             }
             ("record", &[(machine, _)]) => {
                 let path =

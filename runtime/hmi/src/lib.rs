@@ -1,6 +1,6 @@
 //! Takt's operator interfaces.
 //!
-//! A [`Panel`] is one machine's command queue and setpoint desk. The Modbus server, the control
+//! A [`Panel`] is one machine's command queue, recipes and staged setpoints. The Modbus server, the control
 //! socket and the web server are three views of the same [`Panels`].
 
 mod action;
@@ -20,6 +20,6 @@ mod waiting;
 pub mod web;
 
 pub use modbus::{serve_modbus, serve_modbus_rtu};
-pub use panel::{ChangeLock, Panel};
+pub use panel::{ChangeLock, Denial, Panel};
 pub use panels::Panels;
 pub use tags::{Tag, tags};

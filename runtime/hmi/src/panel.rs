@@ -5,7 +5,7 @@
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use takt_config::io_map::Device;
 use takt_config::{MachineFile, ScanSettings};
@@ -14,15 +14,17 @@ use takt_core::{Blueprint, Draft, OwnedValue, Setup};
 use takt_engine::{Machine, Status};
 use takt_sim::Twin;
 
-use crate::requesting::PATIENCE;
 use crate::tags::{Tag, tags};
 
+/// How long a request may wait for the scan.
+pub(crate) const PATIENCE: Duration = Duration::from_secs(5);
 /// A batch must fit the HMI's registers.
 pub(crate) const BATCH_BYTES: usize = 32;
 
 /// Why something was not done: the number that an HMI reads, and the words.
-#[derive(Debug, Clone)]
-pub(crate) struct Denial {
+#[derive(Debug, Clone, thiserror::Error)]
+#[error("{text}")]
+pub struct Denial {
     pub(crate) number: u16,
     pub(crate) text: String,
 }
@@ -133,7 +135,7 @@ impl Panel {
     }
 
     /// Has the machine take on `setup` between parts, unless it is on the same values.
-    pub async fn change_over(&self, setup: Arc<Setup>, origin: Origin) -> Result<(), String> {
+    pub async fn change_over(&self, setup: Arc<Setup>, origin: Origin) -> Result<(), Denial> {
         let latest = latest_setup(&self.machine.status()).clone();
         if is_same_job(setup.draft(), latest.draft()) && setup.takt() == latest.takt() {
             return Ok(());
@@ -145,7 +147,7 @@ impl Panel {
             let outcome = self.request_as(&intent, Request::Setup(setup.clone()), origin).await;
             let is_overtaken = self.machine.admit(&intent) == Err(Refusal::Overtaken);
             if outcome.is_ok() || !is_overtaken || start.elapsed() > PATIENCE {
-                return outcome.map_err(|denial| denial.text);
+                return outcome;
             }
         }
     }

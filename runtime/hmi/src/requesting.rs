@@ -8,10 +8,9 @@ use takt_core::runtime::{Origin, Refusal, Request};
 use takt_core::{Command, RuntimeAlarm, State};
 use takt_engine::{Intent, JOG_LEASE, Status};
 
-use crate::panel::{Denial, Panel};
+use crate::panel::{Denial, PATIENCE, Panel};
 
 const POLL: Duration = Duration::from_millis(1);
-pub(crate) const PATIENCE: Duration = Duration::from_secs(5);
 const JOURNAL_PATIENCE: Duration = Duration::from_secs(1);
 
 async fn pause() {
@@ -21,9 +20,9 @@ async fn pause() {
 impl Panel {
     /// Waits for the devices, then clears, resets and starts the machine, once. Any halt since the
     /// machine came up cancels it.
-    pub async fn start_production(&self) -> Result<(), String> {
+    pub async fn start_production(&self) -> Result<(), Denial> {
         let intent = self.machine.intend();
-        let refused = |refusal| self.deny(refusal).text;
+        let refused = |refusal| self.deny(refusal);
         if self.machine.has_been_halted() {
             return Err(refused(Refusal::Overtaken));
         }
@@ -39,7 +38,7 @@ impl Panel {
             }
             if command != Command::Clear || self.machine.status().state == State::Aborted {
                 let (request, origin) = (Request::Command(command), Origin::new("--start"));
-                self.request_as(&intent, request, origin).await.map_err(|denial| denial.text)?;
+                self.request_as(&intent, request, origin).await?;
             }
         }
         Ok(())

@@ -58,7 +58,7 @@ fn tcp_request(bytes: &[u8]) {
             client: Origin::new("test"),
             may_write,
         };
-        let _ = server::tcp::converse(bytes, &mut sent, |unit, request, _| {
+        let _ = server::mbap::converse(bytes, &mut sent, |unit, request, _| {
             Some(block_on(session.answer(unit, request)))
         });
         assert!(may_write || registers.0.load(Ordering::Relaxed) == 0);

@@ -5,10 +5,11 @@
 
 mod echo;
 mod framing;
+pub(crate) mod mbap;
 mod overtaking;
 mod pdu;
 mod serial;
-pub(crate) mod tcp;
+mod tcp;
 
 use std::net::IpAddr;
 use std::sync::Arc;

@@ -17,7 +17,7 @@ use takt_core::runtime::Event;
 use crate::entry::Entries;
 use crate::state_interval::Timekeeper;
 use crate::wall_clock::show_millis;
-use crate::{Error, Filter, Journal, Reader, store};
+use crate::{Error, Filter, Journal, Reader, state_folder, store};
 
 /// A restore skips more numbers than the old controller can have used since the backup. The skip
 /// grows with time, so that two restores of one backup do not collide either.
@@ -124,7 +124,7 @@ pub fn restore(
                 format!("it dates from {time}, ahead of this clock. Set the clock, or give --skip"),
             )
         })?;
-    let lock = Journal::lock(state)?;
+    let lock = state_folder::lock(state)?;
     if let Some(present) = store::files(state).into_iter().find(|it| it.exists()) {
         return Err(about(
             &present,
@@ -156,7 +156,7 @@ pub fn restore(
     })?;
     // Root restores, but the daemon's user must be able to go on.
     let owner = state.metadata()?;
-    for name in [store::FILE, crate::LOCK, crate::feed::FOLDER, TOKENS] {
+    for name in [store::FILE, state_folder::LOCK, state_folder::FEEDS, TOKENS] {
         let _ = std::os::unix::fs::chown(state.join(name), Some(owner.uid()), Some(owner.gid()));
     }
     contents(&store::open_to_read(state)?, taken, files)

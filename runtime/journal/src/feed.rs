@@ -20,22 +20,16 @@ use takt_config::FeedSettings;
 
 use crate::Error;
 use crate::progress::Progress;
+use crate::state_folder::FEEDS;
 use crate::store::lines_after;
 
-pub(crate) const FOLDER: &str = "feed";
 /// A feed that is far behind must not keep a part waiting for its commit.
 const LINES_AT_A_TIME: usize = 256;
 /// How often a file with nothing to write is looked for, and one that has failed is tried again.
 const PAUSE: Duration = Duration::from_millis(250);
 
-/// Whether any feed in a state folder holds anything.
-pub(crate) fn any_written(state: &Path) -> io::Result<bool> {
-    let mut files = fs::read_dir(state.join(FOLDER))?.flatten();
-    Ok(files.any(|file| file.metadata().is_ok_and(|it| it.len() > 0)))
-}
-
 fn path(state: &Path, machine: &str, stream: &str) -> PathBuf {
-    state.join(FOLDER).join(format!("{machine}.{stream}.jsonl"))
+    state.join(FEEDS).join(format!("{machine}.{stream}.jsonl"))
 }
 
 fn rotated(path: &Path, age: u32) -> PathBuf {

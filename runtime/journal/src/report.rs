@@ -5,6 +5,7 @@ mod chart;
 mod downtime;
 mod html;
 mod line;
+mod markup;
 mod oee;
 mod tables;
 mod time_model;

@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use takt_core::{Mode, State};
 
 use crate::wall_clock::HostTime;
-use crate::{Error, Filter, Journal, Reader, store};
+use crate::{Error, Filter, Reader, state_folder, store};
 pub(crate) use timekeeper::{Change, Timekeeper, prune};
 
 /// The longest time between commits: what a crash can lose of a state's time or a running value.
@@ -247,7 +247,10 @@ impl Reader {
     }
 
     fn is_beside_a_daemon(&self) -> bool {
-        self.store.path().and_then(|file| Path::new(file).parent()).is_some_and(Journal::is_in_use)
+        self.store
+            .path()
+            .and_then(|file| Path::new(file).parent())
+            .is_some_and(state_folder::is_in_use)
     }
 
     /// A machine that stands still commits only with the heartbeat, so beside a running daemon its

@@ -9,7 +9,7 @@ use rusqlite::config::DbConfig;
 use rusqlite::ffi::SQLITE_READONLY_ROLLBACK as READONLY_ROLLBACK;
 use rusqlite::{Connection, OpenFlags};
 
-use crate::{Error, feed};
+use crate::{Error, state_folder};
 use format::{PAGE_BYTES, VERSION};
 pub(crate) use format::{migrate, version};
 
@@ -43,7 +43,9 @@ pub(crate) fn open(file: &Path, flags: OpenFlags) -> Result<Connection, Error> {
 
 pub(crate) fn open_to_write(folder: &Path) -> Result<Connection, Error> {
     if !folder.join(FILE).try_exists()? {
-        if files(folder).iter().any(|file| file.exists()) || feed::any_written(folder)? {
+        if files(folder).iter().any(|file| file.exists())
+            || state_folder::has_written_feeds(folder)?
+        {
             return Err(Error::Damaged("it is gone, though this folder has had one".into()));
         }
         install(folder, |draft| {

@@ -1,5 +1,7 @@
 //! The journal's thread.
 
+mod changeover;
+
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::thread::JoinHandle;
 use std::time::Duration;
@@ -11,7 +13,8 @@ use crate::monitor::{FeedMonitor, Feeds};
 use crate::mqtt::Publisher;
 use crate::retention::Retention;
 use crate::source::{Scanned, Source};
-use crate::{Changeovers, Error, Journal, Notices, Record};
+use crate::{Error, Journal, Notices, Record};
+pub use changeover::Changeovers;
 
 const POLL: Duration = Duration::from_millis(5);
 const RETRY: Duration = Duration::from_millis(500);
@@ -24,9 +27,9 @@ pub struct Writer {
     thread: JoinHandle<Result<(), Error>>,
 }
 
-pub(crate) type Job = Box<dyn FnOnce(&Journal, &mut [Source]) + Send>;
+type Job = Box<dyn FnOnce(&Journal, &mut [Source]) + Send>;
 
-pub(crate) enum Order {
+enum Order {
     /// Whether the stop is clean.
     Close(bool),
     /// To be done once all that the scans have reported is stored.

@@ -14,8 +14,8 @@ use rustix::net::{RecvFlags, recv};
 use takt_core::runtime::Origin;
 use tokio::runtime::Handle;
 
+use super::mbap::Backlog;
 use super::pdu::is_write;
-use super::tcp::Backlog;
 use super::{Exception, Registers, Session, Span};
 
 /// Long enough for a write that is served in the usual time to get its usual reply.

@@ -71,7 +71,7 @@ fn a_feed_has_no_gap_or_repeat_over_rotation_and_torn_lines() {
 fn the_lines_of_a_file_that_is_removed_or_emptied_are_written_once_more() {
     let losses: [fn(&Rig); 3] = [
         |rig| fs::remove_file(&rig.feed.path).unwrap(),
-        |rig| fs::remove_dir_all(rig.state.path().join(FOLDER)).unwrap(),
+        |rig| fs::remove_dir_all(rig.state.path().join(FEEDS)).unwrap(),
         |rig| rig.cut(u64::MAX),
     ];
     for lose in losses {

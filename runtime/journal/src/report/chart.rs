@@ -1,6 +1,6 @@
 //! The page's charts, as SVG.
 
-use super::html::escape;
+use super::markup::escape;
 use super::tables::figure;
 use super::{Capability, Cause, Times};
 

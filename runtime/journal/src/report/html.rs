@@ -1,5 +1,6 @@
 //! A report as one page, with no script and nothing to fetch.
 
+use super::markup::escape;
 use super::{Production, Report, Table, chart};
 
 const HEAD: &str = r#"<!doctype html>
@@ -20,10 +21,6 @@ line.control { stroke-dasharray: 4 3 } line.limit { stroke: #c62828 }
 </style>
 <h1>Production report</h1>
 "#;
-
-pub(super) fn escape(text: &str) -> String {
-    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
-}
 
 impl Report {
     /// A self-contained page with charts. `selection` says in words which records were asked for.

@@ -1,35 +1,35 @@
 //! Online change. All files are checked first, and a refusal changes nothing. New recipes then take
 //! effect between parts; any other change of a machine once that machine has stopped.
 
-use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use serde_json::json;
-use sha2::{Digest, Sha256};
 use takt_config::values::without_secret;
 use takt_config::{Diagnostic, Diagnostics, MachineFile, Site};
 use takt_core::runtime::{Origin, Request};
 use takt_core::{Draft, Mode, RuntimeAlarm, State};
 use takt_engine::{Machine, realtime_refusals};
-use takt_hmi::Panel;
+use takt_hmi::control::ReloadFailure;
+use takt_hmi::{Denial, Panel};
 use tokio::task::block_in_place;
 
+use super::{Daemon, accept, in_state_folder};
+use crate::hashes::{Hashes, hashes};
 use crate::running_machine::RunningMachine;
-use crate::{Daemon, accept, in_state_folder, safe_maps};
+use crate::safe_maps;
 
-/// The SHA-256 of each of a machine's files.
-pub(crate) type Hashes = BTreeMap<PathBuf, String>;
-
-/// Empty for a file that cannot be read.
-pub(crate) fn sha256(path: &Path) -> String {
-    let digest = std::fs::read(path)
-        .map(|bytes| Sha256::digest(bytes).iter().map(|it| format!("{it:02x}")).collect());
-    digest.unwrap_or_default()
-}
-
-pub(crate) fn hashes(file: &MachineFile) -> Hashes {
-    file.sources.iter().map(|path| (path.clone(), sha256(path))).collect()
+#[derive(Debug, thiserror::Error)]
+enum RecipesNotTaken {
+    #[error("{0}")]
+    Checks(Box<takt_core::Report>),
+    #[error("it has no panel")]
+    NoPanel,
+    #[error("the latest change is not on disk yet")]
+    NotStored,
+    #[error(transparent)]
+    Journal(#[from] takt_journal::Error),
+    #[error(transparent)]
+    Scan(#[from] Denial),
 }
 
 /// Whether a running scan can take on the one file in place of the other: only recipes differ.
@@ -81,14 +81,14 @@ impl Daemon {
         &mut self,
         load: &dyn Fn() -> Result<Site, Diagnostics>,
         origin: Origin,
-    ) -> Result<Vec<String>, Vec<String>> {
+    ) -> Result<Vec<String>, ReloadFailure> {
         let (notices, mut lines) = (self.journal.notices(), Vec::new());
         let site = block_in_place(|| load().and_then(|site| self.admit(site))).map_err(|faults| {
             let reasons = faults.to_string().lines().map(without_secret).collect::<Vec<_>>().join("\n");
             for running in &self.machines {
                 notices.post(&running.file.name, "reload-refused", json!({ "origin": origin.as_str(), "files": hashes(&running.file), "reasons": reasons }));
             }
-            reasons.lines().map(String::from).collect::<Vec<_>>()
+            ReloadFailure::Refused(reasons)
         })?;
         block_in_place(|| self.file_audit.record(&site, origin.as_str()));
         let mut failed = false;
@@ -130,7 +130,7 @@ impl Daemon {
             );
             lines.push(format!("{name}: {effect}"));
         }
-        if failed { Err(lines) } else { Ok(lines) }
+        if failed { Err(ReloadFailure::NotInEffect(lines)) } else { Ok(lines) }
     }
 
     /// Claims the new devices beside the old, and keeps both until the next reload.
@@ -187,7 +187,7 @@ impl Daemon {
         file: MachineFile,
         hashes: Hashes,
         origin: Origin,
-    ) -> Result<bool, String> {
+    ) -> Result<bool, RecipesNotTaken> {
         let running = &mut self.machines[index];
         // A chart that is read again is another blueprint to the scan, however alike.
         let on_running_program = |mut draft: Draft| {
@@ -195,13 +195,13 @@ impl Daemon {
             draft
         };
         let recipes: Vec<_> = file.recipes().cloned().map(on_running_program).collect();
-        let default = recipes[0].clone().accept().map_err(|it| it.to_string())?;
+        let default =
+            recipes[0].clone().accept().map_err(|report| RecipesNotTaken::Checks(report.into()))?;
         // The journal says what operators have changed, so none may change more until that is in effect.
-        let old_panel = self.panels.get(index).ok_or("it has no panel")?;
-        let _lock = old_panel.lock_changes().await.ok_or("the latest change is not on disk yet")?;
+        let old_panel = self.panels.get(index).ok_or(RecipesNotTaken::NoPanel)?;
+        let _lock = old_panel.lock_changes().await.ok_or(RecipesNotTaken::NotStored)?;
         let restored =
-            block_in_place(|| self.journal.changeovers().recipes(index, default, recipes))
-                .map_err(|it| it.to_string())?;
+            block_in_place(|| self.journal.changeovers().recipes(index, default, recipes))?;
         let panel = Panel::new(
             &running.file,
             running.machine.clone(),

@@ -4,13 +4,13 @@ use std::sync::{Arc, mpsc};
 
 use takt_core::{Draft, Setup};
 
+use super::Order;
 use crate::source::Source;
-use crate::writer::Order;
 use crate::{Error, Journal, Restored, Scanned};
 
 /// A handle on the running journal. Machines go by their index among those that it was started with.
 #[derive(Clone)]
-pub struct Changeovers(pub(crate) mpsc::Sender<Order>);
+pub struct Changeovers(pub(super) mpsc::Sender<Order>);
 
 impl Changeovers {
     fn run<T: Send + 'static>(
