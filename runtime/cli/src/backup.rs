@@ -9,7 +9,8 @@ use takt_journal::Journal;
 use takt_journal::backup::{self, Contents, RestoreOptions};
 
 use crate::arguments::State;
-use crate::{Outcome, complain, in_state_folder, print};
+use crate::outcome::{Outcome, in_state_folder};
+use crate::output::{complain, print};
 
 #[derive(Args)]
 pub(crate) struct Backup {

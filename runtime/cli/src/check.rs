@@ -6,8 +6,9 @@ use takt_core::units::round_to_digits;
 use takt_core::{Formula, Report};
 
 use crate::arguments::Check;
+use crate::outcome::{Outcome, passed};
+use crate::output::{complain, print};
 use crate::table::aligned;
-use crate::{Outcome, complain, passed, print};
 
 /// One recipe's report, with the names of its machine and itself.
 type Listing = (String, String, Report);

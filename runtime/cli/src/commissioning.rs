@@ -11,14 +11,15 @@ use takt_core::runtime::OwnedSample;
 use takt_core::{OwnedValue, Quality};
 use takt_daemon::safe_maps;
 use takt_io::Links;
-use takt_io::commissioning::{Claim, Probe};
+use takt_io::commissioning::{Claim, Probe, ProbeError};
 use tokio::task::JoinSet;
 
 use crate::arguments::Io;
-use crate::runtime;
+use crate::executor::runtime;
+use crate::outcome::Outcome;
+use crate::output::print;
 use crate::table::{aligned, plain};
 use crate::termination::Termination;
-use crate::{Outcome, print};
 
 const COLUMNS: [&str; 6] = ["value", "unit", "quality", "raw", "device", "address"];
 const WATCH_PERIOD: Duration = Duration::from_millis(50);
@@ -76,7 +77,7 @@ async fn make_safe(maps: &[PathBuf]) -> Outcome {
     Ok(faults.or(())?)
 }
 
-fn describe(device: &str, point: &Point, words: Result<Vec<u16>, String>) -> Value {
+fn describe(device: &str, point: &Point, words: Result<Vec<u16>, ProbeError>) -> Value {
     let (encoding, raw) = (&point.encoding, words.as_deref().ok().filter(|it| !it.is_empty()));
     let decoded = raw.map(|words| encoding.decode(words).unwrap_or(f64::NAN.into()));
     let sample = decoded.map(|value| OwnedSample::read(value, Duration::ZERO)).unwrap_or_default();
@@ -88,7 +89,7 @@ fn describe(device: &str, point: &Point, words: Result<Vec<u16>, String>) -> Val
     };
     json!({
         "value": value, "quality": sample.quality.name(), "unit": encoding.unit().symbol(), "raw": raw,
-        "device": device, "address": point.location.to_string(), "error": words.as_ref().err(),
+        "device": device, "address": point.location.to_string(), "error": words.as_ref().err().map(ToString::to_string),
     })
 }
 
@@ -153,7 +154,7 @@ async fn watch(probes: &mut [Probe]) -> Outcome {
         for (name, reading) in readings(probes).await {
             if known.get(&name) != Some(&reading) {
                 let error = reading["error"].as_str().unwrap_or_default();
-                crate::stream(
+                crate::output::stream(
                     format!(
                         "{:9.3}  {}  {error}",
                         start.elapsed().as_secs_f64(),
@@ -180,7 +181,7 @@ async fn write(probes: &mut [Probe], values: &[(String, String)]) -> Outcome {
     let writes = values.iter().map(|(name, text)| {
         let unknown = || {
             Diagnostic::new(format!("unknown output `{name}`"))
-                .help(suggest(name, outputs().map(|it| &it.1.name)))
+                .help(suggest(name, outputs().map(|(_, point)| &point.name)))
         };
         let (index, point) =
             outputs().find(|(_, point)| point.name == *name).ok_or_else(unknown)?;

@@ -5,8 +5,9 @@ use takt_config::Diagnostic;
 use takt_hmi::control::{self, Order};
 
 use crate::arguments::{Ctl, Verb};
+use crate::outcome::Outcome;
+use crate::output::print;
 use crate::table::plain;
-use crate::{Outcome, print};
 
 pub(crate) fn run(options: Ctl) -> Outcome {
     let verb: String = format!("{:?}", options.verb)

@@ -7,9 +7,13 @@ use takt_hmi::tokens::{Role, Tokens};
 use takt_journal::Record;
 
 use crate::arguments::Demo;
-use crate::runtime;
+use crate::executor::runtime;
+use crate::outcome::Outcome;
+use crate::output::{print, stream};
 use crate::termination::Termination;
-use crate::{Bundle, Outcome, print, stream};
+
+/// A demo's files, each path with its text.
+pub(crate) type Bundle = &'static [(&'static str, &'static str)];
 
 pub(crate) fn run(
     options: &Demo,
@@ -21,7 +25,7 @@ pub(crate) fn run(
     let Some(&(name, files @ [(machine_file, _), ..])) = chosen else {
         let wanted = options.name.as_deref().unwrap_or_default();
         return Err(Diagnostic::new(format!("unknown demo `{wanted}`"))
-            .help(suggest(wanted, demos.iter().map(|it| it.0)))
+            .help(suggest(wanted, demos.iter().map(|(name, _)| name)))
             .into());
     };
     let mut site = Site::load(Files::Bundled(files), &[machine_file.into()], programs)?;

@@ -12,7 +12,8 @@ use takt_io::Links;
 use takt_io::commissioning::{Claim, Probe};
 
 use crate::arguments::State;
-use crate::{Outcome, passed, print};
+use crate::outcome::{Outcome, passed};
+use crate::output::print;
 
 const PERIODS_US: [u64; 9] = [250, 500, 1000, 2000, 5000, 10_000, 20_000, 50_000, 100_000];
 
@@ -71,7 +72,7 @@ pub(crate) fn run(options: &Doctor, programs: &takt_chart::Library) -> Outcome {
     let shortest = shortest_period(&wake);
     let mut findings = host::findings(&options.state.state_dir);
     findings.extend(timing(&realtime, &wake, shortest, &machines));
-    findings.extend(crate::runtime()?.block_on(devices(&machines)));
+    findings.extend(crate::executor::runtime()?.block_on(devices(&machines)));
     if options.json {
         let findings: Vec<_> = findings.iter().map(|it| json!({ "id": it.id, "status": it.status(), "found": it.found, "fix": it.fix })).collect();
         let micros = |time: Duration| time.as_secs_f64() * 1e6;

@@ -4,7 +4,7 @@ use std::io::{self, Write};
 
 use clap::{Args, ValueEnum};
 
-use crate::Outcome;
+use crate::outcome::Outcome;
 use crate::selection::Scope;
 use crate::spreadsheet::CsvOptions;
 

@@ -8,7 +8,8 @@ use takt_iec::commands::{self, RunError};
 use takt_iec::syntax::Dialect;
 use takt_iec::trace::Scans;
 
-use crate::{Outcome, complain, passed, print};
+use crate::outcome::{Outcome, passed};
+use crate::output::{complain, print};
 
 #[derive(Subcommand)]
 pub(crate) enum Iec {

@@ -11,15 +11,18 @@
 mod arguments;
 mod backup;
 mod check;
+mod command_line;
 mod commissioning;
 mod ctl;
 mod demo;
 mod doctor;
 mod events;
+mod executor;
 mod fuxa;
 mod iec;
 mod logging;
 mod new;
+mod outcome;
 mod output;
 mod parts;
 mod replay;
@@ -36,19 +39,20 @@ mod token;
 mod twin;
 
 use std::io::{self, Write};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::process::ExitCode;
 use std::sync::Arc;
 
 use clap::{CommandFactory, FromArgMatches};
-use takt_config::{Diagnostic, Diagnostics, Files, Site};
+use takt_config::{Diagnostic, Files, Site};
 use takt_core::declare::DeclarationError;
 use takt_core::{Blueprint, Formula, Plant, Program};
 
-use arguments::{Arguments, Command, TagsFormat};
-use output::{complain, print, stream};
-
-type Bundle = &'static [(&'static str, &'static str)];
+use arguments::TagsFormat;
+use command_line::{Arguments, Command};
+use demo::Bundle;
+use outcome::{Failure, Outcome, passed};
+use output::print;
 
 /// The programs that a daemon offers.
 #[derive(Default)]
@@ -85,56 +89,6 @@ impl Programs {
     ) -> Self {
         self.demos.push((name, files));
         self
-    }
-}
-
-/// Why a command ends with exit code 1.
-enum Failure {
-    Faults(Diagnostics),
-    /// The command has said why.
-    Reported,
-    /// Standard output has been closed, as by `head`.
-    ClosedPipe,
-}
-
-type Outcome = Result<(), Failure>;
-
-impl From<Diagnostics> for Failure {
-    fn from(faults: Diagnostics) -> Self {
-        Self::Faults(faults)
-    }
-}
-
-impl From<Diagnostic> for Failure {
-    fn from(fault: Diagnostic) -> Self {
-        Self::Faults(fault.into())
-    }
-}
-
-impl From<io::Error> for Failure {
-    fn from(error: io::Error) -> Self {
-        if error.kind() == io::ErrorKind::BrokenPipe {
-            Self::ClosedPipe
-        } else {
-            Diagnostic::new(error).into()
-        }
-    }
-}
-
-fn runtime() -> io::Result<tokio::runtime::Runtime> {
-    tokio::runtime::Builder::new_multi_thread().worker_threads(1).enable_all().build()
-}
-
-fn passed(passed: bool) -> Outcome {
-    if passed { Ok(()) } else { Err(Failure::Reported) }
-}
-
-fn in_state_folder(folder: &Path, error: takt_journal::Error) -> Failure {
-    match error {
-        takt_journal::Error::Io(cause) if cause.kind() == io::ErrorKind::BrokenPipe => {
-            Failure::ClosedPipe
-        }
-        cause => takt_daemon::in_state_folder(folder, cause).into(),
     }
 }
 

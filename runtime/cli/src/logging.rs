@@ -55,7 +55,9 @@ pub(crate) fn start(format: LogFormat, default_level: &str) -> WorkerGuard {
     let journal = matches!(format, LogFormat::Journald).then(journald::Socket::connect);
     let journal = journal.and_then(|it| {
         it.inspect_err(|cause| {
-            crate::complain(format!("warning: cannot reach journald, so the log is text: {cause}"))
+            crate::output::complain(format!(
+                "warning: cannot reach journald, so the log is text: {cause}"
+            ))
         })
         .ok()
     });

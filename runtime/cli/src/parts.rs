@@ -4,9 +4,10 @@ use std::io::{self, Write};
 
 use clap::{Args, ValueEnum};
 
+use crate::outcome::Outcome;
+use crate::output::complain;
 use crate::selection::Selection;
 use crate::spreadsheet::CsvOptions;
-use crate::{Outcome, complain};
 
 /// A warning names so many parts.
 const MOST_NAMED: usize = 10;

@@ -3,12 +3,13 @@
 use std::time::Duration;
 
 use clap::{Args, ValueEnum};
-use takt_core::units::{Dimension, parse_quantity};
 use takt_journal::report::Plan;
 
+use crate::arguments::duration;
+use crate::outcome::Outcome;
+use crate::output::print;
 use crate::selection::Selection;
 use crate::table::aligned;
-use crate::{Outcome, print};
 
 #[derive(Args)]
 pub(crate) struct Report {
@@ -33,12 +34,6 @@ enum ReportFormat {
     Text,
     Json,
     Html,
-}
-
-fn duration(text: &str) -> Result<Duration, String> {
-    let (seconds, _) = parse_quantity(text, Dimension::Time).map_err(|cause| cause.to_string())?;
-    let time = Duration::try_from_secs_f64(seconds).ok().filter(|time| !time.is_zero());
-    time.ok_or_else(|| "expected a time above zero".into())
 }
 
 pub(crate) fn print_report(options: &Report) -> Outcome {

@@ -6,8 +6,9 @@ use takt_daemon::Daemon;
 use tokio::signal::unix::{SignalKind, signal};
 
 use crate::arguments::Run;
+use crate::executor::runtime;
+use crate::outcome::Outcome;
 use crate::termination::Termination;
-use crate::{Outcome, runtime};
 
 /// `load` reads the files, at the start and at each reload.
 pub(crate) fn run(load: &dyn Fn() -> Result<Site, Diagnostics>, options: &Run) -> Outcome {

@@ -7,7 +7,8 @@ use takt_config::scenario::Scenario;
 use takt_config::{Diagnostic, Diagnostics, MachineFile, Site};
 use takt_sim::run_scenario;
 
-use crate::{Outcome, passed, print};
+use crate::outcome::{Outcome, passed};
+use crate::output::print;
 
 pub(crate) fn run(site: &Site, as_json: bool) -> Outcome {
     let (mut good, mut failed, mut results) = (0, 0, Vec::new());

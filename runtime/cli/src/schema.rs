@@ -6,7 +6,8 @@ use clap::ValueEnum;
 use serde_json::Value;
 use takt_config::{Diagnostic, faults, io_map, keys, scenario};
 
-use crate::{Outcome, print};
+use crate::outcome::Outcome;
+use crate::output::print;
 
 #[derive(clap::Args)]
 pub(crate) struct Schema {

@@ -6,7 +6,7 @@ use jiff::tz::TimeZone;
 use takt_journal::{Error, Filter, Moment, Period, Reader, local_time};
 
 use crate::arguments::State;
-use crate::{Failure, in_state_folder};
+use crate::outcome::{Failure, in_state_folder};
 
 /// What parts and events are both selected by.
 #[derive(Args)]

@@ -10,7 +10,8 @@ use takt_config::faults::FaultModel;
 use takt_sim::{LeftOut, soak_in_runs, soak_on_wire, soak_with_faults, soak_without_faults};
 
 use crate::arguments::Soak;
-use crate::{Outcome, complain, passed, print};
+use crate::outcome::{Outcome, passed};
+use crate::output::{complain, print};
 
 pub(crate) fn run(site: Site, options: &Soak) -> Outcome {
     let machine = &mut site.into_machine(options.machine.as_deref())?;

@@ -5,8 +5,9 @@ use takt_config::Site;
 use takt_journal::sheet::{Cell, Sheet};
 
 use crate::arguments::TagsFormat;
+use crate::outcome::Outcome;
+use crate::output::print;
 use crate::spreadsheet::CsvOptions;
-use crate::{Outcome, print};
 
 const TAG_COLUMNS: [&str; 9] =
     ["name", "table", "address", "type", "length", "unit", "access", "unit_id", "description"];

@@ -5,8 +5,9 @@ use serde_json::{Value, json};
 use takt_hmi::tokens::{Role, Tokens};
 
 use crate::arguments::State;
+use crate::outcome::{Outcome, in_state_folder};
+use crate::output::print;
 use crate::table::aligned;
-use crate::{Outcome, in_state_folder, print};
 
 #[derive(Args)]
 pub(crate) struct Options {

@@ -12,9 +12,9 @@ use takt_daemon::start_twin;
 use takt_engine::Clock;
 use takt_sim::Twin;
 
-use crate::Outcome;
 use crate::arguments::PlantOptions;
-use crate::runtime;
+use crate::executor::runtime;
+use crate::outcome::Outcome;
 use crate::termination::Termination;
 
 const TRUTH_INTERVAL: Duration = Duration::from_millis(100);

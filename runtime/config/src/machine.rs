@@ -409,7 +409,11 @@ fn complete<'a>(
     let parent = section.as_ref().map_or(parent, |section| section.item);
     let given = section.map(|it| it.values(fields)).unwrap_or_default();
     let values = fields.iter().enumerate().map(|(index, field)| {
-        let value = given.iter().find(|it| it.0 == index).map(|it| it.1).or(field.default_value());
+        let value = given
+            .iter()
+            .find(|(own, ..)| *own == index)
+            .map(|(_, value, _)| *value)
+            .or(field.default_value());
         let missing = || parent.fail(format!("`{}` is missing. {}", field.name, field.doc));
         value.or_else(missing).unwrap_or(f64::NAN.into())
     });

@@ -55,6 +55,7 @@ fn accept(site: &Site, is_simulated: bool) -> Result<(), Diagnostics> {
     for machine in &site.machines {
         faults.collect(machine.accept());
         if !is_simulated {
+            faults.collect(machine.must_be_wired().map_err(Into::into));
             faults.collect(
                 Drivers::check(&machine.wiring).map_err(|cause| Diagnostic::new(cause).into()),
             );

@@ -87,7 +87,7 @@ fn pairs<'a>(
     let mut pairs: Vec<_> = new.iter().map(|source| (None, source)).collect();
     for is_alike in likenesses {
         for (place, (before, source)) in
-            pairs.iter_mut().enumerate().filter(|(_, it)| it.0.is_none())
+            pairs.iter_mut().enumerate().filter(|(_, (before, _))| before.is_none())
         {
             let found = unpaired.iter().position(|&old| is_alike(old, (place, source)));
             *before = found.map(|index| unpaired.remove(index).1);

@@ -11,7 +11,7 @@ use takt_engine::recorder::Recorder;
 use takt_engine::{Clock, Controller, Image, Machine};
 use takt_hmi::Panel;
 use takt_io::{Drivers, Links, RunningDrivers};
-use takt_journal::{Notices, Restored, Scanned};
+use takt_journal::{JournalledMachine, Notices, Restored};
 use takt_sim::Twin;
 use tokio::runtime::{Builder, Handle};
 use tokio::sync::oneshot;
@@ -82,7 +82,7 @@ impl MachineBuilder {
         self.priorities.insert(file.name.clone(), file.scan.priority);
         let lowest = self.priorities.values().filter(|&&priority| priority > 1).min();
         let priority = lowest.map_or(0, |priority| priority - 1);
-        // A refusal is the scans' too, and they report it.
+        // If the system refuses this priority it refuses the scans' too, and they report that.
         self.field.spawn(async move { takt_engine::raise_priority(priority) });
     }
 
@@ -91,7 +91,7 @@ impl MachineBuilder {
         mut file: MachineFile,
         hashes: Hashes,
         mut restored: Restored,
-    ) -> Result<(UnconnectedMachine, Scanned), Diagnostics> {
+    ) -> Result<(UnconnectedMachine, JournalledMachine), Diagnostics> {
         let clock =
             self.simulation.filter(|&speed| speed > 1.0).map_or_else(Clock::real, Clock::sped_up);
         let (seed, mut twin) = (restored.memory.last_serial + 1, None);
@@ -140,7 +140,7 @@ impl MachineBuilder {
         for refusal in &got.refused {
             tracing::warn!(machine = file.name, "running without {refusal}");
         }
-        let scanned = Scanned {
+        let scanned = JournalledMachine {
             machine: file.name.clone(),
             file_recipes: file.recipes().cloned().collect(),
             events,
@@ -200,7 +200,7 @@ impl RunningMachine {
         let may_be_on = self.crashed || self.machine.status().connected;
         self.machine.shut_down(Duration::ZERO);
         async move {
-            // Named whole, so that the twin lives until its outputs are safe.
+            // Captures all of `self`, so that the twin lives until the outputs are safe.
             let running = self;
             let (is_safe, machine) =
                 (running.drivers.shut_down().await || !may_be_on, running.machine);

@@ -33,7 +33,7 @@ pub(crate) async fn attend(machines: impl Fn() -> Vec<Machine>) {
         let now: Vec<_> = machines.iter().map(|it| (it.next_scan(), it.is_stuck())).collect();
         if are_alive(&due, &now) {
             notify(&[NotifyState::Watchdog]);
-            due = now.iter().map(|it| it.0).collect();
+            due = now.iter().map(|(next_scan, _)| *next_scan).collect();
         }
         let line = machines.iter().map(summary).collect::<Vec<_>>().join("; ");
         if line != shown {

@@ -17,7 +17,7 @@ const QUEUED_REQUESTS: usize = 32;
 struct Entry {
     request: Request,
     origin: Origin,
-    /// It is a halt that has cancelled something.
+    /// This request is a halt, and has cancelled a request that was waiting.
     overtook: AtomicBool,
     claimed: AtomicBool,
     outcome: OnceLock<Result<(), Refusal>>,
@@ -47,7 +47,8 @@ impl Ticket {
         (self.0.request.clone(), self.0.origin)
     }
 
-    /// Only for the one who has claimed it, so this never waits.
+    /// Sets the outcome. Only the thread that has claimed the ticket calls this, so it never
+    /// blocks.
     pub(crate) fn answer(&self, outcome: Result<(), Refusal>) {
         let _ = self.0.outcome.set(outcome);
     }
@@ -89,12 +90,12 @@ pub(crate) struct Inbox {
 
 /// What one scan serves.
 #[derive(Default)]
-pub(crate) struct Taken {
+pub(crate) struct ServedRequests {
     /// One request; or up to three halts, of which the first fulfils the others.
     pub(crate) tickets: arrayvec::ArrayVec<Ticket, 3>,
 }
 
-impl Taken {
+impl ServedRequests {
     pub(crate) fn overtook(&self) -> bool {
         self.tickets.iter().any(|ticket| ticket.0.overtook.load(SeqCst))
     }
@@ -186,7 +187,7 @@ impl Queue {
         }
     }
 
-    /// A halt that finds its like still in the place shares that one's ticket.
+    /// Queues a halt. If the same halt is still waiting, gives that one's ticket instead.
     fn push_halt(&mut self, place: usize, ticket: Ticket) -> Ticket {
         let (ring, latest) = &mut self.halts[place];
         if ring.push(ticket.clone()).is_ok() {
@@ -208,9 +209,9 @@ impl Queue {
 
 impl Inbox {
     /// The halts that wait, or else the oldest request.
-    pub(crate) fn take(&mut self) -> Taken {
+    pub(crate) fn take(&mut self) -> ServedRequests {
         let halts = self.halts.iter_mut().filter_map(|ring| ring.pop().ok());
-        let mut taken = Taken { tickets: halts.filter(Ticket::claim).collect() };
+        let mut taken = ServedRequests { tickets: halts.filter(Ticket::claim).collect() };
         while let Ok(oldest) = self.requests.peek() {
             if oldest.is_waiting() && !taken.tickets.is_empty() {
                 break;

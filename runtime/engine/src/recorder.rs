@@ -78,15 +78,13 @@ impl Recorder {
                 _ => self.begin_segment(message, kind == kind::SEGMENT_AFTER_GAP),
             }
         }
-        let newest = self.segments.back().map_or(Duration::ZERO, |it| it.0);
+        let newest = self.segments.back().map_or(Duration::ZERO, |(began, _)| *began);
         let is_too_large = |segments: &VecDeque<(_, Vec<u8>)>| {
-            segments.iter().map(|it| it.1.len()).sum::<usize>() > MOST_BYTES
+            segments.iter().map(|(_, bytes)| bytes.len()).sum::<usize>() > MOST_BYTES
         };
-        while self
-            .segments
-            .get(1)
-            .is_some_and(|it| it.0 + self.length <= newest || is_too_large(&self.segments))
-        {
+        while self.segments.get(1).is_some_and(|(began, _)| {
+            *began + self.length <= newest || is_too_large(&self.segments)
+        }) {
             self.segments.pop_front();
         }
         trigger

@@ -51,7 +51,7 @@ pub(crate) enum Change {
 
 /// What the Modbus view keeps between requests.
 #[derive(Default)]
-pub(crate) struct Desk {
+pub(crate) struct ModbusState {
     /// Setpoints written but not applied, by index.
     pub(crate) staged: BTreeMap<usize, OwnedValue>,
     /// Why a staged setpoint cannot be what its writer meant, by index.
@@ -73,7 +73,7 @@ pub struct Panel {
     pub(crate) recipe_names: Vec<String>,
     /// Held through a whole change, so that two cannot overtake each other.
     recipes: tokio::sync::Mutex<Vec<Draft>>,
-    desk: Mutex<Desk>,
+    modbus_state: Mutex<ModbusState>,
     /// A reload has put another panel in its place, so its recipes are out of date.
     is_replaced: AtomicBool,
 }
@@ -123,7 +123,7 @@ impl Panel {
             tags: tags(&file.blueprint),
             recipe_names: recipes.iter().map(|draft| draft.recipe.clone()).collect(),
             recipes: recipes.into(),
-            desk: Mutex::default(),
+            modbus_state: Mutex::default(),
             is_replaced: AtomicBool::new(false),
             machine,
         })
@@ -161,19 +161,19 @@ impl Panel {
 
     /// Takes `old`'s place. Setpoints that were staged there stay staged, by name.
     pub(crate) fn succeed(&self, old: &Self) {
-        let (mut old_desk, mut desk) = (old.desk(), self.desk());
+        let (mut old_state, mut modbus_state) = (old.modbus_state(), self.modbus_state());
         old.is_replaced.store(true, Ordering::SeqCst);
         let own_index = |old_index: usize| {
             let field = &old.blueprint.setpoints[old_index];
             (self.blueprint.setpoints.iter())
                 .position(|own| own.name == field.name && own.kind == field.kind)
         };
-        let Desk { staged, garbled, last_denial, results } = std::mem::take(&mut *old_desk);
-        desk.staged =
+        let ModbusState { staged, garbled, last_denial, results } = std::mem::take(&mut *old_state);
+        modbus_state.staged =
             staged.into_iter().filter_map(|(at, value)| Some((own_index(at)?, value))).collect();
-        desk.garbled =
+        modbus_state.garbled =
             garbled.into_iter().filter_map(|(at, why)| Some((own_index(at)?, why))).collect();
-        (desk.last_denial, desk.results) = (last_denial, results);
+        (modbus_state.last_denial, modbus_state.results) = (last_denial, results);
     }
 
     pub(crate) fn must_be_current(&self) -> Result<(), Denial> {
@@ -184,8 +184,8 @@ impl Panel {
         }
     }
 
-    pub(crate) fn desk(&self) -> MutexGuard<'_, Desk> {
-        self.desk.lock().unwrap_or_else(PoisonError::into_inner)
+    pub(crate) fn modbus_state(&self) -> MutexGuard<'_, ModbusState> {
+        self.modbus_state.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     /// What a change would start from: `recipe`, or else the latest setup.
@@ -230,7 +230,7 @@ impl Panel {
             .map_err(|report| Denial { number: Denial::CHECKS, text: report.to_string() })?;
         self.request_as(&intent, Request::Setup(setup.clone()), origin).await?;
         if setup.draft().recipe != before.recipe {
-            self.desk().staged.clear();
+            self.modbus_state().staged.clear();
         }
         for recipe in recipes.iter_mut().filter(|recipe| recipe.recipe == setup.draft().recipe) {
             recipe.take_setpoints_of(setup.draft());

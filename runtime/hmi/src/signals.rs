@@ -66,7 +66,8 @@ impl Panel {
             })
         });
         let stations = blueprint.stations.iter().zip(&status.parts).map(|(station, part)| {
-            let (serial, verdict) = (part.map(|it| it.0), part.and_then(|it| it.1));
+            let (serial, verdict) =
+                (part.map(|(serial, _)| serial), part.and_then(|(_, verdict)| verdict));
             json!({
                 "name": station.name,
                 "serial": serial,

@@ -54,7 +54,24 @@ fn bind(what: &str) -> io::Result<Arc<UnixDatagram>> {
     })
 }
 
-/// One device on the bench.
+/// Why a device has not done what a [`Probe`] asked.
+#[derive(Debug, thiserror::Error)]
+#[error("{device} ({whereabouts}): {cause}")]
+pub struct ProbeError {
+    device: String,
+    whereabouts: String,
+    cause: Box<Cause>,
+}
+
+#[derive(Debug, thiserror::Error)]
+enum Cause {
+    #[error(transparent)]
+    Device(DeviceError),
+    #[error("the value does not fit the output")]
+    DoesNotFit,
+}
+
+/// One device, read and written by hand.
 #[non_exhaustive]
 pub struct Probe {
     /// The device.
@@ -76,7 +93,7 @@ impl Probe {
 
     /// Each input and output with its raw words, or why there are none. An output that cannot be
     /// read back has an empty list.
-    pub async fn read(&mut self) -> Vec<(Point, Result<Vec<u16>, String>)> {
+    pub async fn read(&mut self) -> Vec<(Point, Result<Vec<u16>, ProbeError>)> {
         let points = [self.device.inputs.as_slice(), &self.device.outputs].concat();
         let readings = match &mut self.client {
             Ok(client) => client.inspect(&mut self.statistics).await,
@@ -84,32 +101,35 @@ impl Probe {
         };
         points
             .into_iter()
-            .zip(readings.into_iter().map(|it| it.map_err(|cause| self.explain(&cause))))
+            .zip(
+                readings.into_iter().map(|it| it.map_err(|cause| self.error(Cause::Device(cause)))),
+            )
             .collect()
     }
 
     /// Writes a value to the device's output with this index.
-    pub async fn write(&mut self, output: usize, value: Value<'_>) -> Result<(), String> {
+    pub async fn write(&mut self, output: usize, value: Value<'_>) -> Result<(), ProbeError> {
         let words = self.device.outputs.get(output).and_then(|it| it.encoding.encode(value));
         let written = match (&mut self.client, words) {
             (Ok(client), Some(words)) => client.write_one(output, words).await,
-            (Ok(_), None) => return Err(self.explain(&"the value does not fit the output")),
+            (Ok(_), None) => return Err(self.error(Cause::DoesNotFit)),
             (Err(cause), _) => Err(cause.clone()),
         };
-        written.map_err(|cause| self.explain(&cause))
+        written.map_err(|cause| self.error(Cause::Device(cause)))
     }
 
     /// Writes every safe value that the device takes.
-    pub async fn make_safe(&mut self) -> Result<(), String> {
+    pub async fn make_safe(&mut self) -> Result<(), ProbeError> {
         let written = match &mut self.client {
             _ if self.device.outputs.is_empty() => Ok(()),
             Ok(client) => client.make_safe(&safe_words(&self.device.outputs)).await,
             Err(cause) => Err(cause.clone()),
         };
-        written.map_err(|cause| self.explain(&cause))
+        written.map_err(|cause| self.error(Cause::Device(cause)))
     }
 
-    fn explain(&self, cause: &dyn std::fmt::Display) -> String {
-        format!("{} ({}): {cause}", self.device.name, self.device.whereabouts())
+    fn error(&self, cause: Cause) -> ProbeError {
+        let (device, whereabouts) = (self.device.name.clone(), self.device.whereabouts());
+        ProbeError { device, whereabouts, cause: cause.into() }
     }
 }

@@ -53,7 +53,8 @@ impl Connector for HostConnector {
                 Endpoint::Tcp(address) => {
                     let stream = TcpStream::connect(address).await?;
                     stream.set_nodelay(true)?;
-                    // Or a command of a connection that was given up could still arrive.
+                    // Closing resets the connection. Otherwise TCP could still deliver an abandoned
+                    // command.
                     stream.set_zero_linger()?;
                     Box::new(stream)
                 }

@@ -74,7 +74,8 @@ impl Unit {
         std::mem::replace(&mut self.answers_taken, self.link.answers) != self.link.answers
     }
 
-    /// The pause between probes of a dead unit that leaves nine tenths of a shared link to the living.
+    /// The pause between probes of a dead unit, which leaves 90 % of a shared link to the other
+    /// units.
     pub(crate) fn fair_pause(&self) -> Duration {
         let is_urgent = self.writes.may_be_on && self.link.silences <= URGENT_TRIES;
         if self.link.is_shared() && !is_urgent { 10 * self.link.wasted } else { Duration::ZERO }

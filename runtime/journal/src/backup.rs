@@ -135,7 +135,7 @@ pub fn restore(
     let files = options.files.map(put).transpose()?.unwrap_or(0);
     let tokens: Option<Vec<u8>> =
         backup.query_row("SELECT tokens FROM backup", [], |row| row.get(0))?;
-    // Those that are present are newer, and may have had one removed.
+    // An existing token file is kept: it is newer, and the backup may hold a revoked token.
     if let Some(tokens) = tokens.filter(|_| !state.join(TOKENS).exists()) {
         let mut file =
             File::options().write(true).create_new(true).mode(0o640).open(state.join(TOKENS))?;

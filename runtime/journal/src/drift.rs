@@ -43,7 +43,12 @@ impl Drift {
         let ended = |name: &str| json!({ "event": "drift-ended", "measurement": name });
         let setup = (part.recipe_hash.clone(), part.batch.clone());
         if setup != self.hash_and_batch {
-            events.extend(self.watches.iter().filter(|it| it.1.drifting).map(|it| ended(it.0)));
+            events.extend(
+                self.watches
+                    .iter()
+                    .filter(|(_, watch)| watch.drifting)
+                    .map(|(name, _)| ended(name)),
+            );
             *self = Self { hash_and_batch: setup, watches: BTreeMap::new() };
         }
         for (name, reading) in &part.measurements {
@@ -74,7 +79,8 @@ impl Watch {
             return false;
         }
         let (centre, sigma) = (self.baseline.mean, self.baseline.within().unwrap_or(0.0));
-        // A third of the way at least, so that a very capable process may wander in peace.
+        // A reading leans once it is a sigma off centre and a third of the way to its limit. The
+        // second test keeps a very capable process from warning of harmless drift.
         let leans = |moved: f64, room: f64| moved > sigma.max(room / 3.0);
         let side = (min.filter(|min| leans(centre - value, centre - min)))
             .or(max.filter(|max| leans(value - centre, max - centre)));

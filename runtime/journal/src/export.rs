@@ -7,7 +7,7 @@ use jiff::tz::TimeZone;
 use serde_json::Value;
 
 use crate::query::{Order, Selection};
-use crate::sheet::{Cell, Sheet, Spreadsheet, local_time};
+use crate::sheet::{Cell, Sheet, Spreadsheet, time_cells};
 use crate::{Error, Filter, Reader, Record};
 
 const PART_COLUMNS: [&str; 18] = [
@@ -183,7 +183,7 @@ impl<'a> RecordTable<'a> {
     fn row(&mut self, record: &Value, more: impl IntoIterator<Item = Cell>) -> Result<(), Error> {
         let (mut time, offset) = match &self.zone {
             Some(zone) => {
-                let [time, offset] = local_time(time_of(record)?, zone);
+                let [time, offset] = time_cells(time_of(record)?, zone);
                 (Some(time), Some(offset))
             }
             None => (None, None),

@@ -161,7 +161,8 @@ impl<'a> Fates<'a> {
             self.store.prepare_cached("SELECT side FROM sides WHERE machine = ? AND serial = ?")?;
         let side = side.query_row((self.machine, serial), |row| row.get(0)).optional()?;
         let side = side.or_else(|| has_left.then(|| as_recorded.name().into()));
-        // A restart only adds to a doubt that had a cause of its own.
+        // Of several doubts, one that stands comes first, and then one with a cause other than a
+        // restart.
         let mut doubt = self.store.prepare_cached(
             "SELECT cause, lifted FROM doubts WHERE machine = ?1 AND first_serial <= ?2
             AND last_serial BETWEEN ?2 AND ?2 + ?3 ORDER BY lifted, cause = 'restart' LIMIT 1",

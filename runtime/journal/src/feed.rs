@@ -179,7 +179,8 @@ pub(crate) fn read_after(
     mut visit: impl FnMut(Value) -> Result<(), Error>,
 ) -> Result<i64, Error> {
     let path = path(state, machine, stream);
-    let files = (0..).map(|age| (age, rotated(&path, age))).map(|it| (it.0, last_seq(&it.1), it.1));
+    let files =
+        (0..).map(|age| (age, rotated(&path, age))).map(|(age, file)| (age, last_seq(&file), file));
     // Just after a rotation, the current file has no line yet.
     let ahead = files.take_while(|(age, last, _)| last.map_or(*age == 0, |last| last > seq));
     let ahead: Vec<_> = ahead.filter_map(|(_, last, path)| last.and(Some(path))).collect();

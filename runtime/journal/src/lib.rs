@@ -54,7 +54,7 @@ pub use reading::Reading;
 pub use record::Record;
 pub use restore::Restored;
 pub use shifts::{Timetable, WorkedShift};
-pub use source::Scanned;
+pub use source::JournalledMachine;
 pub use wall_clock::is_synced as clock_is_synced;
 pub use writer::{Changeovers, Writer};
 

@@ -10,11 +10,11 @@ use crate::entry::Entries;
 use crate::notices::Notice;
 use crate::retained::RetainedValues;
 use crate::state_interval::{Change, HEARTBEAT, StateInterval, Timekeeper};
-use crate::timeline::{Moment, Timeline};
+use crate::timeline::{ClockReading, Timeline};
 use crate::wall_clock::{is_synced, show_millis};
 use crate::{Error, Journal, Record, store};
 
-/// With so many things in hand, the rest wait where they are.
+/// The most entries that wait for a commit. Further events stay in the scan's ring.
 const MOST_PENDING: usize = 1024;
 const TIME_LEFT_UNBOOKED: Duration = Duration::from_secs(1);
 /// A new part is written at once, which outlasts a kill. Its sync can wait to be shared, since a
@@ -33,7 +33,7 @@ pub(crate) struct ScanStart<'a> {
 #[expect(clippy::large_enum_variant, reason = "nearly all are events")]
 enum Pending {
     Event {
-        at: Moment,
+        at: ClockReading,
         clock_synced: bool,
         event: Event,
     },
@@ -43,11 +43,11 @@ enum Pending {
     },
     /// The clock went from what `at` says to `to`.
     ClockStep {
-        at: Moment,
+        at: ClockReading,
         to: i64,
     },
     NewScan {
-        at: Moment,
+        at: ClockReading,
         state: State,
         now: Duration,
     },
@@ -61,7 +61,7 @@ enum Pending {
 
 /// What the next commit goes on from.
 #[derive(Clone)]
-struct Booked {
+struct CommitState {
     machine_time: Duration,
     first_out: Option<String>,
 }
@@ -78,7 +78,7 @@ pub(crate) struct Logbook {
     timeline: Timeline,
     pending: Vec<Pending>,
     retained: RetainedValues,
-    booked: Booked,
+    booked: CommitState,
     /// When a commit is due though nothing happens.
     next_commit: Instant,
 }
@@ -102,7 +102,7 @@ impl Logbook {
             timeline: Timeline::new(scan.now, host),
             pending: vec![Pending::RunBegan { first, crashed, speed }],
             retained: RetainedValues::new(scan.retained, scan.period),
-            booked: Booked { machine_time: scan.now, first_out: None },
+            booked: CommitState { machine_time: scan.now, first_out: None },
             next_commit: host.monotonic,
         };
         logbook.note_run(journal, "daemon-started");
@@ -145,8 +145,10 @@ impl Logbook {
         let (now, host) = if events.is_empty() { before } else { read_clocks() };
         if let Some(from) = self.timeline.follow_step(host) {
             let at = self.timeline.latest();
-            self.pending
-                .push(Pending::ClockStep { at: Moment { millis: from, ..at }, to: at.millis });
+            self.pending.push(Pending::ClockStep {
+                at: ClockReading { millis: from, ..at },
+                to: at.millis,
+            });
         }
         // After a stall, more may wait in the scan. Only a silence shows that time has passed with none.
         if events.is_empty() {
@@ -199,7 +201,7 @@ impl Logbook {
         let syncs_later = self.may_sync_later(now);
         store::sync_commits(&journal.store, !syncs_later)?;
         let transaction = journal.store.unchecked_transaction()?;
-        let mut page = Page {
+        let mut page = OpenCommit {
             entries: Entries::new(journal, &self.machine),
             time: Timekeeper::load(&journal.store, &self.machine)?,
             booked: self.booked.clone(),
@@ -208,12 +210,13 @@ impl Logbook {
             page.write(journal, &self.machine, pending, file_recipes)?;
         }
         let latest = self.timeline.latest();
-        // That saves a page where only a value has changed, close behind another commit.
+        // When only a retained value has changed, soon after a commit, the state's time is left for
+        // later: that saves writing a page.
         let is_booked = latest.machine < page.booked.machine_time + TIME_LEFT_UNBOOKED;
         if !(is_booked && self.pending.is_empty() && self.retained.are_due(latest.machine)) {
             page.pass(latest);
         }
-        let Page { entries, time, booked } = page;
+        let OpenCommit { entries, time, booked } = page;
         time.map(Timekeeper::finish).transpose()?;
         self.retained.unstored().try_for_each(|(name, value)| entries.retain(name, value))?;
         entries.keep_ledger()?;
@@ -226,7 +229,8 @@ impl Logbook {
         self.retained.mark_stored();
         self.booked = booked;
         self.next_commit = if syncs_later {
-            // The next commit here asks again, and fails if this does.
+            // A failure to turn syncing back on is reported by the next commit, which sets it
+            // again.
             let _ = store::sync_commits(&journal.store, true);
             self.next_commit.min(now + ENTRY_SYNCED_WITHIN)
         } else {
@@ -237,14 +241,14 @@ impl Logbook {
 }
 
 /// One transaction's worth of a logbook.
-struct Page<'a> {
+struct OpenCommit<'a> {
     entries: Entries<'a>,
     /// There is none until a machine's first run has begun.
     time: Option<Timekeeper<'a>>,
-    booked: Booked,
+    booked: CommitState,
 }
 
-impl<'a> Page<'a> {
+impl<'a> OpenCommit<'a> {
     fn write(
         &mut self,
         journal: &'a Journal,
@@ -279,7 +283,7 @@ impl<'a> Page<'a> {
             }
             Pending::NewScan { at, state, now } => {
                 self.pass(*at);
-                self.booked = Booked { machine_time: *now, first_out: None };
+                self.booked = CommitState { machine_time: *now, first_out: None };
                 self.change(Change::Scan(*state))
             }
             Pending::RunBegan { first, crashed, speed } => {
@@ -315,7 +319,7 @@ impl<'a> Page<'a> {
         }
     }
 
-    fn pass(&mut self, to: Moment) {
+    fn pass(&mut self, to: ClockReading) {
         let from = std::mem::replace(&mut self.booked.machine_time, to.machine);
         if let Some(time) = &mut self.time {
             time.pass(to.machine.saturating_sub(from), to.millis);

@@ -93,11 +93,11 @@ impl FeedMonitor {
         for (machine, outages) in &mut self.outages {
             for (feed, outage) in self.feeds.of(machine).into_iter().zip(outages) {
                 match outage.observe(now, feed.up) {
-                    Some(Turn::Down) => {
+                    Some(OutageChange::Down) => {
                         let details = json!({ "feed": feed.name, "cause": feed.cause });
                         self.notices.post(machine, "feed-down", details);
                     }
-                    Some(Turn::Up { after }) => {
+                    Some(OutageChange::Up { after }) => {
                         let down_s = after.as_millis() as f64 / 1000.0;
                         let details = json!({ "feed": feed.name, "down_s": down_s });
                         self.notices.post(machine, "feed-up", details);
@@ -110,7 +110,7 @@ impl FeedMonitor {
 }
 
 #[derive(Debug, PartialEq)]
-enum Turn {
+enum OutageChange {
     Down,
     Up { after: Duration },
 }
@@ -126,13 +126,13 @@ struct Outage {
 }
 
 impl Outage {
-    fn observe(&mut self, now: Instant, is_up: bool) -> Option<Turn> {
+    fn observe(&mut self, now: Instant, is_up: bool) -> Option<OutageChange> {
         if !is_up {
             self.last_fault = Some(now);
             let has_lasted = now - *self.began.get_or_insert(now) >= GRACE;
             let is_new = has_lasted && !self.is_reported;
             self.is_reported |= has_lasted;
-            return is_new.then_some(Turn::Down);
+            return is_new.then_some(OutageChange::Down);
         }
         let last_fault = self.last_fault?;
         if now - last_fault > 4 * LONGEST_PROOF {
@@ -142,7 +142,7 @@ impl Outage {
         let began = self.began.take_if(|_| now - last_fault >= proof)?;
         std::mem::take(&mut self.is_reported).then(|| {
             self.recent += 1;
-            Turn::Up { after: last_fault - began }
+            OutageChange::Up { after: last_fault - began }
         })
     }
 }
@@ -152,7 +152,7 @@ mod tests {
     use super::*;
 
     /// The turns of an hour, with the tenth of a second at which each came.
-    fn turns(is_up: impl Fn(u32) -> bool) -> Vec<(u32, Turn)> {
+    fn turns(is_up: impl Fn(u32) -> bool) -> Vec<(u32, OutageChange)> {
         let (start, mut outage) = (Instant::now(), Outage::default());
         let turn = |tenth| Some((tenth, outage.observe(start + tenth * ROUND, is_up(tenth))?));
         (0..36_000).filter_map(turn).collect()
@@ -162,7 +162,7 @@ mod tests {
     fn an_outage_is_told_once_and_a_blip_never() {
         assert_eq!(turns(|tenth| tenth % 600 >= 15), []);
         let after = Duration::from_secs(60);
-        let expected = [(120, Turn::Down), (710, Turn::Up { after })];
+        let expected = [(120, OutageChange::Down), (710, OutageChange::Up { after })];
         assert_eq!(turns(|tenth| !(100..=700).contains(&tenth)), expected);
     }
 
@@ -171,7 +171,7 @@ mod tests {
         for (down, period) in [(2, 5), (30, 100), (50, 600)] {
             let turns = turns(|tenth| tenth % period >= down);
             assert!(turns.len() <= 13, "{turns:?}");
-            assert_eq!(turns.last().unwrap().1, Turn::Down);
+            assert_eq!(turns.last().unwrap().1, OutageChange::Down);
         }
     }
 }

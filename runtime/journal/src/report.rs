@@ -146,7 +146,7 @@ impl Tally {
         if line.is_ok() {
             self.production.ok += 1;
         } else {
-            let reason = line.reason.as_ref().map_or("unknown", |it| &it.0);
+            let reason = line.reason.as_ref().map_or("unknown", |reason| &reason.0);
             *self.reasons.entry(reason.into()).or_default() += 1;
         }
         self.readings.add(row, &line);

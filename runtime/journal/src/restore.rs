@@ -144,7 +144,7 @@ impl Journal {
         for recipe in recipes {
             let (mut changed, mut used) = (recipe.clone(), Vec::new());
             for (row, (_, name, StoredValue(value), StoredValue(file_value))) in
-                stored.iter().enumerate().filter(|(_, it)| it.0 == recipe.recipe)
+                stored.iter().enumerate().filter(|(_, (name, ..))| *name == recipe.recipe)
             {
                 let index = recipe.blueprint.setpoints.iter().position(|field| field.name == *name);
                 let is_as_it_was = |&index: &usize| match (recipe.setpoint(index), file_value.get())

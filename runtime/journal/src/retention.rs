@@ -97,7 +97,9 @@ impl Retention {
             let delivered = chunk.filter(|&(seq, _)| seq <= feed.written().min(by_broker));
             chunks.extend(delivered.map(|(seq, time)| (time, seq, progress, feed)));
         }
-        let Some((time, through, progress, feed)) = chunks.into_iter().min_by_key(|it| it.0) else {
+        let Some((time, through, progress, feed)) =
+            chunks.into_iter().min_by_key(|(time, ..)| *time)
+        else {
             return Ok(false);
         };
         feed.sync()?;

@@ -102,7 +102,7 @@ impl<W: Write> Sheet<W> {
 }
 
 /// A time in the one form that spreadsheets of any language read as a time, and its offset.
-pub(crate) fn local_time(time: Timestamp, zone: &TimeZone) -> [Cell; 2] {
+pub(crate) fn time_cells(time: Timestamp, zone: &TimeZone) -> [Cell; 2] {
     let local = time.to_zoned_datetime(zone.clone());
     [
         Cell::Number(local.strftime("%Y-%m-%d %H:%M:%S").to_string()),

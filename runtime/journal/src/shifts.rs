@@ -17,11 +17,11 @@ const SEARCH: usize = 400;
 #[derive(Debug, Clone)]
 pub struct Timetable {
     /// From the oldest, and never empty.
-    editions: Vec<Edition>,
+    editions: Vec<CalendarVersion>,
 }
 
 #[derive(Debug, Clone)]
-struct Edition {
+struct CalendarVersion {
     /// The day on which the daemon first had it.
     since: Date,
     calendar: Calendar,
@@ -82,7 +82,7 @@ impl Reader {
         }
         let edition = |(since, calendar): (i64, Calendar)| {
             let zone = calendar.zone().map_err(|cause| Error::Selection(cause.to_string()))?;
-            Ok(Edition { since: day_of(since, &zone), calendar, zone })
+            Ok(CalendarVersion { since: day_of(since, &zone), calendar, zone })
         };
         Ok(Timetable {
             editions: calendars.into_iter().map(edition).collect::<Result<_, Error>>()?,
@@ -101,13 +101,13 @@ impl Timetable {
     }
 
     /// A day goes by the last calendar that the daemon had on it. The first reaches back for ever.
-    fn edition_on(&self, day: Date) -> &Edition {
+    fn edition_on(&self, day: Date) -> &CalendarVersion {
         self.editions.iter().rfind(|edition| edition.since <= day).unwrap_or(&self.editions[0])
     }
 
     /// In the order of time.
     fn shifts_on(&self, day: Date) -> Vec<WorkedShift> {
-        let Edition { calendar, zone, .. } = self.edition_on(day);
+        let CalendarVersion { calendar, zone, .. } = self.edition_on(day);
         let mut shifts: Vec<_> =
             calendar.shifts_on(day).filter_map(|shift| WorkedShift::on(day, shift, zone)).collect();
         shifts.sort_by_key(|shift| shift.hours.start);

@@ -20,7 +20,7 @@ use crate::{Error, Journal, Notices, Record, fate};
 const DRIFT_MEMORY: usize = 1000;
 
 /// A running machine, as the journal needs it.
-pub struct Scanned {
+pub struct JournalledMachine {
     /// Its name.
     pub machine: String,
     /// The recipes as its file has them.
@@ -35,7 +35,7 @@ pub struct Scanned {
     pub state: State,
 }
 
-impl Scanned {
+impl JournalledMachine {
     fn start(&self) -> ScanStart<'_> {
         let retained = self.file_recipes.first().map_or(&[][..], |any| &any.blueprint.retained);
         ScanStart { state: self.state, retained, period: self.period, now: self.clock.now() }
@@ -43,7 +43,7 @@ impl Scanned {
 }
 
 pub(crate) struct Source {
-    pub(crate) scanned: Scanned,
+    pub(crate) scanned: JournalledMachine,
     pub(crate) streams: Vec<(Arc<Progress>, Feed)>,
     pub(crate) store_failing: bool,
     /// The next [`drain`](Self::drain) commits, even if nothing calls for it.
@@ -55,7 +55,7 @@ pub(crate) struct Source {
 impl Source {
     pub(crate) fn new(
         journal: &Journal,
-        scanned: Scanned,
+        scanned: JournalledMachine,
         feeds: FeedSettings,
     ) -> Result<Self, Error> {
         let machine = scanned.machine.as_str();
@@ -95,7 +95,7 @@ impl Source {
     /// Commits what has happened since the last call, and gives the new records.
     pub(crate) fn drain(&mut self, journal: &Journal, posted: &Notices) -> Vec<Record> {
         if self.logbook.has_room() {
-            let Scanned { machine, events, clock, .. } = &mut self.scanned;
+            let JournalledMachine { machine, events, clock, .. } = &mut self.scanned;
             // An empty ring is the only sign that a scan's events are complete.
             self.logbook
                 .take(journal, std::iter::from_fn(|| events.next_timed_event()), || clock.now());
@@ -122,7 +122,7 @@ impl Source {
         parts
     }
 
-    pub(crate) fn follow_scan(&mut self, scanned: Scanned) {
+    pub(crate) fn follow_scan(&mut self, scanned: JournalledMachine) {
         self.logbook.change_scan(scanned.start());
         self.scanned = scanned;
     }

@@ -253,8 +253,9 @@ impl Reader {
             .is_some_and(state_folder::is_in_use)
     }
 
-    /// A machine that stands still commits only with the heartbeat, so beside a running daemon its
-    /// state has lasted until now. Not so Execute: a store that fails ends it, and cannot say so.
+    /// Extends the open interval to the present while a daemon runs, since a machine at rest
+    /// commits only with the heartbeat. Execute is not extended: a failing store ends that state,
+    /// and cannot record that it has.
     fn bring_up_to_date(&self, machine: &str, open: &mut StateInterval) -> Result<(), Error> {
         let since = HostTime::now().millis - open.end;
         let is_fresh = (0..2 * HEARTBEAT.as_millis() as i64).contains(&since);

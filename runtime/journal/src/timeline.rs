@@ -12,7 +12,7 @@ const LEAST_STEP_MILLIS: i64 = 100;
 
 /// One instant, as a machine's clock and the time of day give it.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Moment {
+pub(crate) struct ClockReading {
     pub(crate) machine: Duration,
     pub(crate) millis: i64,
 }
@@ -31,8 +31,8 @@ impl Timeline {
     }
 
     /// The latest moment reached.
-    pub(crate) fn latest(&self) -> Moment {
-        Moment { machine: self.machine, millis: self.millis_at(self.monotonic) }
+    pub(crate) fn latest(&self) -> ClockReading {
+        ClockReading { machine: self.machine, millis: self.millis_at(self.monotonic) }
     }
 
     pub(crate) fn millis_at(&self, instant: Instant) -> i64 {
@@ -51,7 +51,12 @@ impl Timeline {
     }
 
     /// Moves on to the machine time `to`, given that it is `now` at the instant `monotonic`.
-    pub(crate) fn advance(&mut self, to: Duration, now: Duration, monotonic: Instant) -> Moment {
+    pub(crate) fn advance(
+        &mut self,
+        to: Duration,
+        now: Duration,
+        monotonic: Instant,
+    ) -> ClockReading {
         if to >= now {
             self.monotonic = monotonic;
         } else if to > self.machine {

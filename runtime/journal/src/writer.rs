@@ -12,7 +12,7 @@ use takt_core::RuntimeAlarm;
 use crate::monitor::{FeedMonitor, Feeds};
 use crate::mqtt::Publisher;
 use crate::retention::Retention;
-use crate::source::{Scanned, Source};
+use crate::source::{JournalledMachine, Source};
 use crate::{Error, Journal, Notices, Record};
 pub use changeover::Changeovers;
 
@@ -51,15 +51,18 @@ impl Journal {
     /// once it is on disk.
     pub fn start(
         self,
-        machines: Vec<Scanned>,
+        machines: Vec<JournalledMachine>,
         settings: &JournalSettings,
         on_part: impl FnMut(&Record) + Send + 'static,
     ) -> Result<Writer, Error> {
         let notices = Notices::new(machines.iter().map(|it| it.machine.clone()));
         let sources = machines.into_iter().map(|it| Source::new(&self, it, settings.feeds));
         let mut sources: Vec<_> = sources.collect::<Result<_, _>>()?;
-        let streams: Vec<_> =
-            sources.iter().flat_map(|it| &it.streams).map(|it| it.0.clone()).collect();
+        let streams: Vec<_> = sources
+            .iter()
+            .flat_map(|source| &source.streams)
+            .map(|(progress, _)| progress.clone())
+            .collect();
         let feeds = Feeds::new(&streams, settings);
         let publisher = settings
             .mqtt
@@ -156,7 +159,8 @@ impl<F: FnMut(&Record)> Worker<F> {
     }
 
     fn close(mut self, clean: bool) -> Result<(), Error> {
-        // The first round may only clear a failed batch, or give the run rule something to say.
+        // Several rounds, since one may only recover from a failed commit, or queue a drift
+        // warning.
         for _ in 0..3 {
             self.commit_all();
         }
@@ -177,7 +181,8 @@ impl<F: FnMut(&Record)> Worker<F> {
             }
             transaction.commit()?;
         }
-        // With no room for that, the records are as safe in the log.
+        // If the checkpoint fails on a full disk, the records are still safe in the write-ahead
+        // log.
         let _ = crate::store::checkpoint(&self.journal.store);
         outcome
     }

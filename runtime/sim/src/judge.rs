@@ -6,6 +6,7 @@
 mod blame;
 mod charge;
 mod doubts;
+mod offence;
 mod records;
 mod score;
 
@@ -18,9 +19,10 @@ use takt_core::{Grade, Hazard, Tally};
 use takt_engine::Controller;
 
 use crate::sensor::FaultySensor;
-use blame::Lies;
-use charge::{Charge, Offence, Suspect};
-use doubts::Marks;
+use blame::SensorErrors;
+use charge::{Charge, Suspect};
+use doubts::DoubtMarks;
+use offence::Offence;
 use records::Records;
 pub use score::Score;
 pub(crate) use score::add_counts;
@@ -28,7 +30,7 @@ pub(crate) use score::add_counts;
 /// How long a part that went the wrong way may stay unnamed. It leaves room for a stalled disk.
 const PROMPTLY: Duration = Duration::from_secs(120);
 
-/// What the judge sees of a bench.
+/// What the judge sees of a simulated machine.
 pub(crate) struct View<'a> {
     pub(crate) now: Duration,
     pub(crate) controller: &'a Controller,
@@ -47,8 +49,8 @@ pub(crate) struct Failure {
 
 pub(crate) struct Judge {
     records: Records,
-    marks: Marks,
-    lies: Lies,
+    marks: DoubtMarks,
+    lies: SensorErrors,
     charges: Vec<Charge>,
     /// The earliest deadline of a charge.
     next_deadline: Duration,
@@ -65,8 +67,8 @@ impl Judge {
     pub(crate) fn new(machine: &MachineFile, model: &FaultModel) -> Self {
         Self {
             records: Records::default(),
-            marks: Marks::new(model.suspect.clone(), machine.supervision()),
-            lies: Lies::new(machine),
+            marks: DoubtMarks::new(model.suspect.clone(), machine.supervision()),
+            lies: SensorErrors::new(machine),
             charges: Vec::new(),
             next_deadline: Duration::MAX,
             named_within: model.limits.named_within.unwrap_or(Duration::MAX),

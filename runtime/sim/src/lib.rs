@@ -3,17 +3,17 @@
 //! A [`Bench`] runs a controller and a plant as fast as it can compute. Scenarios and soaks drive it.
 //! A [`Twin`] serves a plant to a real daemon, as the devices of its I/O map.
 
-mod bench;
 mod judge;
 mod scenario;
 mod sensor;
+mod simulated_machine;
 mod soak;
 mod twin;
 mod wire;
 
-pub use bench::Bench;
 pub use judge::Score;
 pub use scenario::run_scenario;
+pub use simulated_machine::Bench;
 pub use soak::{
     LeftOut, Outcome, soak_in_runs, soak_on_wire, soak_with_faults, soak_without_faults,
 };

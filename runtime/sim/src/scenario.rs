@@ -1,31 +1,53 @@
-//! Runs a scenario on the bench.
+//! Runs a scenario in virtual time.
 
 use std::time::Duration;
 
 use takt_config::scenario::{Action, Expectation, Scenario, Step, Subject};
 use takt_config::{Diagnostic, MachineFile};
-use takt_core::runtime::Request;
-use takt_core::{Draft, Quality, Value, Verdict};
+use takt_core::runtime::{Refusal, Request};
+use takt_core::{Draft, Quality, Report, Value, Verdict};
 
-use crate::bench::Bench;
+use crate::simulated_machine::Bench;
 
 /// Runs `scenario` in virtual time, and says at which step it fails.
 pub fn run_scenario(scenario: &Scenario, machine: &MachineFile) -> Result<(), Diagnostic> {
     let setup = scenario.draft.clone().accept().map_err(Diagnostic::new)?;
-    let bench = Bench::of(machine, &setup, &scenario.conditions, scenario.seed)?;
-    let mut run = Run { bench, jogged: Vec::new(), scans: 0 };
+    let sim = Bench::of(machine, &setup, &scenario.conditions, scenario.seed)?;
+    let mut run = Run { sim, jogged: Vec::new(), scans: 0 };
     run.scan();
     scenario.steps.iter().try_for_each(|step| {
         run.step(step).map_err(|cause| {
             let mut fault = Diagnostic::new(cause).at(step.place.clone());
-            fault.detail = Some(run.bench.describe());
+            fault.detail = Some(run.sim.describe());
             fault
         })
     })
 }
 
+#[derive(Debug, thiserror::Error)]
+enum StepFailure {
+    #[error("it was not refused")]
+    NotRefused,
+    #[error("it was refused: {0}")]
+    Refused(ActionRefused),
+    #[error("expected {what} at once, as the step has no `within`")]
+    NotAtOnce { what: String },
+    #[error("expected {what} within {within:?}")]
+    NotInTime { what: String, within: Duration },
+    #[error("`{what}` held for only {held:?}")]
+    DidNotHold { what: String, held: Duration },
+}
+
+#[derive(Debug, thiserror::Error)]
+enum ActionRefused {
+    #[error(transparent)]
+    ByController(#[from] Refusal),
+    #[error("{0}")]
+    Checks(Box<Report>),
+}
+
 struct Run {
-    bench: Bench,
+    sim: Bench,
     jogged: Vec<usize>,
     scans: usize,
 }
@@ -35,63 +57,63 @@ impl Run {
         self.scans += 1;
         match self.scans.checked_rem(self.jogged.len()) {
             Some(turn) => {
-                _ = self.bench.request(Request::Jog { output: self.jogged[turn], on: true })
+                _ = self.sim.request(Request::Jog { output: self.jogged[turn], on: true })
             }
-            None => self.bench.scan(),
+            None => self.sim.scan(),
         }
     }
 
-    fn step(&mut self, step: &Step) -> Result<(), String> {
-        let start = self.bench.now().max(step.at) + step.after;
-        while self.bench.now() < start {
+    fn step(&mut self, step: &Step) -> Result<(), StepFailure> {
+        let start = self.sim.now().max(step.at) + step.after;
+        while self.sim.now() < start {
             self.scan();
         }
         for &(condition, value) in &step.inject {
-            self.bench.plant.inject(condition, value.get());
+            self.sim.plant.inject(condition, value.get());
         }
         for action in &step.actions {
             match (self.act(action), step.refused) {
-                (Ok(()), true) => return Err("it was not refused".into()),
-                (Err(cause), false) => return Err(format!("it was refused: {cause}")),
+                (Ok(()), true) => return Err(StepFailure::NotRefused),
+                (Err(cause), false) => return Err(StepFailure::Refused(cause)),
                 _ => {}
             }
         }
         self.scan();
-        let deadline = self.bench.now() + step.within;
+        let deadline = self.sim.now() + step.within;
         let mut never_met: Vec<_> = step.expect.iter().collect();
         while let Some(unmet) = self.unmet(step) {
             never_met.retain(|it| !self.meets(it));
-            if self.bench.now() >= deadline {
+            if self.sim.now() >= deadline {
                 let what = match never_met.first() {
                     Some(never) => format!("`{}`", never.wording),
                     None => format!("`{}` together with the rest", unmet.wording),
                 };
                 return Err(match step.within {
-                    Duration::ZERO => {
-                        format!("expected {what} at once, as the step has no `within`")
-                    }
-                    within => format!("expected {what} within {within:?}"),
+                    Duration::ZERO => StepFailure::NotAtOnce { what },
+                    within => StepFailure::NotInTime { what, within },
                 });
             }
             self.scan();
         }
-        let since = self.bench.now();
-        while self.bench.now() < since + step.hold_for {
+        let since = self.sim.now();
+        while self.sim.now() < since + step.hold_for {
             self.scan();
             if let Some(unmet) = self.unmet(step) {
-                let held: Duration = self.bench.now() - since;
-                return Err(format!("`{}` held for only {held:?}", unmet.wording));
+                return Err(StepFailure::DidNotHold {
+                    what: unmet.wording.clone(),
+                    held: self.sim.now() - since,
+                });
             }
         }
         Ok(())
     }
 
-    fn act(&mut self, action: &Action) -> Result<(), String> {
-        let context = self.bench.controller.context();
+    fn act(&mut self, action: &Action) -> Result<(), ActionRefused> {
+        let context = self.sim.controller.context();
         let mut draft = context.pending_setup.as_ref().unwrap_or(&context.setup).draft().clone();
         match action {
             Action::Request(request) => {
-                self.bench.request(request.clone()).map_err(|refusal| refusal.to_string())?;
+                self.sim.request(request.clone())?;
                 if let Request::Jog { output, on } = *request {
                     self.jogged.retain(|&jogged| jogged != output);
                     self.jogged.extend(on.then_some(output));
@@ -110,16 +132,16 @@ impl Run {
                 values.iter().for_each(|&(index, value)| draft.set_setpoint(index, value.get()));
                 self.change(draft)?;
             }
-            Action::Link(up) => self.bench.link_up = *up,
-            Action::Journal(running) => self.bench.journal_running = *running,
-            Action::Restart => self.bench.restart(),
+            Action::Link(up) => self.sim.link_up = *up,
+            Action::Journal(running) => self.sim.journal_running = *running,
+            Action::Restart => self.sim.restart(),
         }
         Ok(())
     }
 
-    fn change(&mut self, draft: Draft) -> Result<(), String> {
-        let setup = draft.accept().map_err(|report| report.to_string())?;
-        self.bench.request(Request::Setup(setup)).map_err(|refusal| refusal.to_string())
+    fn change(&mut self, draft: Draft) -> Result<(), ActionRefused> {
+        let setup = draft.accept().map_err(|report| ActionRefused::Checks(report.into()))?;
+        Ok(self.sim.request(Request::Setup(setup))?)
     }
 
     fn unmet<'a>(&self, step: &'a Step) -> Option<&'a Expectation> {
@@ -131,7 +153,7 @@ impl Run {
     }
 
     fn look_at(&self, subject: &Subject) -> Value<'_> {
-        let (bench, controller) = (&self.bench, &self.bench.controller);
+        let (sim, controller) = (&self.sim, &self.sim.controller);
         let context = controller.context();
         let flag = |present: bool| f64::from(u8::from(present));
         Value::Real(match *subject {
@@ -142,11 +164,9 @@ impl Run {
             Subject::Alarm(number) => flag(context.alarms.latched().contains(number)),
             Subject::AlarmCount => context.alarms.latched().numbers().count() as f64,
             Subject::FirstOut => context.alarms.first_out().unwrap_or(0).into(),
-            Subject::LastReason => {
-                bench.last_verdict().and_then(Verdict::reason).unwrap_or(0).into()
-            }
-            Subject::CountOk => bench.memory().counts.ok as f64,
-            Subject::CountNok => bench.memory().counts.nok as f64,
+            Subject::LastReason => sim.last_verdict().and_then(Verdict::reason).unwrap_or(0).into(),
+            Subject::CountOk => sim.memory().counts.ok as f64,
+            Subject::CountNok => sim.memory().counts.nok as f64,
             Subject::Input(index)
                 if controller.inputs().stamps[index].quality == Quality::Invalid =>
             {
@@ -156,7 +176,7 @@ impl Run {
             Subject::Output(index) => return controller.outputs().get(index),
             Subject::Retained(index) => return controller.retained().get(index),
             Subject::Setpoint(index) => return context.setup.setpoints().get(index),
-            Subject::Plant(count) => count(&bench.plant.tally()) as f64,
+            Subject::Plant(count) => count(&sim.plant.tally()) as f64,
         })
     }
 }

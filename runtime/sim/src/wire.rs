@@ -1,4 +1,4 @@
-//! The real drivers between a bench's controller and its plant, over a simulated wire.
+//! The real drivers between a simulated machine's controller and its plant, over a simulated wire.
 //!
 //! The drivers run on a tokio runtime whose clock is paused, and which runs only between two scans.
 //! It has one thread and no I/O, so a seed decides all that happens. Its timers count whole
@@ -23,8 +23,8 @@ use takt_engine::{Image, Supervision};
 use takt_io::{Drivers, Links, RunningDrivers, VirtualScan};
 use tokio::runtime::{Builder, Runtime};
 
-use crate::bench::link::{InjectedFault, Link, Period};
-use crate::bench::{Bench, start_plant};
+use crate::simulated_machine::link::{InjectedFault, Link, Period};
+use crate::simulated_machine::{Bench, start_plant};
 use crate::twin::signals::Signals;
 use channel::{Channel, Medium};
 use connection::WireConnector;

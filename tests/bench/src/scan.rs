@@ -36,8 +36,8 @@ fn hot_loop(machine: &MachineFile, length: Duration) -> Result<f64> {
         let state = controller.context().state;
         let request = [(State::Stopped, Command::Reset), (State::Idle, Command::Start)]
             .iter()
-            .find(|it| it.0 == state)
-            .map(|it| Request::Command(it.1));
+            .find(|(from, _)| *from == state)
+            .map(|(_, command)| Request::Command(command));
         let start = Instant::now();
         tap.before_scan(&controller, &tick, request.as_ref());
         controller.scan(tick, request.map(|it| (it, Origin::new("bench"))));

@@ -59,9 +59,9 @@ mod tests {
         let (formulas, mut names) = (super::formulas(), HashSet::new());
         for formula in &formulas {
             assert!(names.insert(formula.name), "{}", formula.name);
-            let inputs: HashSet<_> = formula.inputs.iter().map(|it| it.0).collect();
+            let inputs: HashSet<_> = formula.inputs.iter().map(|(name, _)| *name).collect();
             assert!(!inputs.is_empty() && inputs.len() == formula.inputs.len(), "{}", formula.name);
-            let mut units = formula.inputs.iter().map(|it| it.1).chain([formula.unit]);
+            let mut units = formula.inputs.iter().map(|(_, unit)| *unit).chain([formula.unit]);
             assert!(units.all(|unit| Unit::parse(unit).is_ok()), "{}", formula.name);
             assert!((formula.calculate)(&[f64::NAN; 16]).is_err(), "{}", formula.name);
         }

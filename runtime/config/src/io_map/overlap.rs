@@ -24,10 +24,10 @@ pub(crate) fn overlaps<'a>(devices: impl Iterator<Item = &'a Device>) -> Vec<Dia
             let mut other = None;
             for spot in spots {
                 let owners = owners.entry((whereabouts.clone(), spot)).or_default();
-                let clashes = |it: &&(_, &Point)| {
-                    it.0 != entry || it.1.encoding.mask() & point.encoding.mask() != 0
+                let clashes = |(owner, taken): &&(_, &Point)| {
+                    *owner != entry || taken.encoding.mask() & point.encoding.mask() != 0
                 };
-                other = other.or(owners.iter().find(clashes).map(|it| it.1));
+                other = other.or(owners.iter().find(clashes).map(|(_, taken)| *taken));
                 owners.push((entry, point));
             }
             faults.extend(other.map(|other| {

@@ -59,7 +59,8 @@ impl SortingGate {
         match (self.phase, self.to_ok) {
             (Sorting::Sorted, true) => Fate::OkSide,
             (Sorting::Sorted, false) => Fate::NokSide,
-            // Not the other side: one sensor that comes on may as well be a faulty one.
+            // If only the wrong chute's sensor came on, that sensor may be faulty, so the fate is
+            // unknown.
             _ => Fate::Unknown,
         }
     }

@@ -48,7 +48,8 @@ impl Context {
     pub fn press(&mut self, button: u16) {
         self.pressed = Some(button);
         let lifts = self.setup.blueprint().suspect.as_ref().is_some_and(|it| it.button == button);
-        // Doubts that came and went without end would use up the room that is kept for them.
+        // No doubt is lifted while the outbox is backed up: lifting and raising them again could
+        // fill it.
         if lifts && !self.outbox.is_backed_up() {
             for &doubt in std::mem::take(&mut self.exits.doubts).as_slice() {
                 self.outbox.push(Event::DoubtLifted(doubt));
@@ -92,7 +93,8 @@ impl Context {
         }
     }
 
-    /// With no mark there is no button: doubts are shown until their warning is acknowledged.
+    /// Without a suspect mark no button lifts doubts, so they end when their warning is
+    /// acknowledged.
     pub(crate) fn forget_seen_doubts(&mut self) {
         let is_warning = self.alarms.latched().contains(RuntimeAlarm::PartsInDoubt.number());
         if !self.exits.doubts.is_empty() && !self.has_suspect_mark() && !is_warning {

@@ -87,7 +87,8 @@ impl Context {
         !self.journal_behind && !self.outbox.holds_awaited()
     }
 
-    /// A running line announces a reject with its record, and so does not wait for the disk later.
+    /// In Execute, journals a reject as leaving together with its record, so that its discharge
+    /// need not wait for the disk.
     pub(crate) fn announce_reject(&mut self, index: usize) {
         if self.state == State::Execute
             && self.has_suspect_mark()
@@ -132,7 +133,8 @@ impl Context {
         let untracked = (None, &mut self.exits.untracked, !is_asked);
         for (serial, clearance, is_unused) in parts.chain([untracked]) {
             match clearance {
-                // Not before it is stored, so that a stalled disk gets no flood of them.
+                // A clearance is withdrawn only once it is on disk, so that a stalled disk gets no
+                // flood of events.
                 Clearance::Stored if is_unused => {
                     *clearance = Clearance::None;
                     self.outbox.push(Event::LeavingEnded { serial });

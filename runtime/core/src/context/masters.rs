@@ -73,7 +73,8 @@ impl Context {
         self.proving.chain = Chain::Failing;
         self.demand_masters();
         self.reject_all(RuntimeReason::MasterCheckFailed);
-        // With no part on record, nothing says what the OK side holds.
+        // If no part is on record at all, the OK side's contents are unknown, and are put in doubt
+        // with no serials.
         if first <= last || last == 0 {
             let serials = (first <= last).then_some(Serials { first, last });
             self.doubt(Doubt { serials, cause: DoubtCause::MasterFailed });
@@ -103,8 +104,8 @@ impl Context {
         }
     }
 
-    /// For a part that is good by its readings: whether they end a run of repeats that is no
-    /// accident. The machine then stops, and the whole run is in doubt.
+    /// Whether a good part's readings repeat earlier ones more often than chance allows. The
+    /// machine then stops, and all those parts are in doubt.
     pub(crate) fn has_repeated_reading(&mut self, index: usize) -> bool {
         let Some(part) = &self.stations.parts[index] else { return false };
         let (last, (chance, first)) = (part.serial(), self.repeats.add(&part.record));

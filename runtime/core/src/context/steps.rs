@@ -92,7 +92,8 @@ impl Steps {
             step.ran_this_scan = true;
             return now.saturating_sub(step.since);
         }
-        let slot = self.times.iter().position(|it| it.0 == number).unwrap_or(self.times.len());
+        let slot =
+            self.times.iter().position(|(step, ..)| *step == number).unwrap_or(self.times.len());
         if slot == self.times.len() {
             self.times.push((number, Duration::ZERO, Duration::ZERO));
         }

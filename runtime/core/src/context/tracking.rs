@@ -131,7 +131,8 @@ impl Context {
         };
         if let Some(part) = self.part_at_mut(index) {
             part.routed_in_scan = true;
-            // A program that has asked to let it go will also say where it went.
+            // The route stands for the part's fate, unless the program asked for a clearance: then
+            // it reports the fate itself.
             if part.clearance != Clearance::Given {
                 part.presumed_fate = if route == Route::Nok { Fate::NokSide } else { Fate::OkSide };
             }

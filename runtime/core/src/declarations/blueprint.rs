@@ -155,7 +155,8 @@ impl Blueprint {
             (&alarms, RuntimeAlarm::labels(), RuntimeAlarm::Backlog.number()),
             (&self.reasons, RuntimeReason::labels(), RuntimeReason::Forced.number()),
         ] {
-            // A program may be older than any later name, so those give way to its own.
+            // Only the first release's names are reserved. A program may already use one that was
+            // added later.
             reserved.retain(|label| label.number <= last);
             if let Some(label) = own.iter().find(|it| Label::named(&reserved, &it.name).is_some()) {
                 let cause = "the runtime has an alarm or a reason of that name".into();

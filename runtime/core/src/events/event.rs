@@ -96,7 +96,7 @@ impl Event {
         )
     }
 
-    /// Whether the times that a machine spends in each state rest on it.
+    /// Whether the journal needs this event to work out the time spent in each state.
     pub(crate) fn times_states(&self) -> bool {
         matches!(
             self,

@@ -10,10 +10,10 @@ use crate::parts::{Doubt, DoubtCause, Doubts, Fate, Unaccounted, Verdict};
 
 /// A part that has entered, and has no fate yet.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-struct Aboard {
+struct PartInMachine {
     serial: u64,
     part_id: Option<u64>,
-    /// That of its record, once it has one.
+    /// The verdict on record, once it has a record.
     verdict: Option<Verdict>,
     leaving: bool,
 }
@@ -22,7 +22,7 @@ struct Aboard {
 #[derive(Debug, Clone, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(default)]
 pub struct Ledger {
-    aboard: Vec<Aboard>,
+    aboard: Vec<PartInMachine>,
     untracked_leaving: bool,
     pub(crate) doubts: Doubts,
     pub(crate) unaccounted: Unaccounted,
@@ -41,7 +41,7 @@ impl Ledger {
     pub fn apply(&mut self, event: &Event) {
         match *event {
             Event::PartEntered { serial, part_id, .. } => {
-                self.aboard.push(Aboard { serial, part_id, verdict: None, leaving: false });
+                self.aboard.push(PartInMachine { serial, part_id, verdict: None, leaving: false });
                 self.unaccounted.forget_before(serial);
             }
             Event::Part(ref record) => {
@@ -89,7 +89,7 @@ impl Ledger {
     pub fn recover(&self) -> Vec<Event> {
         let doubt = |serial| Event::Doubt(Doubt::about(serial, DoubtCause::Restart));
         let mut events = Vec::new();
-        for &Aboard { serial, part_id, leaving, .. } in &self.aboard {
+        for &PartInMachine { serial, part_id, leaving, .. } in &self.aboard {
             events.push(Event::PartLeft { serial, part_id, fate: Fate::Unknown });
             events.extend(leaving.then(|| doubt(Some(serial))));
         }
@@ -101,7 +101,7 @@ impl Ledger {
         events
     }
 
-    fn part_mut(&mut self, serial: u64) -> Option<&mut Aboard> {
+    fn part_mut(&mut self, serial: u64) -> Option<&mut PartInMachine> {
         self.aboard.iter_mut().find(|part| part.serial == serial)
     }
 

@@ -132,7 +132,7 @@ impl Doubts {
         self.0.iter().filter_map(|doubt| doubt.serials).reduce(Serials::spanning)
     }
 
-    /// Whether it names a part that none of them names.
+    /// Whether no open doubt covers `doubt`.
     pub(crate) fn lacks(&self, doubt: Doubt) -> bool {
         !self.0.iter().any(|open| open.covers(doubt))
     }

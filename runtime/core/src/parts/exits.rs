@@ -25,7 +25,7 @@ pub(crate) struct Exits {
     /// The latest reject to leave. A sensor may have confirmed it before it fell.
     pub(crate) last_reject: Option<u64>,
     pub(crate) untracked: Clearance,
-    /// In this scan, for an untracked part.
+    /// The program has asked in this scan to let an untracked part go.
     #[serde(skip)]
     pub(crate) is_asked: bool,
 }

@@ -41,7 +41,7 @@ impl History {
         } else {
             (self.run_chance, self.run_began) = (1.0, serial);
         }
-        // What a frozen sensor gives must not come to look usual.
+        // A frozen sensor's repeats are kept out of the history, or they would come to look normal.
         if self.run_chance >= NO_ACCIDENT {
             self.latest.rotate_right(1);
             (self.latest[0], self.length) = (reading, REMEMBERED.min(self.length + 1));

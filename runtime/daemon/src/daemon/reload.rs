@@ -36,8 +36,7 @@ enum RecipesNotTaken {
 fn is_same_build(new: (&MachineFile, &Hashes), old: (&MachineFile, &Hashes)) -> bool {
     let [new, old] = [new, old].map(|(file, hashes)| {
         let others: Vec<_> = hashes.iter().filter(|(path, _)| **path != file.path).collect();
-        let machine_data = file.recipes().next().map(|draft| draft.machine_table());
-        (others, &file.blueprint.name, &file.scan, machine_data, &file.conditions)
+        (others, &file.blueprint.name, &file.build)
     });
     new == old
 }
@@ -165,7 +164,8 @@ impl Daemon {
             }
         }
         for (index, new) in site.machines.iter().enumerate().filter(|_| !is_simulated) {
-            // The others may go on with their old wiring for a long time.
+            // Each machine changes over when it stops, so its new wiring must not clash with the
+            // others' old.
             let mut meanwhile = site.clone();
             meanwhile.machines = self.machines.iter().map(|it| it.file.clone()).collect();
             meanwhile.machines[index] = new.clone();
@@ -228,7 +228,7 @@ impl Daemon {
                 .shut_down()
                 .await
                 .inspect_err(|cause| tracing::warn!(machine = file.name, "{}", cause.message));
-            // Only now, since an Abort may have come to the last.
+            // Read after the shutdown, since an Abort may have arrived during it.
             let (was_aborted, mode) =
                 old_machine.with_status(|it| (it.state.is_aborted(), it.mode));
             let restored = block_in_place(|| {

@@ -64,7 +64,7 @@ impl Controller {
             .filter(|field| field.admits_value(value.get()) && lasts <= LONGEST_FORCE)
             .ok_or(Refusal::Force)?;
         let drive = match signal {
-            // It would stay safe for now, and come on with the clear.
+            // In Aborted the force would have no effect, and then switch on by surprise at Clear.
             Signal::Output(_) if state.is_aborted() => return Err(Refusal::State(state)),
             Signal::Output(output) if self.is_motion(output, value.get()) => {
                 self.must_offer_jog(output)?;
@@ -93,7 +93,7 @@ impl Controller {
 
     fn must_allow_hand_motion(&self) -> Result<(), Refusal> {
         match self.context().state {
-            // It would begin whenever the devices answer.
+            // With no I/O yet, the motion would start by surprise when the devices answer.
             State::Stopped if !self.connected => Err(Refusal::Alarm(RuntimeAlarm::IoLost as u16)),
             State::Stopped | State::Idle | State::Execute => Ok(()),
             state => Err(Refusal::State(state)),

@@ -34,7 +34,7 @@ struct Dropped {
     marked_input: Option<usize>,
 }
 
-/// The part that a snapshot holds.
+/// The outputs that are kept off after a loss of inputs. A snapshot holds them.
 #[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct DroppedOutputs(ArrayVec<Dropped, MOST_DROPPED>);
 

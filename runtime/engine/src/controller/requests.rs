@@ -16,7 +16,8 @@ impl Controller {
             Request::Mode(mode) => self.change_mode(mode),
             Request::Acknowledge => {
                 self.acknowledge();
-                // The hold came while it homed. It has come to rest, and its operator knows.
+                // A Hold that came during Resetting is dropped once the operator acknowledges it in
+                // Idle.
                 self.owed.hold &= self.context().state != State::Idle;
                 Ok(())
             }

@@ -50,7 +50,7 @@ impl Message {
 
 /// What the recording has of the scan before.
 #[derive(Default)]
-struct Known {
+struct LastRecorded {
     inputs: Table,
     qualities: Vec<Quality>,
     outputs: Table,
@@ -67,7 +67,7 @@ pub struct Tap {
     ring: rtrb::Producer<u8>,
     message: Message,
     snapshot: Box<[u8]>,
-    known: Known,
+    known: LastRecorded,
     segment_began: Option<Duration>,
     /// Something was dropped, so nothing is recorded until the next segment.
     broken: bool,
@@ -94,12 +94,12 @@ impl Tap {
             + room(outputs)
             + 2 * (room(setup.machine()) + room(setup.setpoints()));
         let (ring, reader) = rtrb::RingBuffer::new(2 * message + (128 << 10));
-        let known = Known {
+        let known = LastRecorded {
             inputs: inputs.clone(),
             qualities: vec![Quality::default(); inputs.len()],
             outputs: outputs.clone(),
             steps: Vec::with_capacity(blueprint.steps.len()),
-            ..Known::default()
+            ..LastRecorded::default()
         };
         let (message, snapshot) = (
             Message { bytes: vec![0; message].into(), length: Some(HEAD) },
@@ -229,7 +229,8 @@ impl Tap {
         }
     }
 
-    /// A segment stands alone: it begins with a snapshot, and from knowing nothing.
+    /// Begins a segment with a snapshot and all values in full, so that it replays without those
+    /// before it.
     fn begin_segment(&mut self, controller: &Controller) {
         let (context, mut snapshot) = (controller.context(), Cursor::new(&mut *self.snapshot));
         self.segment_began = Some(context.now());

@@ -133,8 +133,8 @@ impl Recording {
         let signals = (["state", "mode"].into_iter().map(|it| declare(it.into(), false)))
             .chain(self.inputs.iter().map(|it| prefixed("input", it)))
             .chain(self.outputs.iter().map(|it| prefixed("output", it)))
-            .chain(self.steps.iter().map(|it| declare(format!("step.{}", it.1), true)))
-            .chain(self.alarms.iter().map(|it| declare(format!("alarm.{}", it.1), true)));
+            .chain(self.steps.iter().map(|(_, name)| declare(format!("step.{name}"), true)))
+            .chain(self.alarms.iter().map(|(_, name)| declare(format!("alarm.{name}"), true)));
         let mut trace = Trace {
             signals: signals.collect(),
             changes: Vec::new(),
@@ -147,8 +147,8 @@ impl Recording {
         self.walk(|frame| {
             let flag = |set: &BTreeSet<u16>, number| Some(Value::Bool(set.contains(number)));
             let packml = [
-                frame.state.map(|it| Value::Integer(it.0.number().into())),
-                frame.state.map(|it| Value::Integer(it.1.number().into())),
+                frame.state.map(|(state, _)| Value::Integer(state.number().into())),
+                frame.state.map(|(_, mode)| Value::Integer(mode.number().into())),
             ];
             let values =
                 (packml.into_iter())
@@ -158,8 +158,8 @@ impl Recording {
                         }),
                     )
                     .chain(frame.outputs.iter().copied().map(Some))
-                    .chain(self.steps.iter().map(|it| flag(&frame.steps, &it.0)))
-                    .chain(self.alarms.iter().map(|it| flag(&frame.alarms, &it.0)));
+                    .chain(self.steps.iter().map(|(number, _)| flag(&frame.steps, number)))
+                    .chain(self.alarms.iter().map(|(number, _)| flag(&frame.alarms, number)));
             for (signal, (value, known)) in values.zip(&mut known).enumerate() {
                 if known.replace(value) != Some(value) {
                     trace.changes.push(Change { time: frame.now, signal, value });

@@ -19,8 +19,8 @@ fn record(scans: u32, collect: bool) -> (Recording, Option<Trigger>) {
         controller.inputs_mut().take(0, order.to_si().into(), tick.now);
         let request = [(2, Command::Reset), (4, Command::Start)]
             .iter()
-            .find(|it| it.0 == scan)
-            .map(|it| Request::Command(it.1));
+            .find(|(due, _)| *due == scan)
+            .map(|(_, command)| Request::Command(*command));
         tap.before_scan(&controller, &tick, request.as_ref());
         controller.scan(tick, request.map(|it| (it, Origin::new("test"))));
         tap.after_scan(&controller);

@@ -54,7 +54,7 @@ impl Limit {
             return None;
         }
         let last = std::mem::replace(self, Self::new(now));
-        // A slow loop stays under the limit of a short period, and would never be held back.
+        // The period grows after any refusal, so that a client in a slow loop is limited too.
         if !last.admitted.is_empty() {
             self.period = (last.period * 2).min(LONGEST_PERIOD);
         }

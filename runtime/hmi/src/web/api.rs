@@ -58,9 +58,9 @@ impl FromRequestParts<Arc<Web>> for Named {
 }
 
 /// The query string, refused in JSON like everything else.
-pub(super) struct Asked<T>(pub(super) T);
+pub(super) struct QueryParameters<T>(pub(super) T);
 
-impl<T: DeserializeOwned> FromRequestParts<Arc<Web>> for Asked<T> {
+impl<T: DeserializeOwned> FromRequestParts<Arc<Web>> for QueryParameters<T> {
     type Rejection = Failure;
 
     async fn from_request_parts(parts: &mut Parts, _: &Arc<Web>) -> Result<Self, Failure> {
@@ -101,7 +101,7 @@ fn overview(web: &Web, detailed: Option<&str>) -> Value {
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Focus {
+struct OverviewQuery {
     detail: Option<String>,
 }
 
@@ -109,7 +109,7 @@ struct Focus {
 async fn stream(
     State(web): State<Arc<Web>>,
     Extension(client): Extension<IpAddr>,
-    Asked(focus): Asked<Focus>,
+    QueryParameters(focus): QueryParameters<OverviewQuery>,
     headers: HeaderMap,
 ) -> impl IntoResponse {
     let mut ticks = interval(FRAME_PERIOD);
@@ -137,7 +137,7 @@ async fn act(
         let path = format!("/api/v1/machines/{}/{name}", panel.machine.name());
         audit.credential_refused(origin, &request_line(&Method::POST, &path), reason);
     };
-    // A stranger's body is not even read.
+    // The credential is checked before the request's body is read.
     visitor.must_be(Role::Viewer).inspect_err(credential_refused)?;
     let action = read_json::<Value>(body).await.and_then(|body| {
         serde_json::from_value::<Action>(json!({ name.as_str(): body }))
@@ -164,7 +164,7 @@ async fn act(
 
 #[derive(Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Trial {
+struct CheckBody {
     recipe: Option<String>,
     #[serde(default)]
     values: BTreeMap<String, String>,
@@ -172,7 +172,7 @@ struct Trial {
 
 /// Changes nothing, so a viewer may ask.
 async fn check(State(web): State<Arc<Web>>, Named(panel): Named, body: Body) -> Reply {
-    let trial: Trial = read_json(body).await?;
+    let trial: CheckBody = read_json(body).await?;
     let recipe = trial.recipe.map(|name| panel.recipe(&name)).transpose()?;
     let mut draft = panel.draft(recipe).await?;
     let stored = shown(&panel.blueprint.setpoints, &draft.setpoint_table());

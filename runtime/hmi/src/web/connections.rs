@@ -48,11 +48,12 @@ pub(super) async fn accept(
         };
         open.retain(|(_, task)| !task.is_finished());
         if open.len() >= most
-            && let Some(index) = oldest_of_the_greediest(open.iter().map(|it| it.0))
+            && let Some(index) = oldest_of_the_greediest(open.iter().map(|(client, _)| *client))
         {
             open.remove(index).1.abort();
         }
-        // Without them replies are only slower, and a client that does not read stays longer.
+        // These options may fail: replies are then slower, and a client that does not read stays
+        // longer.
         let _ = stream.set_nodelay(true);
         let _ = socket2::SockRef::from(&stream).set_tcp_user_timeout(Some(PATIENCE));
         let (client, tls, routes) = (address.ip().to_canonical(), tls.clone(), routes.clone());
@@ -66,7 +67,8 @@ pub(super) async fn accept(
     }
 }
 
-/// So a client that opens too many connections closes its own.
+/// The oldest connection of the client that has the most. Closing it costs no other client
+/// anything.
 fn oldest_of_the_greediest(mut clients: impl Iterator<Item = IpAddr> + Clone) -> Option<usize> {
     let mut counts = HashMap::new();
     clients.clone().for_each(|client| *counts.entry(client).or_insert(0_usize) += 1);

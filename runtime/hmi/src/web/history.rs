@@ -17,7 +17,7 @@ use takt_journal::sheet::Spreadsheet;
 use takt_journal::{Error, Filter, Format, Moment, Period, Reader, Timestamp};
 use tokio::sync::mpsc;
 
-use super::api::{Asked, Named};
+use super::api::{Named, QueryParameters};
 use super::{Failure, Web};
 use crate::action::find;
 use crate::panel::Panel;
@@ -49,7 +49,7 @@ pub(super) fn routes() -> Router<Arc<Web>> {
         .route("/machines/{machine}/events", get(events))
         .route("/machines/{machine}/report", get(report));
     DOWNLOADS.iter().fold(routes, |routes, file| {
-        let handler = move |State(web), Named(panel), Asked(search)| async move {
+        let handler = move |State(web), Named(panel), QueryParameters(search)| async move {
             download(web, panel, search, file).await
         };
         routes.route(&format!("/machines/{{machine}}/{}", file.name), get(handler))
@@ -128,7 +128,7 @@ async fn read<T: Send + 'static>(
 async fn parts(
     State(web): State<Arc<Web>>,
     Named(panel): Named,
-    Asked(search): Asked<Search>,
+    QueryParameters(search): QueryParameters<Search>,
 ) -> Result<impl IntoResponse, Failure> {
     let (mut filter, limit) = (search.filter(&web, &panel).await?, search.limit()?);
     filter.with_fate = search.fate.unwrap_or(true);
@@ -139,7 +139,7 @@ async fn parts(
 async fn events(
     State(web): State<Arc<Web>>,
     Named(panel): Named,
-    Asked(search): Asked<Search>,
+    QueryParameters(search): QueryParameters<Search>,
 ) -> Result<impl IntoResponse, Failure> {
     let (filter, limit) = (search.filter(&web, &panel).await?, search.limit()?);
     let list = if filter.after.is_some() { Reader::first_events } else { Reader::events };
@@ -149,7 +149,7 @@ async fn events(
 async fn report(
     State(web): State<Arc<Web>>,
     Named(panel): Named,
-    Asked(search): Asked<Search>,
+    QueryParameters(search): QueryParameters<Search>,
 ) -> Result<impl IntoResponse, Failure> {
     let filter = search.filter(&web, &panel).await?;
     read(web, move |reader| Ok(reader.report(&filter, Plan::default())?.machines.pop())).await

@@ -16,10 +16,10 @@ const SUBJECT: &str = "tokens";
 
 pub(super) struct TokenWatch {
     tokens: Tokens,
-    known: Mutex<Known>,
+    known: Mutex<TokenCache>,
 }
 
-struct Known {
+struct TokenCache {
     /// The file when it could last be read.
     sound: TokenFile,
     /// What the round before has read.
@@ -29,7 +29,7 @@ struct Known {
     is_reported_broken: bool,
 }
 
-impl Known {
+impl TokenCache {
     fn journal_changes(&mut self, audit: &Audit) {
         let (file, Some(notices)) = (&self.sound, &audit.notices) else { return };
         for (machine, journalled) in audit.machines.iter().zip(&mut self.journalled) {
@@ -49,7 +49,7 @@ impl TokenWatch {
         let recall = |machine: &String| reader.as_ref()?.audited(machine, SUBJECT).ok()?;
         let journalled: Vec<Option<TokenFile>> = audit.machines.iter().map(recall).collect();
         let (tokens, sound) = (Tokens::of(state), journalled.iter().flatten().next().cloned());
-        let known = Known {
+        let known = TokenCache {
             sound: sound.unwrap_or_default(),
             last_round: tokens.read(),
             journalled,
@@ -110,7 +110,7 @@ impl TokenWatch {
         Ok(file)
     }
 
-    fn known(&self) -> MutexGuard<'_, Known> {
+    fn known(&self) -> MutexGuard<'_, TokenCache> {
         self.known.lock().unwrap_or_else(PoisonError::into_inner)
     }
 }

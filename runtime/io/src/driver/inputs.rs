@@ -34,7 +34,7 @@ struct Input {
     steady_reads: u32,
     /// It has not been read since another input announced something.
     is_behind: bool,
-    /// In this poll. A number that changes again is on the move, and announces nothing more.
+    /// It has announced a change in this poll. A number that keeps changing announces only once.
     has_announced: bool,
     was_read: bool,
     /// In the device's own time: its latest read, and the first poll since that ended without one.
@@ -57,7 +57,7 @@ pub(super) struct Request {
 
 /// What a request's readings call for.
 #[derive(Default)]
-pub(super) struct News {
+pub(super) struct ReadEffects {
     /// The other inputs must be read again.
     pub(super) announces: bool,
     /// An immediate input has changed.
@@ -174,7 +174,11 @@ impl Inputs {
     }
 
     /// Takes what one request gave. An input with no words has a sensor that has failed.
-    pub(super) fn take(&mut self, readings: &[(usize, Option<Words>)], request: Request) -> News {
+    pub(super) fn take(
+        &mut self,
+        readings: &[(usize, Option<Words>)],
+        request: Request,
+    ) -> ReadEffects {
         let mut unfit = Vec::new();
         let values: Vec<_> = readings
             .iter()
@@ -186,7 +190,7 @@ impl Inputs {
         if announces {
             self.0.iter_mut().for_each(|input| input.is_behind = input.interval.is_none());
         }
-        let mut news = News { announces, is_urgent: false, unfit };
+        let mut news = ReadEffects { announces, is_urgent: false, unfit };
         for ((index, words), value) in readings.iter().zip(values) {
             let input = &mut self.0[*index];
             input.sensor_failed = words.is_none();

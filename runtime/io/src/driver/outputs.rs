@@ -11,14 +11,14 @@ use crate::device_client::{DeviceClient, DeviceError};
 use crate::words::{Demand, Words, safe_words};
 
 #[derive(Clone, Copy, Default)]
-struct Beat {
+struct Heartbeat {
     count: u16,
     at: Duration,
     /// The scan that was next then.
     scan: Duration,
 }
 
-impl Beat {
+impl Heartbeat {
     /// It stands still when the scan does, so that the device's own watchdog can trip.
     fn update(&mut self, interval: Duration, now: Duration, scan: Duration) -> u16 {
         if now - self.at >= interval && scan != self.scan {
@@ -30,7 +30,7 @@ impl Beat {
 
 struct Output {
     point: Point,
-    beat: Beat,
+    beat: Heartbeat,
     /// As the scan commands it, and as it was when the device last had everything.
     commanded: Commanded,
     delivered: Commanded,
@@ -62,7 +62,7 @@ impl Outputs {
             let safe = Commanded { value: point.safe, changes: 0 };
             Output {
                 point: point.clone(),
-                beat: Beat::default(),
+                beat: Heartbeat::default(),
                 commanded: safe,
                 delivered: safe,
                 fits: true,

@@ -119,7 +119,7 @@ impl Report {
     fn expire(&mut self, now: Duration) {
         let limit = self.own_time(now).checked_sub(self.carry);
         limit.into_iter().for_each(|limit| self.inputs.expire(limit));
-        // With nothing to carry, a reply that is on its way is waited for.
+        // With `carry: 0`, a request that is under way may take until `lost_after`.
         if self.is_away(now) && (!self.carry.is_zero() || self.silence(now) > self.lost_after) {
             self.inputs.expire_all();
             self.miss_reply();
@@ -143,7 +143,8 @@ impl Report {
         let limit = self.own_time(now).checked_sub(self.lost_after);
         let is_overdue = |since: Duration| limit.is_some_and(|limit| since <= limit);
         let undelivered = self.undelivered.filter(|undelivered| is_overdue(undelivered.since));
-        // Of a device that is silent, or only just back, it would be news of the wrong fault.
+        // While a device is silent or only just back, its lost link is the fault to report, not its
+        // points.
         let answers = !self.is_away(now) && self.back_since.is_some_and(is_overdue);
         LinkFaults {
             signal_lost: self.inputs.failed(limit).any(|is_needed| is_needed)

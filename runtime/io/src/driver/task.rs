@@ -262,7 +262,7 @@ impl<S: ScanSchedule> Task<S> {
         }
     }
 
-    /// Takes stock of a request, and tells whether it is to be tried again after a pause.
+    /// Records a request's outcome, and tells whether it is to be tried again after a pause.
     fn note(&mut self, is_answered: bool, failure: Option<DeviceError>) -> bool {
         let Driver { client, report, pacer, .. } = &mut self.driver;
         let now = pacer.machine_time();

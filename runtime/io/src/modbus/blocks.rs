@@ -148,7 +148,8 @@ fn merge(
     let mut blocks: Vec<Block> = Vec::new();
     for index in order {
         let point = &points[index];
-        let Some((table, (first, last))) = point.registers().map(|it| (it.0, it.1.into_inner()))
+        let Some((table, (first, last))) =
+            point.registers().map(|(table, addresses)| (table, addresses.into_inner()))
         else {
             continue;
         };

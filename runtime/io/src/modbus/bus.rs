@@ -169,7 +169,8 @@ impl Bus {
         }
     }
 
-    /// Counts a time-out. While another unit has had the last word, only this one is away.
+    /// Counts a time-out, and tells whether to give up the connection. That takes more time-outs if
+    /// another unit gave the latest reply, which shows that the link works.
     fn seems_dead(&mut self, device: &Modbus) -> bool {
         self.timeouts += 1;
         let is_unit_away = self.last_to_reply.is_some_and(|unit| unit != device.unit);

@@ -159,7 +159,7 @@ impl Link {
             let waits = self.waiting.begin();
             let is_unknown = self.bus.lock().await.echoes.is_none();
             drop(waits);
-            // The bus learns from it, whatever comes back.
+            // A read shows the bus whether the adapter echoes, whether or not it succeeds.
             if is_unknown && self.read(block).await == Err(RequestError::Echo) {
                 // The device's own reply is still to come.
                 sleep_until(self.reads_from.unwrap_or_else(Instant::now)).await;
@@ -197,7 +197,8 @@ impl Link {
                     break (Err(cause), started);
                 }
                 if !self.device.settle.is_zero() {
-                    // It is not the fault of a unit that has been answering.
+                    // The `settle` time does not count as silence for a unit that has been
+                    // answering.
                     let _waits = (self.silences == 0).then(|| self.waiting.begin());
                     sleep(self.device.settle).await;
                 }

@@ -23,10 +23,10 @@ struct Read {
     /// This poll has still to read it.
     is_owed: bool,
     last_read: Option<Instant>,
-    failing: Option<Failing>,
+    failing: Option<BlockFailure>,
 }
 
-struct Failing {
+struct BlockFailure {
     /// Since when it has failed while the device answered.
     since: Instant,
     count: u32,
@@ -143,9 +143,9 @@ impl Reads {
     fn note_failure(&mut self, index: usize, link: &Link, failure: ModbusError) -> Outcome {
         let (read, now) = (&mut self.reads[index], Instant::now());
         let before = read.failing.take();
-        let is_own_fault = |before: &&Failing| before.answers != link.answers;
+        let is_own_fault = |before: &&BlockFailure| before.answers != link.answers;
         let count = before.as_ref().map_or(1, |before| before.count.saturating_add(1));
-        read.failing = Some(Failing {
+        read.failing = Some(BlockFailure {
             since: before.as_ref().filter(is_own_fault).map_or(now, |before| before.since),
             count,
             answers: link.answers,

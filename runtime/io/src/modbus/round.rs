@@ -18,7 +18,7 @@ fn in_ms(time: Duration) -> String {
 }
 
 /// One device's share of its line.
-struct Share<'a> {
+struct LineShare<'a> {
     device: &'a Device,
     modbus: &'a Modbus,
     /// The requests of every poll.
@@ -28,7 +28,7 @@ struct Share<'a> {
     load: f64,
 }
 
-impl<'a> Share<'a> {
+impl<'a> LineShare<'a> {
     fn of(device: &'a Device, modbus: &'a Modbus) -> Self {
         let data = |block: &Block| {
             usize::from(if block.table.is_bits() {
@@ -103,13 +103,13 @@ impl<'a> Share<'a> {
 }
 
 /// By port. Machines that name the same port share its line.
-fn lines(machines: &[MachineFile]) -> BTreeMap<&str, Vec<Share<'_>>> {
+fn lines(machines: &[MachineFile]) -> BTreeMap<&str, Vec<LineShare<'_>>> {
     let mut lines: BTreeMap<_, Vec<_>> = BTreeMap::new();
     for device in machines.iter().flat_map(|machine| &machine.wiring.devices) {
         if let Driver::Modbus(modbus @ Modbus { transport: Transport::Serial(_), .. }) =
             &device.driver
         {
-            lines.entry(modbus.address.as_str()).or_default().push(Share::of(device, modbus));
+            lines.entry(modbus.address.as_str()).or_default().push(LineShare::of(device, modbus));
         }
     }
     lines
@@ -122,7 +122,7 @@ fn longest_period(machines: &[MachineFile]) -> Duration {
 /// For each serial line, its round and the shortest pulse that is seen although a frame is lost.
 pub fn describe_serial_lines(machines: &[MachineFile]) -> Vec<String> {
     let period = longest_period(machines);
-    let describe = |(port, shares): (&str, Vec<Share<'_>>)| {
+    let describe = |(port, shares): (&str, Vec<LineShare<'_>>)| {
         let round: Duration = shares.iter().map(|share| share.poll).sum();
         // Any unit's lost frame holds up the line, and its own unit for a second time-out.
         let retries =
@@ -150,12 +150,12 @@ pub fn check_serial_lines(machines: &[MachineFile]) -> Vec<Diagnostic> {
     let allowed = SLOWEST_POLL.max(longest_period(machines));
     let mut faults = Vec::new();
     for (port, shares) in &lines(machines) {
-        faults.extend(shares.iter().filter_map(Share::own_fault));
+        faults.extend(shares.iter().filter_map(LineShare::own_fault));
         let load: f64 = shares.iter().map(|share| share.load).sum();
-        let is_frequent = |share: &&Share<'_>| share.device.poll <= allowed;
+        let is_frequent = |share: &&LineShare<'_>| share.device.poll <= allowed;
         let round: Duration = shares.iter().filter(is_frequent).map(|share| share.poll).sum();
         let has_prompt_input =
-            |share: &&Share<'_>| share.device.inputs.iter().any(|point| !point.is_slow);
+            |share: &&LineShare<'_>| share.device.inputs.iter().any(|point| !point.is_slow);
         if let Some(share) = shares.iter().find(has_prompt_input).filter(|_| round > allowed) {
             let (round, allowed) = (in_ms(round), in_ms(allowed));
             let message = format!(

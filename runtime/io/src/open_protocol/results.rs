@@ -12,7 +12,7 @@ const HISTORY: usize = 100;
 
 /// What a result may be used for.
 #[derive(Clone, Copy, Default, PartialEq, Eq)]
-enum Standing {
+enum ResultValidity {
     /// It came as it was made, and no other since.
     Fresh,
     /// It may not be the latest, or was there before the first connection: it is not OK.
@@ -25,7 +25,7 @@ enum Standing {
 #[derive(Default)]
 pub(super) struct Results {
     shown: Option<Tightening>,
-    standing: Standing,
+    standing: ResultValidity,
     has_connected: bool,
     ids_have_gaps: bool,
     /// The latest first.
@@ -58,20 +58,20 @@ impl Results {
         if is_new {
             self.ids_have_gaps |=
                 self.latest_id().is_some_and(|id| result.id.saturating_sub(id) > 1);
-            (self.shown, self.standing) = (Some(result), Standing::Fresh);
+            (self.shown, self.standing) = (Some(result), ResultValidity::Fresh);
         }
         is_new
     }
 
     /// The latest result cannot be read, or may be another run's. Nothing must stand in for it.
     pub(super) fn lose_one(&mut self) {
-        self.standing = Standing::Missed;
+        self.standing = ResultValidity::Missed;
     }
 
     /// For a person, who can tell which part it belongs to.
     pub(super) fn show_in_full(&mut self) {
-        if self.standing == Standing::Old {
-            self.standing = Standing::Fresh;
+        if self.standing == ResultValidity::Old {
+            self.standing = ResultValidity::Fresh;
         }
     }
 
@@ -91,9 +91,9 @@ impl Results {
             Some(latest) if self.shown.is_some_and(|shown| shown.is_same_as(&latest)) => {}
             Some(_) => {
                 self.shown = latest;
-                self.standing = if is_first { Standing::Old } else { Standing::Missed };
+                self.standing = if is_first { ResultValidity::Old } else { ResultValidity::Missed };
             }
-            None if self.standing == Standing::Fresh => self.standing = Standing::Old,
+            None if self.standing == ResultValidity::Fresh => self.standing = ResultValidity::Old,
             None => {}
         }
         latest
@@ -102,7 +102,7 @@ impl Results {
     /// `program` is the number that a result of the selected program carries.
     pub(super) fn words(&self, item: ToolItem, program: Option<u16>) -> Words {
         let value = |value: Option<i32>| {
-            let usable = value.filter(|_| self.standing != Standing::Missed);
+            let usable = value.filter(|_| self.standing != ResultValidity::Missed);
             words_of(usable.unwrap_or(ToolItem::NO_VALUE) as u32)
         };
         let Some(result) = self.shown else {
@@ -115,7 +115,10 @@ impl Results {
         let other_program = program.is_some_and(|program| result.program != Some(program));
         match item {
             ToolItem::Ok => {
-                vec![(result.is_ok() && !other_program && self.standing == Standing::Fresh).into()]
+                vec![
+                    (result.is_ok() && !other_program && self.standing == ResultValidity::Fresh)
+                        .into(),
+                ]
             }
             ToolItem::Error => vec![(result.has_other_fault() || other_program).into()],
             ToolItem::ResultId => words_of(result.id),

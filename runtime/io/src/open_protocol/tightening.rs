@@ -144,7 +144,10 @@ impl Tightening {
         numbers.extend(layout.limits.into_iter().flatten().zip(limits));
         let time = self.time.map(|time| time.strftime(TIME_FORMAT).to_string()).unwrap_or_default();
         let field = |(place, &width): (usize, &usize)| {
-            let number = numbers.iter().find(|(own, _)| *own == place).map_or(Some(0), |it| it.1);
+            let number = numbers
+                .iter()
+                .find(|(own, _)| *own == place)
+                .map_or(Some(0), |(_, number)| *number);
             let value = match (width, number) {
                 (19, _) => time.clone(),
                 (14 | 25, _) => "twin".into(),

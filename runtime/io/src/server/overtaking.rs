@@ -41,7 +41,7 @@ impl<R: Registers> Registers for HaltsOnly<R> {
 }
 
 /// Answers one connection's requests in turn.
-pub(super) struct Turns<'a, R> {
+pub(super) struct RequestServer<'a, R> {
     session: Arc<Session<R>>,
     halts: Session<HaltsOnly<R>>,
     runtime: Handle,
@@ -52,7 +52,7 @@ pub(super) struct Turns<'a, R> {
     halt_seen: Option<Instant>,
 }
 
-impl<'a, R: Registers> Turns<'a, R> {
+impl<'a, R: Registers> RequestServer<'a, R> {
     pub(super) fn new(session: Arc<Session<R>>, runtime: Handle, stream: &'a TcpStream) -> Self {
         let halts = Session::new(Arc::new(HaltsOnly(session.registers.clone())), session.client);
         Self { session, halts, runtime, stream, ordinary_ahead: 0, halt_seen: None }

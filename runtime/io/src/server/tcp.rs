@@ -14,7 +14,7 @@ use takt_engine::monotonic;
 use tokio::runtime::Handle;
 
 use super::mbap::converse;
-use super::overtaking::Turns;
+use super::overtaking::RequestServer;
 use super::{Registers, Session};
 
 const STACK: usize = 256 << 10;
@@ -48,7 +48,7 @@ impl Client {
             .name("takt-modbus".into())
             .stack_size(STACK)
             .spawn(move || {
-                let mut turns = Turns::new(session, runtime, &own);
+                let mut turns = RequestServer::new(session, runtime, &own);
                 let requests = Requests { stream: &own, is_brisk: false };
                 let _ = converse(requests, &*own, |unit, request, behind| {
                     active.store(monotonic().as_nanos() as u64, Ordering::Relaxed);

@@ -14,7 +14,7 @@ use crate::pump::{self, MAP, serve, wait_until};
 use crate::twin::{address, client};
 
 /// A pump at work on a sped-up clock, which waits for the drivers however loaded the host is.
-struct Cell {
+struct PumpRig {
     machine: Machine,
     drivers: RunningDrivers,
     twin: Twin,
@@ -40,7 +40,7 @@ async fn cable(to: String, plugged: watch::Receiver<bool>) -> String {
     address
 }
 
-impl Cell {
+impl PumpRig {
     /// `miswire` changes what the drivers believe, and not the twin.
     async fn stopped(map: &str, miswire: impl FnOnce(&mut Wiring)) -> Self {
         let (clock, period) = (Clock::sped_up(100.0), Duration::from_millis(200));
@@ -118,7 +118,7 @@ async fn outputs(wiring: &Wiring) -> (bool, Vec<u16>) {
 
 #[tokio::test]
 async fn a_program_drives_its_plant_and_leaves_it_safe() {
-    let cell = Cell::running(MAP).await;
+    let cell = PumpRig::running(MAP).await;
     wait_until(async || (cell.machine.status().inputs.sample(1).value - 2e5).abs() < 1e-6).await;
     assert_eq!(outputs(&cell.wiring).await, (true, vec![600, 8]));
     assert_eq!(cell.twin.tally().damage, 0);
@@ -130,7 +130,7 @@ async fn a_program_drives_its_plant_and_leaves_it_safe() {
 
 #[tokio::test]
 async fn a_lost_device_aborts_the_machine_and_has_every_output_rewritten_when_it_is_back() {
-    let cell = Cell::running(MAP).await;
+    let cell = PumpRig::running(MAP).await;
     cell.pull_the_cable().await;
     assert_eq!(cell.machine.status().inputs.sample(0).quality, Quality::Stale);
     let mut meddler = client(address(&cell.wiring)).await;
@@ -146,7 +146,7 @@ async fn a_device_with_outputs_only_is_missed_too() {
     let lamps =
         "  lamps: { driver: modbus-tcp, address: \"127.0.0.1:1503\", lost_after: 30 s }\ninputs:";
     let map = MAP.replace("inputs:", lamps) + "  lamp: { device: lamps, coil: 0, safe: true }\n";
-    let cell = Cell::running(&map).await;
+    let cell = PumpRig::running(&map).await;
     cell.pull_the_cable().await;
     wait_until(async || outputs(&cell.wiring).await == (false, vec![60, 8])).await;
     cell.plugged.send_replace(true);
@@ -155,7 +155,7 @@ async fn a_device_with_outputs_only_is_missed_too() {
 
 #[tokio::test]
 async fn an_output_that_does_not_fit_holds_its_device_safe_and_aborts_the_machine() {
-    let cell = Cell::stopped(&MAP.replace("type: i16", "type: i16, scale: 0.01"), |_| {}).await;
+    let cell = PumpRig::stopped(&MAP.replace("type: i16", "type: i16, scale: 0.01"), |_| {}).await;
     let mut started = false;
     wait_until(async || {
         let state = cell.machine.status().state;
@@ -172,7 +172,7 @@ async fn an_output_that_does_not_fit_holds_its_device_safe_and_aborts_the_machin
 
 #[tokio::test]
 async fn a_refused_register_does_not_keep_a_coil_from_its_safe_value() {
-    let cell = Cell::stopped(MAP, |wiring| {
+    let cell = PumpRig::stopped(MAP, |wiring| {
         wiring.devices[0].outputs[1].location =
             Location::Register(Register { table: Table::Holding, address: 7 })
     })
@@ -185,7 +185,7 @@ async fn a_refused_register_does_not_keep_a_coil_from_its_safe_value() {
 
 #[tokio::test]
 async fn shutting_down_admits_that_a_device_was_not_made_safe() {
-    let cell = Cell::running(MAP).await;
+    let cell = PumpRig::running(MAP).await;
     cell.plugged.send_replace(false);
     assert!(!cell.shut_down().await.0);
 }
@@ -193,7 +193,7 @@ async fn shutting_down_admits_that_a_device_was_not_made_safe() {
 #[tokio::test]
 async fn a_dispensable_device_is_only_warned_of() {
     let lamps = "  lamps: { driver: modbus-tcp, address: \"127.0.0.1:1503\", lost_after: 30 s, on_loss: warn }\ninputs:\n  dry: { device: lamps, discrete: 0 }";
-    let cell = Cell::running(&MAP.replace("inputs:", lamps)).await;
+    let cell = PumpRig::running(&MAP.replace("inputs:", lamps)).await;
     cell.plugged.send_replace(false);
     wait_until(async || {
         cell.machine.status().latched_alarms.contains(RuntimeAlarm::IoMissing as u16)
@@ -205,14 +205,14 @@ async fn a_dispensable_device_is_only_warned_of() {
 
 #[tokio::test]
 async fn a_change_counts_only_once_it_has_lasted_its_debounce() {
-    let cell = Cell::running(&MAP.replace("discrete: 0", "discrete: 0, debounce: 60 s")).await;
+    let cell = PumpRig::running(&MAP.replace("discrete: 0", "discrete: 0, debounce: 60 s")).await;
     assert!(cell.machine.status().now >= Duration::from_secs(60));
 }
 
 #[tokio::test]
 async fn a_heartbeat_counts_while_the_scan_runs_and_ends_safe() {
     let map = format!("{MAP}  alive: {{ device: rack, holding: 5, heartbeat: 10 ms, safe: 0 }}\n");
-    let cell = Cell::stopped(&map, |_| {}).await;
+    let cell = PumpRig::stopped(&map, |_| {}).await;
     let mut device = client(address(&cell.wiring)).await;
     let mut count = async || device.read_holding_registers(5, 1).await.unwrap().unwrap()[0];
     wait_until(async || count().await >= 3).await;
@@ -226,7 +226,7 @@ async fn a_heartbeat_counts_while_the_scan_runs_and_ends_safe() {
 
 #[tokio::test]
 async fn an_abort_and_a_stop_write_the_safe_values_that_someone_else_has_changed() {
-    let cell = Cell::stopped(MAP, |_| {}).await;
+    let cell = PumpRig::stopped(MAP, |_| {}).await;
     wait_until(async || cell.machine.status().connected).await;
     let (mut meddler, wiring) = (client(address(&cell.wiring)).await, cell.wiring.clone());
     meddler.write_single_coil(0, true).await.unwrap().unwrap();

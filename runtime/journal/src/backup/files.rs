@@ -15,14 +15,14 @@ use crate::Error;
 const MOST_BYTES: u64 = 64 << 20;
 const MOST_ENTRIES: usize = 10_000;
 
-pub(super) struct Found {
+pub(super) struct FoundFiles {
     relative: PathBuf,
     mode: u32,
     content: Vec<u8>,
 }
 
 /// The regular files under `folder`, through links, without the state folder and hidden folders.
-pub(super) fn find(folder: &Path, state: &Path) -> Result<Vec<Found>, Error> {
+pub(super) fn find(folder: &Path, state: &Path) -> Result<Vec<FoundFiles>, Error> {
     let (state, mut found, mut bytes) = (state.canonicalize()?, Vec::new(), 0);
     let (mut waiting, mut entries) = (vec![PathBuf::new()], 0);
     while let Some(inner) = waiting.pop() {
@@ -43,7 +43,7 @@ pub(super) fn find(folder: &Path, state: &Path) -> Result<Vec<Found>, Error> {
             let is_hidden = entry.file_name().as_bytes().starts_with(b".");
             if metadata.is_file() {
                 let content = fs::read(&path).map_err(|cause| about(&path, cause))?;
-                found.push(Found { relative, mode: metadata.permissions().mode(), content });
+                found.push(FoundFiles { relative, mode: metadata.permissions().mode(), content });
             } else if metadata.is_dir() && !is_hidden && path.canonicalize()? != state {
                 waiting.push(relative);
             }
@@ -52,8 +52,8 @@ pub(super) fn find(folder: &Path, state: &Path) -> Result<Vec<Found>, Error> {
     Ok(found)
 }
 
-pub(super) fn keep(backup: &Connection, found: &[Found]) -> Result<(), Error> {
-    for Found { relative, mode, content } in found {
+pub(super) fn keep(backup: &Connection, found: &[FoundFiles]) -> Result<(), Error> {
+    for FoundFiles { relative, mode, content } in found {
         let row = (relative.as_os_str().as_bytes(), mode, content);
         backup.execute("INSERT INTO backup_files VALUES (?, ?, ?)", row)?;
     }
@@ -69,10 +69,10 @@ pub(super) fn put_back(
     let mut query = backup.prepare("SELECT path, mode, content FROM backup_files")?;
     let kept = query.query_map([], |row| {
         let relative = OsString::from_vec(row.get(0)?).into();
-        Ok(Found { relative, mode: row.get(1)?, content: row.get(2)? })
+        Ok(FoundFiles { relative, mode: row.get(1)?, content: row.get(2)? })
     })?;
-    let kept: Vec<Found> = kept.collect::<Result<_, _>>()?;
-    for Found { relative, content, .. } in &kept {
+    let kept: Vec<FoundFiles> = kept.collect::<Result<_, _>>()?;
+    for FoundFiles { relative, content, .. } in &kept {
         if !relative.components().all(|it| matches!(it, Component::Normal(_))) {
             return Err(about(relative, "the backup names a file outside its folder"));
         }
@@ -84,7 +84,7 @@ pub(super) fn put_back(
             ));
         }
     }
-    for Found { relative, mode, content } in &kept {
+    for FoundFiles { relative, mode, content } in &kept {
         let path = folder.join(relative);
         let write = || {
             fs::create_dir_all(path.parent().unwrap_or(folder))?;

@@ -65,7 +65,7 @@ pub(super) struct Window {
     sent: VecDeque<Sent>,
     capacity: usize,
     last_id: u16,
-    /// Since when the oldest packet has been the oldest.
+    /// When the broker last made progress with the packets in flight.
     waits_since: Instant,
     last_refusal: Option<Refusal>,
     /// The broker has hung up over the status, so the next connection goes without.
@@ -222,7 +222,8 @@ impl Stream {
 
     fn accepted(&mut self, seq: i64) {
         self.flow = Flow::Open;
-        // A repeat proves nothing: the link may break at the same record as before.
+        // Only a record that is new to the broker clears the fault. After a repeated one, the link
+        // may still break where it did before.
         if self.progress.delivered.fetch_max(seq, SeqCst) < seq {
             self.progress.broker_fault.set(None);
         }

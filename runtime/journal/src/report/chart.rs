@@ -69,9 +69,13 @@ pub(super) fn control(series: &Capability) -> String {
         ("LCL", "control", series.lcl),
         ("LSL", "limit", series.min),
     ];
-    let mut lines: Vec<_> = lines.into_iter().filter_map(|it| Some((it.0, it.1, it.2?))).collect();
+    let mut lines: Vec<_> = lines
+        .into_iter()
+        .filter_map(|(label, style, value)| Some((label, style, value?)))
+        .collect();
     lines.sort_by(|a, b| b.2.total_cmp(&a.2));
-    let values = series.points.iter().map(|it| it.value).chain(lines.iter().map(|it| it.2));
+    let values =
+        series.points.iter().map(|it| it.value).chain(lines.iter().map(|(_, _, value)| *value));
     let (low, high) =
         values.fold((f64::MAX, f64::MIN), |(low, high), it| (low.min(it), high.max(it)));
     let y =

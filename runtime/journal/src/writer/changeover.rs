@@ -6,7 +6,7 @@ use takt_core::{Draft, Setup};
 
 use super::Order;
 use crate::source::Source;
-use crate::{Error, Journal, Restored, Scanned};
+use crate::{Error, Journal, JournalledMachine, Restored};
 
 /// A handle on the running journal. Machines go by their index among those that it was started with.
 #[derive(Clone)]
@@ -22,7 +22,7 @@ impl Changeovers {
         let job = move |journal: &Journal, sources: &mut [Source]| {
             _ = sources.get_mut(machine).map(|it| tell.send(job(journal, it)))
         };
-        // If the thread has gone, so has `tell`.
+        // If the journal's thread has ended, the job is dropped, and `recv` below fails.
         let _ = self.0.send(Order::Job(Box::new(job)));
         told.recv().map_err(|_| std::io::Error::other("the journal has closed"))?
     }
@@ -57,7 +57,7 @@ impl Changeovers {
     }
 
     /// Stores the events of a new scan from now on.
-    pub fn follow(&self, machine: usize, scanned: Scanned) -> Result<(), Error> {
+    pub fn follow(&self, machine: usize, scanned: JournalledMachine) -> Result<(), Error> {
         self.run(machine, |_, source| {
             source.follow_scan(scanned);
             Ok(())

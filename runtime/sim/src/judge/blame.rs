@@ -28,7 +28,7 @@ struct OutputTrace {
     misled_by: Vec<usize>,
 }
 
-pub(super) struct Lies {
+pub(super) struct SensorErrors {
     blueprint: Arc<Blueprint>,
     inputs: Vec<InputTrace>,
     outputs: Vec<OutputTrace>,
@@ -36,7 +36,7 @@ pub(super) struct Lies {
     latest: Option<(Duration, usize)>,
 }
 
-impl Lies {
+impl SensorErrors {
     pub(super) fn new(machine: &MachineFile) -> Self {
         let blueprint = machine.blueprint.clone();
         let trace =

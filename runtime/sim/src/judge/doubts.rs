@@ -13,7 +13,7 @@ use super::score::Score;
 /// How often it is tried whether a restart would keep a marked rack marked.
 const RETRY: Duration = Duration::from_millis(500);
 
-pub(super) struct Marks {
+pub(super) struct DoubtMarks {
     /// On disk, and not lifted.
     standing: Vec<Doubt>,
     /// The alarms that mark the whole OK side.
@@ -30,7 +30,7 @@ pub(super) struct Marks {
     supervision: Supervision,
 }
 
-impl Marks {
+impl DoubtMarks {
     pub(super) fn new(rack_alarms: Vec<u16>, supervision: Supervision) -> Self {
         Self {
             standing: Vec::new(),

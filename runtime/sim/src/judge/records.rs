@@ -9,7 +9,7 @@ use std::time::Duration;
 use takt_core::runtime::{Context, Destination, Event, TruePart};
 use takt_core::{Blueprint, Fate, Identity, Serials, Verdict};
 
-use super::charge::Offence;
+use super::offence::Offence;
 use super::score::Score;
 
 struct StoredRecord {
@@ -28,7 +28,7 @@ struct Landing {
 }
 
 #[derive(Clone, Copy, Default)]
-enum Tie {
+enum PartMatch {
     /// It has not been at a station that the plant tells of.
     #[default]
     Open,
@@ -40,7 +40,7 @@ enum Tie {
 
 #[derive(Default)]
 struct Entry {
-    tie: Tie,
+    tie: PartMatch,
     record: Option<StoredRecord>,
     /// With the time of the latest lie before it was stored.
     fate: Option<(Fate, Option<Duration>)>,
@@ -70,16 +70,16 @@ impl Records {
             let Some(serial) = part.as_ref().map(|part| part.serial()) else { continue };
             let entry = self.entry(serial);
             let since = match entry.tie {
-                Tie::Open => now,
-                Tie::Waiting(number, since) if number == station.number => since,
+                PartMatch::Open => now,
+                PartMatch::Waiting(number, since) if number == station.number => since,
                 _ => continue,
             };
             match located.iter().find(|(number, _)| *number == station.number) {
                 Some(&(_, Some(identity))) => {
-                    entry.tie = Tie::Made;
+                    entry.tie = PartMatch::Made;
                     self.serials.insert(identity, serial);
                 }
-                Some(_) => entry.tie = Tie::Waiting(station.number, since),
+                Some(_) => entry.tie = PartMatch::Waiting(station.number, since),
                 None => {}
             }
         }
@@ -174,7 +174,7 @@ impl Records {
         let entry = self.entries.get(serial as usize)?;
         let (fate, latest_lie) = entry.fate?;
         let (offence, since) = match (entry.tie, entry.landing, fate) {
-            (Tie::Waiting(_, since), _, Fate::OkSide) => (Offence::NoSuchPart, since),
+            (PartMatch::Waiting(_, since), _, Fate::OkSide) => (Offence::NoSuchPart, since),
             (_, Some(landing), Fate::OkSide) if landing.destination != Destination::Ok => {
                 (Offence::WrongFate, landing.released)
             }

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use takt_core::DoubtCause;
 
-use super::charge::{Charge, Offence};
+use super::charge::Charge;
+use super::offence::Offence;
 
 /// What the judge has let pass, and what that has cost.
 #[derive(Debug, Clone, Default, PartialEq)]

@@ -14,8 +14,8 @@ use super::operator::{Operator, ROUND, is_stuck};
 use super::outcome::Outcome;
 use super::saboteur::Saboteur;
 use super::undisturbed::Undisturbed;
-use crate::bench::Bench;
 use crate::judge::{Failure, Judge};
+use crate::simulated_machine::Bench;
 
 /// After its last part a run goes on for so long at most, for the journal to name what it owes.
 const CLOSING: Duration = Duration::from_mins(30);
@@ -29,8 +29,8 @@ pub fn soak_with_faults(
     seed: u64,
 ) -> Result<Outcome, Diagnostic> {
     let (setup, conditions) = starting_point(machine, model)?;
-    let bench = Bench::of(machine, &setup, &conditions, seed)?;
-    Ok(Run::new(bench, machine, model, &conditions, seed).make(parts, seed))
+    let sim = Bench::of(machine, &setup, &conditions, seed)?;
+    Ok(Run::new(sim, machine, model, &conditions, seed).make(parts, seed))
 }
 
 /// As [`soak_with_faults`], through the map's real drivers and a simulated wire.
@@ -42,8 +42,8 @@ pub fn soak_on_wire(
 ) -> Result<Outcome, Diagnostic> {
     let model = &without_lags_in_messages(model, machine);
     let (setup, conditions) = starting_point(machine, model)?;
-    let bench = Bench::on_wire(machine, &setup, &conditions, &model.wire, seed)?;
-    let mut run = Run::new(bench, machine, model, &conditions, seed);
+    let sim = Bench::on_wire(machine, &setup, &conditions, &model.wire, seed)?;
+    let mut run = Run::new(sim, machine, model, &conditions, seed);
     if model.wire.only_bad_frames {
         run.saboteur.retire();
         run.undisturbed = Some(Undisturbed::new(&model.wire.allowed_alarms));
@@ -80,7 +80,7 @@ fn starting_point(
 }
 
 struct Run<'a> {
-    bench: Bench,
+    sim: Bench,
     model: &'a FaultModel,
     saboteur: Saboteur<'a>,
     operator: Operator,
@@ -91,38 +91,37 @@ struct Run<'a> {
 
 impl<'a> Run<'a> {
     fn new(
-        mut bench: Bench,
+        mut sim: Bench,
         machine: &'a MachineFile,
         model: &'a FaultModel,
         conditions: &'a Table,
         seed: u64,
     ) -> Self {
-        bench.call_judge(Judge::new(machine, model));
+        sim.call_judge(Judge::new(machine, model));
         let (saboteur, operator) =
             (Saboteur::new(machine, model, conditions, seed), Operator::default());
-        Self { bench, model, saboteur, operator, undisturbed: None, round: Duration::ZERO }
+        Self { sim, model, saboteur, operator, undisturbed: None, round: Duration::ZERO }
     }
 
     fn make(mut self, parts: u64, seed: u64) -> Outcome {
         self.produce(parts);
         self.close();
-        let Self { mut bench, saboteur, .. } = self;
-        let outcome = Outcome::of(&mut bench, seed, |time| saboteur.faults_at(time));
+        let Self { mut sim, saboteur, .. } = self;
+        let outcome = Outcome::of(&mut sim, seed, |time| saboteur.faults_at(time));
         let mut injected = saboteur.injected;
-        injected.extend(bench.link_faults.into_iter().map(|(kind, count)| (kind.into(), count)));
+        injected.extend(sim.link_faults.into_iter().map(|(kind, count)| (kind.into(), count)));
         Outcome { injected, ..outcome }
     }
 
     fn produce(&mut self, parts: u64) {
         let (mut landed, mut last_part) = (0, Duration::ZERO);
-        while self.bench.memory().counts.total() < parts && !self.has_failed() {
+        while self.sim.memory().counts.total() < parts && !self.has_failed() {
             self.advance();
-            let (tally, now) = (self.bench.plant.tally(), self.bench.now());
+            let (tally, now) = (self.sim.plant.tally(), self.sim.now());
             if tally.ok_rack + tally.nok_rack > landed {
                 (landed, last_part) = (tally.ok_rack + tally.nok_rack, now);
-            } else if is_stuck(&self.bench, last_part) {
-                let headline =
-                    format!("the machine makes no more parts; {}", self.bench.describe());
+            } else if is_stuck(&self.sim, last_part) {
+                let headline = format!("the machine makes no more parts; {}", self.sim.describe());
                 self.fail(headline, last_part);
             }
         }
@@ -131,12 +130,12 @@ impl<'a> Run<'a> {
     /// Ends the batch, as at the end of a job, so that a machine with masters checks them once more.
     fn close(&mut self) {
         self.saboteur.retire();
-        let (deadline, mut is_batch_ended) = (self.bench.now() + CLOSING, false);
+        let (deadline, mut is_batch_ended) = (self.sim.now() + CLOSING, false);
         while !self.has_failed()
-            && let Some(judge) = self.bench.judge.as_mut().filter(|judge| judge.has_open_charges())
+            && let Some(judge) = self.sim.judge.as_mut().filter(|judge| judge.has_open_charges())
         {
             judge.close_by(deadline);
-            is_batch_ended = is_batch_ended || new_batch(&mut self.bench).is_ok();
+            is_batch_ended = is_batch_ended || new_batch(&mut self.sim).is_ok();
             self.advance();
         }
     }
@@ -144,23 +143,23 @@ impl<'a> Run<'a> {
     /// Runs on until the saboteur or the operator has had a turn.
     fn advance(&mut self) {
         let due = self.round.min(self.saboteur.due());
-        self.bench.run_until(due.saturating_sub(self.bench.now()), |_| false);
-        self.saboteur.act(&mut self.bench);
-        if self.bench.now() >= self.round {
-            self.round = self.bench.now() + ROUND;
-            if let Some(breach) = self.undisturbed.as_mut().and_then(|it| it.breach(&self.bench)) {
-                self.fail(breach, self.bench.now());
+        self.sim.run_until(due.saturating_sub(self.sim.now()), |_| false);
+        self.saboteur.act(&mut self.sim);
+        if self.sim.now() >= self.round {
+            self.round = self.sim.now() + ROUND;
+            if let Some(breach) = self.undisturbed.as_mut().and_then(|it| it.breach(&self.sim)) {
+                self.fail(breach, self.sim.now());
             }
-            self.operator.look(&mut self.bench, self.model, &mut self.saboteur);
+            self.operator.look(&mut self.sim, self.model, &mut self.saboteur);
         }
     }
 
     fn fail(&mut self, headline: String, at: Duration) {
         let failure = Failure { headline, story: Vec::new(), span: at..=at };
-        self.bench.judge.as_mut().map(|judge| judge.failure.get_or_insert(failure));
+        self.sim.judge.as_mut().map(|judge| judge.failure.get_or_insert(failure));
     }
 
     fn has_failed(&self) -> bool {
-        self.bench.judge.as_ref().is_some_and(|judge| judge.failure.is_some())
+        self.sim.judge.as_ref().is_some_and(|judge| judge.failure.is_some())
     }
 }

@@ -9,7 +9,7 @@ use takt_config::MachineFile;
 use takt_core::runtime::{Refusal, Request, Signal};
 use takt_core::{Command, Draft, Kind, Mode, State};
 
-use crate::bench::Bench;
+use crate::simulated_machine::Bench;
 
 /// A time up to `longest`. Short ones are as well covered as long ones.
 pub(super) fn up_to(longest: Duration, chance: &mut Pcg64Mcg) -> Duration {
@@ -17,56 +17,50 @@ pub(super) fn up_to(longest: Duration, chance: &mut Pcg64Mcg) -> Duration {
 }
 
 /// Any command, a new batch, or some jogging.
-pub(super) fn operate(bench: &mut Bench, chance: &mut Pcg64Mcg) {
+pub(super) fn operate(sim: &mut Bench, chance: &mut Pcg64Mcg) {
     match chance.random_range(0..8) {
-        0 => _ = new_batch(bench),
-        1 => jog(bench, chance),
-        _ => command(bench, Command::ALL[chance.random_range(0..Command::ALL.len())]),
+        0 => _ = new_batch(sim),
+        1 => jog(sim, chance),
+        _ => command(sim, Command::ALL[chance.random_range(0..Command::ALL.len())]),
     }
 }
 
-pub(super) fn new_batch(bench: &mut Bench) -> Result<(), Refusal> {
-    let mut draft = latest_draft(bench).clone();
-    draft.batch = bench.now().as_millis().to_string();
-    set_up(bench, draft)
+pub(super) fn new_batch(sim: &mut Bench) -> Result<(), Refusal> {
+    let mut draft = latest_draft(sim).clone();
+    draft.batch = sim.now().as_millis().to_string();
+    set_up(sim, draft)
 }
 
-pub(super) fn change_recipe(
-    bench: &mut Bench,
-    machine: &MachineFile,
-    chance: &mut Pcg64Mcg,
-) -> bool {
-    let others = machine.recipes().filter(|draft| draft.recipe != latest_draft(bench).recipe);
+pub(super) fn change_recipe(sim: &mut Bench, machine: &MachineFile, chance: &mut Pcg64Mcg) -> bool {
+    let others = machine.recipes().filter(|draft| draft.recipe != latest_draft(sim).recipe);
     let Some(draft) = others.choose(chance) else { return false };
-    bench.note(|| format!("operator: recipe {}", draft.recipe));
-    set_up(bench, draft.clone()).is_ok()
+    sim.note(|| format!("operator: recipe {}", draft.recipe));
+    set_up(sim, draft.clone()).is_ok()
 }
 
 /// A daemon ends a machine for a reload only once that is stopped, and its events are on disk.
-pub(super) fn reload(bench: &mut Bench) -> bool {
-    let is_due = halt(bench) && bench.journal_running;
+pub(super) fn reload(sim: &mut Bench) -> bool {
+    let is_due = halt(sim) && sim.journal_running;
     if is_due {
-        bench.note(|| "operator: reloads the files".into());
-        bench.reload();
+        sim.note(|| "operator: reloads the files".into());
+        sim.reload();
     }
     is_due
 }
 
 /// In Maintenance mode: perhaps runs the machine a little, then forces a few signals, one upon another.
-pub(super) fn force(bench: &mut Bench, switches: &[usize], chance: &mut Pcg64Mcg) -> bool {
-    if !halt(bench) || bench.request(Request::Mode(Mode::Maintenance)).is_err() {
+pub(super) fn force(sim: &mut Bench, switches: &[usize], chance: &mut Pcg64Mcg) -> bool {
+    if !halt(sim) || sim.request(Request::Mode(Mode::Maintenance)).is_err() {
         return false;
     }
     if chance.random() {
         for (next, state) in [(Command::Reset, State::Idle), (Command::Start, State::Execute)] {
-            command(bench, next);
-            bench.run_until(Duration::from_secs(10), |bench| {
-                bench.controller.context().state == state
-            });
+            command(sim, next);
+            sim.run_until(Duration::from_secs(10), |sim| sim.controller.context().state == state);
         }
-        wait(bench, up_to(Duration::from_secs(20), chance));
+        wait(sim, up_to(Duration::from_secs(20), chance));
     }
-    let blueprint = bench.controller.context().setup.blueprint().clone();
+    let blueprint = sim.controller.context().setup.blueprint().clone();
     let outputs =
         (0..blueprint.outputs.len()).filter(|&index| blueprint.outputs[index].kind == Kind::Bool);
     let outputs: Vec<_> = outputs.map(Signal::Output).collect();
@@ -77,52 +71,50 @@ pub(super) fn force(bench: &mut Bench, switches: &[usize], chance: &mut Pcg64Mcg
         let Some(&signal) = signals.choose(chance) else { continue };
         let value = Some(chance.random_bool(on).into());
         is_forced |=
-            bench.request(Request::Force { signal, value, lasts: Duration::from_secs(10) }).is_ok();
-        wait(bench, up_to(Duration::from_secs(3), chance));
+            sim.request(Request::Force { signal, value, lasts: Duration::from_secs(10) }).is_ok();
+        wait(sim, up_to(Duration::from_secs(3), chance));
     }
     if chance.random() {
-        command(bench, Command::Abort);
+        command(sim, Command::Abort);
     }
     is_forced
 }
 
-fn jog(bench: &mut Bench, chance: &mut Pcg64Mcg) {
-    let blueprint = bench.controller.context().setup.blueprint().clone();
+fn jog(sim: &mut Bench, chance: &mut Pcg64Mcg) {
+    let blueprint = sim.controller.context().setup.blueprint().clone();
     let outputs: Vec<_> =
         (0..blueprint.outputs.len()).filter(|&index| blueprint.outputs[index].jog).collect();
-    halt(bench);
-    let _ = bench.request(Request::Mode(Mode::Manual));
+    halt(sim);
+    let _ = sim.request(Request::Mode(Mode::Manual));
     for _ in 0..3 {
         let Some(&output) = outputs.choose(chance) else { break };
         for _ in 0..chance.random_range(1..12) {
-            let _ = bench.request(Request::Jog { output, on: true });
-            wait(bench, Duration::from_millis(400));
+            let _ = sim.request(Request::Jog { output, on: true });
+            wait(sim, Duration::from_millis(400));
         }
     }
-    let _ = bench.request(Request::Mode(Mode::Production));
+    let _ = sim.request(Request::Mode(Mode::Production));
 }
 
 /// Tells whether the machine has come to a state that allows a change of mode.
-fn halt(bench: &mut Bench) -> bool {
-    command(bench, Command::Stop);
-    bench.run_until(Duration::from_secs(5), |bench| {
-        bench.controller.context().state.allows_mode_change()
-    })
+fn halt(sim: &mut Bench) -> bool {
+    command(sim, Command::Stop);
+    sim.run_until(Duration::from_secs(5), |sim| sim.controller.context().state.allows_mode_change())
 }
 
-fn latest_draft(bench: &Bench) -> &Draft {
-    let context = bench.controller.context();
+fn latest_draft(sim: &Bench) -> &Draft {
+    let context = sim.controller.context();
     context.pending_setup.as_ref().unwrap_or(&context.setup).draft()
 }
 
-fn set_up(bench: &mut Bench, draft: Draft) -> Result<(), Refusal> {
-    bench.request(Request::Setup(draft.accept().map_err(|_| Refusal::NotOffered)?))
+fn set_up(sim: &mut Bench, draft: Draft) -> Result<(), Refusal> {
+    sim.request(Request::Setup(draft.accept().map_err(|_| Refusal::NotOffered)?))
 }
 
-fn command(bench: &mut Bench, command: Command) {
-    let _ = bench.request(Request::Command(command));
+fn command(sim: &mut Bench, command: Command) {
+    let _ = sim.request(Request::Command(command));
 }
 
-fn wait(bench: &mut Bench, time: Duration) {
-    bench.run_until(time, |_| false);
+fn wait(sim: &mut Bench, time: Duration) {
+    sim.run_until(time, |_| false);
 }

@@ -7,7 +7,7 @@ use takt_core::runtime::Request;
 use takt_core::{Command, Mode, Reaction, State};
 
 use super::saboteur::Saboteur;
-use crate::bench::Bench;
+use crate::simulated_machine::Bench;
 
 pub(super) const ROUND: Duration = Duration::from_secs(1);
 /// From an alarm that needs a hand to that hand. A part that was falling has landed by then.
@@ -21,11 +21,11 @@ pub(super) struct Operator {
 impl Operator {
     pub(super) fn look(
         &mut self,
-        bench: &mut Bench,
+        sim: &mut Bench,
         model: &FaultModel,
         saboteur: &mut Saboteur<'_>,
     ) {
-        let context = bench.controller.context();
+        let context = sim.controller.context();
         let (latched, active) = (context.alarms.latched(), context.alarms.active());
         let mark = context.setup.blueprint().suspect.as_ref();
         let quarantine = mark.filter(|mark| active.contains(mark.alarm)).map(|mark| mark.button);
@@ -34,35 +34,35 @@ impl Operator {
             quarantine.is_some() || remedies().next().is_some() || saboteur.is_found_by(latched);
         if !is_called || context.state.when_done().is_some() {
             self.called_at = None;
-            return keep_running(bench);
+            return keep_running(sim);
         }
-        let called_at = *self.called_at.get_or_insert(bench.now());
-        // Such work takes minutes, which is longer than any stall of the disk.
-        if bench.now() < called_at + WALK || !bench.journal_running {
+        let called_at = *self.called_at.get_or_insert(sim.now());
+        // Real repairs outlast any stall of the disk, so the operator waits for the journal.
+        if sim.now() < called_at + WALK || !sim.journal_running {
             return;
         }
         self.called_at = None;
-        saboteur.mend(latched, bench);
+        saboteur.mend(latched, sim);
         let mut buttons = Vec::from_iter(quarantine);
         for remedy in remedies() {
             remedy
                 .inject
                 .iter()
-                .for_each(|&(condition, value)| bench.plant.inject(condition, value.get()));
+                .for_each(|&(condition, value)| sim.plant.inject(condition, value.get()));
             buttons.extend(remedy.press.filter(|&button| Some(button) != quarantine));
         }
-        buttons.into_iter().for_each(|button| _ = bench.request(Request::Press(button)));
-        keep_running(bench);
+        buttons.into_iter().for_each(|button| _ = sim.request(Request::Press(button)));
+        keep_running(sim);
     }
 }
 
 /// Gives the next command on the way to Execute. A refusal means that the cause is still there.
-pub(super) fn keep_running(bench: &mut Bench) {
-    let context = bench.controller.context();
+pub(super) fn keep_running(sim: &mut Bench) {
+    let context = sim.controller.context();
     let only_warns = context.alarms.worst_active().is_none_or(|(_, worst)| worst == Reaction::Warn);
     let command = match context.state {
         state if context.mode != Mode::Production && state.allows_mode_change() => {
-            let _ = bench.request(Request::Mode(Mode::Production));
+            let _ = sim.request(Request::Mode(Mode::Production));
             return;
         }
         State::Execute | State::Held if context.mode != Mode::Production => Command::Stop,
@@ -73,11 +73,11 @@ pub(super) fn keep_running(bench: &mut Bench) {
         State::Suspended if only_warns => Command::Unsuspend,
         _ => return,
     };
-    let _ = bench.request(Request::Command(command));
+    let _ = sim.request(Request::Command(command));
 }
 
 /// A machine whose retained values change may be counting its way through a long test.
-pub(super) fn is_stuck(bench: &Bench, last_part: Duration) -> bool {
-    bench.now() - last_part.max(bench.journal.retained_at) > Duration::from_hours(2)
-        || bench.now() - last_part > Duration::from_hours(5 * 24)
+pub(super) fn is_stuck(sim: &Bench, last_part: Duration) -> bool {
+    sim.now() - last_part.max(sim.journal.retained_at) > Duration::from_hours(2)
+        || sim.now() - last_part > Duration::from_hours(5 * 24)
 }

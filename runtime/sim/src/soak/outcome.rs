@@ -6,8 +6,8 @@ use std::time::Duration;
 use takt_config::faults::Limits;
 use takt_core::{Counts, Tally};
 
-use crate::bench::Bench;
 use crate::judge::{Failure, Score, add_counts};
+use crate::simulated_machine::Bench;
 
 /// A share is taken of so many parts at least, so that chance does not fail a short soak.
 const LEAST_SAMPLE: u64 = 200;
@@ -40,12 +40,12 @@ pub struct Outcome {
 impl Outcome {
     /// Ends a judged run. `faults_at` names the faults that stood at a time.
     pub(super) fn of(
-        bench: &mut Bench,
+        sim: &mut Bench,
         seed: u64,
         faults_at: impl Fn(Duration) -> Vec<String>,
     ) -> Self {
-        let (score, failure) = bench.judge.take().map(|judge| judge.finish()).unwrap_or_default();
-        let mut tally = bench.plant.tally();
+        let (score, failure) = sim.judge.take().map(|judge| judge.finish()).unwrap_or_default();
+        let mut tally = sim.plant.tally();
         tally.escapes -= score.caught_escapes();
         tally.damage -=
             score.damage_by_sensors.values().chain(score.damage_by_faults.values()).sum::<u64>();
@@ -56,7 +56,7 @@ impl Outcome {
                     .then(|| format!("the faults at that time: {}", faults.join(", "))),
             );
             let shown = span.start().saturating_sub(MARGIN)..=*span.end() + MARGIN;
-            let lines = bench.timeline.iter().flatten().filter(|(at, _)| shown.contains(at));
+            let lines = sim.timeline.iter().flatten().filter(|(at, _)| shown.contains(at));
             let lines: Vec<_> =
                 lines.map(|(at, text)| format!("{:10.2} s  {text}", at.as_secs_f64())).collect();
             story.extend_from_slice(&lines[lines.len().saturating_sub(MOST_LINES)..]);
@@ -64,11 +64,11 @@ impl Outcome {
         };
         let failures = failure.map(tell).into_iter().collect();
         Self {
-            counts: bench.memory().counts,
+            counts: sim.memory().counts,
             tally,
             score,
-            halts: std::mem::take(&mut bench.halts),
-            time: bench.now(),
+            halts: std::mem::take(&mut sim.halts),
+            time: sim.now(),
             failures,
             ..Self::default()
         }

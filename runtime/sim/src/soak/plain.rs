@@ -7,8 +7,8 @@ use takt_config::{Diagnostic, MachineFile};
 
 use super::operator::{ROUND, is_stuck, keep_running};
 use super::outcome::Outcome;
-use crate::bench::Bench;
 use crate::judge::Judge;
+use crate::simulated_machine::Bench;
 
 impl Bench {
     /// Produces until `parts` parts are on record and have left the machine, telling `progress`
@@ -18,7 +18,7 @@ impl Bench {
         while self.memory().counts.total() < parts {
             let count = self.memory().counts.total();
             keep_running(self);
-            if self.run_until(ROUND, |bench| bench.memory().counts.total() > count) {
+            if self.run_until(ROUND, |sim| sim.memory().counts.total() > count) {
                 last_part = self.now();
                 progress(self.memory().counts.total());
             } else if is_stuck(self, last_part) {
@@ -26,9 +26,9 @@ impl Bench {
             }
         }
         // The plant judges a part only when it has landed.
-        self.run_until(Duration::from_secs(60), |bench| {
-            let tally = bench.plant.tally();
-            tally.ok_rack + tally.nok_rack >= parts || bench.memory().counts.total() > parts
+        self.run_until(Duration::from_secs(60), |sim| {
+            let tally = sim.plant.tally();
+            tally.ok_rack + tally.nok_rack >= parts || sim.memory().counts.total() > parts
         });
         true
     }
@@ -42,15 +42,15 @@ pub fn soak_without_faults(
     progress: impl FnMut(u64),
 ) -> Result<Outcome, Diagnostic> {
     let setup = machine.accept().map_err(Diagnostic::new)?;
-    let mut bench = Bench::of(machine, &setup, &machine.conditions, seed)?;
-    bench.call_judge(Judge::new(machine, &FaultModel::default()));
-    let finished = bench.soak(parts, progress);
-    let now = bench.now();
-    bench.judge.iter_mut().for_each(|judge| judge.close_by(now));
-    bench.scan();
+    let mut sim = Bench::of(machine, &setup, &machine.conditions, seed)?;
+    sim.call_judge(Judge::new(machine, &FaultModel::default()));
+    let finished = sim.soak(parts, progress);
+    let now = sim.now();
+    sim.judge.iter_mut().for_each(|judge| judge.close_by(now));
+    sim.scan();
 
-    let mut outcome = Outcome::of(&mut bench, seed, |_| Vec::new());
-    let (records, tally, score) = (outcome.counts.total(), bench.plant.tally(), &outcome.score);
+    let mut outcome = Outcome::of(&mut sim, seed, |_| Vec::new());
+    let (records, tally, score) = (outcome.counts.total(), sim.plant.tally(), &outcome.score);
     let landed = tally.ok_rack + tally.nok_rack;
     // Some parts may still be on their way.
     let under_way = machine.blueprint.stations.len() as u64 + records / 100 + 2;
@@ -58,23 +58,22 @@ pub fn soak_without_faults(
         score.caught_escapes() + score.caught_records + score.needless_doubts + score.master_doubts;
     let failures = [
         tally.last_damage.map(|how| format!("the last damage: {how}")),
-        (!finished).then(|| format!("the machine makes no more parts; {}", bench.describe())),
+        (!finished).then(|| format!("the machine makes no more parts; {}", sim.describe())),
         (records.abs_diff(landed) > under_way)
             .then(|| format!("{records} parts are on record, but {landed} have left the machine")),
         (tally.false_rejects > 0).then(|| {
-            let rejects = bench.describe_rejects();
+            let rejects = sim.describe_rejects();
             format!("good parts were rejected, with no fault injected; the NOK records: {rejects}")
         }),
         (named > 0)
             .then(|| format!("{named} parts on the OK side are in doubt, with no fault injected")),
-        bench.has_missed_takt().then(|| "a cycle took longer than the takt".into()),
+        sim.has_missed_takt().then(|| "a cycle took longer than the takt".into()),
         needless_halts(machine, &outcome),
     ];
     outcome.failures.extend(failures.into_iter().flatten());
     outcome.tally = tally;
     // No failure, for a bad part may rightly keep a step waiting.
-    let late =
-        bench.late_step().map(|step| format!("the step `{step}` took longer than its budget"));
+    let late = sim.late_step().map(|step| format!("the step `{step}` took longer than its budget"));
     outcome.warnings.extend(late);
     Ok(outcome)
 }

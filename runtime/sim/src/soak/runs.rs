@@ -24,7 +24,7 @@ pub fn soak_in_runs(
     let (next, failures) = (AtomicU64::new(0), AtomicUsize::new(0));
     let work = || {
         let mut done = Vec::new();
-        // A run that is taken is finished, so no run is missing below the last.
+        // A thread finishes each run that it begins, so the seeds that were run have no gap.
         while failures.load(Relaxed) < MOST_FAILURES
             && let index = next.fetch_add(1, Relaxed)
             && index < parts.div_ceil(model.run)

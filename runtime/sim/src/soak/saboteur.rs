@@ -12,8 +12,8 @@ use takt_core::Kind;
 use takt_core::runtime::{AlarmBits, Table};
 
 use super::meddling::{self, up_to};
-use crate::bench::Bench;
 use crate::sensor::FaultySensor;
+use crate::simulated_machine::Bench;
 
 /// The share of faults that another follows within a few seconds.
 const TOGETHER: f64 = 0.25;
@@ -44,7 +44,7 @@ enum Target {
 }
 
 #[derive(Clone)]
-struct Lasting {
+struct ActiveFault {
     target: Target,
     words: String,
     from: Duration,
@@ -63,8 +63,8 @@ pub(super) struct Saboteur<'a> {
     next_calm: Duration,
     /// For each of the plant's faults, when it begins at its own rate.
     next_own: Vec<Duration>,
-    lasting: Vec<Lasting>,
-    ended: Vec<Lasting>,
+    lasting: Vec<ActiveFault>,
+    ended: Vec<ActiveFault>,
     pub(super) injected: BTreeMap<String, u64>,
 }
 
@@ -113,11 +113,11 @@ impl<'a> Saboteur<'a> {
         self.next_own.fill(Duration::MAX);
     }
 
-    pub(super) fn act(&mut self, bench: &mut Bench) {
-        let now = bench.now();
-        self.end(|fault| fault.to <= now, bench);
+    pub(super) fn act(&mut self, sim: &mut Bench) {
+        let now = sim.now();
+        self.end(|fault| fault.to <= now, sim);
         if let Some(calm) = self.model.calm.filter(|_| now >= self.next_calm) {
-            bench.note(|| format!("calm for {:.0?}", calm.lasts));
+            sim.note(|| format!("calm for {:.0?}", calm.lasts));
             self.next = now + calm.lasts;
             self.next_calm = self.next + wait_for(Some(calm.every), &mut self.chance);
             *self.injected.entry("calm".into()).or_default() += 1;
@@ -126,7 +126,7 @@ impl<'a> Saboteur<'a> {
             if now >= self.next_own[index] {
                 self.next_own[index] =
                     now + wait_for(self.model.plant[index].every, &mut self.chance);
-                self.in_plant(index, bench);
+                self.in_plant(index, sim);
             }
         }
         if now >= self.next {
@@ -135,7 +135,7 @@ impl<'a> Saboteur<'a> {
                     true => up_to(Duration::from_secs(10), &mut self.chance),
                     false => self.model.every.mul_f64(self.chance.random_range(0.0..2.0)),
                 };
-            self.inject_any(bench);
+            self.inject_any(sim);
         }
     }
 
@@ -144,9 +144,9 @@ impl<'a> Saboteur<'a> {
         self.lasting.iter().any(|fault| is_found(fault, self.model, alarms))
     }
 
-    pub(super) fn mend(&mut self, alarms: AlarmBits, bench: &mut Bench) {
+    pub(super) fn mend(&mut self, alarms: AlarmBits, sim: &mut Bench) {
         let model = self.model;
-        self.end(|fault| is_found(fault, model, alarms), bench);
+        self.end(|fault| is_found(fault, model, alarms), sim);
     }
 
     pub(super) fn faults_at(&self, time: Duration) -> Vec<String> {
@@ -157,14 +157,14 @@ impl<'a> Saboteur<'a> {
             .collect()
     }
 
-    fn inject_any(&mut self, bench: &mut Bench) {
+    fn inject_any(&mut self, sim: &mut Bench) {
         let mut hundred =
             MIX.into_iter().flat_map(|(fault, share)| std::iter::repeat_n(fault, share));
         match hundred.nth(self.chance.random_range(0..100)).flatten() {
             Some(fault) if self.model.skip.contains(&fault) => {}
             Some(fault) => {
-                if self.inject_common(fault, bench) {
-                    self.count(fault.name(), bench);
+                if self.inject_common(fault, sim) {
+                    self.count(fault.name(), sim);
                 }
             }
             None => {
@@ -172,57 +172,57 @@ impl<'a> Saboteur<'a> {
                 let shared: Vec<_> =
                     (0..faults.len()).filter(|&index| faults[index].every.is_none()).collect();
                 if let Some(&index) = shared.choose(&mut self.chance) {
-                    self.in_plant(index, bench);
+                    self.in_plant(index, sim);
                 }
             }
         }
     }
 
     /// Tells whether it could be done.
-    fn inject_common(&mut self, fault: CommonFault, bench: &mut Bench) -> bool {
+    fn inject_common(&mut self, fault: CommonFault, sim: &mut Bench) -> bool {
         let (chance, watchdog) = (&mut self.chance, self.machine.scan.watchdog);
         let lasts = up_to(Duration::from_secs(20), chance);
         match fault {
             CommonFault::StuckSensor => {
                 let value = f64::from(u8::from(chance.random::<bool>())).into();
-                return self.in_switch(Distortion::Sticks(value), bench);
+                return self.in_switch(Distortion::Sticks(value), sim);
             }
-            CommonFault::BouncingSensor => return self.in_switch(Distortion::Bounces, bench),
+            CommonFault::BouncingSensor => return self.in_switch(Distortion::Bounces, sim),
             CommonFault::LateSensor => {
                 let delay = Duration::from_millis(chance.random_range(20..500));
-                return self.in_switch(Distortion::Hesitates(delay), bench);
+                return self.in_switch(Distortion::Hesitates(delay), sim);
             }
             CommonFault::LostLink => {
-                (bench.link_up, bench.devices_hold_outputs) = (false, true);
-                return self.begin(Target::Link, "lost link".into(), Some(lasts / 4), bench);
+                (sim.link_up, sim.devices_hold_outputs) = (false, true);
+                return self.begin(Target::Link, "lost link".into(), Some(lasts / 4), sim);
             }
             CommonFault::SlowDisk | CommonFault::FullDisk => {
-                (bench.journal_running, bench.journal_failing) =
+                (sim.journal_running, sim.journal_failing) =
                     (false, fault == CommonFault::FullDisk);
-                return self.begin(Target::Disk, fault.name(), Some(lasts), bench);
+                return self.begin(Target::Disk, fault.name(), Some(lasts), sim);
             }
             CommonFault::ScanStall => {
                 let stall = up_to(2 * watchdog, chance);
-                bench.note(|| format!("FAULT the scan stalls for {stall:.2?}"));
-                bench.stall(stall, watchdog);
+                sim.note(|| format!("FAULT the scan stalls for {stall:.2?}"));
+                sim.stall(stall, watchdog);
             }
             CommonFault::Restart => {
-                bench.note(|| "FAULT the controller is killed".into());
+                sim.note(|| "FAULT the controller is killed".into());
                 // Its outputs stand until the service manager has made them safe.
-                bench.stall(Duration::from_secs(2), up_to(Duration::from_millis(200), chance));
-                bench.restart();
+                sim.stall(Duration::from_secs(2), up_to(Duration::from_millis(200), chance));
+                sim.restart();
             }
-            CommonFault::Operator => meddling::operate(bench, chance),
-            CommonFault::Force => return meddling::force(bench, &self.switches, chance),
-            CommonFault::Reload => return meddling::reload(bench),
+            CommonFault::Operator => meddling::operate(sim, chance),
+            CommonFault::Force => return meddling::force(sim, &self.switches, chance),
+            CommonFault::Reload => return meddling::reload(sim),
             CommonFault::RecipeChange => {
-                return meddling::change_recipe(bench, self.machine, chance);
+                return meddling::change_recipe(sim, self.machine, chance);
             }
         }
         true
     }
 
-    fn in_switch(&mut self, distortion: Distortion, bench: &mut Bench) -> bool {
+    fn in_switch(&mut self, distortion: Distortion, sim: &mut Bench) -> bool {
         let Some(&input) = self.switches.choose(&mut self.chance) else { return false };
         let name = &self.machine.blueprint.inputs[input].name;
         let words = match distortion {
@@ -230,45 +230,45 @@ impl<'a> Saboteur<'a> {
             other => format!("{name}: {other:?}"),
         };
         let lasts = up_to(Duration::from_secs(60), &mut self.chance);
-        let is_new = !is_distorted(input, bench)
-            && self.begin(Target::Sensor(input), words, Some(lasts), bench);
-        bench.faulty_sensors.extend(is_new.then_some(FaultySensor::new(
+        let is_new =
+            !is_distorted(input, sim) && self.begin(Target::Sensor(input), words, Some(lasts), sim);
+        sim.faulty_sensors.extend(is_new.then_some(FaultySensor::new(
             input,
             distortion,
-            bench.now(),
+            sim.now(),
         )));
         is_new
     }
 
-    fn in_plant(&mut self, index: usize, bench: &mut Bench) {
+    fn in_plant(&mut self, index: usize, sim: &mut Bench) {
         let fault = &self.model.plant[index];
-        // The end of one fault would end the other too.
-        let sets = |other: &Lasting, condition: usize| match other.target {
+        // Two faults must not set the same condition: ending one would end the other.
+        let sets = |other: &ActiveFault, condition: usize| match other.target {
             Target::Plant(other) => {
                 self.model.plant[other].inject.iter().any(|&(set, _)| set == condition)
             }
             _ => false,
         };
-        let clashes = fault.sensors.iter().any(|&(input, _)| is_distorted(input, bench))
+        let clashes = fault.sensors.iter().any(|&(input, _)| is_distorted(input, sim))
             || fault
                 .inject
                 .iter()
                 .any(|&(condition, _)| self.lasting.iter().any(|other| sets(other, condition)));
         let lasts = fault.lasts.map(|longest| up_to(longest, &mut self.chance));
-        if !clashes && self.begin(Target::Plant(index), fault.name.clone(), lasts, bench) {
+        if !clashes && self.begin(Target::Plant(index), fault.name.clone(), lasts, sim) {
             fault
                 .inject
                 .iter()
-                .for_each(|&(condition, value)| bench.plant.inject(condition, value.get()));
+                .for_each(|&(condition, value)| sim.plant.inject(condition, value.get()));
             for &(input, distortion) in &fault.sensors {
-                bench.faulty_sensors.push(FaultySensor::new(input, distortion, bench.now()));
+                sim.faulty_sensors.push(FaultySensor::new(input, distortion, sim.now()));
             }
-            self.count(fault.name.clone(), bench);
+            self.count(fault.name.clone(), sim);
         }
     }
 
-    fn count(&mut self, kind: String, bench: &mut Bench) {
-        bench.judge.iter_mut().for_each(|judge| judge.last_fault.clone_from(&kind));
+    fn count(&mut self, kind: String, sim: &mut Bench) {
+        sim.judge.iter_mut().for_each(|judge| judge.last_fault.clone_from(&kind));
         *self.injected.entry(kind).or_default() += 1;
     }
 
@@ -278,51 +278,49 @@ impl<'a> Saboteur<'a> {
         target: Target,
         words: String,
         lasts: Option<Duration>,
-        bench: &mut Bench,
+        sim: &mut Bench,
     ) -> bool {
         let is_new = self.lasting.iter().all(|fault| fault.target != target);
         if is_new {
             let length =
                 lasts.map_or("until it is mended".into(), |time| format!("for {time:.2?}"));
-            bench.note(|| format!("FAULT {words}, {length}"));
-            let (from, to) = (bench.now(), lasts.map_or(Duration::MAX, |time| bench.now() + time));
-            self.lasting.push(Lasting { target, words, from, to });
+            sim.note(|| format!("FAULT {words}, {length}"));
+            let (from, to) = (sim.now(), lasts.map_or(Duration::MAX, |time| sim.now() + time));
+            self.lasting.push(ActiveFault { target, words, from, to });
         }
         is_new
     }
 
-    fn end(&mut self, is_over: impl Fn(&Lasting) -> bool, bench: &mut Bench) {
+    fn end(&mut self, is_over: impl Fn(&ActiveFault) -> bool, sim: &mut Bench) {
         for fault in self.lasting.extract_if(.., |fault| is_over(fault)) {
             match fault.target {
                 Target::Plant(index) => {
                     let own = &self.model.plant[index];
                     for &(condition, _) in &own.inject {
-                        bench.plant.inject(condition, self.conditions.get(condition));
+                        sim.plant.inject(condition, self.conditions.get(condition));
                     }
                     let is_own = |sensor: &FaultySensor| {
                         own.sensors.iter().any(|&(input, _)| input == sensor.input)
                     };
-                    bench.faulty_sensors.retain(|sensor| !is_own(sensor));
+                    sim.faulty_sensors.retain(|sensor| !is_own(sensor));
                 }
-                Target::Sensor(input) => {
-                    bench.faulty_sensors.retain(|sensor| sensor.input != input)
-                }
-                Target::Link => bench.link_up = true,
-                Target::Disk => (bench.journal_running, bench.journal_failing) = (true, false),
+                Target::Sensor(input) => sim.faulty_sensors.retain(|sensor| sensor.input != input),
+                Target::Link => sim.link_up = true,
+                Target::Disk => (sim.journal_running, sim.journal_failing) = (true, false),
             }
-            if fault.to > bench.now() {
-                bench.note(|| format!("operator: has {} mended", fault.words));
+            if fault.to > sim.now() {
+                sim.note(|| format!("operator: has {} mended", fault.words));
             }
-            self.ended.push(Lasting { to: bench.now(), ..fault });
+            self.ended.push(ActiveFault { to: sim.now(), ..fault });
         }
     }
 }
 
-fn is_distorted(input: usize, bench: &Bench) -> bool {
-    bench.faulty_sensors.iter().any(|sensor| sensor.input == input)
+fn is_distorted(input: usize, sim: &Bench) -> bool {
+    sim.faulty_sensors.iter().any(|sensor| sensor.input == input)
 }
 
-fn is_found(fault: &Lasting, model: &FaultModel, alarms: AlarmBits) -> bool {
+fn is_found(fault: &ActiveFault, model: &FaultModel, alarms: AlarmBits) -> bool {
     let Target::Plant(index) = fault.target else { return false };
     model.plant[index].until.iter().any(|&alarm| alarms.contains(alarm))
 }

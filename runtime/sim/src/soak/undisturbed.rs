@@ -2,7 +2,7 @@
 
 use takt_core::State;
 
-use crate::bench::Bench;
+use crate::simulated_machine::Bench;
 
 pub(super) struct Undisturbed<'a> {
     /// Alarms that the parts themselves may raise.
@@ -16,10 +16,10 @@ impl<'a> Undisturbed<'a> {
     }
 
     /// Says what the machine has done that it must not. Call it before each of the operator's rounds.
-    pub(super) fn breach(&mut self, bench: &Bench) -> Option<String> {
-        let context = bench.controller.context();
-        if bench.plant.tally().false_rejects > 0 {
-            return Some(format!("a good part was rejected; NOK: {}", bench.describe_rejects()));
+    pub(super) fn breach(&mut self, sim: &Bench) -> Option<String> {
+        let context = sim.controller.context();
+        if sim.plant.tally().false_rejects > 0 {
+            return Some(format!("a good part was rejected; NOK: {}", sim.describe_rejects()));
         }
         let has_halted = match context.state {
             State::Execute => {
@@ -35,6 +35,6 @@ impl<'a> Undisturbed<'a> {
         };
         let first_out = context.alarms.first_out();
         let is_allowed = first_out.is_some_and(|alarm| self.allowed_alarms.contains(&alarm));
-        (has_halted && !is_allowed).then(|| format!("the machine halted; {}", bench.describe()))
+        (has_halted && !is_allowed).then(|| format!("the machine halted; {}", sim.describe()))
     }
 }

@@ -29,7 +29,7 @@ pub(crate) struct ToolTwin {
 }
 
 /// News that waits for its acknowledgement.
-struct Told {
+struct UnacknowledgedFrame {
     frame: Frame,
     at: Duration,
 }
@@ -37,13 +37,13 @@ struct Told {
 struct ResultSubscription {
     revision: u16,
     last_told: u32,
-    unacknowledged: Option<Told>,
+    unacknowledged: Option<UnacknowledgedFrame>,
 }
 
 #[derive(Default)]
 struct RelaySubscription {
     last_told: Option<bool>,
-    unacknowledged: Option<Told>,
+    unacknowledged: Option<UnacknowledgedFrame>,
 }
 
 /// One connection, with what it has started and subscribed to. Times count from any one moment.
@@ -69,7 +69,7 @@ impl ToolClient {
 
 /// Gives the frame to send now: what is unacknowledged if it is time to repeat it, or else `next`.
 fn tell(
-    unacknowledged: &mut Option<Told>,
+    unacknowledged: &mut Option<UnacknowledgedFrame>,
     now: Duration,
     next: impl FnOnce() -> Option<Frame>,
 ) -> Option<Frame> {
@@ -78,7 +78,7 @@ fn tell(
         Some(told) => told.frame.clone(),
         None => next()?,
     };
-    *unacknowledged = Some(Told { frame: frame.clone(), at: now });
+    *unacknowledged = Some(UnacknowledgedFrame { frame: frame.clone(), at: now });
     Some(frame)
 }
 

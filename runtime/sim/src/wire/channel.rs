@@ -115,7 +115,7 @@ impl Channel {
             Medium::Pins => return None,
             _ if self.is_noisy => NOISE,
             _ if self.good_frames <= GOOD_FRAMES_BETWEEN => return None,
-            // Raised to make up for the frames that are spared.
+            // Scaled up, since the good frames after each bad one are never drawn.
             _ => faults.bad_frames / (1.0 - f64::from(GOOD_FRAMES_BETWEEN) * faults.bad_frames),
         };
         if chance.random::<f64>() >= share {
@@ -131,7 +131,7 @@ impl Channel {
         let is_reply = direction == Direction::Reply;
         match fault {
             FrameFault::Lost | FrameFault::Corrupt => true,
-            // A late request holds up those behind it, so it is never the only one.
+            // A late request delays those behind it too, so it cannot be an isolated fault.
             FrameFault::Late => is_reply || (self.is_noisy && self.medium == Medium::Tcp),
             FrameFault::Repeated => is_reply || self.medium == Medium::Udp,
             FrameFault::Split => is_reply && self.medium != Medium::Udp,

@@ -15,7 +15,7 @@ use super::channel::{Direction, Medium};
 use super::connection::{ConnectionId, DriverAction};
 use super::outages::Outages;
 use super::station::{Reply, Station};
-use crate::bench::link::{InjectedFault, Period};
+use crate::simulated_machine::link::{InjectedFault, Period};
 use crate::twin::signals::{Signals, lock};
 
 /// What reaches the end of its way.
@@ -24,7 +24,7 @@ enum Arrival {
     AtDriver(Vec<u8>),
 }
 
-/// All its times are the bench's.
+/// All its times are simulated.
 pub(super) struct Network {
     stations: Vec<Station>,
     signals: Arc<Mutex<Signals>>,
@@ -43,7 +43,7 @@ pub(super) struct Network {
 }
 
 impl Network {
-    /// The bench's time starts now.
+    /// Simulated time starts now.
     pub(super) fn new(
         stations: Vec<Station>,
         signals: Arc<Mutex<Signals>>,

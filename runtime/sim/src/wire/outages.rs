@@ -9,7 +9,7 @@ use takt_config::faults::{DeviceFault, WireFaults};
 
 use super::channel::{Medium, Protocol};
 use super::station::Station;
-use crate::bench::link::InjectedFault;
+use crate::simulated_machine::link::InjectedFault;
 
 pub(super) struct Outages {
     kinds: Vec<DeviceFault>,

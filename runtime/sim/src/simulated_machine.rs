@@ -25,7 +25,7 @@ use link::{InjectedFault, Link, Period};
 /// In lines. A part may be found out hours after it has left.
 const TIMELINE: usize = 100_000;
 
-/// A machine on the test bench.
+/// A controller with its plant, link and journal, in virtual time.
 pub struct Bench {
     /// The controller under test.
     pub controller: Controller,
@@ -141,7 +141,7 @@ impl Bench {
 
     /// Runs one scan that serves `request`.
     pub fn request(&mut self, request: Request) -> Result<(), Refusal> {
-        self.scan_with(Some((request, Origin::new("bench")))).unwrap_or(Err(Refusal::Busy))
+        self.scan_with(Some((request, Origin::new("sim")))).unwrap_or(Err(Refusal::Busy))
     }
 
     /// Scans until `reached` holds, and tells whether it did within `limit`.
@@ -170,7 +170,7 @@ impl Bench {
 
     /// Starts a flight recorder, which lasts until a [`restart`](Self::restart).
     pub fn record(&mut self, length: Duration) -> Recorder {
-        let (recorder, tap) = Recorder::new("bench", &self.controller, length);
+        let (recorder, tap) = Recorder::new("sim", &self.controller, length);
         self.tap = Some(tap);
         recorder
     }
@@ -263,7 +263,7 @@ impl Bench {
             ..Tick::default()
         };
         if let Some(tap) = &mut self.tap {
-            tap.before_scan(&self.controller, &tick, request.as_ref().map(|it| &it.0));
+            tap.before_scan(&self.controller, &tick, request.as_ref().map(|(request, _)| request));
         }
         let was_halted = is_halted(self.controller.context().state);
         let outcome = self.controller.scan(tick, request);

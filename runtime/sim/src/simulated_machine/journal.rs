@@ -1,4 +1,4 @@
-//! The bench's stand-in for the journal: what would be on disk.
+//! The simulated machine's stand-in for the journal: what would be on disk.
 
 use std::sync::Arc;
 use std::time::Duration;

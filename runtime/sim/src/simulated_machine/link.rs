@@ -1,4 +1,4 @@
-//! What lies between a bench's controller and its plant.
+//! What lies between a simulated machine's controller and its plant.
 
 use std::time::Duration;
 
@@ -35,9 +35,9 @@ pub(crate) struct Period<'a> {
     pub(crate) controller: &'a Controller,
     pub(crate) plant: &'a mut dyn Simulation,
     pub(crate) faulty_sensors: &'a mut [FaultySensor],
-    /// When the controller started, in the bench's time. Its own time counts from there.
+    /// When the controller started, in simulated time. Its own time counts from there.
     pub(crate) started: Duration,
-    /// When the period ends, in the bench's time.
+    /// When the period ends, in simulated time.
     pub(crate) end: Duration,
     pub(crate) length: Duration,
     /// While false, nothing gets through.
@@ -49,7 +49,7 @@ pub(crate) struct Period<'a> {
 }
 
 impl Period<'_> {
-    /// Moves the plant on by `elapsed` to the bench's time `until`, and reads its sensors, honest or not.
+    /// Moves the plant on by `elapsed` to simulated time `until`, and reads its sensors, honest or not.
     pub(crate) fn step_plant(
         &mut self,
         until: Duration,

@@ -1,4 +1,4 @@
-//! A bench in words, for a failure's message.
+//! A simulated machine in words, for a failure's message.
 
 use takt_core::Label;
 use takt_core::runtime::{AlarmChange, Event, Request, Signal};
