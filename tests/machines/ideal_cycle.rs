@@ -47,7 +47,7 @@ fn best_time(mut machine: MachineFile, recipe: &str, best_case: BestCase) -> f64
     let mut times = Vec::new();
     assert!(bench.start_production(), "{}", bench.describe());
     for count in 1..=3 * per_cycle as u64 {
-        let is_made = |bench: &takt_sim::Bench| bench.memory().counts.ok >= count;
+        let is_made = |bench: &takt_sim::SimulatedMachine| bench.memory().counts.ok >= count;
         assert!(bench.run_until(Duration::from_mins(10), is_made), "{}", bench.describe());
         times.push(bench.now().as_secs_f64());
     }

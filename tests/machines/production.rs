@@ -5,12 +5,12 @@ use takt_config::MachineFile;
 use takt_config::faults::FaultModel;
 use takt_core::runtime::Request;
 use takt_core::{Command, Mode, State};
-use takt_sim::Bench;
+use takt_sim::SimulatedMachine;
 
-pub fn bench(machine: &mut MachineFile, recipe: Option<&str>, seed: u64) -> Bench {
+pub fn bench(machine: &mut MachineFile, recipe: Option<&str>, seed: u64) -> SimulatedMachine {
     machine.keep_recipe(recipe).expect("a recipe");
     let setup = machine.accept().unwrap_or_else(|faults| panic!("{faults}"));
-    Bench::of(machine, &setup, &machine.conditions, seed).expect("a plant")
+    SimulatedMachine::of(machine, &setup, &machine.conditions, seed).expect("a plant")
 }
 
 pub fn soak(mut machine: MachineFile, recipe: Option<&str>, parts: u64) {

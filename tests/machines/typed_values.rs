@@ -13,7 +13,7 @@ use takt_core::runtime::{Memory, Request, Signal};
 use takt_core::{Blueprint, Command, Mode, OwnedValue, Quality, RuntimeAlarm, Value};
 use takt_engine::recorder::Recording;
 use takt_engine::{Controller, Tick};
-use takt_sim::Bench;
+use takt_sim::SimulatedMachine;
 
 const FIRST_ID: i128 = 18_446_744_073_709_551_001;
 const CODE: Value<'static> = Value::Text(b"A\x1dB");
@@ -41,7 +41,8 @@ fn the_drivers_carry_every_encoding_exactly() {
     let machine = machine();
     let setup = machine.accept().unwrap();
     let mut bench =
-        Bench::on_wire(&machine, &setup, &machine.conditions, &WireFaults::default(), 1).unwrap();
+        SimulatedMachine::on_wire(&machine, &setup, &machine.conditions, &WireFaults::default(), 1)
+            .unwrap();
     assert!(bench.run_until(Duration::from_secs(5), |bench| bench.controller.is_connected()));
     assert!(bench.start_production());
     assert!(bench.run_until(Duration::from_secs(5), |bench| bench.memory().counts.ok == 1));
@@ -133,9 +134,9 @@ fn setpoints_that_differ_in_the_last_digit_or_letter_have_other_hashes_and_unfit
 fn a_recording_holds_and_replays_text_and_long_integers() {
     let machine = machine();
     let setup = machine.accept().unwrap();
-    let mut bench = Bench::of(&machine, &setup, &machine.conditions, 1).unwrap();
+    let mut bench = SimulatedMachine::of(&machine, &setup, &machine.conditions, 1).unwrap();
     let mut recorder = bench.record(Duration::from_secs(1));
-    let mut replay_after = |bench: &mut Bench, seconds| {
+    let mut replay_after = |bench: &mut SimulatedMachine, seconds| {
         bench.run_until(Duration::from_secs(seconds), |_| {
             recorder.collect();
             false

@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
-use takt_core::stock::{Abuse, WeldedContact};
+use takt_core::equipment::{Abuse, WeldedContact};
 use takt_core::{Input, Plant, Scalar};
 use uom::si::f64::Pressure;
 

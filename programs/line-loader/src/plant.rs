@@ -12,7 +12,7 @@ use std::time::Duration;
 
 use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
-use takt_core::stock::{Abuse, WeldedContact};
+use takt_core::equipment::{Abuse, WeldedContact};
 use takt_core::{Grade, Identity, Plant, Scalar};
 use uom::si::f64::{Angle, ThermodynamicTemperature};
 

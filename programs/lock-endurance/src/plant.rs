@@ -10,7 +10,7 @@ use std::time::Duration;
 
 use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
-use takt_core::stock::{Abuse, Lag, WeldedContact};
+use takt_core::equipment::{Abuse, Lag, WeldedContact};
 use takt_core::{Plant, Scalar};
 use uom::si::f64::Pressure;
 

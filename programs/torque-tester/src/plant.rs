@@ -11,7 +11,7 @@ use std::time::Duration;
 
 use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
-use takt_core::stock::{Abuse, Stroke, WeldedContact};
+use takt_core::equipment::{Abuse, Stroke, WeldedContact};
 use takt_core::{Hazard, Plant, Scalar};
 
 use crate::TorqueTester;

@@ -1,6 +1,6 @@
 //! `takt demo`: a bundled machine against its twin, with a state folder that is thrown away.
 
-use takt_config::{Diagnostic, Files, Site, suggest};
+use takt_config::{Diagnostic, Files, ProgramSource, Site, suggest};
 use takt_core::units::round_to_digits;
 use takt_daemon::Daemon;
 use takt_hmi::tokens::{Role, Tokens};
@@ -18,7 +18,7 @@ pub(crate) type Bundle = &'static [(&'static str, &'static str)];
 pub(crate) fn run(
     options: &Demo,
     demos: &[(&str, Bundle)],
-    programs: &takt_chart::Library,
+    programs: &dyn ProgramSource,
 ) -> Outcome {
     let chosen =
         demos.iter().find(|(name, _)| options.name.as_ref().is_none_or(|wanted| wanted == name));

@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use serde_json::json;
-use takt_config::{Files, MachineFile, Site};
+use takt_config::{Files, MachineFile, ProgramSource, Site};
 use takt_engine::{Percentiles, Realtime, measure_wake};
 use takt_io::Links;
 use takt_io::commissioning::{Claim, Probe};
@@ -65,7 +65,7 @@ impl Finding {
     }
 }
 
-pub(crate) fn run(options: &Doctor, programs: &takt_chart::Library) -> Outcome {
+pub(crate) fn run(options: &Doctor, programs: &dyn ProgramSource) -> Outcome {
     let machines = Site::load(Files::Disk, options.file.as_slice(), programs)?.machines;
     let (realtime, wake) =
         measure_wake(Duration::from_millis(1), Duration::from_secs(options.seconds), 50)?;

@@ -51,7 +51,7 @@ use takt_core::{Blueprint, Formula, Plant, Program};
 use arguments::TagsFormat;
 use command_line::{Arguments, Command};
 use demo::Bundle;
-use outcome::{Failure, Outcome, passed};
+use outcome::{Failure, Outcome};
 use output::print;
 
 /// The programs that a daemon offers.
@@ -118,10 +118,11 @@ pub fn main(programs: Programs) -> ExitCode {
 }
 
 fn run(command: Command, programs: Programs) -> Outcome {
-    let blueprints: Result<Vec<_>, _> =
-        programs.blueprints.into_iter().map(|it| it.map(Arc::new)).collect();
-    let blueprints =
-        takt_chart::Library::new(blueprints.map_err(Diagnostic::new)?, programs.formulas);
+    let compiled: Result<Vec<_>, _> =
+        programs.blueprints.into_iter().map(|blueprint| blueprint.map(Arc::new)).collect();
+    let others =
+        takt_chart::Library::new(compiled.map_err(Diagnostic::new)?, programs.formulas.clone());
+    let blueprints = takt_iec::machine::WithIec { others, formulas: programs.formulas };
     let load = |file: &PathBuf| Site::load(Files::Disk, std::slice::from_ref(file), &blueprints);
     match command {
         Command::Demo(options) => demo::run(&options, &programs.demos, &blueprints),
@@ -130,7 +131,7 @@ fn run(command: Command, programs: Programs) -> Outcome {
         }
         Command::Check(options) => match &options.file {
             Some(file) => check::run(load(file), &options),
-            None => check::list(blueprints.formulas(), options.json),
+            None => check::list(&blueprints.formulas, options.json),
         },
         Command::Iec(command) => iec::run(command),
         Command::New(options) => new::run(&options, &blueprints),

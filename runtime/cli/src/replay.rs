@@ -12,8 +12,9 @@ use takt_core::{Blueprint, Mode, State, Value};
 use takt_engine::recorder::{Change, Recording, RecordingError, Trace};
 use takt_journal::sheet::{Cell, Sheet, Spreadsheet};
 
+use crate::outcome::{Failure, Outcome, passed};
+use crate::output::print;
 use crate::spreadsheet::CsvOptions;
-use crate::{Failure, Outcome, passed, print};
 
 #[derive(clap::Args)]
 pub(crate) struct Replay {
@@ -50,7 +51,7 @@ pub(crate) fn run(options: &Replay, programs: &dyn ProgramSource) -> Outcome {
     let spreadsheet = options.csv_options.spreadsheet(options.csv.is_some())?;
     let failed = |cause| Diagnostic::new(format!("{}: {cause}", options.recording.display()));
     let recording = open_recording(&options.recording).map_err(failed)?;
-    let shown = Shown::new(recording.trace().map_err(failed)?);
+    let shown = DisplayedTrace::new(recording.trace().map_err(failed)?);
     export(options.vcd.as_deref(), |out| shown.vcd(out))?;
     export(options.csv.as_deref(), |out| shown.csv(out, spreadsheet))?;
     let Trace { scans, start, end, .. } = shown.trace;
@@ -135,12 +136,12 @@ fn vcd_string(value: Option<Value<'_>>) -> String {
 }
 
 /// A trace in the units that its signals are declared in.
-struct Shown<'a> {
+struct DisplayedTrace<'a> {
     trace: Trace<'a>,
     units: Vec<Unit>,
 }
 
-impl<'a> Shown<'a> {
+impl<'a> DisplayedTrace<'a> {
     fn new(trace: Trace<'a>) -> Self {
         Self {
             units: trace
@@ -203,7 +204,7 @@ impl<'a> Shown<'a> {
             };
             lines.push((change.time, format!("{} {value}", signal.name)));
         }
-        lines.sort_by_key(|it| it.0);
+        lines.sort_by_key(|(time, _)| *time);
         lines
             .iter()
             .map(|(time, text)| {

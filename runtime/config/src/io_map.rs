@@ -303,7 +303,10 @@ impl<'a> Entry<'a> {
         let mut section = item.section();
         let mut named = Vec::new();
         match section.get(MAPPED_DEVICE.profile).map(|it| {
-            profiles.iter().find(|(name, _)| **name == it.text()).and_then(|it| it.1.as_ref())
+            profiles
+                .iter()
+                .find(|(name, _)| **name == it.text())
+                .and_then(|(_, profile)| profile.as_ref())
         }) {
             Some(Some(profile)) => {
                 let profile = profile.top(PROFILE_KEYS);
@@ -416,7 +419,9 @@ fn report_quarrels(entries: &[Entry<'_>]) {
     let read: Vec<_> =
         entries.iter().filter_map(|it| Some((it.item, it.device.as_ref()?))).collect();
     for (index, (item, device)) in read.iter().enumerate() {
-        if let Some((other, _)) = read[..index].iter().find(|it| device.quarrels_with(it.1)) {
+        if let Some((other, _)) =
+            read[..index].iter().find(|(_, other)| device.quarrels_with(other))
+        {
             item.fail::<()>(format!("it cannot share its link with `{}`: driver or line settings differ, or the device takes one client", other.key));
         }
     }

@@ -1,5 +1,5 @@
 //! Function blocks: those of IEC 61131-3, and the devices that machines have in common. Each is
-//! updated once a scan. Their counterparts for a plant are in [`stock`](crate::stock).
+//! updated once a scan. Their counterparts for a plant are in [`equipment`](crate::equipment).
 
 mod analogue;
 mod control;

@@ -32,7 +32,7 @@ pub use declarations::{
 };
 pub use packml::{Command, Mode, State};
 pub use parts::{Counts, Doubt, DoubtCause, Fate, Part, Route, Serials, Verdict};
-pub use plants::{Grade, Hazard, Identity, Plant, Tally, Truth, World, stock};
+pub use plants::{Grade, Hazard, Identity, Plant, Tally, Truth, World, equipment};
 pub use program::{Activity, Program, Scan};
 pub use serde;
 pub use uom;
@@ -40,6 +40,12 @@ pub use values::{
     Field, Formula, Input, IntegerType, Kind, Label, Measurement, OwnedValue, PartId, Quality,
     Sample, Scalar, SecondMomentOfArea, Text, Value, ValueError, units,
 };
+
+/// The former name of [`equipment`].
+#[deprecated = "use `takt_core::equipment`"]
+pub mod stock {
+    pub use crate::plants::equipment::*;
+}
 
 /// What the engine, the journal and the HMI need to drive a program.
 pub mod runtime {

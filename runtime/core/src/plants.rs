@@ -1,8 +1,8 @@
 //! Plants: the physics that a program is tested against, and the truth that they keep.
 
+pub mod equipment;
 mod findings;
 mod plant;
-pub mod stock;
 mod tally;
 mod truth;
 

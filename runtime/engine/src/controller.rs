@@ -100,7 +100,7 @@ pub struct Controller {
     only_cleared: bool,
     suspended_by_alarm: bool,
     dropouts: dropouts::Dropouts,
-    owed: reactions::Owed,
+    owed: reactions::PendingCommands,
     acting: acting::ActingTime,
     /// A force has driven an output since the machine was homed.
     moved_by_force: bool,
@@ -297,7 +297,8 @@ impl Controller {
         self.asked.copy_from(&self.outputs);
     }
 
-    /// Where zero is not the safe value, a Clear would otherwise move something.
+    /// Gives undriven outputs their safe values. Where that is not zero, a Clear would otherwise
+    /// move something.
     fn rest_undriven_outputs(&mut self) {
         let safe = &self.supervision.safe;
         for index in (0..safe.len()).filter(|&index| safe.is_on(index)) {

@@ -9,7 +9,7 @@ use takt_core::OwnedValue;
 use takt_core::runtime::{Announcement, InputTable, OwnedSample, Storage, Table};
 use triple_buffer::{Input, Output, triple_buffer};
 
-pub use announcements::{Announcements, Dates};
+pub use announcements::{Announcements, SampleTimes};
 
 /// Wakes a driver whose outputs may differ. The scan calls it, so it must not block or allocate.
 pub type Bell = Arc<dyn Fn() + Send + Sync>;
@@ -62,7 +62,7 @@ struct Commands {
 #[derive(Clone)]
 struct Readings {
     table: InputTable,
-    dates: Vec<Dates>,
+    dates: Vec<SampleTimes>,
 }
 
 /// Where a driver leaves its device's inputs.
@@ -82,8 +82,9 @@ pub struct OutputPort {
 impl DevicePort {
     /// Hands the scan this device's inputs, in the order given to [`Image::connect`].
     pub fn publish(&mut self, inputs: &InputTable) {
-        let dated =
-            |sample: OwnedSample| (sample, Dates { held_since: sample.at, received: sample.at });
+        let dated = |sample: OwnedSample| {
+            (sample, SampleTimes { held_since: sample.at, received: sample.at })
+        };
         self.inputs.publish((0..inputs.stamps.len()).map(|index| dated(inputs.owned(index))));
     }
 
@@ -100,7 +101,7 @@ impl DevicePort {
 
 impl InputPort {
     /// As [`DevicePort::publish`], with the dates by which announcements are judged.
-    pub fn publish(&mut self, samples: impl Iterator<Item = (OwnedSample, Dates)>) {
+    pub fn publish(&mut self, samples: impl Iterator<Item = (OwnedSample, SampleTimes)>) {
         let Readings { table, dates } = self.0.input_buffer_mut();
         for (index, (slot, (sample, dates))) in dates.iter_mut().zip(samples).enumerate() {
             table.put(index, sample.value.get(), sample.stamp());
@@ -173,7 +174,7 @@ pub struct Image {
     ports: Vec<ScanPort>,
     announcements: Announcements,
     /// For each input.
-    dates: Vec<Dates>,
+    dates: Vec<SampleTimes>,
     /// Puts its outputs safe.
     pub safe_switch: SafeSwitch,
 }
@@ -207,7 +208,7 @@ impl Image {
         let (inputs, rows): (Vec<_>, Vec<_>) = inputs.into_iter().unzip();
         let blank = Readings {
             table: InputTable::new(Table::new(rows)),
-            dates: vec![Dates::default(); inputs.len()],
+            dates: vec![SampleTimes::default(); inputs.len()],
         };
         let safe = self.safe.select(&outputs);
         for (place, &index) in outputs.iter().enumerate() {
@@ -217,7 +218,7 @@ impl Image {
         let (input_writer, input_reader) = triple_buffer(&blank);
         let (output_writer, output_reader) = triple_buffer(&published);
         let input_count = inputs.iter().map(|index| index + 1).fold(self.dates.len(), usize::max);
-        self.dates.resize(input_count, Dates::default());
+        self.dates.resize(input_count, SampleTimes::default());
         let poll_wanted = Arc::<AtomicBool>::default();
         self.safe_switch.bells.push(bell.clone());
         self.ports.push(ScanPort {

@@ -24,7 +24,8 @@ pub use controller::{Controller, RaisedAlarms, Tick};
 pub use debounce::Debouncer;
 pub use force::{Force, LONGEST_FORCE, MOST_FORCES};
 pub use image::{
-    Announcements, Bell, Commanded, Dates, DevicePort, Image, InputPort, OutputPort, SafeSwitch,
+    Announcements, Bell, Commanded, DevicePort, Image, InputPort, OutputPort, SafeSwitch,
+    SampleTimes,
 };
 pub use jog::JOG_LEASE;
 pub use link_faults::LinkFaults;

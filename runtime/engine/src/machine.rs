@@ -227,7 +227,8 @@ fn watch(
         let due = Duration::from_nanos(machine.flags.next_scan_nanos.load(SeqCst));
         if now.saturating_sub(due) > patience && !machine.flags.watchdog_fired.load(SeqCst) {
             machine.safe_switch.set(true);
-            // Or an endless loop would keep its core from other machines, and from the drivers.
+            // Drops the scan's priority: an endless loop would starve other machines and the
+            // drivers.
             let _ = realtime::set_priority(Some(scan_thread), 0);
             machine.flags.watchdog_fired.store(true, SeqCst);
             tracing::error!(machine = machine.name, "the scan hangs; outputs are safe");

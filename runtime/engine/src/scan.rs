@@ -68,7 +68,7 @@ pub(crate) struct ScanLoop {
     pub(crate) times: rtrb::Producer<ScanTime>,
     pub(crate) status: triple_buffer::Input<Status>,
     pub(crate) scans: u64,
-    /// What to go back to, after the watchdog has taken it away.
+    /// The real-time priority to restore after the watchdog has dropped it.
     pub(crate) priority: Option<u8>,
 }
 
@@ -140,7 +140,7 @@ impl ScanLoop {
         };
         let request = taken.tickets.first().map(Ticket::asked);
         if let Some(tap) = &mut self.tap {
-            tap.before_scan(&self.controller, &tick, request.as_ref().map(|it| &it.0));
+            tap.before_scan(&self.controller, &tick, request.as_ref().map(|(request, _)| request));
         }
         let before = self.controller.context().state;
         let outcome = self.controller.scan(tick, request);

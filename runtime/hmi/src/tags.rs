@@ -237,7 +237,7 @@ pub fn tags(blueprint: &Blueprint) -> Vec<Tag> {
         ),
         _ => Tag::value(prefix, field, words, source),
     };
-    for (index, field) in blueprint.inputs.iter().enumerate().filter(|it| it.1.has_tag()) {
+    for (index, field) in blueprint.inputs.iter().enumerate().filter(|(_, field)| field.has_tag()) {
         tags.push(signal("input.", field, 0, INPUTS, Source::Input(index)));
         let (name, doc) =
             (format!("quality.{}", field.name), "0 = unknown. 1 = good. 2 = stale. 3 = invalid.");
@@ -250,7 +250,8 @@ pub fn tags(blueprint: &Blueprint) -> Vec<Tag> {
             doc,
         ));
     }
-    for (index, field) in blueprint.outputs.iter().enumerate().filter(|it| it.1.has_tag()) {
+    for (index, field) in blueprint.outputs.iter().enumerate().filter(|(_, field)| field.has_tag())
+    {
         tags.push(signal("output.", field, OUTPUT_BITS, OUTPUTS, Source::Output(index)));
         let jog = Tag::bit(
             format!("jog.{}", field.name),

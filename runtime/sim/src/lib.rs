@@ -1,6 +1,6 @@
 //! Machines against their plants, in virtual time.
 //!
-//! A [`Bench`] runs a controller and a plant as fast as it can compute. Scenarios and soaks drive it.
+//! A [`SimulatedMachine`] runs a controller and a plant as fast as it can compute. Scenarios and soaks drive it.
 //! A [`Twin`] serves a plant to a real daemon, as the devices of its I/O map.
 
 mod judge;
@@ -13,8 +13,11 @@ mod wire;
 
 pub use judge::Score;
 pub use scenario::run_scenario;
-pub use simulated_machine::Bench;
+pub use simulated_machine::SimulatedMachine;
 pub use soak::{
     LeftOut, Outcome, soak_in_runs, soak_on_wire, soak_with_faults, soak_without_faults,
 };
 pub use twin::Twin;
+
+#[doc(hidden)]
+pub type Bench = SimulatedMachine;

@@ -7,12 +7,12 @@ use takt_config::{Diagnostic, MachineFile};
 use takt_core::runtime::{Refusal, Request};
 use takt_core::{Draft, Quality, Report, Value, Verdict};
 
-use crate::simulated_machine::Bench;
+use crate::simulated_machine::SimulatedMachine;
 
 /// Runs `scenario` in virtual time, and says at which step it fails.
 pub fn run_scenario(scenario: &Scenario, machine: &MachineFile) -> Result<(), Diagnostic> {
     let setup = scenario.draft.clone().accept().map_err(Diagnostic::new)?;
-    let sim = Bench::of(machine, &setup, &scenario.conditions, scenario.seed)?;
+    let sim = SimulatedMachine::of(machine, &setup, &scenario.conditions, scenario.seed)?;
     let mut run = Run { sim, jogged: Vec::new(), scans: 0 };
     run.scan();
     scenario.steps.iter().try_for_each(|step| {
@@ -47,7 +47,7 @@ enum ActionRefused {
 }
 
 struct Run {
-    sim: Bench,
+    sim: SimulatedMachine,
     jogged: Vec<usize>,
     scans: usize,
 }

@@ -26,7 +26,7 @@ use link::{InjectedFault, Link, Period};
 const TIMELINE: usize = 100_000;
 
 /// A controller with its plant, link and journal, in virtual time.
-pub struct Bench {
+pub struct SimulatedMachine {
     /// The controller under test.
     pub controller: Controller,
     /// Its plant.
@@ -58,7 +58,7 @@ pub struct Bench {
     started: Duration,
 }
 
-impl Bench {
+impl SimulatedMachine {
     /// A stopped machine at time zero.
     pub fn new(
         setup: &Arc<Setup>,

@@ -24,14 +24,14 @@ use takt_io::{Drivers, Links, RunningDrivers, VirtualScan};
 use tokio::runtime::{Builder, Runtime};
 
 use crate::simulated_machine::link::{InjectedFault, Link, Period};
-use crate::simulated_machine::{Bench, start_plant};
+use crate::simulated_machine::{SimulatedMachine, start_plant};
 use crate::twin::signals::Signals;
 use channel::{Channel, Medium};
 use connection::WireConnector;
 use network::Network;
 use station::Station;
 
-impl Bench {
+impl SimulatedMachine {
     /// As [`of`](Self::of), with the map's real drivers and a wire that has `faults`.
     pub fn on_wire(
         machine: &MachineFile,

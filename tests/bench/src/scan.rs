@@ -10,7 +10,7 @@ use takt_core::runtime::{Event, Memory, Origin, Request};
 use takt_core::{Blueprint, Command, State};
 use takt_engine::recorder::Recorder;
 use takt_engine::{Controller, Tick};
-use takt_sim::Bench;
+use takt_sim::SimulatedMachine;
 use takt_torque_tester::TorqueTesterPlant;
 
 use crate::rig::{Process, Rig, TORQUE_TESTER, free_port};
@@ -37,7 +37,7 @@ fn hot_loop(machine: &MachineFile, length: Duration) -> Result<f64> {
         let request = [(State::Stopped, Command::Reset), (State::Idle, Command::Start)]
             .iter()
             .find(|(from, _)| *from == state)
-            .map(|(_, command)| Request::Command(command));
+            .map(|(_, command)| Request::Command(*command));
         let start = Instant::now();
         tap.before_scan(&controller, &tick, request.as_ref());
         controller.scan(tick, request.map(|it| (it, Origin::new("bench"))));
@@ -74,7 +74,7 @@ pub fn hot_loops(length: Duration) -> Result<Figures> {
         hot_loop(&load(&write_synthetic_machine(folder.path(), 200, signals)?)?, length / 5)
     };
     let (small, large) = (chart(1000)?, chart(10_000)?);
-    let mut bench = Bench::of(&tester, &tester.accept()?, &tester.conditions, 1)
+    let mut bench = SimulatedMachine::of(&tester, &tester.accept()?, &tester.conditions, 1)
         .map_err(|it| it.to_string())?;
     let start = Instant::now();
     bench.soak(1000, |_| {});

@@ -4,7 +4,7 @@ use std::f64::consts::{PI, TAU};
 
 use arrayvec::ArrayVec;
 use takt_core::Scalar;
-use takt_core::stock::Lag;
+use takt_core::equipment::Lag;
 
 use super::field::Bale;
 use super::{GRAVITY, HOSE_LAG, OVERTRAVEL, Ram, World, circle, oil, supply};

@@ -3,7 +3,7 @@
 use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
 use takt_core::Scalar;
-use takt_core::stock::Lag;
+use takt_core::equipment::Lag;
 
 use super::field::Bale;
 use super::{GRAVITY, HOSE_LAG, OVERTRAVEL, Ram, World, circle, oil, supply};

@@ -1,7 +1,7 @@
 //! The power pack, the single-acting cylinder and the carriage on its springs.
 
 use takt_core::Scalar;
-use takt_core::stock::Lag;
+use takt_core::equipment::Lag;
 
 use super::World;
 

@@ -3,7 +3,7 @@
 use std::f64::consts::{FRAC_PI_2, FRAC_PI_4};
 
 use takt_core::Scalar;
-use takt_core::stock::{Lag, Stroke};
+use takt_core::equipment::{Lag, Stroke};
 
 use crate::data::Machine;
 

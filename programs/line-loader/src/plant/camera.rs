@@ -2,7 +2,7 @@
 
 use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
-use takt_core::stock::Partner;
+use takt_core::equipment::Partner;
 use takt_core::{Identity, Scalar};
 
 use super::{Casting, Deck, World};

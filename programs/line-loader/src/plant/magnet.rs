@@ -5,7 +5,7 @@ use std::f64::consts::PI;
 use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
 use takt_core::Scalar;
-use takt_core::stock::Partner;
+use takt_core::equipment::Partner;
 
 use super::{Casting, Deck, Part, World, aimed_at};
 

@@ -1,6 +1,6 @@
 //! The pick robot: it grips a part on the leaf, then sets it in a nest or the return bin.
 
-use takt_core::stock::Partner;
+use takt_core::equipment::Partner;
 use takt_core::{Grade, Identity, Scalar, Truth};
 
 use super::camera::{POSE_NOISE, SCORE_NOISE};

@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use takt_core::stock::Stroke;
+use takt_core::equipment::Stroke;
 use takt_core::{Input, Scalar};
 
 use super::{Axis, Conditions, World};

@@ -2,7 +2,7 @@ use std::time::Duration;
 
 use takt_core::runtime::{Event, PartRecord, Request, Signal};
 use takt_core::{Command, Field, Mode, State, Verdict};
-use takt_sim::Bench;
+use takt_sim::SimulatedMachine;
 
 use crate::{Changes, draft, shipped};
 
@@ -10,7 +10,7 @@ fn position(fields: &[Field], name: &str) -> usize {
     fields.iter().position(|field| field.name == name).expect(name)
 }
 
-fn bench(setpoints: Changes, plant: Changes) -> Bench {
+fn bench(setpoints: Changes, plant: Changes) -> SimulatedMachine {
     let machine = shipped();
     let (fields, mut conditions) = (&machine.blueprint.conditions, machine.conditions.clone());
     for (name, text) in [&[("defect_rate", "0 %")], plant].concat() {
@@ -18,11 +18,11 @@ fn bench(setpoints: Changes, plant: Changes) -> Bench {
         conditions.set(at, fields[at].parse_value(text).expect(text).get()).expect(text);
     }
     let setup = draft(setpoints).accept().expect("accepted");
-    Bench::of(&machine, &setup, &conditions, 1).expect("a plant")
+    SimulatedMachine::of(&machine, &setup, &conditions, 1).expect("a plant")
 }
 
 /// Runs for `seconds` as an operator would, and kills the controller.
-fn run_and_kill(bench: &mut Bench, seconds: f64) {
+fn run_and_kill(bench: &mut SimulatedMachine, seconds: f64) {
     assert!(bench.start_production(), "{}", bench.describe());
     bench.run_until(Duration::from_secs_f64(seconds), |_| false);
     bench.restart();
@@ -31,7 +31,7 @@ fn run_and_kill(bench: &mut Bench, seconds: f64) {
     bench.scan();
 }
 
-fn next_record(bench: &mut Bench) -> PartRecord {
+fn next_record(bench: &mut SimulatedMachine) -> PartRecord {
     assert!(bench.start_production(), "{}", bench.describe());
     bench.journal_running = false;
     loop {

@@ -1,7 +1,7 @@
 //! Who puts parts on the chain: the welder, and the operator with the masters.
 
 use rand_pcg::Pcg64Mcg;
-use takt_core::stock::Partner;
+use takt_core::equipment::Partner;
 use takt_core::{Hazard, Scalar};
 
 use super::World;

@@ -3,7 +3,7 @@
 use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
 use takt_core::Grade;
-use takt_core::stock::{Chutes, Stroke};
+use takt_core::equipment::{Chutes, Stroke};
 
 use super::World;
 use super::part::{Part, Role};

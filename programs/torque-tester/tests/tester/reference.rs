@@ -6,7 +6,7 @@ use std::time::Duration;
 use takt_core::runtime::Table;
 use takt_core::{Blueprint, Draft, Field};
 use takt_engine::Supervision;
-use takt_sim::Bench;
+use takt_sim::SimulatedMachine;
 use takt_torque_tester::TorqueTesterPlant;
 
 const REQUIRED: [(&str, &str); 7] = [
@@ -52,12 +52,16 @@ pub fn supervision(blueprint: &Blueprint) -> Supervision {
     )
 }
 
-pub fn producing(changes: &[(&str, &str)], seed: u64) -> Bench {
+pub fn producing(changes: &[(&str, &str)], seed: u64) -> SimulatedMachine {
     let setup = draft(changes).accept().expect("accepted");
     let conditions = conditions(setup.blueprint(), changes);
     let plant = setup.start_plant(&conditions, seed).expect("a plant");
-    let mut bench =
-        Bench::new(&setup, plant, supervision(setup.blueprint()), Duration::from_millis(10));
+    let mut bench = SimulatedMachine::new(
+        &setup,
+        plant,
+        supervision(setup.blueprint()),
+        Duration::from_millis(10),
+    );
     assert!(bench.start_production());
     bench
 }

@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use takt_core::runtime::{Request, Signal};
 use takt_core::{Command, Field, Mode, State};
-use takt_sim::Bench;
+use takt_sim::SimulatedMachine;
 
 use crate::reference::producing;
 
@@ -15,16 +15,16 @@ fn index(fields: &[Field], name: &str) -> usize {
     fields.iter().position(|field| field.name == name).expect(name)
 }
 
-fn shows(bench: &Bench, input: &str) -> bool {
+fn shows(bench: &SimulatedMachine, input: &str) -> bool {
     let inputs = &bench.controller.context().setup.blueprint().inputs;
     bench.controller.inputs().values.is_on(index(inputs, input))
 }
 
-fn wait(bench: &mut Bench, seconds: f64) {
+fn wait(bench: &mut SimulatedMachine, seconds: f64) {
     bench.run_until(Duration::from_secs_f64(seconds), |_| false);
 }
 
-fn doubts(bench: &Bench) -> Vec<String> {
+fn doubts(bench: &SimulatedMachine) -> Vec<String> {
     bench.memory().ledger.doubts().as_slice().iter().map(ToString::to_string).collect()
 }
 
@@ -45,7 +45,7 @@ fn no_force_sends_a_reject_to_the_ok_rack() {
     wait(&mut bench, 2.0);
     bench.request(Request::Mode(Mode::Maintenance)).expect("a mode");
     assert!(bench.start_production());
-    let is_held = |bench: &Bench| bench.controller.context().state == State::Held;
+    let is_held = |bench: &SimulatedMachine| bench.controller.context().state == State::Held;
     while bench.run_until(MINUTE, is_held) && bench.controller.context().parts()[2].is_none() {
         bench.request(Request::Command(Command::Unhold)).expect("an unhold");
     }

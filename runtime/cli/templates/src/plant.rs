@@ -4,7 +4,7 @@ use std::time::Duration;
 
 use rand::{RngExt, SeedableRng};
 use rand_pcg::Pcg64Mcg;
-use takt_core::stock::{Abuse, Chutes, Stroke};
+use takt_core::equipment::{Abuse, Chutes, Stroke};
 use takt_core::uom::si::{f64::Length, length::millimeter};
 use takt_core::{Hazard, Identity, Plant, World};
 

@@ -236,6 +236,7 @@ impl Daemon {
             });
             let mut restored = restored.map_err(|error| in_state_folder(&state, error))?;
             (restored.memory.aborted, restored.memory.crashed) = (was_aborted, ended.is_err());
+            restored.memory.handed_over = old_machine.handed_over();
             if self.builder.simulation.is_none() {
                 block_in_place(|| {
                     safe_maps::store(&state, self.machines.iter().map(|it| &it.file).chain([&file]))

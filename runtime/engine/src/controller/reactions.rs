@@ -11,7 +11,7 @@ use super::Controller;
 
 /// What the machine was told to do, and has not done yet.
 #[derive(Debug, Clone, Copy, Default, Serialize, Deserialize)]
-pub(super) struct Owed {
+pub(super) struct PendingCommands {
     pub(super) hold: bool,
     suspend: bool,
     pub(super) complete: bool,
@@ -190,7 +190,9 @@ impl Controller {
             _ => {}
         }
         match to {
-            State::Aborting | State::Stopping | State::Complete => self.owed = Owed::default(),
+            State::Aborting | State::Stopping | State::Complete => {
+                self.owed = PendingCommands::default()
+            }
             State::Holding => (self.owed.hold, self.owed.suspend) = (false, false),
             State::Suspending => self.owed.suspend = false,
             State::Completing => self.owed.complete = false,

@@ -11,7 +11,7 @@ use takt_core::runtime::{SavedContext, SnapshotError};
 use super::Controller;
 use super::acting::ActingTime;
 use super::dropouts::DroppedOutputs;
-use super::reactions::Owed;
+use super::reactions::PendingCommands;
 use super::start_up::StartUp;
 use super::wired_buttons::SeenButtons;
 use crate::force::Forces;
@@ -30,7 +30,7 @@ struct Snapshot<'a, Context, Forced> {
     #[serde(default)]
     jog_barred_until: Cow<'a, [Duration]>,
     #[serde(default)]
-    owed: Owed,
+    owed: PendingCommands,
     #[serde(default)]
     acting: ActingTime,
     #[serde(default)]

@@ -7,7 +7,7 @@ use takt_core::{OwnedValue, Quality};
 
 /// When an input's sample was known, in machine time.
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Dates {
+pub struct SampleTimes {
     /// The device had this value then or later. It lags while a change is being debounced.
     pub held_since: Duration,
     /// The device had this value then or earlier.
@@ -57,7 +57,7 @@ impl Announcements {
     pub fn hold_back(
         &mut self,
         inputs: &mut InputTable,
-        dates: &[Dates],
+        dates: &[SampleTimes],
         mut want: impl FnMut(usize),
     ) {
         for announcer in &mut self.0 {

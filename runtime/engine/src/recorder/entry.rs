@@ -20,7 +20,7 @@ pub(super) enum Entry<'a> {
     /// From this input up to the next such entry's, the age in nanoseconds.
     Ages(usize, u64),
     Conditions(Conditions),
-    Request(Asked<'a>),
+    Request(RecordedRequest<'a>),
     /// The scan has ended. What follows is its outcome.
     Ended,
     Output(usize, f64),
@@ -72,7 +72,7 @@ impl<'a> Entry<'a> {
 pub(super) enum SetupRole {
     InEffect,
     Pending,
-    Asked,
+    RecordedRequest,
 }
 
 /// A setpoint or a machine datum.
@@ -124,7 +124,7 @@ impl<'a> Values<'a> {
 
 /// A [`Request`].
 #[derive(Debug, Serialize, Deserialize)]
-pub(super) enum Asked<'a> {
+pub(super) enum RecordedRequest<'a> {
     Command(Command),
     Mode(Mode),
     Acknowledge,
@@ -135,7 +135,7 @@ pub(super) enum Asked<'a> {
     ExactForce(Signal, #[serde(borrow)] Value<'a>, Duration),
 }
 
-impl<'a> Asked<'a> {
+impl<'a> RecordedRequest<'a> {
     pub(super) fn of(request: &'a Request) -> Option<Self> {
         Some(match *request {
             Request::Command(command) => Self::Command(command),

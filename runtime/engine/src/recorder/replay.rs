@@ -6,7 +6,7 @@ use std::time::Duration;
 use takt_core::runtime::{Memory, Origin, Request, Signal, Table, TimedEvent};
 use takt_core::{Blueprint, Draft, Field, OwnedValue, Setup, Value};
 
-use super::entry::{Asked, Values};
+use super::entry::{RecordedRequest, Values};
 use super::trace::Frame;
 use super::{Declared, Recording, RecordingError};
 use crate::Supervision;
@@ -150,7 +150,7 @@ impl Replay<'_> {
         Ok(controller)
     }
 
-    fn request(&self, asked: &Asked<'_>) -> Result<Request, RecordingError> {
+    fn request(&self, asked: &RecordedRequest<'_>) -> Result<Request, RecordingError> {
         let own = |list: &[Option<usize>], index| {
             list.iter().position(|it| *it == Some(index)).unwrap_or(usize::MAX)
         };
@@ -162,14 +162,18 @@ impl Replay<'_> {
             Request::Force { signal, value, lasts }
         };
         Ok(match *asked {
-            Asked::Command(command) => Request::Command(command),
-            Asked::Mode(mode) => Request::Mode(mode),
-            Asked::Acknowledge => Request::Acknowledge,
-            Asked::Jog(output, on) => Request::Jog { output: own(&self.outputs, output), on },
-            Asked::Press(button) => Request::Press(button),
-            Asked::Setup(ref values) => Request::Setup(self.setup(values)?),
-            Asked::Force(signal, value, lasts) => force(signal, value.map(OwnedValue::Real), lasts),
-            Asked::ExactForce(signal, value, lasts) => {
+            RecordedRequest::Command(command) => Request::Command(command),
+            RecordedRequest::Mode(mode) => Request::Mode(mode),
+            RecordedRequest::Acknowledge => Request::Acknowledge,
+            RecordedRequest::Jog(output, on) => {
+                Request::Jog { output: own(&self.outputs, output), on }
+            }
+            RecordedRequest::Press(button) => Request::Press(button),
+            RecordedRequest::Setup(ref values) => Request::Setup(self.setup(values)?),
+            RecordedRequest::Force(signal, value, lasts) => {
+                force(signal, value.map(OwnedValue::Real), lasts)
+            }
+            RecordedRequest::ExactForce(signal, value, lasts) => {
                 force(signal, Some(OwnedValue::new(value).ok_or(RecordingError::Damaged)?), lasts)
             }
         })
@@ -202,7 +206,7 @@ impl Replay<'_> {
             last_execution: Duration::from_nanos(given.was_slow.into()),
             watchdog_fired: given.watchdog_fired,
             raised: frame.raised,
-            // It changes only the answer to a request.
+            // This affects only a request's reply, which a replay does not compare.
             overtook: false,
         };
         let request = frame.request.as_ref().map(|it| self.request(it)).transpose()?;
@@ -225,7 +229,7 @@ impl Replay<'_> {
         let state = controller.context().state;
         Ok(frame
             .state
-            .filter(|it| it.0 != state)
+            .filter(|(recorded, _)| *recorded != state)
             .map(|(then, _)| format!("the state was {then}, and is now {state}")))
     }
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use takt_core::runtime::{AlarmBits, Request, Table};
 use takt_core::{Mode, Quality, State};
 
-use super::entry::{Asked, Conditions, Entry, SetupRole, Values};
+use super::entry::{Conditions, Entry, RecordedRequest, SetupRole, Values};
 use crate::controller::{Controller, RaisedAlarms, Tick};
 
 /// The time between snapshots, and so the grain in which old scans are forgotten.
@@ -164,11 +164,12 @@ impl Tap {
         if std::mem::replace(&mut known.raised, tick.raised) != tick.raised {
             message.add(&Entry::Raised(tick.raised));
         }
-        if let Some(asked) = request.and_then(Asked::of) {
+        if let Some(asked) = request.and_then(RecordedRequest::of) {
             message.add(&Entry::Request(asked));
         }
         if let Some(Request::Setup(setup)) = request {
-            Entry::exact_settings(SetupRole::Asked, setup).for_each(|entry| message.add(&entry));
+            Entry::exact_settings(SetupRole::RecordedRequest, setup)
+                .for_each(|entry| message.add(&entry));
         }
         self.broken = !message.send(kind::SCAN_BEGUN, &mut self.ring);
     }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use takt_core::runtime::{Signal, Stamp};
 use takt_core::{Mode, Quality, State, Value};
 
-use super::entry::{Asked, Conditions, Entry, SetupRole, Values, entries};
+use super::entry::{Conditions, Entry, RecordedRequest, SetupRole, Values, entries};
 use super::{Declared, Recording, RecordingError};
 use crate::controller::RaisedAlarms;
 
@@ -18,7 +18,7 @@ pub(super) struct Frame<'a> {
     pub(super) conditions: Conditions,
     pub(super) journal_behind: bool,
     pub(super) raised: RaisedAlarms,
-    pub(super) request: Option<Asked<'a>>,
+    pub(super) request: Option<RecordedRequest<'a>>,
     /// False for a scan that panicked or hung.
     pub(super) ended: bool,
     pub(super) outputs: Vec<Value<'a>>,
@@ -40,7 +40,7 @@ impl<'a> Frame<'a> {
         match (role, &mut self.snapshot, &mut self.request) {
             (SetupRole::InEffect, Some((setup, ..)), _)
             | (SetupRole::Pending, Some((_, Some(setup), _)), _)
-            | (SetupRole::Asked, _, Some(Asked::Setup(setup))) => Some(setup),
+            | (SetupRole::RecordedRequest, _, Some(RecordedRequest::Setup(setup))) => Some(setup),
             _ => None,
         }
     }
@@ -175,25 +175,25 @@ impl Recording {
         Ok(trace)
     }
 
-    fn describe(&self, asked: &Asked<'_>) -> String {
+    fn describe(&self, asked: &RecordedRequest<'_>) -> String {
         let name = |list: &[Declared], index: usize| {
             list.get(index).map(|it| it.name.clone()).unwrap_or_default()
         };
         match *asked {
-            Asked::Command(command) => command.name().into(),
-            Asked::Mode(mode) => format!("mode {mode}"),
-            Asked::Acknowledge => "acknowledge".into(),
-            Asked::Jog(output, on) => {
+            RecordedRequest::Command(command) => command.name().into(),
+            RecordedRequest::Mode(mode) => format!("mode {mode}"),
+            RecordedRequest::Acknowledge => "acknowledge".into(),
+            RecordedRequest::Jog(output, on) => {
                 format!("jog {} {}", name(&self.outputs, output), if on { "on" } else { "off" })
             }
-            Asked::Press(button) => format!("press button {button}"),
-            Asked::Setup(ref values) => format!("set up recipe {}", values.recipe),
-            Asked::Force(Signal::Input(index), ..)
-            | Asked::ExactForce(Signal::Input(index), ..) => {
+            RecordedRequest::Press(button) => format!("press button {button}"),
+            RecordedRequest::Setup(ref values) => format!("set up recipe {}", values.recipe),
+            RecordedRequest::Force(Signal::Input(index), ..)
+            | RecordedRequest::ExactForce(Signal::Input(index), ..) => {
                 format!("force {}", name(&self.inputs, index))
             }
-            Asked::Force(Signal::Output(index), ..)
-            | Asked::ExactForce(Signal::Output(index), ..) => {
+            RecordedRequest::Force(Signal::Output(index), ..)
+            | RecordedRequest::ExactForce(Signal::Output(index), ..) => {
                 format!("force {}", name(&self.outputs, index))
             }
         }

@@ -9,7 +9,7 @@ use std::time::Duration;
 use takt_config::io_map::{Device, Encoding, Point};
 use takt_core::runtime::OwnedSample;
 use takt_core::{OwnedValue, Quality};
-use takt_engine::{Dates, Debouncer};
+use takt_engine::{Debouncer, SampleTimes};
 
 use crate::words::Words;
 
@@ -26,9 +26,9 @@ struct Input {
     dispensable: bool,
     /// The time between its reads, if it is not read in every poll.
     interval: Option<Duration>,
-    shown: (OwnedSample, Dates),
+    shown: (OwnedSample, SampleTimes),
     /// What will be shown once the poll is coherent.
-    next: Option<(OwnedSample, Dates)>,
+    next: Option<(OwnedSample, SampleTimes)>,
     /// The latest reading before debouncing, and for how many reads it has been so.
     raw: Option<OwnedValue>,
     steady_reads: u32,
@@ -118,8 +118,9 @@ impl Input {
     /// Whether a bool goes back before its change has been shown.
     fn would_undo(&self, value: &OwnedValue) -> bool {
         let (shown, _) = &self.shown;
-        let is_pulse =
-            |(next, _): &(OwnedSample, Dates)| next.value != shown.value && *value == shown.value;
+        let is_pulse = |(next, _): &(OwnedSample, SampleTimes)| {
+            next.value != shown.value && *value == shown.value
+        };
         self.encoding.is_bool()
             && shown.quality == Quality::Good
             && self.next.as_ref().is_some_and(is_pulse)
@@ -143,7 +144,7 @@ impl Input {
         };
         self.next = Some((
             OwnedSample::read(settled, request.asked),
-            Dates { held_since, received: request.received },
+            SampleTimes { held_since, received: request.received },
         ));
     }
 
@@ -165,7 +166,7 @@ impl Inputs {
         Self(device.inputs.iter().map(Input::new).collect())
     }
 
-    pub(super) fn shown(&self) -> impl Iterator<Item = (OwnedSample, Dates)> {
+    pub(super) fn shown(&self) -> impl Iterator<Item = (OwnedSample, SampleTimes)> {
         self.0.iter().map(|input| input.shown)
     }
 

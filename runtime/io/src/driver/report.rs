@@ -8,7 +8,7 @@ use std::time::Duration;
 use takt_config::io_map::Device;
 use takt_core::Quality;
 use takt_core::runtime::OwnedSample;
-use takt_engine::{Dates, InputPort, LinkFaults};
+use takt_engine::{InputPort, LinkFaults, SampleTimes};
 
 use super::inputs::Inputs;
 use crate::waiting::Waiting;
@@ -136,7 +136,7 @@ impl Report {
         faults |= self.unread_events;
         let at = now.saturating_sub(self.silence(now));
         let link = OwnedSample { value: faults.to_value().into(), quality: self.link, at };
-        self.port.publish(self.inputs.shown().chain([(link, Dates::default())]));
+        self.port.publish(self.inputs.shown().chain([(link, SampleTimes::default())]));
     }
 
     fn faults(&self, now: Duration) -> LinkFaults {

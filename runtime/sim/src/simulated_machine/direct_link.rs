@@ -10,7 +10,7 @@ use rand_pcg::Pcg64Mcg;
 use takt_config::MachineFile;
 use takt_core::runtime::{InputTable, Stamp, Table};
 use takt_core::{Blueprint, Quality};
-use takt_engine::{Announcements, Dates, LinkFaults, Supervision};
+use takt_engine::{Announcements, LinkFaults, SampleTimes, Supervision};
 
 use super::link::{Link, Period};
 use super::polling::SlowInput;
@@ -32,7 +32,7 @@ pub(super) struct DirectLink {
     early_readings: InputTable,
     readings: InputTable,
     announcements: Announcements,
-    dates: Vec<Dates>,
+    dates: Vec<SampleTimes>,
     chance: Pcg64Mcg,
     /// In the controller's time.
     now: Duration,
@@ -52,7 +52,7 @@ impl DirectLink {
             early_readings: supervision.input_table(&blueprint.inputs),
             readings: supervision.input_table(&blueprint.inputs),
             announcements: Announcements::default(),
-            dates: vec![Dates::default(); count],
+            dates: vec![SampleTimes::default(); count],
             chance: Pcg64Mcg::seed_from_u64(0),
             now: Duration::ZERO,
             down_since: None,
@@ -87,7 +87,7 @@ impl DirectLink {
 
     fn hold_back_announcements(&mut self, inputs: &mut InputTable) {
         for (dates, input) in self.dates.iter_mut().zip(&inputs.stamps) {
-            *dates = Dates { held_since: input.at, received: input.at };
+            *dates = SampleTimes { held_since: input.at, received: input.at };
         }
         for slow in &self.slow_inputs {
             self.dates[slow.input].held_since = slow.held_since;

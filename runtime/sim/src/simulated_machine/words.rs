@@ -3,9 +3,9 @@
 use takt_core::Label;
 use takt_core::runtime::{AlarmChange, Event, Request, Signal};
 
-use super::Bench;
+use super::SimulatedMachine;
 
-impl Bench {
+impl SimulatedMachine {
     /// Where the machine stands, for a failure's message.
     pub fn describe(&self) -> String {
         let context = self.controller.context();

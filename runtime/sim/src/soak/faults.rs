@@ -15,7 +15,7 @@ use super::outcome::Outcome;
 use super::saboteur::Saboteur;
 use super::undisturbed::Undisturbed;
 use crate::judge::{Failure, Judge};
-use crate::simulated_machine::Bench;
+use crate::simulated_machine::SimulatedMachine;
 
 /// After its last part a run goes on for so long at most, for the journal to name what it owes.
 const CLOSING: Duration = Duration::from_mins(30);
@@ -29,7 +29,7 @@ pub fn soak_with_faults(
     seed: u64,
 ) -> Result<Outcome, Diagnostic> {
     let (setup, conditions) = starting_point(machine, model)?;
-    let sim = Bench::of(machine, &setup, &conditions, seed)?;
+    let sim = SimulatedMachine::of(machine, &setup, &conditions, seed)?;
     Ok(Run::new(sim, machine, model, &conditions, seed).make(parts, seed))
 }
 
@@ -42,7 +42,7 @@ pub fn soak_on_wire(
 ) -> Result<Outcome, Diagnostic> {
     let model = &without_lags_in_messages(model, machine);
     let (setup, conditions) = starting_point(machine, model)?;
-    let sim = Bench::on_wire(machine, &setup, &conditions, &model.wire, seed)?;
+    let sim = SimulatedMachine::on_wire(machine, &setup, &conditions, &model.wire, seed)?;
     let mut run = Run::new(sim, machine, model, &conditions, seed);
     if model.wire.only_bad_frames {
         run.saboteur.retire();
@@ -80,7 +80,7 @@ fn starting_point(
 }
 
 struct Run<'a> {
-    sim: Bench,
+    sim: SimulatedMachine,
     model: &'a FaultModel,
     saboteur: Saboteur<'a>,
     operator: Operator,
@@ -91,7 +91,7 @@ struct Run<'a> {
 
 impl<'a> Run<'a> {
     fn new(
-        mut sim: Bench,
+        mut sim: SimulatedMachine,
         machine: &'a MachineFile,
         model: &'a FaultModel,
         conditions: &'a Table,

@@ -9,7 +9,7 @@ use takt_config::MachineFile;
 use takt_core::runtime::{Refusal, Request, Signal};
 use takt_core::{Command, Draft, Kind, Mode, State};
 
-use crate::simulated_machine::Bench;
+use crate::simulated_machine::SimulatedMachine;
 
 /// A time up to `longest`. Short ones are as well covered as long ones.
 pub(super) fn up_to(longest: Duration, chance: &mut Pcg64Mcg) -> Duration {
@@ -17,7 +17,7 @@ pub(super) fn up_to(longest: Duration, chance: &mut Pcg64Mcg) -> Duration {
 }
 
 /// Any command, a new batch, or some jogging.
-pub(super) fn operate(sim: &mut Bench, chance: &mut Pcg64Mcg) {
+pub(super) fn operate(sim: &mut SimulatedMachine, chance: &mut Pcg64Mcg) {
     match chance.random_range(0..8) {
         0 => _ = new_batch(sim),
         1 => jog(sim, chance),
@@ -25,13 +25,17 @@ pub(super) fn operate(sim: &mut Bench, chance: &mut Pcg64Mcg) {
     }
 }
 
-pub(super) fn new_batch(sim: &mut Bench) -> Result<(), Refusal> {
+pub(super) fn new_batch(sim: &mut SimulatedMachine) -> Result<(), Refusal> {
     let mut draft = latest_draft(sim).clone();
     draft.batch = sim.now().as_millis().to_string();
     set_up(sim, draft)
 }
 
-pub(super) fn change_recipe(sim: &mut Bench, machine: &MachineFile, chance: &mut Pcg64Mcg) -> bool {
+pub(super) fn change_recipe(
+    sim: &mut SimulatedMachine,
+    machine: &MachineFile,
+    chance: &mut Pcg64Mcg,
+) -> bool {
     let others = machine.recipes().filter(|draft| draft.recipe != latest_draft(sim).recipe);
     let Some(draft) = others.choose(chance) else { return false };
     sim.note(|| format!("operator: recipe {}", draft.recipe));
@@ -39,7 +43,7 @@ pub(super) fn change_recipe(sim: &mut Bench, machine: &MachineFile, chance: &mut
 }
 
 /// A daemon ends a machine for a reload only once that is stopped, and its events are on disk.
-pub(super) fn reload(sim: &mut Bench) -> bool {
+pub(super) fn reload(sim: &mut SimulatedMachine) -> bool {
     let is_due = halt(sim) && sim.journal_running;
     if is_due {
         sim.note(|| "operator: reloads the files".into());
@@ -49,7 +53,7 @@ pub(super) fn reload(sim: &mut Bench) -> bool {
 }
 
 /// In Maintenance mode: perhaps runs the machine a little, then forces a few signals, one upon another.
-pub(super) fn force(sim: &mut Bench, switches: &[usize], chance: &mut Pcg64Mcg) -> bool {
+pub(super) fn force(sim: &mut SimulatedMachine, switches: &[usize], chance: &mut Pcg64Mcg) -> bool {
     if !halt(sim) || sim.request(Request::Mode(Mode::Maintenance)).is_err() {
         return false;
     }
@@ -80,7 +84,7 @@ pub(super) fn force(sim: &mut Bench, switches: &[usize], chance: &mut Pcg64Mcg) 
     is_forced
 }
 
-fn jog(sim: &mut Bench, chance: &mut Pcg64Mcg) {
+fn jog(sim: &mut SimulatedMachine, chance: &mut Pcg64Mcg) {
     let blueprint = sim.controller.context().setup.blueprint().clone();
     let outputs: Vec<_> =
         (0..blueprint.outputs.len()).filter(|&index| blueprint.outputs[index].jog).collect();
@@ -97,24 +101,24 @@ fn jog(sim: &mut Bench, chance: &mut Pcg64Mcg) {
 }
 
 /// Tells whether the machine has come to a state that allows a change of mode.
-fn halt(sim: &mut Bench) -> bool {
+fn halt(sim: &mut SimulatedMachine) -> bool {
     command(sim, Command::Stop);
     sim.run_until(Duration::from_secs(5), |sim| sim.controller.context().state.allows_mode_change())
 }
 
-fn latest_draft(sim: &Bench) -> &Draft {
+fn latest_draft(sim: &SimulatedMachine) -> &Draft {
     let context = sim.controller.context();
     context.pending_setup.as_ref().unwrap_or(&context.setup).draft()
 }
 
-fn set_up(sim: &mut Bench, draft: Draft) -> Result<(), Refusal> {
+fn set_up(sim: &mut SimulatedMachine, draft: Draft) -> Result<(), Refusal> {
     sim.request(Request::Setup(draft.accept().map_err(|_| Refusal::NotOffered)?))
 }
 
-fn command(sim: &mut Bench, command: Command) {
+fn command(sim: &mut SimulatedMachine, command: Command) {
     let _ = sim.request(Request::Command(command));
 }
 
-fn wait(sim: &mut Bench, time: Duration) {
+fn wait(sim: &mut SimulatedMachine, time: Duration) {
     sim.run_until(time, |_| false);
 }

@@ -7,7 +7,7 @@ use takt_core::runtime::Request;
 use takt_core::{Command, Mode, Reaction, State};
 
 use super::saboteur::Saboteur;
-use crate::simulated_machine::Bench;
+use crate::simulated_machine::SimulatedMachine;
 
 pub(super) const ROUND: Duration = Duration::from_secs(1);
 /// From an alarm that needs a hand to that hand. A part that was falling has landed by then.
@@ -21,7 +21,7 @@ pub(super) struct Operator {
 impl Operator {
     pub(super) fn look(
         &mut self,
-        sim: &mut Bench,
+        sim: &mut SimulatedMachine,
         model: &FaultModel,
         saboteur: &mut Saboteur<'_>,
     ) {
@@ -57,7 +57,7 @@ impl Operator {
 }
 
 /// Gives the next command on the way to Execute. A refusal means that the cause is still there.
-pub(super) fn keep_running(sim: &mut Bench) {
+pub(super) fn keep_running(sim: &mut SimulatedMachine) {
     let context = sim.controller.context();
     let only_warns = context.alarms.worst_active().is_none_or(|(_, worst)| worst == Reaction::Warn);
     let command = match context.state {
@@ -77,7 +77,7 @@ pub(super) fn keep_running(sim: &mut Bench) {
 }
 
 /// A machine whose retained values change may be counting its way through a long test.
-pub(super) fn is_stuck(sim: &Bench, last_part: Duration) -> bool {
+pub(super) fn is_stuck(sim: &SimulatedMachine, last_part: Duration) -> bool {
     sim.now() - last_part.max(sim.journal.retained_at) > Duration::from_hours(2)
         || sim.now() - last_part > Duration::from_hours(5 * 24)
 }

@@ -7,7 +7,7 @@ use takt_config::faults::Limits;
 use takt_core::{Counts, Tally};
 
 use crate::judge::{Failure, Score, add_counts};
-use crate::simulated_machine::Bench;
+use crate::simulated_machine::SimulatedMachine;
 
 /// A share is taken of so many parts at least, so that chance does not fail a short soak.
 const LEAST_SAMPLE: u64 = 200;
@@ -40,7 +40,7 @@ pub struct Outcome {
 impl Outcome {
     /// Ends a judged run. `faults_at` names the faults that stood at a time.
     pub(super) fn of(
-        sim: &mut Bench,
+        sim: &mut SimulatedMachine,
         seed: u64,
         faults_at: impl Fn(Duration) -> Vec<String>,
     ) -> Self {

@@ -8,9 +8,9 @@ use takt_config::{Diagnostic, MachineFile};
 use super::operator::{ROUND, is_stuck, keep_running};
 use super::outcome::Outcome;
 use crate::judge::Judge;
-use crate::simulated_machine::Bench;
+use crate::simulated_machine::SimulatedMachine;
 
-impl Bench {
+impl SimulatedMachine {
     /// Produces until `parts` parts are on record and have left the machine, telling `progress`
     /// the count as it rises. Tells whether it got there.
     pub fn soak(&mut self, parts: u64, mut progress: impl FnMut(u64)) -> bool {
@@ -42,7 +42,7 @@ pub fn soak_without_faults(
     progress: impl FnMut(u64),
 ) -> Result<Outcome, Diagnostic> {
     let setup = machine.accept().map_err(Diagnostic::new)?;
-    let mut sim = Bench::of(machine, &setup, &machine.conditions, seed)?;
+    let mut sim = SimulatedMachine::of(machine, &setup, &machine.conditions, seed)?;
     sim.call_judge(Judge::new(machine, &FaultModel::default()));
     let finished = sim.soak(parts, progress);
     let now = sim.now();

@@ -13,7 +13,7 @@ use takt_core::runtime::{AlarmBits, Table};
 
 use super::meddling::{self, up_to};
 use crate::sensor::FaultySensor;
-use crate::simulated_machine::Bench;
+use crate::simulated_machine::SimulatedMachine;
 
 /// The share of faults that another follows within a few seconds.
 const TOGETHER: f64 = 0.25;
@@ -113,7 +113,7 @@ impl<'a> Saboteur<'a> {
         self.next_own.fill(Duration::MAX);
     }
 
-    pub(super) fn act(&mut self, sim: &mut Bench) {
+    pub(super) fn act(&mut self, sim: &mut SimulatedMachine) {
         let now = sim.now();
         self.end(|fault| fault.to <= now, sim);
         if let Some(calm) = self.model.calm.filter(|_| now >= self.next_calm) {
@@ -144,7 +144,7 @@ impl<'a> Saboteur<'a> {
         self.lasting.iter().any(|fault| is_found(fault, self.model, alarms))
     }
 
-    pub(super) fn mend(&mut self, alarms: AlarmBits, sim: &mut Bench) {
+    pub(super) fn mend(&mut self, alarms: AlarmBits, sim: &mut SimulatedMachine) {
         let model = self.model;
         self.end(|fault| is_found(fault, model, alarms), sim);
     }
@@ -157,7 +157,7 @@ impl<'a> Saboteur<'a> {
             .collect()
     }
 
-    fn inject_any(&mut self, sim: &mut Bench) {
+    fn inject_any(&mut self, sim: &mut SimulatedMachine) {
         let mut hundred =
             MIX.into_iter().flat_map(|(fault, share)| std::iter::repeat_n(fault, share));
         match hundred.nth(self.chance.random_range(0..100)).flatten() {
@@ -179,7 +179,7 @@ impl<'a> Saboteur<'a> {
     }
 
     /// Tells whether it could be done.
-    fn inject_common(&mut self, fault: CommonFault, sim: &mut Bench) -> bool {
+    fn inject_common(&mut self, fault: CommonFault, sim: &mut SimulatedMachine) -> bool {
         let (chance, watchdog) = (&mut self.chance, self.machine.scan.watchdog);
         let lasts = up_to(Duration::from_secs(20), chance);
         match fault {
@@ -222,7 +222,7 @@ impl<'a> Saboteur<'a> {
         true
     }
 
-    fn in_switch(&mut self, distortion: Distortion, sim: &mut Bench) -> bool {
+    fn in_switch(&mut self, distortion: Distortion, sim: &mut SimulatedMachine) -> bool {
         let Some(&input) = self.switches.choose(&mut self.chance) else { return false };
         let name = &self.machine.blueprint.inputs[input].name;
         let words = match distortion {
@@ -240,7 +240,7 @@ impl<'a> Saboteur<'a> {
         is_new
     }
 
-    fn in_plant(&mut self, index: usize, sim: &mut Bench) {
+    fn in_plant(&mut self, index: usize, sim: &mut SimulatedMachine) {
         let fault = &self.model.plant[index];
         // Two faults must not set the same condition: ending one would end the other.
         let sets = |other: &ActiveFault, condition: usize| match other.target {
@@ -267,7 +267,7 @@ impl<'a> Saboteur<'a> {
         }
     }
 
-    fn count(&mut self, kind: String, sim: &mut Bench) {
+    fn count(&mut self, kind: String, sim: &mut SimulatedMachine) {
         sim.judge.iter_mut().for_each(|judge| judge.last_fault.clone_from(&kind));
         *self.injected.entry(kind).or_default() += 1;
     }
@@ -278,7 +278,7 @@ impl<'a> Saboteur<'a> {
         target: Target,
         words: String,
         lasts: Option<Duration>,
-        sim: &mut Bench,
+        sim: &mut SimulatedMachine,
     ) -> bool {
         let is_new = self.lasting.iter().all(|fault| fault.target != target);
         if is_new {
@@ -291,7 +291,7 @@ impl<'a> Saboteur<'a> {
         is_new
     }
 
-    fn end(&mut self, is_over: impl Fn(&ActiveFault) -> bool, sim: &mut Bench) {
+    fn end(&mut self, is_over: impl Fn(&ActiveFault) -> bool, sim: &mut SimulatedMachine) {
         for fault in self.lasting.extract_if(.., |fault| is_over(fault)) {
             match fault.target {
                 Target::Plant(index) => {
@@ -316,7 +316,7 @@ impl<'a> Saboteur<'a> {
     }
 }
 
-fn is_distorted(input: usize, sim: &Bench) -> bool {
+fn is_distorted(input: usize, sim: &SimulatedMachine) -> bool {
     sim.faulty_sensors.iter().any(|sensor| sensor.input == input)
 }
 

@@ -2,7 +2,7 @@
 
 use takt_core::State;
 
-use crate::simulated_machine::Bench;
+use crate::simulated_machine::SimulatedMachine;
 
 pub(super) struct Undisturbed<'a> {
     /// Alarms that the parts themselves may raise.
@@ -16,7 +16,7 @@ impl<'a> Undisturbed<'a> {
     }
 
     /// Says what the machine has done that it must not. Call it before each of the operator's rounds.
-    pub(super) fn breach(&mut self, sim: &Bench) -> Option<String> {
+    pub(super) fn breach(&mut self, sim: &SimulatedMachine) -> Option<String> {
         let context = sim.controller.context();
         if sim.plant.tally().false_rejects > 0 {
             return Some(format!("a good part was rejected; NOK: {}", sim.describe_rejects()));

@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 use takt_config::faults::FaultModel;
 use takt_config::{Files, Site};
 use takt_core::blocks::Edge;
-use takt_core::stock::{Chutes, Partner};
+use takt_core::equipment::{Chutes, Partner};
 use takt_core::{
     Activity, Blueprint, Checks, CycleBudget, Plant, Program, Route, Scan, State, World,
 };

@@ -1,4 +1,4 @@
-//! Stock parts for plants. Times are in seconds, as a plant's other arithmetic is in plain SI.
+//! Simulated equipment for plants. Times are in seconds: a plant reckons in plain SI units.
 
 use super::findings::Hazard;
 use super::tally::Tally;
