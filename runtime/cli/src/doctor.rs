@@ -181,7 +181,7 @@ async fn devices(machines: &[MachineFile]) -> Vec<Finding> {
             "device",
             failure.is_none(),
             Grade::Fail,
-            failure.unwrap_or(answers),
+            failure.map_or(answers, |cause| cause.to_string()),
             fix,
         ));
     }
