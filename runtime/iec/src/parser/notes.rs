@@ -10,7 +10,8 @@ impl Parser<'_> {
     pub fn notes(&mut self, first: usize) -> Notes {
         let before = first.checked_sub(1).map(|index| &self.tokens[index]);
         let (start, row_before) = (before.map_or(0, |t| t.trivia_before), before.map(|t| t.row));
-        let (first_row, first_trivia) = (self.tokens[first].row, self.tokens[first].trivia_before);
+        let (mut top_row, first_trivia) =
+            (self.tokens[first].row, self.tokens[first].trivia_before);
         let (last_row, last_trivia) = (self.previous().row, self.previous().trivia_before);
         let end = self.peek().trivia_before;
 
@@ -21,6 +22,7 @@ impl Parser<'_> {
             let Some(trivia) = slot.take_if(belongs) else { continue };
             match trivia.kind {
                 TriviaKind::Pragma => {
+                    top_row = top_row.min(trivia.row);
                     notes.pragmas.push(Pragma { text: trivia.text.into(), at: trivia.at });
                 }
                 // CODESYS 2 keeps its own settings in such comments.
@@ -37,7 +39,6 @@ impl Parser<'_> {
                 }
             }
         }
-        let top_row = first_row.saturating_sub(notes.pragmas.len() as u32);
         let is_just_above = above.last().is_some_and(|last| last.last_row + 1 >= top_row);
         let lines = || above.iter().map(|comment| comment.text).collect::<Vec<_>>().join(" ");
         notes.comment = beside.map(String::from).or_else(|| is_just_above.then(lines));
