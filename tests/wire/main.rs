@@ -207,6 +207,26 @@ fn the_torque_tester_soaks_on_open_protocol() {
     soak_both_ways(&torque_tester_on("torque-tester-open-protocol.yaml"));
 }
 
+/// Open Protocol's readings are so coarse that two parts can have the same by chance.
+#[test]
+fn a_tool_that_repeats_its_readings_passes_no_part_by_them() {
+    let false_rejects = |retests| {
+        let mut machine = torque_tester_on("torque-tester-open-protocol.yaml");
+        machine.set("retests", retests).expect("a machine datum");
+        let mut model = FaultModel::load(&machine).expect("a model");
+        (model.every, model.calm) = (Duration::from_hours(1000), None);
+        (model.wire.bad_frames, model.wire.devices) = (0.0, Vec::new());
+        model.throughout.clear();
+        model.plant.retain(|fault| fault.name == "frozen-result");
+        model.plant[0].every = Some(Duration::from_secs(10));
+        model.plant[0].lasts = Some(Duration::from_secs(8));
+        let outcome = soak_on_wire(&machine, &model, 15, 1).expect("a plant");
+        assert_eq!(outcome.failures, [""; 0]);
+        outcome.tally.false_rejects
+    };
+    assert!(false_rejects("2") < false_rejects("0"));
+}
+
 #[test]
 fn the_torque_tester_soaks_on_a_pi() {
     soak_both_ways(&torque_tester_on("torque-tester-pi.yaml"));

@@ -221,6 +221,8 @@ takt_core::values! {
         oil_every: u32 = "500",
         /// The length of that pulse.
         oil_pulse: Duration in "s" = "1 s",
+        /// How often a part is tested again if a coarse tool gives it the readings of the run before.
+        retests: u32 = "2",
     }
 }
 

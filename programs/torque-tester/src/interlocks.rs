@@ -8,6 +8,7 @@ use takt_core::{DoubtCause, Mode, Quality, Route, State, Verdict};
 
 use crate::Scan;
 use crate::chutes::{Chutes, expects_part};
+use crate::handover::{Handover, run_on};
 use crate::names::{Alarm, Station};
 use crate::sequence::Tracking;
 use crate::signals::{flap, gate_is_at_nok};
@@ -22,6 +23,8 @@ pub struct Interlocks {
     low_air: OnDelay,
     chain: Chain,
     chutes: Chutes,
+    #[serde(default)]
+    handover: Handover,
     /// The time that the ejector, which has no switch, still needs to get back.
     ejector_return: Duration,
     has_scanned: bool,
@@ -32,6 +35,8 @@ impl Interlocks {
     pub fn tracking(&self) -> Tracking {
         Tracking {
             is_at_stations: self.chain.is_at_stations(),
+            is_load_in_doubt: self.chain.is_load_in_doubt(),
+            is_welder_idle: self.handover.is_welder_idle(),
             is_ejector_back: self.ejector_return.is_zero(),
             is_falling: self.chutes.is_watching(),
             has_landed: self.chutes.has_landed(),
@@ -39,32 +44,30 @@ impl Interlocks {
     }
 
     pub fn scan(&mut self, scan: &mut Scan) {
-        self.take_over_mark(scan);
+        if !std::mem::replace(&mut self.has_scanned, true) {
+            self.take_over(scan);
+        }
         self.raise_alarms(scan);
         self.drive_auxiliaries(scan);
         self.chain.locate(scan);
         self.inhibit(scan);
-        self.follow_ejector(scan);
+        let ejector_time = scan.machine().ejector_time;
+        self.ejector_return = run_on(self.ejector_return, scan.outputs.eject, ejector_time, scan);
+        self.handover.follow(scan);
         self.chain.follow_drive(scan);
         self.chutes.watch(self.chain.has_overrun(), scan);
         self.forget_handled_parts(scan);
         scan.retained.ok_rack_suspect = !scan.doubts().is_empty();
     }
 
-    /// While a device is late, the ejector may not have been told to go back.
-    fn follow_ejector(&mut self, scan: &Scan) {
-        if scan.outputs.eject || (scan.inputs_are_late() && !self.ejector_return.is_zero()) {
-            self.ejector_return = scan.machine().ejector_time;
-        } else {
-            self.ejector_return = self.ejector_return.saturating_sub(scan.elapsed());
+    /// From the run before.
+    fn take_over(&mut self, scan: &mut Scan) {
+        if scan.state().is_aborted() || scan.state() == State::Clearing {
+            self.handover = Handover::after_crash(scan);
         }
-    }
-
-    /// A store may hold the mark as these retained values alone.
-    fn take_over_mark(&mut self, scan: &mut Scan) {
+        // A store may hold the mark as these retained values alone.
         let was_marked = scan.retained.ok_rack_suspect || scan.retained.nok_part_falling;
-        if !std::mem::replace(&mut self.has_scanned, true) && was_marked && scan.doubts().is_empty()
-        {
+        if was_marked && scan.doubts().is_empty() {
             scan.doubt_all_aboard(DoubtCause::Restart);
         }
     }
@@ -123,6 +126,7 @@ impl Interlocks {
         );
         let at_stations =
             (inputs.in_position.is_on() && self.chain.is_at_stations(), "the fixtures in position");
+        let is_welder_clear = self.handover.is_welder_idle() && !asked.ready_for_part;
         let is_falling = self.chutes.is_watching();
         let to_nok = gate_is_at_nok(scan) && !asked.divert_ok && !asked.open_flap;
 
@@ -133,7 +137,7 @@ impl Interlocks {
                 (inputs.in_position.get().is_some(), "a reading of the position switch"),
                 (inputs.lift().is_retracted() && !asked.lift, "the lift down"),
                 (to_nok, "the diverter at NOK"),
-                (inputs.part_placed.is_off(), "the welder clear"),
+                (is_welder_clear && inputs.part_placed.is_off(), "the welder clear"),
                 (!asked.eject && self.ejector_return.is_zero(), "the ejector off"),
                 (!(is_falling || at_stations.0 && expects_part(scan)), "the last part ejected"),
             ],
@@ -141,9 +145,11 @@ impl Interlocks {
         scan.outputs.lift = scan.permit(asked.lift, &[closed, at_stations]);
         let lifted = (inputs.lift_up.is_on() && scan.outputs.lift, "the lift up");
         scan.outputs.tool_run = scan.permit(asked.tool_run, &[closed, lifted]);
-        scan.outputs.ready_for_part = scan.permit(asked.ready_for_part, &[closed, at_stations]);
+        let free = (self.handover.may_ask(scan), "the fixture at load free");
+        scan.outputs.ready_for_part =
+            scan.permit(asked.ready_for_part, &[closed, at_stations, free]);
         // A forced lamp must not call a hand to the fixture that the welder has been given.
-        let welder_barred = (!scan.outputs.ready_for_part, "the welder not asked for a part");
+        let welder_barred = (is_welder_clear, "the welder not asked for a part");
         scan.outputs.master_wanted = scan.permit(asked.master_wanted, &[welder_barred]);
 
         let is_ok = asked.divert_ok && scan.route(Station::Discharge) == Route::Ok;

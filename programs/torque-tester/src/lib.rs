@@ -8,6 +8,7 @@ mod budget;
 mod checks;
 mod chutes;
 mod data;
+mod handover;
 mod interlocks;
 mod names;
 mod plant;

@@ -9,8 +9,6 @@ mod master;
 mod results;
 mod test;
 
-use std::time::Duration;
-
 use serde::{Deserialize, Serialize};
 use statig::prelude::*;
 use takt_core::{Activity, Command, Mode, State as PackMl};
@@ -25,6 +23,9 @@ pub use results::RESULT_WAIT;
 /// What the chain's switch and the chute sensors have shown, up to the scan before.
 pub struct Tracking {
     pub is_at_stations: bool,
+    /// The fixture at load may hold a part that its switch does not show.
+    pub is_load_in_doubt: bool,
+    pub is_welder_idle: bool,
     pub is_ejector_back: bool,
     /// A part may be on its way down a chute.
     pub is_falling: bool,
@@ -78,8 +79,6 @@ struct Cycle {
     test: StateMachine<test::Test>,
     discharge: StateMachine<discharge::Discharge>,
     stations_busy: bool,
-    /// When the machine aborted or crashed, if it has not been reset since.
-    aborted_at: Option<Duration>,
 }
 
 #[state_machine(
@@ -90,24 +89,19 @@ struct Cycle {
 )]
 impl Cycle {
     #[state]
-    fn stopped(&mut self, scan: &mut Scan) -> Outcome<State> {
-        if scan.state().is_aborted() {
-            self.aborted_at.get_or_insert(scan.now());
-        }
+    fn stopped(scan: &mut Scan) -> Outcome<State> {
         if scan.state() == PackMl::Resetting { Transition(State::home()) } else { Handled }
     }
 
     /// The welder finishes a placing that an abort or a crash has caught, so that is waited out.
     #[state(superstate = "running")]
-    fn home(&mut self, tracking: &Tracking, scan: &mut Scan) -> Outcome<State> {
+    fn home(tracking: &Tracking, scan: &mut Scan) -> Outcome<State> {
         let (lift_down, at_nok) = (scan.inputs.lift_down, gate_is_at_nok(scan));
         if scan.step(Step::Home) > 2 * scan.machine().lift_time {
             scan.raise_if(Alarm::LiftTimeout, lift_down.is_off());
             scan.raise_if(late_gate_alarm(false, scan), !at_nok);
         }
-        self.aborted_at =
-            self.aborted_at.filter(|&at| scan.now() - at < scan.machine().placing_time);
-        if lift_down.is_on() && at_nok && self.aborted_at.is_none() && !tracking.is_falling {
+        if lift_down.is_on() && at_nok && tracking.is_welder_idle && !tracking.is_falling {
             Transition(State::finish_index())
         } else {
             Super
@@ -129,7 +123,7 @@ impl Cycle {
     #[state(superstate = "running")]
     fn work(&mut self, tracking: &Tracking, scan: &mut Scan) -> Outcome<State> {
         self.test.handle_with_context(&(), scan);
-        self.load.handle_with_context(&(), scan);
+        self.load.handle_with_context(tracking, scan);
         self.discharge.handle_with_context(tracking, scan);
         let stations = [
             self.load.state().progress(),
@@ -145,7 +139,7 @@ impl Cycle {
             return Super;
         }
         scan.end_cycle();
-        if chain_is_loaded(scan) {
+        if chain_is_loaded(scan) || tracking.is_load_in_doubt {
             Transition(State::index(false))
         } else if scan.state() == PackMl::Completing {
             Transition(State::stopped())

@@ -2,6 +2,7 @@
 
 use std::time::Duration;
 
+use takt_core::PartId;
 use takt_core::blocks::Cylinder;
 use uom::si::f64::{Angle, Pressure, Torque, Velocity};
 
@@ -20,7 +21,7 @@ takt_core::inputs! {
         /// The welder has put a part on the fixture and is clear.
         part_placed @4: bool,
         /// The welder's number for that part; 0 for none.
-        part_id @5: u32 [optional],
+        part_id @5: PartId [optional],
         /// The operator confirms that the master part is on the fixture.
         master_placed @6: bool,
         /// A part is on the fixture at load.

@@ -69,6 +69,8 @@ pub struct Chain {
     has_overrun: bool,
     /// The command that has brought the chain to its stations is still on.
     is_command_spent: bool,
+    #[serde(default)]
+    is_load_in_doubt: bool,
 }
 
 impl Chain {
@@ -80,6 +82,12 @@ impl Chain {
     /// Whether `index` must go off before it can move the chain again.
     pub fn is_command_spent(&self) -> bool {
         self.is_command_spent
+    }
+
+    /// Whether the part that the latest index took from load has not shown at test. The chain may
+    /// then stand short of its position under a switch that lies, with that part still at load.
+    pub fn is_load_in_doubt(&self) -> bool {
+        self.is_load_in_doubt
     }
 
     /// Whether it has just come to rest after a move that may have tipped parts off its end.
@@ -94,6 +102,8 @@ impl Chain {
         let is_astray = self.switch_off.update(switch.is_off(), ASTRAY, now);
         let driven_now = if self.was_driven { scan.elapsed() } else { Duration::ZERO };
         self.has_overrun = false;
+        let was_under_way =
+            matches!(self.position, Position::Indexing { .. } | Position::Homing { .. });
         self.position = match self.position {
             Position::Unread | Position::AtStations if switch.is_on() => {
                 self.fixtures = Fixtures::seen(scan);
@@ -128,6 +138,11 @@ impl Chain {
             Position::Homing { .. } => Position::Homing { driven: Duration::ZERO },
             unchanged => unchanged,
         };
+        if self.is_at_stations() {
+            let is_expected =
+                if was_under_way { self.fixtures.load } else { self.is_load_in_doubt };
+            self.is_load_in_doubt = is_expected && !scan.inputs.part_at_test.is_on();
+        }
         self.is_command_spent |= self.was_driven && self.is_at_stations();
         self.is_command_spent &= scan.outputs.index;
     }

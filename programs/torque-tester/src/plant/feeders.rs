@@ -2,7 +2,7 @@
 
 use rand_pcg::Pcg64Mcg;
 use takt_core::equipment::Partner;
-use takt_core::{Hazard, Scalar};
+use takt_core::{Hazard, PartId, Scalar};
 
 use super::World;
 use super::part::{Part, Role};
@@ -52,7 +52,7 @@ impl Welder {
 
         let stuck = world.conditions.welder_signal_stuck && world.inputs.part_placed.is_on();
         world.inputs.part_placed.set(self.handover.answers() || stuck);
-        world.inputs.part_id.set(self.count);
+        world.inputs.part_id.set(PartId(self.count.into()));
     }
 
     pub fn is_placing(&self) -> bool {

@@ -5,9 +5,9 @@ use std::time::Duration;
 use serde::{Deserialize, Serialize};
 use statig::prelude::*;
 use takt_core::blocks::Handshake;
-use takt_core::{Master, State as PackMl};
+use takt_core::{Master, PartId, State as PackMl};
 
-use super::{Progress, chain_is_loaded, producing};
+use super::{Progress, Tracking, chain_is_loaded, producing};
 use crate::Scan;
 use crate::data::MasterCheck;
 use crate::names::{Alarm, Station, Step};
@@ -21,18 +21,18 @@ pub struct Load {
 #[state_machine(
     initial = "State::ready()",
     context_identifier = "scan",
+    event_identifier = "tracking",
     state(derive(Serialize, Deserialize))
 )]
 impl Load {
     #[state]
-    fn ready(&mut self, scan: &mut Scan) -> Outcome<State> {
+    fn ready(&mut self, tracking: &Tracking, scan: &mut Scan) -> Outcome<State> {
         let Some(occupied) = scan.inputs.part_at_load.get().filter(|_| producing(scan)) else {
             return Handled;
         };
+        let is_taken = occupied || scan.part(Station::Load).is_some() || tracking.is_load_in_doubt;
         match scan.retained.master {
-            _ if occupied || scan.part(Station::Load).is_some() || !wants_parts(scan) => {
-                Transition(State::done())
-            }
+            _ if is_taken || !wants_parts(scan) => Transition(State::done()),
             MasterCheck::Passed => {
                 self.welder = Handshake::default();
                 Transition(State::await_part())
@@ -91,12 +91,13 @@ impl Load {
         if scan.inputs.part_at_load.is_on() {
             let waited = now - *seen.get_or_insert(now);
             if part_id.age() < waited || part_id.get().is_none() {
-                scan.enter(Station::Load, part_id.get().filter(|&id| id != 0));
+                let id = part_id.get().map(|PartId(id)| id).filter(|&id| id != 0);
+                scan.enter_with_id(Station::Load, id);
                 return Transition(State::take_part());
             }
-            // The welder shows the number for as long as it is asked.
-            scan.outputs.ready_for_part = scan.inputs.part_placed.is_on();
         }
+        // The welder shows the number for as long as it is asked.
+        scan.outputs.ready_for_part = scan.inputs.part_placed.is_on();
         if scan.overdue(Step::TakePart) {
             // The fixture counts as taken, in case it is the part's switch that has failed.
             scan.enter(Station::Load, None);

@@ -41,7 +41,7 @@ pub struct Results {
     run_started: Duration,
     id_changed: Duration,
     data_changed: Duration,
-    /// The latest result was taken with its predecessor's very data.
+    /// The latest result was taken with data that had stood since before its dwell.
     was_unchanged: bool,
     /// The tool gives its torque finer than to 0.01 N·m, so no two runs have the same by chance.
     is_fine: bool,
@@ -62,7 +62,7 @@ impl Results {
     }
 
     /// To be called in every scan. Tells whether data have come for a result that was taken
-    /// already: it was then taken with another part's.
+    /// already: the tool is then slower than it may be.
     pub fn follow(&mut self, scan: &Scan) -> bool {
         let inputs = &scan.inputs;
         if let Some(id) = inputs.result_id.get()
@@ -89,7 +89,7 @@ impl Results {
     }
 
     /// Whether the result's data can be taken now. A coarse tool can give two parts the same, so
-    /// in the end unchanged data are taken too.
+    /// in the end unchanged data are taken too, though no part passes by them.
     pub fn take_data(&mut self, scan: &Scan) -> bool {
         let inputs = &scan.inputs;
         let ages = [
@@ -101,7 +101,7 @@ impl Results {
             inputs.angle_max.age(),
         ];
         let read_at = scan.now().saturating_sub(ages.into_iter().max().unwrap_or_default());
-        let is_unchanged = self.is_before_dwell(self.data_changed, scan);
+        let is_unchanged = self.may_be_an_earlier_runs(scan);
         let wait = if is_unchanged { RESULT_WAIT } else { SETTLING };
         let is_ready = read_at >= self.id_changed.max(self.data_changed) + wait;
         self.was_unchanged = is_ready && is_unchanged;
@@ -110,13 +110,24 @@ impl Results {
 
     /// Whether the data are the last run's, beyond chance.
     pub fn is_frozen(&self) -> bool {
-        self.is_fine && self.data_changed < self.run_started
+        self.is_fine && self.is_repeat()
+    }
+
+    /// Whether the data are those that stood when the run began.
+    pub fn is_repeat(&self) -> bool {
+        self.data_changed < self.run_started
+    }
+
+    /// Whether they stood before a nut can have held its torque. They are then an earlier run's,
+    /// or the same by chance.
+    pub fn may_be_an_earlier_runs(&self, scan: &Scan) -> bool {
+        self.is_before_dwell(self.data_changed, scan)
     }
 
     /// No nut has held its torque for the dwell sooner than that, whatever the busy signal says.
     pub fn came_early(&self, scan: &Scan) -> bool {
         self.is_before_dwell(self.id_changed, scan)
-            || (self.is_fine && self.is_before_dwell(self.data_changed, scan))
+            || (self.is_fine && self.may_be_an_earlier_runs(scan))
     }
 
     fn is_before_dwell(&self, time: Duration, scan: &Scan) -> bool {

@@ -19,6 +19,8 @@ use crate::verdict::{self, Reason};
 #[derive(Default, Serialize, Deserialize)]
 pub struct Test {
     results: Results,
+    #[serde(default)]
+    retests: u32,
 }
 
 #[state_machine(
@@ -118,24 +120,31 @@ impl Test {
             scan.outputs.tool_run = true;
             return Super;
         };
-        let verdict = match self.results.outcome() {
-            results::Outcome::Own if !self.results.is_frozen() => {
-                let measurements =
-                    verdict::measurements(scan.machine(), scan.recipe(), peak, angle);
-                scan.measure(Station::Test, &measurements);
-                let is_early = self.results.came_early(scan);
-                verdict::of_result(scan, peak, angle).and(if is_early {
-                    Err(Reason::StaleResult)
-                } else {
-                    Ok(())
-                })
+        if self.results.outcome() != results::Outcome::Own || self.results.is_frozen() {
+            conclude(Err(Reason::StaleResult), readings, scan);
+            if self.results.outcome() == results::Outcome::OutOfStep {
+                distrust_tool(scan);
             }
-            _ => Err(Reason::StaleResult),
-        };
-        conclude(verdict, readings, scan);
-        if self.results.outcome() == results::Outcome::OutOfStep {
-            distrust_tool(Station::Load, scan);
+            return Transition(State::release());
         }
+        let is_timely =
+            if self.results.came_early(scan) { Err(Reason::StaleResult) } else { Ok(()) };
+        let verdict = verdict::of_result(scan, peak, angle).and(is_timely);
+        if verdict.is_ok() && self.results.may_be_an_earlier_runs(scan) {
+            if self.retests >= scan.machine().retests {
+                return fail(Reason::StaleResult, scan);
+            }
+            // With no verdict, it is tested again once the lift is down.
+            self.retests += 1;
+            scan.note("the tool gave the readings of the run before, so the part is tested again");
+            return Transition(State::release());
+        }
+        scan.measure(
+            Station::Test,
+            &verdict::measurements(scan.machine(), scan.recipe(), peak, angle),
+        );
+        // Nor does a limit master pass by the readings of another.
+        conclude(verdict, readings.filter(|_| !self.results.is_repeat()), scan);
         Transition(State::release())
     }
 
@@ -173,7 +182,7 @@ impl Test {
 
 impl Test {
     pub(super) fn for_next_part(&self) -> Self {
-        Self { results: self.results }
+        Self { results: self.results, retests: 0 }
     }
 
     fn follow_results(
@@ -183,8 +192,7 @@ impl Test {
         scan: &mut Scan,
     ) {
         if self.results.follow(scan) {
-            // The part that was judged by them has not got past discharge.
-            distrust_tool(Station::Discharge, scan);
+            distrust_tool(scan);
         }
     }
 }
@@ -200,10 +208,10 @@ impl State {
 }
 
 /// The tool's results do not match its runs. Only the masters can show that they do again.
-fn distrust_tool(also_rejected: Station, scan: &mut Scan) {
+fn distrust_tool(scan: &mut Scan) {
     scan.raise(Alarm::ToolOutOfStep);
     scan.reject(Station::Test, Reason::StaleResult);
-    scan.reject(also_rejected, Reason::StaleResult);
+    scan.reject(Station::Load, Reason::StaleResult);
     scan.demand_masters();
 }
 

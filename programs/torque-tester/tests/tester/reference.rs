@@ -3,11 +3,14 @@
 use std::sync::Arc;
 use std::time::Duration;
 
-use takt_core::runtime::Table;
-use takt_core::{Blueprint, Draft, Field};
+use takt_core::runtime::{Request, Signal, Table};
+use takt_core::{Blueprint, Draft, Field, Mode};
 use takt_engine::Supervision;
 use takt_sim::SimulatedMachine;
 use takt_torque_tester::TorqueTesterPlant;
+
+pub const MINUTE: Duration = Duration::from_secs(60);
+pub const NO_MASTERS: (&str, &str) = ("master_check", "false");
 
 const REQUIRED: [(&str, &str); 7] = [
     ("stop_pin_diameter", "6 mm"),
@@ -52,16 +55,54 @@ pub fn supervision(blueprint: &Blueprint) -> Supervision {
     )
 }
 
-pub fn producing(changes: &[(&str, &str)], seed: u64) -> SimulatedMachine {
+fn stopped(changes: &[(&str, &str)], seed: u64) -> SimulatedMachine {
     let setup = draft(changes).accept().expect("accepted");
     let conditions = conditions(setup.blueprint(), changes);
     let plant = setup.start_plant(&conditions, seed).expect("a plant");
-    let mut bench = SimulatedMachine::new(
-        &setup,
-        plant,
-        supervision(setup.blueprint()),
-        Duration::from_millis(10),
-    );
-    assert!(bench.start_production());
-    bench
+    SimulatedMachine::new(&setup, plant, supervision(setup.blueprint()), Duration::from_millis(10))
+}
+
+pub fn producing(changes: &[(&str, &str)], seed: u64) -> SimulatedMachine {
+    let mut sim = stopped(changes, seed);
+    assert!(sim.start_production());
+    sim
+}
+
+/// Producing in the mode that takes forces.
+pub fn in_maintenance(changes: &[(&str, &str)]) -> SimulatedMachine {
+    let mut sim = stopped(changes, 1);
+    sim.request(Request::Mode(Mode::Maintenance)).expect("a mode");
+    assert!(sim.start_production());
+    sim
+}
+
+fn position(fields: &[Field], name: &str) -> usize {
+    fields.iter().position(|field| field.name == name).expect(name)
+}
+
+pub fn input(sim: &SimulatedMachine, name: &str) -> Signal {
+    Signal::Input(position(&sim.controller.context().setup.blueprint().inputs, name))
+}
+
+pub fn output(sim: &SimulatedMachine, name: &str) -> Signal {
+    Signal::Output(position(&sim.controller.context().setup.blueprint().outputs, name))
+}
+
+pub fn shows(sim: &SimulatedMachine, input: &str) -> bool {
+    let inputs = &sim.controller.context().setup.blueprint().inputs;
+    sim.controller.inputs().values.is_on(position(inputs, input))
+}
+
+pub fn force(sim: &mut SimulatedMachine, signal: Signal, is_on: bool, lasts: Duration) {
+    let value = Some(is_on.into());
+    sim.request(Request::Force { signal, value, lasts }).expect("a force");
+}
+
+pub fn inject(sim: &mut SimulatedMachine, condition: &str, is_on: bool) {
+    let conditions = &sim.controller.context().setup.blueprint().conditions;
+    sim.plant.inject(position(conditions, condition), is_on.into());
+}
+
+pub fn wait(sim: &mut SimulatedMachine, seconds: f64) {
+    sim.run_until(Duration::from_secs_f64(seconds), |_| false);
 }

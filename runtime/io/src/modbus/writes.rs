@@ -23,6 +23,8 @@ struct Write {
     block: Block,
     /// What the device has confirmed, and when.
     confirmed: Option<(Words, Instant)>,
+    /// The latest words that the device has not refused. It may have them.
+    sent: Words,
     doubt: Doubt,
     useless_reads: u8,
     refused: Option<Refused>,
@@ -35,6 +37,14 @@ struct Refused {
     failure: ModbusError,
     since: Instant,
     at: Instant,
+}
+
+/// What a write does to the coils that may not have its values yet. Off means to the safe value.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Switching {
+    NothingOff,
+    OffAndOn,
+    OnlyOff,
 }
 
 /// What came of a write to a device that is there.
@@ -60,6 +70,7 @@ impl Write {
         Self {
             block,
             confirmed: None,
+            sent: Words::new(),
             doubt: Doubt::None,
             useless_reads: 0,
             refused: None,
@@ -71,9 +82,15 @@ impl Write {
     fn half(&self, block: Block) -> Self {
         let first = usize::from(block.start - self.block.start);
         let own =
-            |(words, at): &(Words, Instant)| (words[first..][..block.count.into()].to_vec(), *at);
-        let confirmed = self.confirmed.as_ref().filter(|_| block.table.is_bits()).map(own);
-        Self { confirmed, doubt: self.doubt, ..Self::new(block) }
+            |words: &Words| words.iter().copied().skip(first).take(block.count.into()).collect();
+        let confirmed = self.confirmed.as_ref().filter(|_| block.table.is_bits());
+        let confirmed = confirmed.map(|(words, at)| (own(words), *at));
+        Self { confirmed, sent: own(&self.sent), doubt: self.doubt, ..Self::new(block) }
+    }
+
+    /// Names it in a round's queue.
+    fn first_output(&self) -> Option<usize> {
+        self.block.points().next()
     }
 
     fn wanted(&self, demand: &mut Demand<'_>) -> Words {
@@ -91,21 +108,32 @@ impl Write {
         })
     }
 
-    /// Whether `words` take a coil that may be driven to its safe value.
-    fn switches_off(&self, words: &Words, safe: &[Words]) -> bool {
-        let confirmed = |coil: usize| self.confirmed.as_ref().map(|(words, _)| words[coil]);
-        let mut coils = words.iter().zip(self.block.compose(safe)).enumerate();
-        self.block.table.is_bits()
-            && coils.any(|(coil, (new, safe))| *new == safe && confirmed(coil) != Some(safe))
+    fn switching(&self, words: &Words, safe: &[Words]) -> Switching {
+        if !self.block.table.is_bits() {
+            return Switching::NothingOff;
+        }
+        let (mut any_off, mut any_on) = (false, false);
+        for (coil, (&new, safe)) in words.iter().zip(self.block.compose(safe)).enumerate() {
+            if self.confirmed.as_ref().is_none_or(|(confirmed, _)| confirmed[coil] != new) {
+                any_off |= new == safe;
+                any_on |= new != safe;
+            }
+        }
+        match (any_off, any_on) {
+            (false, _) => Switching::NothingOff,
+            (true, true) => Switching::OffAndOn,
+            (true, false) => Switching::OnlyOff,
+        }
     }
 
-    /// Whether `words` take some coils to their safe values, and change no other.
-    fn only_switches_off(&self, words: &Words, safe: &[Words]) -> bool {
-        let Some((confirmed, _)) = &self.confirmed else { return false };
-        let mut coils = words.iter().zip(confirmed).zip(self.block.compose(safe));
-        self.block.table.is_bits()
-            && words != confirmed
-            && coils.all(|((new, old), safe)| new == old || *new == safe)
+    /// `words`, but with the coils that they would newly switch on at their safe values.
+    fn without_starts(&self, words: &Words, safe: &[Words]) -> Words {
+        if !self.block.table.is_bits() {
+            return words.clone();
+        }
+        let was_sent = |coil, new| self.sent.get(coil) == Some(&new);
+        let coils = words.iter().zip(self.block.compose(safe)).enumerate();
+        coils.map(|(coil, (&new, safe))| if was_sent(coil, new) { new } else { safe }).collect()
     }
 
     /// Settles a doubt: tells whether the device may be taken to have `words` still.
@@ -160,7 +188,11 @@ impl Write {
     ) -> Result<Sent, ModbusError> {
         let is_safe = words == self.block.compose(demand.safe);
         let is_wanted = &mut || is_safe || !(demand.is_aborted)();
-        let Err(cause) = link.write(&self.block, &words, is_wanted).await else {
+        let outcome = link.write(&self.block, &words, is_wanted).await;
+        if !matches!(outcome, Err(RequestError::Refused(_) | RequestError::Withdrawn)) {
+            self.sent.clone_from(&words);
+        }
+        let Err(cause) = outcome else {
             (self.doubt, self.refused) = (Doubt::None, None);
             self.confirmed = Some((words, Instant::now()));
             return Ok(Sent::Confirmed);
@@ -254,8 +286,7 @@ impl Writes {
         let mut queue = self.order(is_safe, demand);
         let last_unanswered = self.unanswered;
         while let Some(first_output) = queue.pop() {
-            let is_it = |write: &Write| write.block.points().next() == Some(first_output);
-            let Some(index) = self.writes.iter().position(is_it) else { continue };
+            let Some(index) = self.position(first_output) else { continue };
             let write = &mut self.writes[index];
             self.unanswered = Some(first_output);
             let words = write.wanted(demand);
@@ -275,20 +306,36 @@ impl Writes {
                 write.confirmed = None;
             }
             // An abort may have come during the reading back.
-            let (words, safe_words) = (write.wanted(demand), write.block.compose(demand.safe));
-            let is_awaited =
-                !write.block.table.is_bits() || write.switches_off(&words, demand.safe);
+            let (wanted, safe_words) = (write.wanted(demand), write.block.compose(demand.safe));
+            let without_starts = write.without_starts(&wanted, demand.safe);
+            // Break before make: it switches off now, and on when the other blocks have switched off.
+            let must_wait = without_starts != wanted
+                && (nothing_may_start || self.any_switches_off(&queue, demand));
+            let words = if must_wait { without_starts } else { wanted };
+            let write = &mut self.writes[index];
+            let switching = write.switching(&words, demand.safe);
             // Nothing may start without its setpoint, or beside a coil that will not go off. But all
             // that can be made safe must be.
-            if nothing_may_start && words != safe_words {
+            if nothing_may_start && words != safe_words && switching != Switching::OnlyOff {
                 continue;
             }
+            if must_wait && switching == Switching::NothingOff {
+                if !nothing_may_start {
+                    queue.insert(0, first_output);
+                }
+                continue;
+            }
+            let is_awaited = !write.block.table.is_bits() || switching != Switching::NothingOff;
             // It may arrive although its reply does not.
             self.may_be_on |= words != safe_words;
             let was_unanswered = last_unanswered == Some(first_output);
             let failure = match write.resting_refusal(&words, self.lost_after) {
                 Some(failure) => failure,
                 None => match write.send(link, points, words, was_unanswered, demand).await? {
+                    Sent::Confirmed if must_wait && !nothing_may_start => {
+                        queue.insert(0, first_output);
+                        continue;
+                    }
                     Sent::Confirmed => continue,
                     Sent::Refused(failure) => failure,
                     Sent::TryAgain => {
@@ -297,12 +344,7 @@ impl Writes {
                     }
                     Sent::TryHalves(halves) => {
                         let halves = halves.map(|half| write.half(half));
-                        let mut next_last: Vec<_> = halves.iter().rev().collect();
-                        next_last.sort_by_key(|half| {
-                            half.switches_off(&half.wanted(demand), demand.safe)
-                        });
-                        queue
-                            .extend(next_last.iter().filter_map(|half| half.block.points().next()));
+                        queue.extend(halves.iter().rev().filter_map(Write::first_output));
                         self.writes.splice(index..=index, halves);
                         continue;
                     }
@@ -314,6 +356,17 @@ impl Writes {
         self.unanswered = None;
         self.may_be_on &= !(is_safe && refusal.is_none());
         refusal.map_or(Ok(()), Err)
+    }
+
+    fn position(&self, first_output: usize) -> Option<usize> {
+        self.writes.iter().position(|write| write.first_output() == Some(first_output))
+    }
+
+    fn any_switches_off(&self, queue: &[usize], demand: &mut Demand<'_>) -> bool {
+        queue.iter().filter_map(|&first_output| self.position(first_output)).any(|index| {
+            let write = &self.writes[index];
+            write.switching(&write.wanted(demand), demand.safe) != Switching::NothingOff
+        })
     }
 
     /// The blocks that may need a request, each by its first output, the next one last.
@@ -328,10 +381,9 @@ impl Writes {
             .filter_map(|write| {
                 let words = write.wanted(demand);
                 let is_up_to_date = write.is_up_to_date(&words);
-                let first_output = write.block.points().next()?;
-                (!is_up_to_date || write.doubt != Doubt::None || write.refused.is_some()).then(
-                    || (first_output, is_up_to_date, write.only_switches_off(&words, demand.safe)),
-                )
+                let first_output = write.first_output()?;
+                (!is_up_to_date || write.doubt != Doubt::None || write.refused.is_some())
+                    .then(|| (first_output, is_up_to_date, write.switching(&words, demand.safe)))
             })
             .collect();
         if is_safe {
@@ -340,7 +392,7 @@ impl Writes {
             });
         } else {
             blocks.reverse();
-            blocks.sort_by_key(|&(_, _, only_switches_off)| only_switches_off);
+            blocks.sort_by_key(|&(_, _, switching)| switching == Switching::OnlyOff);
         }
         blocks.into_iter().map(|(first_output, ..)| first_output).collect()
     }

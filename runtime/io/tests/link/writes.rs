@@ -187,6 +187,32 @@ steps:
     }
 }
 
+/// Each block holds an off and an on. The first is written first, and the second has the refusal.
+#[tokio::test(start_paused = true)]
+async fn a_block_that_switches_off_and_on_starts_nothing_before_another_has_switched_off() {
+    let chart = "outputs: { blow: { number: 1 }, clamp: { number: 2 }, feed: { number: 3 }, pump: { number: 4 } }
+steps:
+  feeding: { number: 1, initial: true, do: [blow, feed], next: { when: step.t > 500 ms, to: clamping } }
+  clamping: { number: 2, do: [clamp, pump], next: { when: step.t > 1 h, to: feeding } }";
+    let cases = [(None, [0, 1, 0, 1]), (Some(2), [0, 0, 1, 0]), (Some(4), [0, 0, 1, 0])];
+    for ((exception, expected), coils) in
+        cases.into_iter().flat_map(|case| [(case, [0, 1, 5, 6]), (case, [0, 1, 2, 3])])
+    {
+        let point =
+            |(name, coil)| format!("  {name}: {{ device: a, coil: {coil}, safe: false }}\n");
+        let points: String =
+            ["blow", "clamp", "feed", "pump"].iter().zip(coils).map(point).collect();
+        let mut rig = Rig::new(chart, &format!("devices: {{ a: {{ {A} }} }}\noutputs:\n{points}"));
+        rig.start().await;
+        rig.run(100).await;
+        rig.a.behave(move |_, request| {
+            request.writes(COIL, coils[2]).and(exception).map_or(Reply::Normal, Reply::Exception)
+        });
+        rig.run(600).await;
+        assert_eq!(coils.map(|coil| rig.a.get(COIL, coil)), expected, "{exception:?}, {coils:?}");
+    }
+}
+
 #[tokio::test(start_paused = true)]
 async fn an_output_that_came_on_despite_an_exception_is_turned_off() {
     let mut rig = drive(A, "safe: 0", "coil: 0");
