@@ -77,9 +77,11 @@ impl Servers {
         Ok(Self { panels, modbus, http, daemon_requests: Some(daemon_requests), state, _running })
     }
 
-    fn ctl(&self, verb: &str) -> Result<Value, control::OrderRefused> {
+    fn ctl(&self, verb: &str) -> Result<Value, String> {
         let order = Order { machine: None, verb: verb.into(), arguments: Vec::new() };
-        control::send(self.state.path(), &order).expect("a reply")
+        control::send(self.state.path(), &order)
+            .expect("a reply")
+            .map_err(|refusal| refusal.to_string())
     }
 
     fn ask(&mut self, unit: u8, pdu: &[u8]) -> Vec<u8> {
@@ -125,7 +127,10 @@ fn the_daemon_answers_reload_and_record() {
     let mut servers = Servers::start().unwrap();
     let mut daemon_requests = servers.daemon_requests.take().unwrap();
     let daemon = std::thread::spawn(move || {
-        for outcome in [Ok(vec!["done".into()]), Err(vec!["first".into(), "second".into()])] {
+        for outcome in [
+            Ok(vec!["done".into()]),
+            Err(control::ReloadFailure::NotInEffect(vec!["first".into(), "second".into()])),
+        ] {
             let Some(DaemonRequest::Reload { reply, .. }) = daemon_requests.blocking_recv() else {
                 panic!()
             };
@@ -158,7 +163,7 @@ fn while_the_journal_stalls_requests_wait_and_a_stop_cancels_them() {
         wait_until(|| servers.ctl("stop").is_ok() || waiting.is_finished());
         waiting.join().expect("an outcome")
     });
-    assert!(overtaken.is_some_and(|refusal| refusal.to_string().starts_with("cancelled")));
+    assert!(overtaken.is_some_and(|refusal| refusal.starts_with("cancelled")));
 }
 
 #[test]
@@ -186,7 +191,7 @@ fn any_halt_cancels_a_start_that_waits_for_the_devices() {
         assert!(runtime.block_on(begun).is_err());
         servers.ctl(halt.name()).expect("it has something to halt");
         for outcome in [runtime.block_on(start), runtime.block_on(panel.start_production())] {
-            assert!(outcome.is_err_and(|refusal| refusal.starts_with("cancelled")));
+            assert!(outcome.is_err_and(|refusal| refusal.to_string().starts_with("cancelled")));
         }
     }
 }
