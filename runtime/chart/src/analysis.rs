@@ -2,16 +2,16 @@
 //!
 //! It goes by the chart's structure alone: any condition is taken to be able to come true.
 
-use std::collections::BTreeMap;
+mod verdict;
+
+use std::collections::{BTreeMap, BTreeSet};
 
 use takt_core::{Blueprint, Field, Label};
 
-use crate::action::Action;
-use crate::chart::{Chart, Phase};
-use crate::{cycle, verdict};
+use crate::chart::{Action, Chart, Phase};
 
-/// A step, and what is wrong with it.
-pub(crate) type Finding = (usize, String);
+/// A step, or none for the actions of every scan, and what is wrong with it.
+pub(crate) type Finding = (Option<usize>, String);
 
 const MOST_FINDINGS: usize = 100;
 
@@ -97,7 +97,7 @@ pub(crate) fn findings(chart: &Chart, blueprint: &Blueprint) -> Vec<Finding> {
     if let Some(step) = twice.max_by_key(|&it| (arrivals[it], std::cmp::Reverse(it))) {
         let cause =
             "it can be activated while it is still active: join parallel branches by `with`";
-        return vec![(step, cause.into())];
+        return vec![(Some(step), cause.into())];
     }
     let mut findings = stranded(chart, &concurrency);
     findings.extend(contested(chart, &concurrency, &blueprint.steps, &blueprint.outputs));
@@ -108,15 +108,18 @@ pub(crate) fn findings(chart: &Chart, blueprint: &Blueprint) -> Vec<Finding> {
 
 fn stranded(chart: &Chart, concurrency: &Concurrency) -> Vec<Finding> {
     let (mut findings, count) = (Vec::new(), chart.steps.len());
-    let successors = chart.successors();
+    let graph = chart.graph();
+    let successors = &graph.successors;
     let (mut in_cycle, mut has_exit, mut ends) =
         (vec![false; count], vec![false; count], vec![false; count]);
-    cycle::order(chart, &successors).into_iter().for_each(|it| in_cycle[it] = true);
+    graph.order().into_iter().for_each(|it| in_cycle[it] = true);
     for (transition, &fires) in chart.transitions.iter().zip(&concurrency.fires) {
         let from = &transition.from;
         if !fires && from.iter().all(|&it| concurrency.reached[it]) {
-            findings
-                .push((from[0], "it is never active together with the steps that it joins".into()));
+            findings.push((
+                Some(from[0]),
+                "it is never active together with the steps that it joins".into(),
+            ));
         }
         let closes = transition.to.is_empty()
             || transition.to.iter().any(|&it| chart.steps[it].initial == Some(Phase::Execute));
@@ -151,7 +154,7 @@ fn stranded(chart: &Chart, concurrency: &Concurrency) -> Vec<Finding> {
         } else {
             continue;
         };
-        findings.push((index, cause.into()));
+        findings.push((Some(index), cause.into()));
     }
     findings
 }
@@ -164,17 +167,30 @@ fn contested(
 ) -> Vec<Finding> {
     let mut drivers = BTreeMap::<usize, Vec<usize>>::new();
     for (index, step) in chart.steps.iter().enumerate() {
-        for output in
-            step.entry.iter().chain(&step.during).chain(&step.exit).filter_map(Action::output)
-        {
+        let actions = step.entry.iter().chain(&step.during).chain(&step.exit);
+        for &output in actions.filter(|action| !action.is_latch()).flat_map(Action::outputs) {
             drivers.entry(output).or_default().push(index);
         }
     }
+    let mut in_every_scan = BTreeMap::new();
+    for (index, action) in chart.always.iter().enumerate().filter(|(_, action)| !action.is_latch())
+    {
+        let list = if index < chart.first_lamp { "always" } else { "lamps" };
+        action.outputs().iter().for_each(|&output| _ = in_every_scan.entry(output).or_insert(list));
+    }
+    let latched: BTreeSet<_> =
+        chart.actions().filter(|it| it.is_latch()).flat_map(Action::outputs).collect();
+    let overwritten = latched.into_iter().filter_map(|output| {
+        let (list, name) = (in_every_scan.get(output)?, &outputs[*output].name);
+        Some((None, format!("`{name}` is set or reset, but an assignment under `{list}` would undo that in each scan")))
+    });
     let finding = |(&output, steps): (&usize, &Vec<usize>)| {
         let name = &outputs[output].name;
-        if let Some(index) = chart.always.iter().position(|it| it.output() == Some(output)) {
-            let list = if index < chart.first_lamp { "always" } else { "lamps" };
-            return Some((steps[0], format!("`{name}` is driven both here and under `{list}`")));
+        if let Some(list) = in_every_scan.get(&output) {
+            return Some((
+                Some(steps[0]),
+                format!("`{name}` is driven both here and under `{list}`"),
+            ));
         }
         let mut pairs = steps
             .iter()
@@ -182,12 +198,12 @@ fn contested(
             .flat_map(|(index, &a)| steps[..index].iter().map(move |&b| (a, b)));
         let (a, b) = pairs.find(|&(a, b)| concurrency.are_together(a, b))?;
         Some((
-            a,
+            Some(a),
             format!(
                 "`{name}` is driven from two branches at once: here and in `{}`",
                 names[b].name
             ),
         ))
     };
-    drivers.iter().filter_map(finding).collect()
+    drivers.iter().filter_map(finding).chain(overwritten).collect()
 }

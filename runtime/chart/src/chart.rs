@@ -1,18 +1,20 @@
 //! A loaded chart: all names resolved, ready to be checked and started.
 
+mod action;
+mod masters;
+mod plant;
+
 use std::ops::Range;
-use std::sync::Arc;
-use std::time::Duration;
 
-use takt_core::runtime::{Behaviour, Logic, Memory, Simulation, Table};
+use takt_core::Draft;
+use takt_core::runtime::StepGraph;
 use takt_core::units::Unit;
-use takt_core::{BudgetedStep, Checks, Draft, Scalar, Setup};
 
-use crate::action::Action;
 use crate::block::Block;
-use crate::expression::{Expression, UNKNOWN};
-use crate::masters::Masters;
-use crate::{cycle, plant, running};
+use crate::values::{Expression, Values};
+pub(crate) use action::{Action, Effect, Target};
+pub(crate) use masters::{DeclaredMaster, Masters, Window};
+pub(crate) use plant::{Damage, PlantModel, Reading};
 
 /// Where each kind of value lies among the slots. The inputs come first, then the outputs.
 #[derive(Debug, Default)]
@@ -25,6 +27,8 @@ pub(crate) struct Layout {
     pub(crate) runtime: usize,
     /// Each station's `occupied`, `ok` and `nok`.
     pub(crate) stations: usize,
+    /// The id and the measurements of each station's part.
+    pub(crate) records: usize,
     pub(crate) buttons: usize,
     pub(crate) alarms: usize,
     /// `suspect.marked`, and the three of `masters`, in a chart that has those sections.
@@ -34,6 +38,8 @@ pub(crate) struct Layout {
     pub(crate) steps: usize,
     /// `step.t`.
     pub(crate) own_time: usize,
+    /// `scan.time`.
+    pub(crate) scan_time: usize,
 }
 
 impl Layout {
@@ -67,9 +73,17 @@ pub(crate) struct Step {
 
 #[derive(Debug)]
 pub(crate) struct Timeout {
+    /// It is due after `factor` times this.
     pub(crate) after: Expression,
+    pub(crate) factor: f64,
     pub(crate) alarm: Option<u16>,
     pub(crate) transition: Option<usize>,
+}
+
+impl Timeout {
+    pub(crate) fn seconds(&self, values: &mut Values) -> f64 {
+        self.factor * values.calculate(&self.after)
+    }
 }
 
 #[derive(Debug)]
@@ -95,6 +109,8 @@ pub(crate) struct Measured {
 pub(crate) struct Interlock {
     pub(crate) output: usize,
     pub(crate) conditions: Vec<(Expression, &'static str)>,
+    /// Its output is one that `set` turns on, and so stays off once it is dropped.
+    pub(crate) resets: bool,
 }
 
 #[derive(Debug)]
@@ -105,7 +121,7 @@ pub(crate) struct Check {
     pub(crate) what: String,
     pub(crate) warns: bool,
     pub(crate) value: Expression,
-    pub(crate) bound: Expression,
+    pub(crate) limit: Expression,
     pub(crate) is_minimum: bool,
     pub(crate) unit: Unit,
 }
@@ -144,14 +160,12 @@ pub(crate) struct Sticky {
 #[derive(Debug, Default)]
 pub(crate) struct Chart {
     pub(crate) layout: Layout,
-    /// Every slot's value at the start.
-    pub(crate) initial: Vec<f64>,
     pub(crate) constants: Vec<(String, usize, Expression)>,
     pub(crate) checks: Vec<Check>,
     pub(crate) steps: Vec<Step>,
     pub(crate) transitions: Vec<Transition>,
-    /// The step whose return ends a cycle.
-    pub(crate) first_step: usize,
+    /// The step whose return ends a cycle, unless it has no steps.
+    pub(crate) first_step: Option<usize>,
     /// Those under `always`, then from `first_lamp` on those under `lamps`.
     pub(crate) always: Vec<Action>,
     pub(crate) first_lamp: usize,
@@ -162,76 +176,43 @@ pub(crate) struct Chart {
     pub(crate) measurements: Vec<Measured>,
     pub(crate) dataflow: Dataflow,
     pub(crate) masters: Masters,
-    pub(crate) plant: Option<plant::Model>,
+    pub(crate) plant: Option<PlantModel>,
 }
 
 impl Chart {
     /// Puts a setup's values, and the constants that follow from them, in their slots.
-    pub(crate) fn fix(&self, draft: &Draft, slots: &mut [f64]) {
-        for (range, values) in
-            [(&self.layout.machine, &draft.machine), (&self.layout.setpoints, &draft.setpoints)]
-        {
-            slots[range.clone()].iter_mut().zip(values).for_each(|(slot, value)| *slot = *value);
+    pub(crate) fn fix(&self, draft: &Draft, values: &mut Values) {
+        for (index, slot) in self.layout.machine.clone().enumerate() {
+            values.set(slot, draft.machine_datum(index));
+        }
+        for (index, slot) in self.layout.setpoints.clone().enumerate() {
+            values.set(slot, draft.setpoint(index));
         }
         for (_, slot, expression) in &self.constants {
-            slots[*slot] = expression.value(slots);
+            values.assign(*slot, expression);
         }
     }
-}
 
-impl Behaviour for Chart {
-    fn evaluate(&self, draft: &Draft, checks: &mut Checks) -> (Vec<BudgetedStep>, Duration) {
-        let mut slots = vec![UNKNOWN; self.initial.len()];
-        self.fix(draft, &mut slots);
-        let mut refuse = |id: &str, cause| {
-            checks.refuse(id, id, "").at_most("", Err::<f64, String>(cause), 0.0, "")
-        };
-        for (name, _, expression) in &self.constants {
-            expression.figure(&slots).err().into_iter().for_each(|cause| refuse(name, cause));
-        }
-        let budgets = self.steps.iter().zip(&draft.blueprint.steps).map(|(step, label)| {
-            let seconds = step.budget.as_ref()?.value(&slots);
-            if seconds.is_nan() || seconds < 0.0 {
-                refuse(&format!("{}-budget", label.name), "it is negative, or not finite".into());
-            }
-            Some(Duration::from_si(seconds))
-        });
-        let cycle = cycle::schedule(self, &budgets.collect::<Vec<_>>());
-        for (measured, field) in self.measurements.iter().zip(&draft.blueprint.measurements) {
-            let limit =
-                |it: &Option<Expression>| it.as_ref().map_or(UNKNOWN, |it| it.value(&slots));
-            let (min, max) = (limit(&measured.min), limit(&measured.max));
-            if min > max {
-                let id = format!("{}-limits", field.name.replace('_', "-"));
-                let rule = checks.refuse(&id, &field.name, "has limits that no part can meet");
-                rule.at_most_in("its `min` is", Ok(min), Ok(max), Ok(field.unit.clone()));
-            }
-        }
-        for check in &self.checks {
-            let rule = match check.warns {
-                true => checks.warn(&check.id, &check.blames, &check.failure),
-                false => checks.refuse(&check.id, &check.blames, &check.failure),
-            };
-            let (value, bound, unit) =
-                (check.value.figure(&slots), check.bound.figure(&slots), Ok(check.unit.clone()));
-            match check.is_minimum {
-                true => rule.at_least_in(&check.what, value, bound, unit),
-                false => rule.at_most_in(&check.what, value, bound, unit),
-            }
-        }
-        cycle
+    /// The slots of the sequence that a setup does not decide.
+    pub(crate) fn unfixed_slots(&self) -> impl Iterator<Item = usize> {
+        let layout = &self.layout;
+        let constants = layout.runtime - self.constants.len();
+        (0..layout.outputs.end)
+            .chain(layout.setpoints.end..constants)
+            .chain(layout.runtime..=layout.own_time)
     }
 
-    fn start(self: Arc<Self>, setup: Arc<Setup>, memory: &Memory) -> Box<dyn Logic> {
-        Box::new(running::Running::new(self, setup, memory))
+    pub(crate) fn graph(&self) -> StepGraph {
+        let mut successors = vec![Vec::new(); self.steps.len()];
+        for transition in &self.transitions {
+            transition.from.iter().for_each(|&from| successors[from].extend(&transition.to));
+        }
+        let is_initial = |&step: &usize| self.steps[step].initial == Some(Phase::Execute);
+        StepGraph { initial: (0..self.steps.len()).filter(is_initial).collect(), successors }
     }
 
-    fn start_plant(
-        self: Arc<Self>,
-        setup: &Setup,
-        conditions: &Table,
-        seed: u64,
-    ) -> Option<Box<dyn Simulation>> {
-        Some(Box::new(plant::Running::new(self, setup, conditions, seed)?))
+    pub(crate) fn actions(&self) -> impl Iterator<Item = &Action> {
+        let of_steps = self.steps.iter().flat_map(|step| [&step.entry, &step.during, &step.exit]);
+        of_steps.chain([&self.always]).flatten()
     }
 }

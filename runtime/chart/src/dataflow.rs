@@ -8,10 +8,8 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use takt_core::{Blueprint, Kind, Reaction};
 
-use crate::action::{Action, Effect};
-use crate::chart::{Chart, Dataflow, Sampled, Sticky};
-use crate::expression::{Expression, UNKNOWN};
-use crate::masters::Window;
+use crate::chart::{Action, Chart, Dataflow, Effect, Sampled, Sticky, Window};
+use crate::values::{Expression, Values};
 
 type Slots = BTreeSet<usize>;
 
@@ -55,19 +53,21 @@ fn reads<'a>(expressions: impl IntoIterator<Item = &'a Expression>) -> Vec<usize
     expressions.into_iter().flat_map(Expression::slots).collect()
 }
 
-fn actions(chart: &Chart) -> impl Iterator<Item = &Action> {
-    let of_steps = chart.steps.iter().flat_map(|step| [&step.entry, &step.during, &step.exit]);
-    of_steps.chain([&chart.always]).flatten()
-}
-
-/// The slot that an action sets, and the slots that it reads for that.
-fn assignment(chart: &Chart, action: &Action) -> Option<(usize, Vec<usize>)> {
-    let (slot, value) = match &action.effect {
-        Effect::Assign { slot, value, .. } => (*slot, value),
-        Effect::Drive { output, value, .. } => (chart.layout.outputs.start + output, value),
-        _ => return None,
+/// Each slot that an action may set, with the slots that it reads for that.
+fn assignments(chart: &Chart, action: &Action) -> Vec<(usize, Vec<usize>)> {
+    let outputs = action.outputs().iter().map(|output| chart.layout.outputs.start + output);
+    let (slots, mut sources) = match &action.effect {
+        Effect::Assign { slots, store } => (slots.clone(), reads([store])),
+        Effect::Drive(target, value) => {
+            (outputs.collect(), reads(target.choice.iter().chain([value])))
+        }
+        Effect::Latch(target, _) => (outputs.collect(), reads(&target.choice)),
+        _ => return Vec::new(),
     };
-    Some((slot, reads(action.condition.iter().chain([value]))))
+    sources.extend(reads(&action.condition));
+    // The others go by way of the first, so that the work grows only with an array's length.
+    let others = slots.iter().skip(1).map(|&slot| (slot, vec![slots[0]]));
+    slots.first().map(|&first| (first, sources)).into_iter().chain(others).collect()
 }
 
 fn measurement_reads(chart: &Chart, index: usize) -> Vec<usize> {
@@ -106,23 +106,21 @@ fn branches_by(chart: &Chart, step: usize) -> Vec<usize> {
 impl<'a> Analysis<'a> {
     fn new(chart: &'a Chart) -> Self {
         let mut prompt = Sources::default();
-        let ends =
-            chart.blocks.iter().skip(1).map(|block| block.slot).chain([chart.layout.own_time]);
-        for (block, end) in chart.blocks.iter().zip(ends) {
-            for result in block.slot..end {
-                prompt.add(result, reads(&block.pins));
+        for block in &chart.blocks {
+            for result in block.device.results.clone().chain(block.in_outs.iter().copied()) {
+                prompt.add(result, reads(&block.device.pins));
             }
         }
         let (mut stored, mut live, mut followed) = (prompt.clone(), prompt.clone(), prompt.clone());
         let repeated = chart.steps.iter().flat_map(|step| &step.during).chain(&chart.always);
-        for (slot, sources) in repeated.filter_map(|action| assignment(chart, action)) {
+        for (slot, sources) in repeated.flat_map(|action| assignments(chart, action)) {
             followed.add(slot, sources);
         }
-        for (slot, sources) in actions(chart).filter_map(|action| assignment(chart, action)) {
+        for (slot, sources) in chart.actions().flat_map(|action| assignments(chart, action)) {
             stored.add(slot, sources);
         }
         let continuous = chart.always.iter().filter(|action| action.condition.is_none());
-        for (slot, sources) in continuous.filter_map(|action| assignment(chart, action)) {
+        for (slot, sources) in continuous.flat_map(|action| assignments(chart, action)) {
             live.add(slot, sources);
         }
         for interlock in &chart.interlocks {
@@ -133,7 +131,7 @@ impl<'a> Analysis<'a> {
         }
         let branches = (0..chart.steps.len()).flat_map(|step| branches_by(chart, step));
         let judged = stored
-            .behind(actions(chart).flat_map(|action| judges_by(chart, action)).chain(branches));
+            .behind(chart.actions().flat_map(|action| judges_by(chart, action)).chain(branches));
         let mut entrances = vec![Vec::new(); chart.steps.len()];
         for (index, transition) in chart.transitions.iter().enumerate() {
             transition.to.iter().for_each(|&step| entrances[step].push(index));
@@ -147,13 +145,11 @@ impl<'a> Analysis<'a> {
 
     /// The slots whose values these actions take for a verdict or an id.
     fn slots_taken_by(&self, actions: impl IntoIterator<Item = &'a Action>) -> Vec<usize> {
-        let taken = actions.into_iter().flat_map(|action| {
-            match (&action.effect, assignment(self.chart, action)) {
-                (Effect::Assign { .. }, Some((slot, sources))) if self.judged.contains(&slot) => {
-                    sources
-                }
-                _ => judges_by(self.chart, action),
+        let taken = actions.into_iter().flat_map(|action| match &action.effect {
+            Effect::Assign { slots, store } if slots.iter().any(|it| self.judged.contains(it)) => {
+                reads(action.condition.iter().chain([store]))
             }
+            _ => judges_by(self.chart, action),
         });
         taken.collect()
     }
@@ -168,14 +164,15 @@ impl<'a> Analysis<'a> {
         let handles_parts = |action: &&Action| {
             !matches!(
                 action.effect,
-                Effect::Drive { .. }
+                Effect::Drive(..)
+                    | Effect::Latch(..)
                     | Effect::Assign { .. }
                     | Effect::Raise(_)
                     | Effect::Command(_)
             )
         };
         let conditions =
-            actions(self.chart).filter(handles_parts).flat_map(|action| &action.condition);
+            self.chart.actions().filter(handles_parts).flat_map(|action| &action.condition);
         let conditions =
             conditions.chain(self.chart.transitions.iter().map(|transition| &transition.when));
         self.stored.behind(reads(conditions).into_iter().chain(self.judged.iter().copied()))
@@ -199,9 +196,11 @@ impl<'a> Analysis<'a> {
 
     fn sticky(&self, deciding: &Slots) -> Vec<Sticky> {
         let mut found = BTreeMap::new();
-        for action in actions(self.chart) {
-            if let Effect::Assign { slot, value, .. } = &action.effect {
-                let accumulates = value.slots().any(|source| source == *slot);
+        for action in self.chart.actions() {
+            let Effect::Assign { slots, store } = &action.effect else { continue };
+            let sources: Slots = store.slots().collect();
+            for slot in slots {
+                let accumulates = sources.contains(slot);
                 if accumulates || action.condition.is_some() {
                     *found.entry(*slot).or_default() |= accumulates;
                 }
@@ -216,18 +215,19 @@ impl<'a> Analysis<'a> {
 }
 
 /// The inputs of which one level is enough to stop or abort the machine.
-fn stop_signals(chart: &Chart, blueprint: &Blueprint) -> Slots {
-    let (mut found, mut slots) = (Slots::new(), vec![UNKNOWN; chart.initial.len()]);
+fn stop_signals(chart: &Chart, blueprint: &Blueprint, mut values: Values) -> Slots {
+    let mut found = Slots::new();
+    (0..=chart.layout.own_time).for_each(|slot| values.mark(slot, false));
     for ((_, cause), alarm) in chart.alarms.iter().zip(&blueprint.alarms) {
         let Some(cause) = cause.as_ref().filter(|_| alarm.reaction >= Reaction::Stop) else {
             continue;
         };
         for input in cause.slots().filter(|&slot| slot < chart.layout.outputs.start) {
             for level in [0.0, 1.0] {
-                slots[input] = level;
-                found.extend(cause.holds(&slots).then_some(input));
+                values.set_number(input, level);
+                found.extend(values.holds(cause).then_some(input));
             }
-            slots[input] = UNKNOWN;
+            values.mark(input, false);
         }
     }
     found
@@ -237,10 +237,11 @@ fn stop_signals(chart: &Chart, blueprint: &Blueprint) -> Slots {
 pub(crate) fn analyse(
     chart: &Chart,
     blueprint: &mut Blueprint,
-    name_of: impl Fn(usize) -> Option<String>,
+    values: Values,
+    name_of: impl Fn(usize) -> String,
 ) -> Dataflow {
     let analysis = Analysis::new(chart);
-    let (deciding, stops) = (analysis.deciding(), stop_signals(chart, blueprint));
+    let (deciding, stops) = (analysis.deciding(), stop_signals(chart, blueprint, values));
     let inputs = &mut blueprint.inputs;
     for (slot, input) in inputs.iter_mut().enumerate() {
         input.immediate =
@@ -253,7 +254,7 @@ pub(crate) fn analyse(
         (inputs[reading].announcers, inputs[reading].possible_announcers) = (certain, possible);
     }
     for (input, variables) in analysis.late_copies().0 {
-        inputs[input].late_copies = variables.into_iter().filter_map(&name_of).collect();
+        inputs[input].late_copies = variables.into_iter().map(&name_of).collect();
     }
     for (slot, output) in chart.layout.outputs.clone().zip(&mut blueprint.outputs) {
         output.follows = analysis.inputs(analysis.followed.behind([slot]));

@@ -1,21 +1,46 @@
 //! The keys of a chart.
 
-#![allow(dead_code, reason = "the loader still names them by their text")]
-
 use takt_config::keys::{Form, Kind};
 use takt_core::runtime::{MAX_FIELD_NUMBER, MAX_LABEL_NUMBER};
+use takt_core::{IntegerType, Reaction};
 
-use crate::{block, plant};
+use crate::{block, equipment};
 
 /// The keys of a chart.
 pub const CHART_KEYS: &dyn Form = &CHART;
+/// The keys of a file that holds only a plant.
+pub const PLANT_KEYS: &dyn Form = &PLANT_FILE;
+
+/// Beside the integers of IEC 61131-3.
+pub(crate) const TYPE_NAMES: [&str; 7] =
+    ["bool", "count", "real", "LREAL", "time", "text", "STRING"];
+
+const REACTIONS: [(&str, Reaction); 5] = [
+    ("warn", Reaction::Warn),
+    ("suspend", Reaction::Suspend),
+    ("hold", Reaction::Hold),
+    ("stop", Reaction::Stop),
+    ("abort", Reaction::Abort),
+];
 
 fn block_kinds() -> Vec<Kind> {
-    block::models().iter().map(|model| model.kind(|_| false)).collect()
+    let kinds = block::models().into_iter().map(|model| {
+        let retention =
+            model.retainable.iter().flat_map(|_| [("retain", false), ("number", false)]);
+        Kind {
+            name: model.name,
+            keys: model.keys().chain([("array", false)]).chain(retention).collect(),
+        }
+    });
+    kinds.collect()
 }
 
 fn part_kinds() -> Vec<Kind> {
-    plant::models().iter().map(|model| model.kind(plant::Stock::takes_parts)).collect()
+    let kinds = equipment::models().into_iter().map(|model| {
+        let feeder = model.initial.takes_parts().then_some(("from", true));
+        Kind { name: model.name, keys: model.keys().chain(feeder).collect() }
+    });
+    kinds.collect()
 }
 
 fn words(words: &[&str]) -> Vec<String> {
@@ -26,10 +51,12 @@ takt_config::keys! {
     pub(crate) CHART {
         /// The program's name
         name [required]: Text,
-        /// By name
-        inputs: Named(&INPUT),
-        /// By name
-        outputs: Named(&OUTPUT),
+        /// The Structured Text files or folders whose functions, blocks and types it uses
+        library: List(&Text),
+        /// By name; or a list of the names of bools that need no HMI address
+        inputs: Either(&Named(&INPUT), &List(&Text)),
+        /// By name; or a list of the names of bools that need no HMI address
+        outputs: Either(&Named(&OUTPUT), &List(&Text)),
         /// What was built
         machine: Named(&SETTING),
         /// What a recipe gives
@@ -57,7 +84,7 @@ takt_config::keys! {
         /// By name
         alarms: Named(&ALARM),
         /// Function blocks
-        blocks: Named(&Kinds(block_kinds)),
+        blocks: Named(&Kinds(block_kinds, true)),
         /// For each output, its conditions under their words
         interlocks: Named(&Named(&Scalar)),
         /// Actions in every scan, except in Manual mode
@@ -65,9 +92,13 @@ takt_config::keys! {
         /// As `always`, but their outputs may be on while the machine is stopped
         lamps: List(&Text),
         /// By name
-        steps [required]: Named(&STEP),
+        steps: Named(&STEP),
         /// The machine's physics
         plant: Keys(&PLANT),
+    }
+    pub(crate) PLANT_FILE {
+        /// The machine's physics
+        plant [required]: Keys(&PLANT),
     }
     pub(crate) DOCUMENTED {
         /// What it means, for an operator
@@ -76,10 +107,22 @@ takt_config::keys! {
     pub(crate) VALUE: DOCUMENTED {
         /// Makes it a physical value, shown in this unit
         unit: Text,
-        /// For a value with no unit
-        r#type: Words(|| words(&["bool", "count", "real"])),
+        /// For a value with no unit. A text may have its length: text(20)
+        r#type: Either(&Words(|| [words(&TYPE_NAMES), words(&IntegerType::ALL.map(IntegerType::name))].concat()), &Text),
         /// Makes it a choice of these names, each with its number
         options: Named(&Whole::<u16>(1, u16::MAX)),
+    }
+    pub(crate) COMPOUND: VALUE {
+        /// Makes it an array with these indices: 1..4
+        array: Scalar,
+        /// Makes it a structure of these
+        members: Named(&MEMBER),
+    }
+    pub(crate) MEMBER: VALUE {
+        /// Makes it an array with these indices: 1..4
+        array: Scalar,
+        /// Its value at the start, or where a file gives none
+        default [alias "initial"]: List(&Scalar),
     }
     pub(crate) LIMITS {
         /// The least that will do
@@ -87,7 +130,7 @@ takt_config::keys! {
         /// The most that will do
         max: Scalar,
     }
-    pub(crate) SIGNAL: VALUE {
+    pub(crate) SIGNAL: COMPOUND {
         /// HMIs and records go by it, so give one that no other in this list has had, or `none`
         number [required]: Either(&Whole::<u16>(1, MAX_FIELD_NUMBER), &Choice(&[("none", ())])),
         /// An I/O map may leave it out
@@ -101,17 +144,17 @@ takt_config::keys! {
         /// Manual mode may drive this output
         jog: Flag,
     }
-    pub(crate) SETTING: VALUE + LIMITS {
+    pub(crate) SETTING: COMPOUND + LIMITS {
         /// Where a file gives none
-        default: Scalar,
+        default: List(&Scalar),
     }
     pub(crate) SETPOINT: SETTING {
         /// HMIs and records go by it, so give one that no other in this list has had
         number [required]: Whole<u16>(1, MAX_FIELD_NUMBER),
     }
-    pub(crate) VARIABLE: VALUE {
+    pub(crate) VARIABLE: COMPOUND {
         /// Its value at the start
-        initial: Scalar,
+        initial: List(&Scalar),
         /// It survives a restart, and needs a number
         retain: Flag,
         /// Retained, it says where a part is, so `--sim` starts without it
@@ -149,7 +192,7 @@ takt_config::keys! {
     }
     pub(crate) ALARM: LABEL {
         /// What it does to the machine
-        reaction [required]: Words(|| words(&["warn", "suspend", "hold", "stop", "abort"])),
+        reaction [required]: Choice<Reaction>(&REACTIONS),
         /// Its cause
         when: Scalar,
     }
@@ -225,7 +268,7 @@ takt_config::keys! {
         /// Its settings and faults
         conditions: Named(&CONDITION),
         /// Its cylinders, conveyors and other equipment
-        parts: Named(&Kinds(part_kinds)),
+        parts: Named(&Kinds(part_kinds, false)),
         /// What each input reads
         sensors: Named(&Scalar),
         /// Which of its parts each station is
@@ -235,9 +278,9 @@ takt_config::keys! {
         /// Abuses, each under its words
         damage: Named(&Either(&Scalar, &DAMAGE)),
     }
-    pub(crate) CONDITION: VALUE {
+    pub(crate) CONDITION: COMPOUND {
         /// Unless a file gives another
-        default [required]: Scalar,
+        default [required]: List(&Scalar),
     }
     pub(crate) READING {
         /// The part of the plant that a workpiece leaves when it is taken

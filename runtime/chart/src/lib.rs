@@ -1,27 +1,22 @@
 //! Programs written as YAML charts, in the terms of GRAFCET and IEC 61131-3 SFC.
 //!
-//! Loading resolves every name to a slot in one array of values, and every expression to code for
-//! a fixed stack. A scan then evaluates only what belongs to its active steps.
+//! Loading gives every name a place in the VM's memory, and compiles every expression to a routine.
+//! A scan then runs only those that belong to its active steps.
 
-mod action;
 mod analysis;
 mod block;
 mod chart;
-mod cycle;
 mod dataflow;
+mod device;
+mod equipment;
 mod expression;
-mod freshness;
-mod gate;
 mod keys;
 mod load;
-mod masters;
-mod pace;
+mod loaded;
 mod plant;
-mod running;
-mod sequence;
+mod scan;
 mod synthetic;
-mod unknowns;
-mod verdict;
+mod values;
 
 use std::sync::Arc;
 
@@ -31,7 +26,7 @@ use takt_core::{Blueprint, Formula};
 
 #[cfg(fuzzing)]
 pub use expression::properties;
-pub use keys::CHART_KEYS;
+pub use keys::{CHART_KEYS, PLANT_KEYS};
 pub use synthetic::write_synthetic_machine;
 
 /// The compiled programs of a daemon, and the formulas that its charts can call.
@@ -59,7 +54,12 @@ impl ProgramSource for Library {
     }
 
     fn chart(&self, chart: Document) -> Result<Blueprint, Diagnostics> {
-        let blueprint = load::blueprint(&chart, self);
+        let blueprint = load::blueprint(&chart, &self.compiled, &self.formulas);
         chart.finish(blueprint)
+    }
+
+    fn plant(&self, file: Document, program: Blueprint) -> Result<Blueprint, Diagnostics> {
+        let blueprint = load::with_plant(&file, program, &self.formulas);
+        file.finish(blueprint)
     }
 }

@@ -1,60 +1,23 @@
-//! A chart's plant: stock parts, the sensors that read them, and what counts as damage.
-
-mod stock;
+//! A chart's plant as a simulation drives it.
 
 use std::sync::Arc;
 use std::time::Duration;
 
 use rand::SeedableRng;
 use rand_pcg::Pcg64Mcg;
+use takt_core::equipment::Abuse;
 use takt_core::runtime::{InputTable, Simulation, Table};
-use takt_core::stock::Abuse;
-use takt_core::{Hazard, Setup, Tally, Truth, Value};
+use takt_core::{Setup, Tally, Truth, Value};
 
-use crate::chart::Chart;
-use crate::expression::Expression;
-use crate::load::device::{Device, pin_values};
-pub(crate) use stock::{Stock, models};
+use crate::chart::{Chart, PlantModel};
+use crate::equipment::Equipment;
+use crate::values::{UNKNOWN, Values};
 
-#[derive(Debug)]
-pub(crate) struct Model {
-    pub(crate) slots: usize,
-    pub(crate) first_condition: usize,
-    /// Each with the one that it takes its parts from.
-    pub(crate) stock: Vec<(Device<Stock>, Option<usize>)>,
-    pub(crate) sensors: Vec<(usize, Expression)>,
-    /// The numbers of the program's stations, each with the stock part that it is.
-    pub(crate) stations: Vec<(u16, usize)>,
-    pub(crate) readings: Vec<Reading>,
-    pub(crate) damage: Vec<Damage>,
-    /// A part that no nest has tested is an escape on the OK side.
-    pub(crate) tests_parts: bool,
-}
-
-/// What a sound instrument reads on a workpiece, taken as that leaves a stock part.
-#[derive(Debug)]
-pub(crate) struct Reading {
-    pub(crate) measurement: &'static str,
-    pub(crate) at: usize,
-    pub(crate) value: Expression,
-    pub(crate) tolerance: Expression,
-}
-
-#[derive(Debug)]
-pub(crate) struct Damage {
-    pub(crate) when: Expression,
-    pub(crate) hazard: Hazard,
-    /// Without guards or a fault, its cause is not known.
-    pub(crate) has_cause: bool,
-    /// While this holds, a fault of the plant does it.
-    pub(crate) by_fault: Option<Expression>,
-}
-
-pub(crate) struct Running {
+pub(crate) struct RunningPlant {
     chart: Arc<Chart>,
-    slots: Vec<f64>,
+    values: Values,
     conditions: Table,
-    stock: Vec<Stock>,
+    equipment: Vec<Equipment>,
     abuses: Vec<Abuse>,
     chance: Pcg64Mcg,
     truth: Truth,
@@ -62,78 +25,86 @@ pub(crate) struct Running {
     tally: Tally,
 }
 
-impl Running {
+impl RunningPlant {
     pub(crate) fn new(
         chart: Arc<Chart>,
+        mut values: Values,
         setup: &Setup,
         conditions: &Table,
         seed: u64,
     ) -> Option<Self> {
         let model = chart.plant.as_ref()?;
-        let mut running = Self {
-            slots: vec![0.0; model.slots],
+        chart.fix(setup.draft(), &mut values);
+        values.take_rows(model.conditions.clone(), conditions);
+        Some(Self {
+            values,
             conditions: conditions.clone(),
-            stock: model.stock.iter().map(|it| it.0.initial.clone()).collect(),
+            equipment: model.equipment.iter().map(|(device, _)| device.initial.clone()).collect(),
             abuses: vec![Abuse::default(); model.damage.len()],
             chance: Pcg64Mcg::seed_from_u64(seed),
             truth: Truth::default(),
             tally: Tally::default(),
             chart,
-        };
-        running.change_over(setup);
-        conditions.iter().enumerate().for_each(|(index, value)| running.inject(index, value));
-        Some(running)
+        })
     }
-}
 
-impl Simulation for Running {
-    fn step(&mut self, now: Duration, elapsed: Duration, outputs: &Table, inputs: &mut InputTable) {
-        let Some(model) = &self.chart.plant else { return };
-        let (slots, truth) = (&mut self.slots, &mut self.truth);
-        truth.advance(elapsed);
-        slots[self.chart.layout.outputs.clone()]
-            .iter_mut()
-            .zip(outputs.iter())
-            .for_each(|(slot, value)| *slot = value.number());
-        for (index, (device, feeder)) in model.stock.iter().enumerate() {
-            let pins = pin_values(&device.pins, slots);
-            if let Some(feeder) = feeder.filter(|_| self.stock[index].has_room(pins))
-                && let Some(mut part) =
-                    self.stock[feeder].give(pin_values(&model.stock[feeder].0.pins, slots))
+    fn move_equipment(&mut self, model: &PlantModel, seconds: f64) {
+        let (values, truth) = (&mut self.values, &mut self.truth);
+        for (index, (device, feeder)) in model.equipment.iter().enumerate() {
+            let pins = device.read_pins(values);
+            if let Some(feeder) = feeder.filter(|_| self.equipment[index].has_room(pins))
+                && let (source, _) = &model.equipment[feeder]
+                && let Some(mut part) = self.equipment[feeder].give(source.read_pins(values))
             {
                 part.tested |= !model.tests_parts;
                 for reading in model.readings.iter().filter(|reading| reading.at == feeder) {
-                    let (value, tolerance) =
-                        (reading.value.value(slots), reading.tolerance.value(slots));
+                    let [value, tolerance] =
+                        [&reading.value, &reading.tolerance].map(|it| values.calculate(it));
                     truth.reading(part.identity, reading.measurement, value, tolerance);
                 }
-                self.stock[index].take(part, pins, truth);
+                self.equipment[index].take(part, pins, truth);
             }
-            let (seconds, results) = (elapsed.as_secs_f64(), &mut slots[device.slot..]);
-            self.stock[index].step(pins, seconds, results, &mut self.chance, truth);
+            let show = |results: &[f64]| device.show(results, values);
+            self.equipment[index].step(pins, seconds, show, &mut self.chance, truth);
         }
         for &(station, holder) in &model.stations {
-            truth.locate(station, self.stock[holder].foremost().map(|part| part.identity));
+            truth.locate(station, self.equipment[holder].foremost().map(|part| part.identity));
         }
+    }
+
+    fn watch_damage(&mut self, model: &PlantModel) {
+        let (values, truth) = (&mut self.values, &mut self.truth);
         for (damage, abuse) in model.damage.iter().zip(&mut self.abuses) {
-            let (happens, hazard) = (damage.when.holds(slots), damage.hazard);
+            let (happens, hazard) = (values.holds(&damage.when), damage.hazard);
             if !damage.has_cause {
                 abuse.watch(&[(happens, hazard.how)], &mut self.tally);
-            } else if happens && damage.by_fault.as_ref().is_some_and(|fault| fault.holds(slots)) {
+            } else if happens && damage.by_fault.as_ref().is_some_and(|fault| values.holds(fault)) {
                 abuse.watch_hazards(&[(happens, &hazard.by_fault("a fault of the plant"))], truth);
             } else {
                 abuse.watch_hazards(&[(happens, &hazard)], truth);
             }
         }
-        for (input, reading) in &model.sensors {
-            if *input < inputs.stamps.len() {
-                inputs.take(*input, reading.value(slots).into(), now);
-            }
+    }
+}
+
+impl Simulation for RunningPlant {
+    fn step(&mut self, now: Duration, elapsed: Duration, outputs: &Table, inputs: &mut InputTable) {
+        let chart = self.chart.clone();
+        let Some(model) = &chart.plant else { return };
+        self.truth.advance(elapsed);
+        self.values.now = now.as_nanos() as i64;
+        self.values.set_number(model.step_time, elapsed.as_secs_f64());
+        self.values.take_rows(chart.layout.outputs.clone(), outputs);
+        self.move_equipment(model, elapsed.as_secs_f64());
+        self.watch_damage(model);
+        let count = inputs.stamps.len();
+        for (input, reading) in model.sensors.iter().filter(|(input, _)| *input < count) {
+            inputs.take(*input, self.values.evaluate(reading).unwrap_or(Value::Real(UNKNOWN)), now);
         }
     }
 
     fn change_over(&mut self, setup: &Setup) {
-        self.chart.fix(setup.draft(), &mut self.slots);
+        self.chart.fix(setup.draft(), &mut self.values);
     }
 
     fn inject(&mut self, condition: usize, value: Value<'_>) {
@@ -141,7 +112,7 @@ impl Simulation for Running {
             && condition < self.conditions.len()
             && self.conditions.set_nearest(condition, value).is_ok()
         {
-            self.slots[model.first_condition + condition] = value.number();
+            self.values.take_rows(model.conditions.clone(), &self.conditions);
         }
     }
 

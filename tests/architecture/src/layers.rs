@@ -3,14 +3,15 @@
 use crate::workspace::crates_in;
 
 /// From the top down. Crates in one row do not know each other.
-const LAYERS: [&[&str]; 11] = [
+const LAYERS: [&[&str]; 12] = [
     &["cli"],
     &["daemon"],
     &["hmi", "opcua"],
     &["journal"],
     &["sim"],
     &["io"],
-    &["chart", "iec"],
+    &["chart"],
+    &["iec"],
     &["vm"],
     &["engine"],
     &["config"],

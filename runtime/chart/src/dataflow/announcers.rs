@@ -5,7 +5,7 @@ use std::collections::BTreeMap;
 use takt_core::{Field, Kind};
 
 use super::{Analysis, Slots, branches_by, reads};
-use crate::action::Effect;
+use crate::chart::Effect;
 
 /// The inputs that can lead to one reading's being taken.
 #[derive(Default)]
@@ -61,7 +61,7 @@ impl Analysis<'_> {
             actions.any(|action| matches!(action.effect, Effect::Leave(_)))
         });
         let has_one_station = {
-            let entered = super::actions(chart).filter_map(|action| match action.effect {
+            let entered = chart.actions().filter_map(|action| match action.effect {
                 Effect::Enter(station, _) | Effect::Leave(station) => Some(usize::from(station)),
                 _ => None,
             });

@@ -1,8 +1,8 @@
 //! Copies of readings that are a scan old when a signal has them taken. A scan takes its
 //! transitions before it does the `do` actions, and `always` comes last.
 
-use super::{Analysis, Slots, Sources, assignment, branches_by, reads};
-use crate::action::Action;
+use super::{Analysis, Slots, Sources, assignments, branches_by, reads};
+use crate::chart::Action;
 
 impl<'a> Analysis<'a> {
     /// For each input, the variables in which it reaches a verdict or an id late.
@@ -10,7 +10,7 @@ impl<'a> Analysis<'a> {
         let (chart, mut found) = (self.chart, Sources::default());
         let mut note = |condition: Vec<usize>, taken: Slots, later: Vec<&Action>| {
             let signals = self.inputs(self.prompt.behind(condition));
-            for (variable, sources) in later.iter().filter_map(|action| assignment(chart, action)) {
+            for (variable, sources) in later.iter().flat_map(|action| assignments(chart, action)) {
                 // A sum or a peak is not one scan's reading.
                 if taken.contains(&variable) && !sources.contains(&variable) {
                     for input in self.inputs(self.live.behind(sources)) {
@@ -29,7 +29,7 @@ impl<'a> Analysis<'a> {
             let choice = branches_by(chart, transition.from[0]);
             let mut taken =
                 self.prompt.behind(self.slots_taken_by(at_once.clone()).into_iter().chain(choice));
-            for (renewed, _) in at_once.filter_map(|action| assignment(chart, action)) {
+            for (renewed, _) in at_once.flat_map(|action| assignments(chart, action)) {
                 taken.remove(&renewed);
             }
             let later = left.flat_map(|step| &step.during).chain(&chart.always);

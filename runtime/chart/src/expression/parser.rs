@@ -1,112 +1,105 @@
 //! Tokens to typed code, with the precedence of IEC 61131-3.
 
 use takt_config::suggest;
-use takt_core::Label;
+use takt_core::units::Unit;
+use takt_vm::ir::{self, Binary, Comparison};
 
-use super::lexer::{Token, tokens};
-use super::symbols::{Role, Symbol, Symbols};
+use super::call::Callee;
+use super::fault::{Fault, stray};
+use super::lexer::{Token, tokens, unescaped};
+use super::operand::{Operand, Routine, apply_two, not, real};
+use super::reference::Reference;
+use super::symbols::{Role, key};
+use super::temperature::Terms;
 use super::types::Type;
-use super::{Expression, Operation, STACK, UNKNOWN, flag, known};
 
 /// Of brackets, calls and prefixes.
-pub(super) const DEEPEST: usize = 32;
+const DEEPEST: usize = 32;
 
-/// Why a text is no expression.
-#[derive(Debug)]
-pub(crate) struct Fault {
-    pub(crate) cause: String,
-    pub(crate) help: Option<String>,
+/// When an expression is worked out.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Stage {
+    /// When a setup is checked: it sees only fixed values, and may call formulas.
+    Setup,
+    Scan,
+    /// In the scan, for the block of an array that has this `index`.
+    Element(i64),
 }
 
-impl<T: Into<String>> From<T> for Fault {
-    fn from(cause: T) -> Self {
-        Self { cause: cause.into(), help: None }
-    }
-}
-
-/// What an operator takes and gives.
 #[derive(Clone, Copy)]
-enum Signature {
-    Logic,
-    Equality,
-    Order,
-    Sum,
-    Product(i8),
+enum Operation {
+    Logic(Binary),
+    Compare(Comparison),
+    Sum(Binary),
+    Product(Binary),
+    Modulo,
 }
 
-type Operator = (&'static str, u8, Signature, fn(f64, f64) -> f64);
-
-const OPERATORS: [Operator; 15] = [
-    ("OR", 1, Signature::Logic, |a, b| if a == 1.0 || b == 1.0 { 1.0 } else { a + b }),
-    ("XOR", 2, Signature::Logic, |a, b| (a - b).abs()),
-    ("AND", 3, Signature::Logic, and),
-    ("&", 3, Signature::Logic, and),
-    ("=", 4, Signature::Equality, |a, b| known(a, b, flag(a == b))),
-    ("<>", 4, Signature::Equality, |a, b| known(a, b, flag(a != b))),
-    ("<", 5, Signature::Order, |a, b| known(a, b, flag(a < b))),
-    ("<=", 5, Signature::Order, |a, b| known(a, b, flag(a <= b))),
-    (">", 5, Signature::Order, |a, b| known(a, b, flag(a > b))),
-    (">=", 5, Signature::Order, |a, b| known(a, b, flag(a >= b))),
-    ("+", 6, Signature::Sum, |a, b| a + b),
-    ("-", 6, Signature::Sum, |a, b| a - b),
-    ("*", 7, Signature::Product(1), |a, b| a * b),
-    ("/", 7, Signature::Product(-1), |a, b| a / b),
-    ("MOD", 7, Signature::Sum, |a, b| a % b),
+/// Each with its rank.
+const OPERATORS: [(&str, u8, Operation); 15] = [
+    ("OR", 1, Operation::Logic(Binary::Or)),
+    ("XOR", 2, Operation::Logic(Binary::Xor)),
+    ("AND", 3, Operation::Logic(Binary::And)),
+    ("&", 3, Operation::Logic(Binary::And)),
+    ("=", 4, Operation::Compare(Comparison::Equal)),
+    ("<>", 4, Operation::Compare(Comparison::NotEqual)),
+    ("<", 5, Operation::Compare(Comparison::Less)),
+    ("<=", 5, Operation::Compare(Comparison::LessOrEqual)),
+    (">", 5, Operation::Compare(Comparison::Greater)),
+    (">=", 5, Operation::Compare(Comparison::GreaterOrEqual)),
+    ("+", 6, Operation::Sum(Binary::Add)),
+    ("-", 6, Operation::Sum(Binary::Subtract)),
+    ("*", 7, Operation::Product(Binary::Multiply)),
+    ("/", 7, Operation::Product(Binary::Quotient)),
+    ("MOD", 7, Operation::Modulo),
 ];
 
-fn and(a: f64, b: f64) -> f64 {
-    if a == 0.0 || b == 0.0 { 0.0 } else { a * b }
-}
-
-pub(crate) fn stray(word: &str) -> String {
-    match word.to_uppercase().as_str() {
-        "ELSE" | "ELSIF" => format!("there is no `{word}`: write a second `IF`, or use `SEL`"),
-        _ => format!("`{word}` is neither an operator nor a unit"),
-    }
-}
-
-pub(crate) struct Parser<'a> {
-    pub(super) symbols: &'a Symbols<'a>,
-    /// It is worked out when a setup is checked: it sees only fixed values, and may call formulas.
-    pub(super) fixed: bool,
-    pub(super) code: Vec<Operation>,
-    tokens: Vec<Token<'a>>,
+pub(crate) struct Parser<'r, 'a> {
+    pub(crate) routine: &'r mut Routine<'a>,
+    stage: Stage,
+    tokens: Vec<Token<'r>>,
     next: usize,
     depth: usize,
 }
 
-impl<'a> Parser<'a> {
-    pub(crate) fn new(text: &'a str, symbols: &'a Symbols<'a>, fixed: bool) -> Result<Self, Fault> {
-        Ok(Self { symbols, fixed, code: Vec::new(), tokens: tokens(text)?, next: 0, depth: 0 })
+impl<'r, 'a> Parser<'r, 'a> {
+    pub(crate) fn new(
+        text: &'r str,
+        routine: &'r mut Routine<'a>,
+        stage: Stage,
+    ) -> Result<Self, Fault> {
+        let tokens = tokens(text, &|word| routine.compiler.symbols.get(word).is_some())?;
+        Ok(Self { routine, stage, tokens, next: 0, depth: 0 })
     }
 
     /// Reads all that is left as one expression.
-    pub(crate) fn whole(mut self, expected: Option<&Type>) -> Result<(Expression, Type), Fault> {
-        let read = self.expression(expected)?;
-        self.end()?;
-        Ok(read)
+    pub(crate) fn whole(&mut self, expected: Option<&Type>) -> Result<Operand, Fault> {
+        let operand = self.expression(expected)?;
+        self.end().map(|()| operand)
     }
 
-    pub(crate) fn expression(
-        &mut self,
-        expected: Option<&Type>,
-    ) -> Result<(Expression, Type), Fault> {
-        let kind = self.binary(0, expected)?;
+    pub(crate) fn expression(&mut self, expected: Option<&Type>) -> Result<Operand, Fault> {
+        let operand = self.hinted(expected)?;
+        match expected {
+            Some(expected) => self.routine.conform(operand, expected),
+            None => Ok(self.routine.settled(operand)),
+        }
+    }
+
+    /// An expression that is still to be held to a type, whose options may stand in it.
+    pub(crate) fn hinted(&mut self, hint: Option<&Type>) -> Result<Operand, Fault> {
+        let operand = self.binary(0, hint)?;
         // A stray word is the likelier cause of a wrong type, so it is reported first.
-        if let Token::Name(word) = self.peek(0)
-            && !["THEN", "END_IF"].iter().any(|it| it.eq_ignore_ascii_case(word))
-        {
-            return Err(stray(word).into());
-        }
-        expected.map_or(Ok(()), |expected| kind.must_be(expected))?;
-        let expression = Expression(std::mem::take(&mut self.code));
-        match expression.fits_the_stack() {
-            true => Ok((expression, kind)),
-            false => Err(format!("more than the limit of {STACK} operands wait at once").into()),
-        }
+        self.stray_word().map_or(Ok(operand), Err)
     }
 
-    pub(crate) fn peek(&self, ahead: usize) -> Token<'a> {
+    fn stray_word(&self) -> Option<Fault> {
+        let Token::Name(word) = self.peek(0) else { return None };
+        let mut known = OPERATORS.iter().map(|&(word, ..)| word).chain(["THEN", "END_IF"]);
+        (!known.any(|known| known.eq_ignore_ascii_case(word))).then(|| stray(word))
+    }
+
+    pub(crate) fn peek(&self, ahead: usize) -> Token<'r> {
         self.tokens.get(self.next + ahead).copied().unwrap_or(Token::End)
     }
 
@@ -120,7 +113,7 @@ impl<'a> Parser<'a> {
         if self.take(word) { Ok(()) } else { Err(self.unexpected(&format!("`{word}`"))) }
     }
 
-    pub(crate) fn name(&mut self) -> Result<&'a str, Fault> {
+    pub(crate) fn name(&mut self) -> Result<&'r str, Fault> {
         let Token::Name(name) = self.peek(0) else { return Err(self.unexpected("a name")) };
         self.next += 1;
         Ok(name)
@@ -130,138 +123,191 @@ impl<'a> Parser<'a> {
         if self.peek(0) == Token::End { Ok(()) } else { Err(self.unexpected("the end")) }
     }
 
-    pub(crate) fn symbol(&self, name: &str) -> Result<&'a Symbol, Fault> {
-        self.symbols.get(name).ok_or_else(|| Fault {
-            cause: format!("unknown name `{name}`"),
-            help: Some(suggest(name, self.symbols.names())),
-        })
-    }
-
     fn unexpected(&self, expected: &str) -> Fault {
         format!("expected {expected}, found {}", self.peek(0)).into()
     }
 
     /// `hint` is the choice whose options may stand here by their bare names.
-    pub(super) fn binary(&mut self, above: u8, hint: Option<&Type>) -> Result<Type, Fault> {
+    fn binary(&mut self, above: u8, hint: Option<&Type>) -> Result<Operand, Fault> {
         let mut left = self.prefixed(hint)?;
-        while let Some(&(word, rank, signature, apply)) =
-            OPERATORS.iter().find(|it| it.1 > above && self.peek(0).is(it.0))
+        while let Some(&(word, rank, operation)) =
+            OPERATORS.iter().find(|&&(word, rank, _)| rank > above && self.peek(0).is(word))
         {
             self.next += 1;
-            let right = self.binary(rank, Some(&left))?;
-            let alike = right.must_be(&left);
-            let result = match signature {
-                Signature::Logic => left.must_be(&Type::Bool).and(alike).map(|()| Type::Bool),
-                Signature::Equality => alike.map(|()| Type::Bool),
-                Signature::Order => left.powers().and(alike).map(|()| Type::Bool),
-                Signature::Sum => left.powers().and(alike).map(|()| right),
-                Signature::Product(exponent) => left.times(&right, exponent),
+            let right = self.binary(rank, Some(&left.ty))?;
+            let result = match operation {
+                Operation::Logic(operation) => self.routine.logic(left, operation, right),
+                Operation::Compare(comparison) => self.routine.compare(left, comparison, right),
+                Operation::Sum(operation) => self.routine.sum(left, operation, right),
+                Operation::Product(operation) => self.routine.product(left, operation, right),
+                Operation::Modulo => self.routine.whole_division(left, Binary::Modulo, right),
             };
-            left = result.map_err(|cause| match self.peek(0) {
-                Token::Name(word)
-                    if !word.eq_ignore_ascii_case("THEN")
-                        && !OPERATORS.iter().any(|it| self.peek(0).is(it.0)) =>
-                {
-                    stray(word)
-                }
-                _ => format!("at `{word}`: {cause}"),
+            left = result.map_err(|fault| {
+                self.stray_word().unwrap_or(fault.within(format!("at `{word}`")))
             })?;
-            self.code.push(Operation::Binary(apply));
         }
         Ok(left)
     }
 
-    fn prefixed(&mut self, hint: Option<&Type>) -> Result<Type, Fault> {
+    fn prefixed(&mut self, hint: Option<&Type>) -> Result<Operand, Fault> {
         if self.depth > DEEPEST {
             return Err(format!("nesting is deeper than the limit of {DEEPEST}").into());
         }
         self.depth += 1;
-        let kind = if self.take("NOT") {
+        let operand = if self.take("NOT") {
             let operand = self.prefixed(None)?;
-            operand.must_be(&Type::Bool).map_err(|cause| format!("at `NOT`: {cause}"))?;
-            self.code.push(Operation::Unary(|value| 1.0 - value));
-            operand
+            operand.ty.must_be(&Type::Bool).map_err(|fault| fault.within("at `NOT`"))?;
+            operand.map(not)
         } else if self.take("-") {
             self.negated()?
         } else {
             self.power(hint)?
         };
         self.depth -= 1;
-        Ok(kind)
+        Ok(operand)
     }
 
-    fn negated(&mut self) -> Result<Type, Fault> {
-        if let Token::Number { negated, powers, .. } = self.peek(0)
-            && !self.peek(1).is("**")
-        {
+    /// The minus belongs to a number, since -5 °C is not the negative of 5 °C.
+    fn negated(&mut self) -> Result<Operand, Fault> {
+        let literal = match self.peek(0) {
+            _ if self.peek(1).is("**") => None,
+            Token::Real(number, unit) => Some(quantity(-number, unit)?),
+            Token::Integer(whole) => {
+                i64::try_from(-whole).ok().map(|it| Operand::integer(it.into()))
+            }
+            _ => None,
+        };
+        if let Some(literal) = literal {
             self.next += 1;
-            self.code.push(Operation::Constant(negated));
-            return Ok(Type::Number(powers));
+            return Ok(literal);
         }
-        let powers = self.prefixed(None)?.powers()?;
-        self.code.push(Operation::Unary(|value| -value));
-        Ok(Type::Number(powers))
+        let operand = self.prefixed(None)?;
+        self.routine.negated(operand)
     }
 
-    fn power(&mut self, hint: Option<&Type>) -> Result<Type, Fault> {
+    fn power(&mut self, hint: Option<&Type>) -> Result<Operand, Fault> {
         let base = self.primary(hint)?;
         if !self.take("**") {
             return Ok(base);
         }
-        match self.peek(0) {
-            Token::Number { value, powers: [0, 0, 0, 0, 0, 0], .. }
-                if value.fract() == 0.0 && (1.0..=9.0).contains(&value) =>
-            {
-                self.next += 1;
-                self.code.extend([Operation::Constant(value), Operation::Binary(f64::powf)]);
-                Ok(Type::PLAIN.times(&base, value as i8)?)
-            }
-            _ => Err("`**` takes a whole number from 1 to 9".into()),
-        }
+        let exponent = self.primary(None)?;
+        let exponent = exponent.literal().filter(|_| exponent.ty.must_be(&Type::plain()).is_ok());
+        let exponent = exponent.filter(|it| it.fract() == 0.0 && (1.0..=9.0).contains(it));
+        let exponent = exponent.ok_or("`**` takes a whole number from 1 to 9")?;
+        let ty = Type::plain().times(&base.ty, exponent as i8)?;
+        let base = self.routine.settled(base).into_real();
+        Ok(self.routine.finite(base.code, apply_two(f64::powf, [base.value, real(exponent)]), ty))
     }
 
-    fn primary(&mut self, hint: Option<&Type>) -> Result<Type, Fault> {
-        if self.take("(") {
-            let kind = self.binary(0, hint)?;
-            return self.expect(")").map(|()| kind);
-        }
-        let (operation, kind) = match self.peek(0) {
-            Token::Number { value, powers, .. } => {
-                (Operation::Constant(value), Type::Number(powers))
-            }
-            Token::Name(name) if self.peek(1).is("(") => {
-                self.next += 2;
-                return self.call(name, hint);
-            }
-            Token::Name(name) => self.named(name, hint)?,
-            _ => return Err(self.unexpected("a value")),
-        };
+    fn primary(&mut self, hint: Option<&Type>) -> Result<Operand, Fault> {
+        let token = self.peek(0);
         self.next += 1;
-        self.code.push(operation);
-        Ok(kind)
+        match token {
+            Token::Sign("(") => {
+                let operand = self.binary(0, hint)?;
+                self.expect(")").map(|()| operand)
+            }
+            Token::Integer(whole) => Ok(Operand::integer(whole)),
+            Token::Real(number, unit) => quantity(number, unit),
+            Token::Text(text) => {
+                Ok(Operand::constant(ir::Expression::string(&unescaped(text)?), Type::Text))
+            }
+            Token::Name(name) if self.take("(") => self.call(name, hint),
+            Token::Name(name) => self.named(name, hint),
+            _ => Err(format!("expected a value, found {token}").into()),
+        }
     }
 
-    fn named(&self, name: &str, hint: Option<&Type>) -> Result<(Operation, Type), Fault> {
+    /// Reads from after the opening bracket.
+    fn call(&mut self, name: &str, hint: Option<&Type>) -> Result<Operand, Fault> {
+        let callee = Callee::named(name, self.routine.compiler)?;
+        if matches!(callee, Callee::Formula(..)) && self.stage != Stage::Setup {
+            return Err(
+                format!("{name} cannot run in the scan: give it a name under `constants`").into()
+            );
+        }
+        let mut arguments = Vec::new();
+        while if arguments.is_empty() { !self.peek(0).is(")") } else { self.take(",") } {
+            let input = self.peek(1).is(":=").then(|| self.name()).transpose()?;
+            self.next += usize::from(input.is_some());
+            let hint = callee.hint(input, &arguments, hint);
+            arguments.push((input, self.binary(0, hint.as_ref())?));
+        }
+        self.stray_word().map_or(self.expect(")"), Err)?;
+        self.routine.call(callee, arguments)
+    }
+
+    fn named(&mut self, name: &'r str, hint: Option<&Type>) -> Result<Operand, Fault> {
+        let symbols = &self.routine.compiler.symbols;
+        let is_declared = symbols.heading(name).is_some();
         if let Some(choice @ Type::Choice(options)) = hint {
-            if let Some(option) = Label::named(options, name) {
-                return Ok((Operation::Constant(option.number.into()), choice.clone()));
-            } else if self.symbols.get(name).is_none() && !name.eq_ignore_ascii_case("UNKNOWN") {
+            let is_named = |option: &str| key(&option.trim().replace(' ', "_")) == key(name);
+            if let Some(&(_, number)) = options.values.iter().find(|(option, _)| is_named(option)) {
+                return Ok(Operand { ty: choice.clone(), ..Operand::integer(number.into()) });
+            } else if !is_declared && !name.eq_ignore_ascii_case("UNKNOWN") {
                 return Err(format!("expected {choice}, found `{name}`").into());
             }
         }
-        if name.eq_ignore_ascii_case("PI") && self.symbols.get(name).is_none() {
-            return Ok((Operation::Constant(std::f64::consts::PI), Type::PLAIN));
-        }
-        let literals = [("TRUE", 1.0), ("FALSE", 0.0), ("UNKNOWN", UNKNOWN)];
-        match literals.iter().find(|it| it.0.eq_ignore_ascii_case(name)) {
-            Some(&(_, value)) if value.is_nan() => Ok((Operation::Constant(value), hint.cloned().unwrap_or(Type::Bool))),
-            Some(&(_, value)) => Ok((Operation::Constant(value), Type::Bool)),
-            None => match self.symbol(name)? {
-                symbol if self.fixed && symbol.role != Role::Fixed => Err(format!(
+        match (name.to_uppercase().as_str(), self.stage) {
+            ("TRUE", _) => Ok(Operand::bool(true)),
+            ("FALSE", _) => Ok(Operand::bool(false)),
+            ("UNKNOWN", _) => Ok(self.routine.unknown(hint.cloned().unwrap_or(Type::Bool))),
+            ("PI", _) if !is_declared => quantity(std::f64::consts::PI, ""),
+            ("INDEX", Stage::Element(index)) => Ok(Operand::integer(index.into())),
+            _ => match self.path(name)? {
+                (reference, _) if self.stage == Stage::Setup && reference.symbol.role != Role::Fixed => Err(format!(
                     "`{name}` changes as the machine runs; only machine data, setpoints and constants can stand here"
                 ).into()),
-                symbol => Ok((Operation::Load(symbol.slot), symbol.kind.clone())),
+                (reference, Some(bit)) => self.routine.bit(reference, bit),
+                (reference, None) => Ok(self.routine.load(reference)),
             },
         }
     }
+
+    /// What is assigned to, from after its first `name`.
+    pub(crate) fn target(&mut self, name: &'r str) -> Result<Reference<'a>, Fault> {
+        match self.path(name)? {
+            (reference, None) => Ok(reference),
+            _ => Err("a bit can only be read: set the whole number, with `AND` and `OR`".into()),
+        }
+    }
+
+    /// Reads the members and indices that follow a declared name, and a bit at their end.
+    fn path(&mut self, name: &'r str) -> Result<(Reference<'a>, Option<u8>), Fault> {
+        let symbols = &self.routine.compiler.symbols;
+        let (symbol, mut members) = symbols.heading(name).ok_or_else(|| {
+            Fault::new(format!("unknown name `{name}`"), suggest(name, symbols.names()))
+        })?;
+        let mut reference = Reference::to(symbol);
+        loop {
+            let mut names = members.split('.').filter(|_| !members.is_empty()).peekable();
+            while let Some(member) = names.next() {
+                match member.parse() {
+                    Ok(bit) if names.peek().is_none() => return Ok((reference, Some(bit))),
+                    _ => reference.member(member)?,
+                }
+            }
+            if self.take("[") {
+                let mut indices = vec![self.binary(0, None)?];
+                while self.take(",") {
+                    indices.push(self.binary(0, None)?);
+                }
+                self.expect("]")?;
+                self.routine
+                    .element(&mut reference, indices)
+                    .map_err(|it| it.within(format!("in `{name}`")))?;
+                members = "";
+            } else if self.take(".") {
+                members = self.name()?;
+            } else {
+                return Ok((reference, None));
+            }
+        }
+    }
+}
+
+fn quantity(number: f64, unit: &str) -> Result<Operand, Fault> {
+    let unit = Unit::parse(unit).map_err(|cause| cause.to_string())?;
+    let si = Some(unit.to_si(number)).filter(|it| it.is_finite()).ok_or("a number is too large")?;
+    Ok(Operand::constant(real(si), Type::Number(unit.powers(), Terms::literal(&unit))))
 }

@@ -1,208 +1,242 @@
 //! Signals, machine data, setpoints, variables and constants.
 
-use std::collections::BTreeMap;
+use std::ops::Range;
 
 use takt_config::reader::{Item, Section};
 use takt_core::runtime::MAX_FIELD_NUMBER;
-use takt_core::units::Unit;
-use takt_core::{Field, Kind, Label, Scalar};
+use takt_core::units::{Dimension, Unit};
+use takt_core::{Field, Kind};
 
 use super::Loader;
-use crate::expression::{Role, Type};
+use super::declaration::{Declaration, Leaf, array_of, indices};
+use super::names::{MOST_VALUES, Numbers, doc, entries, value_name};
+use crate::expression::{Role, Stage, Type};
+use crate::keys::{
+    CHART, COMPOUND, INPUT, LIMITS, OUTPUT, SETPOINT, SETTING, SIGNAL, VALUE, VARIABLE,
+};
 
 /// Of inputs, and again of outputs.
 const MOST_SIGNALS: usize = 10_000;
-/// Of any other kind of value.
-pub(super) const MOST_VALUES: usize = MAX_FIELD_NUMBER as usize;
-const LONGEST_NAME: usize = 64;
-const RESERVED: [&str; 16] = [
-    "and", "or", "xor", "not", "mod", "true", "false", "unknown", "if", "then", "end_if", "step",
-    "state", "mode", "draining", "alarmed",
-];
 
-pub(super) fn entries(list: Option<Item<'_>>, most: usize) -> Vec<Item<'_>> {
-    list.and_then(|it| it.at_most(it.entries(), most)).unwrap_or_default()
+/// A machine datum, a setpoint or a plant's condition. In `K`, its default and its limits are read
+/// last, once its uses have shown whether it is a temperature or a difference.
+pub(super) struct Setting<'f> {
+    pub(super) slot: usize,
+    default: Option<Item<'f>>,
+    pub(super) limits: [Option<Item<'f>>; 2],
 }
 
-/// A name that may have hyphens.
-pub(super) fn label_name<'a>(item: Item<'_>, name: &'a str) -> &'a str {
-    let is_word = name.starts_with(|c: char| c.is_alphabetic() || c == '_')
-        && name.chars().all(|c| c.is_alphanumeric() || c == '_' || c == '-');
-    if !is_word || name.chars().count() > LONGEST_NAME {
-        item.fail::<()>(format!(
-            "a name is a letter, then letters, digits and underscores, {LONGEST_NAME} in all"
-        ));
-    }
-    name
-}
-
-/// A name that stands alone in expressions.
-pub(super) fn value_name(item: Item<'_>) -> &str {
-    if item.key.contains('-') {
-        item.fail::<()>("a hyphen would read as a minus: write an underscore");
-    } else if RESERVED.iter().any(|it| it.eq_ignore_ascii_case(item.key)) {
-        item.fail::<()>("the name is a word of the language");
-    }
-    label_name(item, item.key)
-}
-
-/// The numbers given so far in one list. They fix HMI addresses, so none is made up.
-pub(super) struct Numbers<'a> {
-    taken: BTreeMap<u16, &'a str>,
-    highest: u16,
-}
-
-impl<'a> Numbers<'a> {
-    pub(super) fn up_to(highest: u16) -> Self {
-        Self { taken: BTreeMap::new(), highest }
-    }
-
-    fn read(&mut self, section: &Section<'a>) -> u16 {
-        let given = section.required("number");
-        given.and_then(|item| self.claim(item, section.item.key)).unwrap_or(0)
-    }
-
-    fn claim(&mut self, item: Item<'_>, name: &'a str) -> Option<u16> {
-        let number = item.integer(1..=self.highest.into())?;
-        match self.taken.insert(number, name) {
-            Some(other) => item.fail(format!("`{other}` has {number} too")),
-            None => Some(number),
+impl<'f> Loader<'_, 'f> {
+    /// Gives a declaration its slots.
+    fn add(
+        &mut self,
+        item: Item<'_>,
+        declaration: &Declaration<'_>,
+        role: Role,
+    ) -> Option<Range<usize>> {
+        let (data_type, types) = (declaration.data_type.clone(), declaration.types());
+        let slots = self.scope.add(item, declaration.name, role, data_type, &types)?;
+        for (slot, Leaf { field, .. }) in slots.clone().zip(&declaration.leaves) {
+            self.scope.show(slot, &field.unit, &field.doc);
         }
+        Some(slots)
     }
 
-    pub(super) fn label(&mut self, section: &Section<'a>) -> Label {
-        Label::new(self.read(section), label_name(section.item, section.item.key), doc(section))
-    }
-}
+    pub(super) fn declare_values(&mut self, top: &Section<'f>) {
+        self.blueprint.inputs = self.declare_signals(top.get(CHART.inputs), Role::Observed);
+        let first_output = self.scope.next_slot();
+        self.blueprint.outputs = self.declare_signals(top.get(CHART.outputs), Role::Output);
+        self.chart.layout.outputs = first_output..self.scope.next_slot();
 
-fn doc<'a>(section: &Section<'a>) -> &'a str {
-    section.get("doc").and_then(Item::text).unwrap_or_default()
-}
-
-/// Its kind follows from `unit`, `options` or `type`, or else is `usual`.
-pub(super) fn field(section: &Section<'_>, usual: Kind) -> Field {
-    let unit = section.get("unit").and_then(|item| {
-        let unit = item.parse(Unit::parse)?;
-        let dimension = unit.dimension().or_else(|| {
-            item.fail("Takt has no such quantity; an expression can work it out from others")
-        })?;
-        Some((Kind::Quantity(dimension), unit))
-    });
-    let options = section.get("options").map(|list| {
-        let mut numbers = Numbers::up_to(u16::MAX);
-        let options = entries(Some(list), MOST_VALUES).into_iter();
-        let options: Vec<_> = options
-            .filter_map(|it| Some(Label::new(numbers.claim(it, it.key)?, it.key, "")))
-            .collect();
-        if options.is_empty() {
-            list.fail::<()>("expected names with their numbers");
-        }
-        (Kind::Choice(options), Unit::default())
-    });
-    let kinds = [("bool", bool::kind()), ("count", u32::kind()), ("real", f64::kind())];
-    let named =
-        section.get("type").and_then(|it| it.one_of(kinds)).map(|kind| (kind, Unit::default()));
-    let mut given = [unit, options, named].into_iter().flatten();
-    let (kind, unit) = given.next().unwrap_or((usual, Unit::default()));
-    if given.next().is_some() {
-        section.item.fail::<()>("give only one of `unit`, `options` and `type`");
-    }
-    Field::in_unit(value_name(section.item), doc(section), kind, unit)
-}
-
-pub(super) fn field_with(section: &Section<'_>, default: Option<Item<'_>>) -> Field {
-    let mut field = field(section, Kind::Bool);
-    field.default = default.and_then(|it| it.parse(|text| field.parse(text)));
-    field
-}
-
-/// A value's `min` or `max`: its field, and the key's item.
-pub(super) type Limit<'a> = (Field, Item<'a>);
-
-impl Loader<'_> {
-    pub(super) fn declare_values<'f>(&mut self, top: &Section<'f>) -> Vec<Limit<'f>> {
-        self.blueprint.inputs = self.declare_signals(top.get("inputs"), false);
-        let first_output = self.symbols.slots;
-        self.blueprint.outputs = self.declare_signals(top.get("outputs"), true);
-        self.chart.layout.outputs = first_output..self.symbols.slots;
-
-        let mut limits = Vec::new();
-        for (key, is_tagged) in [("machine", false), ("setpoints", true)] {
-            let (first, mut numbers) = (self.symbols.slots, Numbers::up_to(MAX_FIELD_NUMBER));
-            let mut fields = Vec::new();
-            for section in entries(top.get(key), MOST_VALUES).into_iter().map(Item::section) {
-                let mut field = field_with(&section, section.get("default"));
-                field.number = if is_tagged { numbers.read(&section) } else { 0 };
-                if field.name == "takt" {
-                    section.item.fail::<()>("the name is the machine file's");
-                }
-                self.symbols.add(section.item, &field.name, Type::of(&field), Role::Fixed);
-                limits.extend(
-                    ["min", "max"]
-                        .iter()
-                        .filter_map(|key| Some((field.clone(), section.get(key)?))),
-                );
-                fields.push(field);
+        let settings = |section: &Section<'f>| {
+            if section.item.key == "takt" {
+                section.item.fail::<()>("the name is the machine file's");
             }
-            let (layout, slots) = (&mut self.chart.layout, first..self.symbols.slots);
-            match is_tagged {
-                true => (self.blueprint.setpoints, layout.setpoints) = (fields, slots),
-                false => (self.blueprint.machine, layout.machine) = (fields, slots),
-            }
-        }
-        self.declare_variables(top.get("variables"));
-        limits
-    }
-
-    fn declare_signals(&mut self, list: Option<Item<'_>>, are_outputs: bool) -> Vec<Field> {
+            (section.get(SETTING.default), [section.get(LIMITS.min), section.get(LIMITS.max)])
+        };
+        (self.blueprint.machine, self.chart.layout.machine) =
+            self.declare_settings(top.get(CHART.machine), Role::Fixed, settings, |_, _| ());
         let mut numbers = Numbers::up_to(MAX_FIELD_NUMBER);
-        let signals = entries(list, MOST_SIGNALS).into_iter().enumerate().map(|(index, item)| {
-            let section = item.section();
-            let mut field = field(&section, Kind::Bool);
-            if section.get("number").and_then(Item::as_text) != Some("none") {
-                field.number = numbers.read(&section);
+        (self.blueprint.setpoints, self.chart.layout.setpoints) = self.declare_settings(
+            top.get(CHART.setpoints),
+            Role::Fixed,
+            settings,
+            |section, fields| {
+                numbers.assign(section.get(SETPOINT.number), fields);
+            },
+        );
+        for section in entries(top.get(CHART.variables), MOST_VALUES).into_iter().map(Item::section)
+        {
+            if self.declare_variable(&section).is_none() {
+                section.abandon();
             }
-            let is_marked = |key| section.get(key).and_then(Item::flag) == Some(true);
-            (field.optional, field.jog) = (is_marked("optional"), are_outputs && is_marked("jog"));
-            if field.jog && field.kind != Kind::Bool {
-                item.fail::<()>("only a bool can be jogged");
-            }
-            field.slow = !are_outputs && is_marked("slow");
-            let role = if are_outputs { Role::Output(index) } else { Role::Observed };
-            self.symbols.add(item, &field.name, Type::of(&field), role);
-            field
-        });
-        signals.collect()
+        }
     }
 
-    fn declare_variables(&mut self, list: Option<Item<'_>>) {
-        let mut numbers = Numbers::up_to(MAX_FIELD_NUMBER);
-        self.chart.initial = vec![0.0; self.symbols.slots];
+    /// `keys` gives an entry's default and limits, and `number` numbers its fields.
+    pub(super) fn declare_settings(
+        &mut self,
+        list: Option<Item<'f>>,
+        role: Role,
+        keys: impl Fn(&Section<'f>) -> (Option<Item<'f>>, [Option<Item<'f>>; 2]),
+        mut number: impl FnMut(&Section<'f>, &mut [Field]),
+    ) -> (Vec<Field>, Range<usize>) {
+        let (first, mut fields) = (self.scope.next_slot(), Vec::new());
         for section in entries(list, MOST_VALUES).into_iter().map(Item::section) {
-            let mut field = field_with(&section, section.get("initial"));
-            if let Kind::Choice(options) = &field.kind {
-                field.default = field.default.or(options.first().map(|it| it.number.into()));
+            let (default, limits) = keys(&section);
+            let declaration = Declaration::read(&section, default, role).filter(|it| {
+                fields.len() + it.leaves.len() <= MOST_VALUES || too_many(section.item, MOST_VALUES)
+            });
+            let Some((slots, declaration)) =
+                declaration.and_then(|it| Some((self.add(section.item, &it, role)?, it)))
+            else {
+                section.abandon();
+                continue;
+            };
+            let own = fields.len();
+            for (slot, mut leaf) in slots.zip(declaration.leaves) {
+                let default = leaf.default.take_if(|_| leaf.field.unit.is_ambiguous());
+                self.settings.push(Setting { slot, default, limits });
+                fields.push(leaf.into_field());
             }
-            let (slot, role) =
-                (self.symbols.slots, Role::Variable { whole: field.kind == Kind::Count });
-            self.symbols.add(section.item, &field.name, Type::of(&field), role);
-            self.chart.initial.push(field.default.unwrap_or_default());
-            if section.get("retain").and_then(Item::flag) == Some(true) {
-                field.number = numbers.read(&section);
-                field.locates_part = section.get("locates_part").and_then(Item::flag) == Some(true);
-                self.chart.layout.retained.push(slot);
-                self.blueprint.retained.push(field);
+            number(&section, &mut fields[own..]);
+        }
+        (fields, first..self.scope.next_slot())
+    }
+
+    /// Once all expressions are read.
+    pub(super) fn settle_kelvins(&mut self) {
+        let blueprint = &mut self.blueprint;
+        let fields = blueprint
+            .machine
+            .iter_mut()
+            .chain(&mut blueprint.setpoints)
+            .chain(&mut blueprint.conditions);
+        // From the end, since a plant's own file declares only the conditions.
+        for (setting, field) in self.settings.iter().rev().zip(fields.rev()) {
+            if let Some(dimension) = self.scope.compiler.kelvins_of(setting.slot) {
+                read_as(field, dimension);
+            }
+            *field = Leaf { field: field.clone(), default: setting.default }.into_field();
+        }
+    }
+
+    fn declare_signals(&mut self, list: Option<Item<'f>>, role: Role) -> Vec<Field> {
+        let (mut numbers, mut signals) = (Numbers::up_to(MAX_FIELD_NUMBER), Vec::new());
+        let is_map = list.is_some_and(Item::is_map);
+        let items = list
+            .and_then(|it| it.at_most(if is_map { it.entries() } else { it.list() }, MOST_SIGNALS));
+        for item in items.unwrap_or_default() {
+            let section = is_map.then(|| item.section());
+            let declaration = match &section {
+                Some(section) => Declaration::read(section, None, role),
+                None if item.is_map() => {
+                    item.fail("expected `key: value` entries, with no `-` before them")
+                }
+                None => Declaration::bool(item),
+            };
+            let declaration = declaration.filter(|it| {
+                (signals.len() + it.leaves.len() <= MOST_SIGNALS || too_many(item, MOST_SIGNALS))
+                    && self.add(item, it, role).is_some()
+            });
+            let Some(declaration) = declaration else {
+                section.into_iter().for_each(Section::abandon);
+                continue;
+            };
+            let own = signals.len();
+            signals.extend(declaration.leaves.into_iter().map(|leaf| leaf.field));
+            // The I/O map's own unit says what a device's number is.
+            for field in signals[own..].iter_mut().filter(|field| field.unit.is_ambiguous()) {
+                read_as(field, Dimension::Temperature);
+            }
+            if let Some(section) = section {
+                mark_signals(&section, role, &mut signals[own..]);
+                let number = section.get(SIGNAL.number);
+                numbers.assign(
+                    number.filter(|it| {
+                        !it.as_text().is_some_and(|it| it.eq_ignore_ascii_case("none"))
+                    }),
+                    &mut signals[own..],
+                );
             }
         }
+        signals
+    }
+
+    fn declare_variable(&mut self, section: &Section<'f>) -> Option<()> {
+        let (item, library) = (section.item, &self.scope.compiler.library);
+        let written = item.child(VALUE.r#type).and_then(Item::as_text).unwrap_or_default();
+        if let Some(st) =
+            library.types.iter().find(|it| it.name.eq_ignore_ascii_case(written)).cloned()
+        {
+            section.get(VALUE.r#type);
+            let data_type = match section.get(COMPOUND.array) {
+                Some(array) => array_of(st.data_type.clone(), indices(array)?, array)?,
+                None => st.data_type.clone(),
+            };
+            if data_type.leaves("").nth(MOST_VALUES).is_some() {
+                return item.fail(format!("it has more than the limit of {MOST_VALUES} values"));
+            }
+            let slots =
+                self.scope.add(item, value_name(item, item.key), Role::Variable, data_type, &[])?;
+            self.scope.compiler.initialise_latest(&st.initial, st.data_type.size(), &[]);
+            slots.for_each(|slot| self.scope.show(slot, &Unit::default(), doc(section)));
+            return Some(());
+        }
+        let is_retained = section.read(VARIABLE.retain) == Some(true);
+        let declaration =
+            Declaration::read(section, section.get(VARIABLE.initial), Role::Variable)?;
+        let slots = self.add(item, &declaration, Role::Variable)?;
+        let mut fields: Vec<_> = declaration.leaves.into_iter().map(Leaf::into_field).collect();
+        for (slot, field) in slots.clone().zip(&mut fields) {
+            if let Kind::Choice(options) = &field.kind {
+                field.default =
+                    field.default.or(options.first().map(|option| option.number.into()));
+            }
+            field
+                .default_value()
+                .inspect(|initial| self.scope.compiler.initialise(slot, initial.get()));
+            field.locates_part = is_retained && section.read(VARIABLE.locates_part) == Some(true);
+        }
+        if is_retained {
+            self.retained_numbers.assign(section.required(VARIABLE.number), &mut fields);
+            self.chart.layout.retained.extend(slots);
+            self.blueprint.retained.extend(fields);
+        }
+        Some(())
     }
 
     /// Each may use those before it.
     pub(super) fn read_constants(&mut self, list: Option<Item<'_>>) {
         for item in entries(list, MOST_VALUES) {
-            let (expression, kind) =
-                self.symbols.compile(item, None, true).unwrap_or((Default::default(), Type::PLAIN));
-            self.chart.constants.push((item.key.into(), self.symbols.slots, expression));
-            self.symbols.add(item, value_name(item), kind, Role::Fixed);
+            let stand_in = || (Default::default(), Type::plain(), Type::plain().data_type());
+            let (expression, ty, data_type) =
+                self.scope.compile(item, None, Stage::Setup).unwrap_or_else(stand_in);
+            self.chart.constants.push((item.key.into(), self.scope.next_slot(), expression));
+            self.scope.add(item, value_name(item, item.key), Role::Fixed, data_type, &[ty]);
         }
     }
+}
+
+fn too_many(item: Item<'_>, most: usize) -> bool {
+    item.fail::<()>(format!("the section has more than the limit of {most} values")).is_some()
+}
+
+/// Says what a field in `K` is.
+fn read_as(field: &mut Field, dimension: Dimension) {
+    if let Ok(unit) = Unit::parse_as(field.unit.symbol(), dimension) {
+        (field.kind, field.unit) = (Kind::Quantity(dimension), unit);
+    }
+}
+
+fn mark_signals(section: &Section<'_>, role: Role, fields: &mut [Field]) {
+    let optional = section.read(SIGNAL.optional) == Some(true);
+    let jog = role == Role::Output && section.read(OUTPUT.jog) == Some(true);
+    let slow = role != Role::Output && section.read(INPUT.slow) == Some(true);
+    if jog && fields.iter().any(|field| field.kind != Kind::Bool) {
+        section.item.fail::<()>("only a bool can be jogged");
+    }
+    fields
+        .iter_mut()
+        .for_each(|field| (field.optional, field.jog, field.slow) = (optional, jog, slow));
 }

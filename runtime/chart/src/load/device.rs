@@ -1,143 +1,108 @@
-//! What blocks and stock parts have in common: a `type`, pins that take expressions, and results.
+//! Reads a standard block or a plant's equipment: first the names of its results, then its pins.
 
-use takt_config::keys::Kind;
+use std::ops::{Range, RangeInclusive};
+
 use takt_config::reader::{Item, Section};
-use takt_core::Label;
+use takt_core::runtime::DataType;
 use takt_core::units::Unit;
+use takt_core::{IntegerType, Label, Value};
 
-use super::declare::{MOST_VALUES, entries, label_name};
-use super::{numbered, reported};
-use crate::expression::{Expression, Parser, Role, Symbols, Type, UNKNOWN};
+use super::names::{label_name, value_name};
+use super::scope::{Scope, numbered, reported};
+use crate::device::{Device, Model, Pin, Shape};
+use crate::expression::{Role, Stage, Type};
+use crate::values::Expression;
 
-pub(crate) const MOST_PINS: usize = 9;
-
-/// The type of a pin or a result.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub(crate) enum Shape {
-    Bool,
-    Time,
-    Plain,
-    /// That of the device's `unit`.
-    Own,
-    /// That, per time.
-    OwnRate,
-    /// Any number, the same for all such pins.
-    Measured,
-    Station,
-}
-
+/// One device of an entry, which may be an array of them.
 #[derive(Clone, Copy)]
-pub(crate) struct Pin {
-    name: &'static str,
-    shape: Shape,
-    default: Option<&'static str>,
+pub(super) struct Element {
+    pub(super) position: usize,
+    count: usize,
+    pub(super) stage: Stage,
 }
 
-pub(crate) fn pin(name: &'static str, shape: Shape) -> Pin {
-    Pin { name, shape, default: None }
-}
+impl Element {
+    pub(super) const ONLY: Self = Self { position: 0, count: 1, stage: Stage::Scan };
 
-pub(crate) fn optional(name: &'static str, shape: Shape, default: &'static str) -> Pin {
-    Pin { name, shape, default: Some(default) }
-}
-
-pub(crate) fn pin_values(pins: &[Expression], slots: &[f64]) -> [f64; MOST_PINS] {
-    std::array::from_fn(|index| pins.get(index).map_or(UNKNOWN, |it| it.value(slots)))
-}
-
-#[derive(Clone)]
-pub(crate) struct Model<State> {
-    name: &'static str,
-    initial: State,
-    pins: Vec<Pin>,
-    results: Vec<(&'static str, Shape)>,
-    /// Pins that are given all together or not at all, and a last result that comes with them.
-    option: Option<(&'static [&'static str], (&'static str, Shape))>,
-}
-
-impl<State> Model<State> {
-    pub(crate) fn new(
-        name: &'static str,
-        initial: State,
-        pins: &[Pin],
-        results: &[(&'static str, Shape)],
-    ) -> Self {
-        Self { name, initial, pins: pins.into(), results: results.into(), option: None }
+    pub(super) fn all(indices: Option<RangeInclusive<i64>>) -> Vec<Self> {
+        let Some(indices) = indices else { return vec![Self::ONLY] };
+        let count = indices.clone().count();
+        indices
+            .zip(0..)
+            .map(|(index, position)| Self { position, count, stage: Stage::Element(index) })
+            .collect()
     }
 
-    pub(crate) fn with_option(
-        self,
-        pins: &'static [&'static str],
-        result: (&'static str, Shape),
-    ) -> Self {
-        Self { option: Some((pins, result)), ..self }
+    /// A pin has one expression for all the elements, or a list with one for each.
+    pub(super) fn own(self, pin: Item<'_>) -> Option<Item<'_>> {
+        match pin.list()[..] {
+            _ if self.stage == Stage::Scan || pin.as_text().is_some() => Some(pin),
+            ref list if list.len() == self.count => Some(list[self.position]),
+            _ if self.position > 0 => None,
+            _ => pin.fail(format!("expected one expression for all, or a list of {}", self.count)),
+        }
     }
-
-    fn has_unit(&self) -> bool {
-        self.results.iter().any(|it| it.1 == Shape::Own)
-    }
-
-    pub(crate) fn kind(&self, is_fed: impl Fn(&State) -> bool) -> Kind {
-        let mut keys: Vec<_> = self.pins.iter().map(|it| (it.name, it.default.is_none())).collect();
-        keys.extend(self.has_unit().then_some(("unit", false)));
-        keys.extend(is_fed(&self.initial).then_some(("from", true)));
-        Kind { name: self.name, keys }
-    }
-}
-
-#[derive(Debug)]
-pub(crate) struct Device<State> {
-    pub(crate) initial: State,
-    pub(crate) pins: Vec<Expression>,
-    /// Of its first result.
-    pub(crate) slot: usize,
-    /// The pins of its kind's option are given.
-    pub(crate) has_option: bool,
 }
 
 /// A device whose results have names, and whose pins are still to be read.
-pub(super) struct Declared<'a, State> {
-    pub(super) section: Section<'a>,
-    model: Model<State>,
+pub(super) struct Declared<'f, State> {
+    pub(super) section: Section<'f>,
+    pub(super) model: Model<State>,
+    pub(super) indices: Option<RangeInclusive<i64>>,
     own: Type,
+    /// Of its first result.
     slot: usize,
-    has_option: bool,
 }
 
-pub(super) fn declare<'a, State: Clone>(
-    list: Option<Item<'a>>,
-    models: &[Model<State>],
-    symbols: &mut Symbols<'_>,
-) -> Vec<Declared<'a, State>> {
-    let declared = entries(list, MOST_VALUES).into_iter().filter_map(|item| {
-        let section = item.section();
-        let Some(model) = section
-            .required("type")
-            .and_then(|it| it.one_of(models.iter().map(|it| (it.name, it))))
-        else {
-            section.abandon();
-            return None;
-        };
-        let unit = model.has_unit().then(|| section.get("unit")?.parse(Unit::parse)).flatten();
-        let own = Type::Number(unit.unwrap_or_default().powers());
-        let option =
-            model.option.filter(|(pins, _)| pins.iter().any(|pin| section.get(pin).is_some()));
-        option.iter().flat_map(|(pins, _)| *pins).for_each(|pin| _ = section.required(pin));
-        let (slot, has_option) = (symbols.slots, option.is_some());
-        let declared = Declared { section, model: model.clone(), own, slot, has_option };
-        let name = label_name(item, item.key);
-        for (result, shape) in model.results.iter().copied().chain(option.map(|(_, result)| result))
+impl<'f, State: Clone> Declared<'f, State> {
+    pub(super) fn new(
+        section: Section<'f>,
+        model: &Model<State>,
+        indices: Option<RangeInclusive<i64>>,
+        scope: &mut Scope<'_>,
+    ) -> Self {
+        let (item, mut model) = (section.item, model.clone());
+        let unit = model
+            .has_unit()
+            .then(|| section.declared("unit")?.parse(Unit::parse))
+            .flatten()
+            .unwrap_or_default();
+        if let Some((pins, result)) = model.option
+            && pins.iter().any(|pin| section.declared(pin).is_some())
         {
-            symbols.add(item, &format!("{name}.{result}"), declared.type_of(shape), Role::Observed);
+            pins.iter().for_each(|pin| _ = section.declared(pin).or_else(|| section.missing(pin)));
+            model.results.push(result);
         }
-        Some(declared)
-    });
-    declared.collect()
-}
-
-impl<State: Clone> Declared<'_, State> {
-    pub(super) fn initial(&self) -> &State {
-        &self.model.initial
+        let declared =
+            Self { section, model, indices, own: Type::of_unit(&unit), slot: scope.next_slot() };
+        let results = declared.model.results.iter();
+        let (members, types): (Vec<_>, Vec<_>) = results
+            .map(|&(name, shape)| {
+                let ty = declared.type_of(shape);
+                let data_type = if shape == Shape::Count {
+                    DataType::Integer(IntegerType::Lint)
+                } else {
+                    ty.data_type()
+                };
+                ((name.to_string(), data_type), ty)
+            })
+            .unzip();
+        if let Some(indices) = declared.indices.clone() {
+            let element = DataType::structure(declared.model.name, members);
+            if let Ok(array) = element.and_then(|element| DataType::array(element, vec![indices])) {
+                scope.add(item, value_name(item, item.key), Role::Observed, array, &types);
+            }
+        } else {
+            let name = label_name(item, item.key);
+            for ((result, data_type), ty) in members.into_iter().zip(types) {
+                scope.add(item, &format!("{name}.{result}"), Role::Observed, data_type, &[ty]);
+            }
+        }
+        let shapes = (declared.slot..scope.next_slot()).zip(declared.model.results.iter().cycle());
+        shapes
+            .filter(|(_, (_, shape))| *shape == Shape::Own)
+            .for_each(|(slot, _)| scope.show(slot, &unit, ""));
+        declared
     }
 
     fn type_of(&self, shape: Shape) -> Type {
@@ -145,35 +110,59 @@ impl<State: Clone> Declared<'_, State> {
             Shape::Bool => Type::Bool,
             Shape::Time => Type::time(),
             Shape::Own => self.own.clone(),
-            Shape::OwnRate => self.own.times(&Type::time(), -1).unwrap_or(Type::PLAIN),
-            Shape::Plain | Shape::Measured | Shape::Station => Type::PLAIN,
+            Shape::OwnSpan => self.own.difference(),
+            Shape::OwnRate => self.own.times(&Type::time(), -1).unwrap_or(Type::plain()),
+            Shape::Plain
+            | Shape::Count
+            | Shape::Measured
+            | Shape::MeasuredSpan
+            | Shape::Station => Type::plain(),
         }
     }
 
-    pub(super) fn connect(&self, symbols: &Symbols<'_>, stations: &[Label]) -> Device<State> {
-        let mut measured = None;
-        let mut connect = |pin: &Pin| {
-            if let Some(text) = pin.default.filter(|_| self.section.get(pin.name).is_none()) {
-                return Some(Parser::new(text, symbols, true).ok()?.whole(None).ok()?.0);
-            }
-            let item = self.section.required(pin.name)?;
-            match pin.shape {
-                Shape::Station => Some(Expression::constant(numbered(item, stations)?.into())),
-                Shape::Measured => {
-                    let (expression, kind) = symbols.compile(item, measured.as_ref(), false)?;
-                    measured =
-                        Some(Type::Number(reported(item, kind.powers().map_err(Into::into))?));
-                    Some(expression)
+    pub(super) fn results(&self, element: Element) -> Range<usize> {
+        let count = self.model.results.len();
+        let first = self.slot + element.position * count;
+        first..first + count
+    }
+
+    pub(super) fn connect(
+        &self,
+        element: Element,
+        scope: &Scope<'_>,
+        stations: &[Label],
+    ) -> Device<State> {
+        let mut measured: Option<Type> = None;
+        let constant =
+            |number: f64| Some(scope.compiler.constant(&Type::plain(), Value::Real(number)));
+        let mut connect = |pin: &Pin| -> Option<Expression> {
+            let Some(item) = self.section.declared(pin.name) else {
+                return constant(pin.default.or_else(|| self.section.missing(pin.name))?);
+            };
+            let item = element.own(item)?;
+            let expected = match (pin.shape, &measured) {
+                (Shape::Station, _) => return constant(numbered(item, stations)?.into()),
+                (Shape::Measured | Shape::MeasuredSpan, None) => {
+                    let (expression, ty, _) = scope.compile(item, None, element.stage)?;
+                    reported(item, ty.powers())?;
+                    measured = Some(ty);
+                    return Some(expression);
                 }
-                shape => Some(symbols.live(item, &self.type_of(shape))),
-            }
+                (Shape::Measured, Some(ty)) => ty.clone(),
+                (Shape::MeasuredSpan, Some(ty)) => ty.difference(),
+                (shape, _) => self.type_of(shape),
+            };
+            let lacks_unit = pin.shape == Shape::Own && self.section.declared("unit").is_none();
+            scope.parse(item, element.stage, |parser| {
+                let operand = parser.whole(Some(&expected)).map_err(|mut fault| {
+                    let help = "for a physical value, give the entry a `unit`";
+                    fault.help = fault.help.or(lacks_unit.then(|| help.into()));
+                    fault
+                })?;
+                parser.routine.giving(operand)
+            })
         };
         let pins = self.model.pins.iter().map(|pin| connect(pin).unwrap_or_default()).collect();
-        Device {
-            initial: self.model.initial.clone(),
-            pins,
-            slot: self.slot,
-            has_option: self.has_option,
-        }
+        Device { initial: self.model.initial.clone(), pins, results: self.results(element) }
     }
 }

@@ -1,114 +1,144 @@
 //! The `plant` section.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::{Mutex, PoisonError};
 
-use takt_config::reader::Item;
+use takt_config::reader::{Item, Section};
+use takt_core::runtime::interned;
 use takt_core::{Field, Hazard};
 
-use super::declare::{MOST_VALUES, entries, field_with};
-use super::device::Declared;
-use super::{Loader, device, interned, unknown};
-use crate::expression::{Role, Symbols, Type};
-use crate::plant::{Damage, Model, Reading, Stock, models};
+use super::Loader;
+use super::device::{Declared, Element};
+use super::names::{MOST_VALUES, entries};
+use super::scope::{type_of, unknown};
+use crate::chart::{Damage, PlantModel, Reading};
+use crate::device::Device;
+use crate::equipment::{Equipment, models};
+use crate::expression::{Role, Type, key};
+use crate::keys::{CONDITION, DAMAGE, PLANT, READING};
+use crate::values::Expression;
 
 type Guards = [(&'static str, &'static str)];
 
-impl Loader<'_> {
-    pub(super) fn read_plant(&mut self, item: Option<Item<'_>>) {
+impl<'f> Loader<'_, 'f> {
+    pub(super) fn read_plant(&mut self, item: Option<Item<'f>>) {
         let Some(plant) = item.map(Item::section) else { return };
-        let mut symbols = self.symbols.for_plant();
-        let first_condition = symbols.slots;
-        for section in entries(plant.get("conditions"), MOST_VALUES).into_iter().map(Item::section)
-        {
-            let field = field_with(&section, section.required("default"));
-            symbols.add(section.item, &field.name, Type::of(&field), Role::Observed);
-            self.blueprint.conditions.push(field);
-        }
-        let declared = device::declare(plant.get("parts"), &models(), &mut symbols);
-        let stock = declared.iter().map(|part| {
-            let others = declared
+        self.scope.compiler.symbols.hide_sequence();
+        let keys = |section: &Section<'f>| (section.get(CONDITION.default), [None; 2]);
+        let (fields, conditions) =
+            self.declare_settings(plant.get(PLANT.conditions), Role::Observed, keys, |_, _| ());
+        self.blueprint.conditions = fields;
+        let declared = self.declare_equipment(plant.get(PLANT.parts));
+        let step_time = self.scope.observe_scan_time();
+        let [readings, damage] = [plant.get(PLANT.readings), plant.get(PLANT.damage)]
+            .map(|it| entries(it, MOST_VALUES).into_iter());
+        self.chart.plant = Some(PlantModel {
+            conditions,
+            step_time,
+            equipment: declared
                 .iter()
-                .enumerate()
-                .filter(|it| it.1.initial().gives_parts() && !std::ptr::eq(it.1, part));
-            let feeder = || {
-                part.section
-                    .required("from")?
-                    .one_of(others.map(|(index, it)| (it.section.item.key, index)))
-            };
-            (part.connect(&symbols, &[]), part.initial().takes_parts().then(feeder).flatten())
+                .map(|part| self.connect_equipment(part, &declared))
+                .collect(),
+            sensors: self.read_sensors(&plant),
+            stations: self.read_stations(plant.get(PLANT.stations), &declared),
+            readings: readings.filter_map(|item| self.read_reading(item, &declared)).collect(),
+            damage: damage.map(|item| self.read_damage(item)).collect(),
+            tests_parts: declared.iter().any(|it| it.section.item.child("tests").is_some()),
         });
-        let stock = stock.collect();
+    }
 
-        let (inputs, list) = (&self.blueprint.inputs, plant.get("sensors"));
-        let (mut sensors, mut sensed) = (Vec::new(), vec![false; inputs.len()]);
-        for item in list.into_iter().flat_map(Item::entries) {
-            match self.symbols.get(item.key).filter(|it| it.slot < inputs.len()) {
-                Some(input) => {
-                    sensed[input.slot] = true;
-                    sensors.push((input.slot, symbols.live(item, &input.kind)));
+    fn declare_equipment(&mut self, list: Option<Item<'f>>) -> Vec<Declared<'f, Equipment>> {
+        let models = models();
+        let declared =
+            entries(list, MOST_VALUES).into_iter().map(Item::section).filter_map(|section| {
+                let written = section.declared("type").or_else(|| section.missing("type"));
+                match written
+                    .and_then(|it| it.one_of(models.iter().map(|model| (model.name, model))))
+                {
+                    Some(model) => Some(Declared::new(section, model, None, &mut self.scope)),
+                    None => {
+                        section.abandon();
+                        None
+                    }
                 }
-                None => unknown(item, "input", inputs.iter().map(|it| &it.name)),
+            });
+        declared.collect()
+    }
+
+    /// With the position of the one that it takes its workpieces from.
+    fn connect_equipment(
+        &self,
+        part: &Declared<'_, Equipment>,
+        all: &[Declared<'_, Equipment>],
+    ) -> (Device<Equipment>, Option<usize>) {
+        let feeder = || {
+            let others = all
+                .iter()
+                .zip(0..)
+                .filter(|&(it, _)| it.model.initial.gives_parts() && !std::ptr::eq(it, part));
+            let from = part.section.declared("from").or_else(|| part.section.missing("from"))?;
+            from.one_of(others.map(|(other, position)| (other.section.item.key, position)))
+        };
+        (
+            part.connect(Element::ONLY, &self.scope, &[]),
+            part.model.initial.takes_parts().then(feeder).flatten(),
+        )
+    }
+
+    fn read_sensors(&self, plant: &Section<'_>) -> Vec<(usize, Expression)> {
+        let (inputs, list) = (&self.blueprint.inputs, plant.get(PLANT.sensors));
+        let mut unsensed: BTreeMap<_, _> =
+            inputs.iter().zip(0..).map(|(it, slot)| (key(&it.name), slot)).collect();
+        let mut sensors = Vec::new();
+        for item in list.into_iter().flat_map(Item::entries) {
+            match unsensed.remove(&key(item.key)) {
+                Some(slot) => sensors
+                    .push((slot, self.scope.live(item, &self.scope.compiler.symbols.types[slot]))),
+                None => unknown(item, "input", inputs.iter().map(|input| &input.name)),
             }
         }
-        for (input, _) in
-            inputs.iter().zip(sensed).filter(|(input, sensed)| !sensed && !input.optional).take(100)
-        {
+        let unsensed = BTreeSet::from_iter(unsensed.into_values())
+            .into_iter()
+            .map(|slot: usize| &inputs[slot]);
+        for input in unsensed.filter(|input| !input.optional).take(100) {
             list.unwrap_or(plant.item)
                 .fail::<()>(format!("the input `{}` has no sensor", input.name));
         }
-        let [readings, damage] =
-            ["readings", "damage"].map(|key| entries(plant.get(key), MOST_VALUES).into_iter());
-        self.chart.plant = Some(Model {
-            slots: symbols.slots,
-            first_condition,
-            stock,
-            sensors,
-            stations: self.read_stations(plant.get("stations"), &declared),
-            readings: readings
-                .filter_map(|item| self.read_reading(item, &declared, &symbols))
-                .collect(),
-            damage: damage.map(|item| self.read_damage(item, &symbols)).collect(),
-            tests_parts: declared.iter().any(|it| it.section.item.child("tests").is_some()),
-        });
+        sensors
     }
 
     /// With no list, a machine of one station and one nest has that nest as its station.
     fn read_stations(
         &self,
         list: Option<Item<'_>>,
-        parts: &[Declared<'_, Stock>],
+        parts: &[Declared<'_, Equipment>],
     ) -> Vec<(u16, usize)> {
         let stations = &self.blueprint.stations;
         let Some(list) = list.map(Item::section) else {
-            let nests =
-                (0..parts.len()).filter(|&index| matches!(parts[index].initial(), Stock::Nest(_)));
+            let nests = (0..parts.len())
+                .filter(|&index| matches!(parts[index].model.initial, Equipment::Nest(_)));
             return match (&stations[..], &nests.collect::<Vec<_>>()[..]) {
                 ([station], &[nest]) => vec![(station.number, nest)],
                 _ => Vec::new(),
             };
         };
-        let given = stations
-            .iter()
-            .filter_map(|station| Some((station.number, holder(list.get(&station.name)?, parts)?)));
+        let given = stations.iter().filter_map(|station| {
+            Some((station.number, holder(list.declared(&station.name)?, parts)?))
+        });
         given.collect()
     }
 
-    fn read_reading(
-        &self,
-        item: Item<'_>,
-        parts: &[Declared<'_, Stock>],
-        symbols: &Symbols<'_>,
-    ) -> Option<Reading> {
+    fn read_reading(&self, item: Item<'_>, parts: &[Declared<'_, Equipment>]) -> Option<Reading> {
         let measurements = &self.blueprint.measurements;
         let Some(field) = measurements.iter().find(|field| field.name == item.key) else {
             unknown(item, "measurement", measurements.iter().map(|field| &field.name));
             return None;
         };
         let section = item.section();
-        let at = section.required("at").and_then(|at| holder(at, parts));
-        let [value, tolerance] = ["value", "tolerance"]
-            .map(|key| Some(symbols.live(section.required(key)?, &Type::of(field))));
+        let at = section.get(READING.at).and_then(|at| holder(at, parts));
+        let [value, tolerance] =
+            [(READING.value, type_of(field)), (READING.tolerance, type_of(field).difference())]
+                .map(|(key, ty)| Some(self.scope.live(section.get(key)?, &ty)));
         Some(Reading {
             measurement: interned(item.key),
             at: at?,
@@ -117,10 +147,10 @@ impl Loader<'_> {
         })
     }
 
-    fn read_damage(&self, item: Item<'_>, symbols: &Symbols<'_>) -> Damage {
+    fn read_damage(&self, item: Item<'_>) -> Damage {
         let how = interned(item.key);
         if !item.is_map() {
-            let when = symbols.live(item, &Type::Bool);
+            let when = self.scope.live(item, &Type::Bool);
             return Damage {
                 when,
                 hazard: Hazard::new(how, &[]),
@@ -131,9 +161,9 @@ impl Loader<'_> {
         let section = item.section();
         let name = |field: &Field| interned(&field.name);
         let mut guards = Vec::new();
-        if let Some(outputs) = section.get("guards").map(Item::section) {
+        if let Some(outputs) = section.get(DAMAGE.guards).map(Item::section) {
             for output in &self.blueprint.outputs {
-                let inputs = outputs.get(&output.name).into_iter().flat_map(Item::list);
+                let inputs = outputs.declared(&output.name).into_iter().flat_map(Item::list);
                 let known = || self.blueprint.inputs.iter().map(|input| (&input.name, input));
                 guards.extend(
                     inputs.filter_map(|input| Some((name(output), name(input.one_of(known())?)))),
@@ -142,19 +172,19 @@ impl Loader<'_> {
         }
         Damage {
             when: section
-                .required("when")
-                .map(|when| symbols.live(when, &Type::Bool))
+                .get(DAMAGE.when)
+                .map(|when| self.scope.live(when, &Type::Bool))
                 .unwrap_or_default(),
             hazard: Hazard::new(how, interned_guards(guards)),
             has_cause: true,
-            by_fault: section.get("by_fault").map(|fault| symbols.live(fault, &Type::Bool)),
+            by_fault: section.get(DAMAGE.by_fault).map(|fault| self.scope.live(fault, &Type::Bool)),
         }
     }
 }
 
-/// The index of the stock part that `item` names, among those that hold workpieces.
-fn holder(item: Item<'_>, parts: &[Declared<'_, Stock>]) -> Option<usize> {
-    let holders = parts.iter().zip(0..).filter(|(part, _)| part.initial().gives_parts());
+/// The index of the equipment that `item` names, among those that hold workpieces.
+fn holder(item: Item<'_>, parts: &[Declared<'_, Equipment>]) -> Option<usize> {
+    let holders = parts.iter().zip(0..).filter(|(part, _)| part.model.initial.gives_parts());
     item.one_of(holders.map(|(part, index)| (part.section.item.key, index)))
 }
 

@@ -3,11 +3,16 @@
 use std::collections::BTreeSet;
 
 use takt_config::reader::{Item, Section};
+use takt_core::Value;
+use takt_core::runtime::DataType;
 
-use super::declare::{Numbers, entries};
-use super::{Loader, numbered};
+use super::Loader;
+use super::names::{Numbers, entries};
+use super::scope::numbered;
 use crate::chart::{Phase, Step, Timeout, Transition};
-use crate::expression::{Expression, Role, Type};
+use crate::expression::Type;
+use crate::keys::{CHART, STEP, TIMEOUT, TRANSITION};
+use crate::values::Expression;
 
 const MOST_STEPS: usize = 1000;
 /// Of the transitions under one step, and of the steps on either side of one.
@@ -20,38 +25,38 @@ const PHASES: [(&str, Option<Phase>); 4] = [
     ("stopping", Some(Phase::Stopping)),
 ];
 
-impl Loader<'_> {
+impl Loader<'_, '_> {
     pub(super) fn declare_steps<'f>(&mut self, top: &Section<'f>) -> Vec<Section<'f>> {
-        let (list, mut numbers) = (top.required("steps"), Numbers::up_to(u16::MAX));
-        self.chart.layout.steps = self.symbols.slots;
+        let (list, mut numbers) = (top.get(CHART.steps), Numbers::up_to(u16::MAX));
+        self.chart.layout.steps = self.scope.next_slot();
         let sections: Vec<_> = entries(list, MOST_STEPS).into_iter().map(Item::section).collect();
         for section in &sections {
-            let (item, label) = (section.item, numbers.label(section));
+            let (item, label) = (section.item, numbers.label(section, section.get(STEP.number)));
             if label.name.eq_ignore_ascii_case(END) {
                 item.fail::<()>("`end` is where a sequence ends, and cannot be a step");
             }
-            self.symbols.add(item, &format!("{}.x", label.name), Type::Bool, Role::Observed);
-            self.symbols.add(item, &format!("{}.t", label.name), Type::time(), Role::Observed);
-            let initial = section.get("initial").and_then(|it| it.one_of(PHASES)).flatten();
-            let rest = section.get("rest").and_then(Item::flag).unwrap_or(false)
-                || initial == Some(Phase::Execute);
+            self.scope.observe(item, &format!("{}.x", label.name), DataType::Bool);
+            self.scope.observe(item, &format!("{}.t", label.name), Type::time().data_type());
+            let initial = section.get(STEP.initial).and_then(|it| it.one_of(PHASES)).flatten();
+            let rest = section.read(STEP.rest).unwrap_or(false) || initial == Some(Phase::Execute);
             self.chart.steps.push(Step { number: label.number, initial, rest, ..Step::default() });
             self.blueprint.steps.push(label);
         }
         let first = self.chart.steps.iter().position(|it| it.initial == Some(Phase::Execute));
-        self.chart.first_step =
-            first.or_else(|| list?.fail("no step has `initial: true`")).unwrap_or(0);
+        self.chart.first_step = first
+            .or_else(|| list.filter(|_| !sections.is_empty())?.fail("no step has `initial: true`"));
         sections
     }
 
     pub(super) fn read_steps(&mut self, sections: &[Section<'_>]) {
         for (index, section) in sections.iter().enumerate() {
             let [entry, during, exit] =
-                ["entry", "do", "exit"].map(|key| self.actions(section.get(key)));
-            let budget = section.get("budget").map(|it| self.symbols.fixed(it, &Type::time()));
-            let timeout = section.get("timeout").map(|it| self.timeout(index, it, budget.as_ref()));
+                [STEP.entry, STEP.r#do, STEP.exit].map(|key| self.actions(section.get(key)));
+            let budget = section.get(STEP.budget).map(|it| self.scope.fixed(it, &Type::time()));
+            let timeout =
+                section.get(STEP.timeout).map(|it| self.timeout(index, it, budget.as_ref()));
             let items = section
-                .get("next")
+                .get(STEP.next)
                 .and_then(|it| it.at_most(it.list(), MOST_BRANCHES))
                 .unwrap_or_default();
             let next = items.iter().map(|&it| self.transition(index, it)).collect();
@@ -59,11 +64,11 @@ impl Loader<'_> {
             *step = Step { entry, during, exit, budget, timeout, next, ..std::mem::take(step) };
 
             let conditions: Vec<_> =
-                items.iter().filter_map(|it| it.child("when")?.as_text()).collect();
+                items.iter().filter_map(|it| it.child(TRANSITION.when)?.as_text()).collect();
             let doc = &mut self.blueprint.steps[index].doc;
             if doc.is_empty() && !conditions.is_empty() {
                 *doc = format!("Waits for {}.", conditions.join(", or for "));
-            } else if doc.is_empty() && items.iter().all(|it| it.child("with").is_some()) {
+            } else if doc.is_empty() && items.iter().all(|it| it.child(TRANSITION.with).is_some()) {
                 *doc = "Waits for the other branches.".into();
             }
         }
@@ -84,17 +89,17 @@ impl Loader<'_> {
 
     /// `next: name` goes on at once.
     fn transition(&mut self, step: usize, item: Item<'_>) -> usize {
-        let mut transition =
-            Transition { from: vec![step], to: Vec::new(), when: Expression::constant(1.0) };
+        let when = self.scope.compiler.constant(&Type::Bool, Value::Bool(true));
+        let mut transition = Transition { from: vec![step], to: Vec::new(), when };
         if item.is_map() {
             let section = item.section();
-            transition.to = self.steps_named(section.required("to"));
-            transition
-                .from
-                .extend(self.steps_named(section.get("with")).into_iter().filter(|&it| it != step));
+            transition.to = self.steps_named(section.get(TRANSITION.to));
+            transition.from.extend(
+                self.steps_named(section.get(TRANSITION.with)).into_iter().filter(|&it| it != step),
+            );
             transition.when = section
-                .get("when")
-                .map_or(transition.when, |it| self.symbols.live(it, &Type::Bool));
+                .get(TRANSITION.when)
+                .map_or(transition.when, |it| self.scope.live(it, &Type::Bool));
         } else {
             transition.to = self.steps_named(Some(item));
         }
@@ -104,14 +109,16 @@ impl Loader<'_> {
 
     fn timeout(&mut self, step: usize, item: Item<'_>, budget: Option<&Expression>) -> Timeout {
         let section = item.section();
-        let after = section.get("after").map(|it| self.symbols.fixed(it, &Type::time()));
-        let after = after.or(budget.cloned().map(Expression::doubled));
-        let (alarm, to) = (section.get("alarm"), section.get("to"));
+        let after = section.get(TIMEOUT.after).map(|it| self.scope.fixed(it, &Type::time()));
+        let factor = if after.is_some() { 1.0 } else { 2.0 };
+        let (alarm, to) = (section.get(TIMEOUT.alarm), section.get(TIMEOUT.to));
         if alarm.or(to).is_none() {
             item.fail::<()>("give it an `alarm`, a step to go `to`, or both");
         }
         Timeout {
+            factor,
             after: after
+                .or(budget.cloned())
                 .or_else(|| item.fail("`after` is missing, and the step has no budget"))
                 .unwrap_or_default(),
             alarm: alarm
@@ -136,9 +143,9 @@ impl Loader<'_> {
         let step = |item: Item<'_>| {
             let name =
                 item.text().filter(|name| *name != END && !item.document.has_too_many_faults())?;
-            let symbol = self.symbols.get(&format!("{name}.x"));
+            let symbol = self.scope.compiler.symbols.get(&format!("{name}.x"));
             symbol
-                .map(|it| (it.slot - self.chart.layout.steps) / 2)
+                .map(|it| (it.slots.start - self.chart.layout.steps) / 2)
                 .or_else(|| item.one_of(self.blueprint.steps.iter().map(|it| &it.name).zip(0..)))
         };
         let steps: BTreeSet<_> = items.into_iter().flatten().filter_map(step).collect();

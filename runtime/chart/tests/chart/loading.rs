@@ -2,7 +2,7 @@ use std::time::{Duration, Instant};
 
 use takt_chart::{Library, write_synthetic_machine};
 use takt_config::{Files, MachineFile, Site};
-use takt_sim::Bench;
+use takt_sim::SimulatedMachine;
 
 use crate::rig::{MAP, load, load_on};
 
@@ -152,14 +152,18 @@ fn a_chart_with_more_signals_than_the_hmi_has_addresses_loads_and_cycles() {
     assert_eq!(machine.blueprint.inputs.iter().filter(|it| !it.has_tag()).count(), 100);
     let names: Vec<_> = machine.sources.iter().filter_map(|it| it.file_name()).collect();
     assert_eq!(names, ["machine.yaml", "chart.yaml", "io-map.yaml"]);
-    let mut bench =
-        Bench::of(&machine, &machine.accept().expect("accepted"), &machine.conditions, 1)
-            .expect("a plant");
-    assert!(bench.start_production());
+    let mut sim = SimulatedMachine::of(
+        &machine,
+        &machine.accept().expect("accepted"),
+        &machine.conditions,
+        1,
+    )
+    .expect("a plant");
+    assert!(sim.start_production());
     assert!(
-        bench.run_until(Duration::from_secs(1), |it| it.controller.context().steps.cycle_ended())
+        sim.run_until(Duration::from_secs(1), |it| it.controller.context().steps.cycle_ended())
     );
-    assert!(bench.now() > Duration::from_millis(250));
+    assert!(sim.now() > Duration::from_millis(250));
 }
 
 #[test]

@@ -3,6 +3,11 @@
 mod acting;
 mod blocks;
 mod loading;
+mod manual;
 mod rig;
+mod rungs;
 mod sequence;
 mod sorting;
+mod structured_text;
+mod typed;
+mod watched;

@@ -186,8 +186,9 @@ impl Form for Either {
 }
 
 /// A section whose `type` decides on its other keys, as a function block's does on its pins.
+/// The flag says whether users may add kinds of their own.
 #[derive(Clone, Copy)]
-pub struct Kinds(pub fn() -> Vec<Kind>);
+pub struct Kinds(pub fn() -> Vec<Kind>, pub bool);
 
 /// One of [`Kinds`].
 #[derive(Debug, Clone)]
@@ -203,7 +204,9 @@ impl Form for Kinds {
         let kinds = self.0();
         let names: Vec<_> = kinds.iter().map(|kind| kind.name).collect();
         let rules: Vec<_> = kinds.iter().map(Kind::rule).collect();
-        json!({ "required": ["type"], "properties": { "type": { "enum": names } }, "allOf": rules })
+        let own_kinds = self.1.then(|| Text.schema());
+        let types = Vec::from_iter([json!({ "enum": names })].into_iter().chain(own_kinds));
+        json!({ "required": ["type"], "properties": { "type": { "anyOf": types } }, "allOf": rules })
     }
 
     fn entry(&self) -> Option<&'static dyn Form> {
@@ -214,7 +217,8 @@ impl Form for Kinds {
 impl Kind {
     fn rule(&self) -> Json {
         let names = self.keys.iter().map(|(name, _)| *name).chain(["type"]);
-        let properties: Map<_, _> = names.map(|name| (name.into(), Scalar.schema())).collect();
+        let properties: Map<_, _> =
+            names.map(|name| (name.into(), List(&Scalar).schema())).collect();
         let required = self.keys.iter().filter(|(_, is_required)| *is_required);
         json!({
             "if": { "properties": { "type": { "const": self.name } } },

@@ -72,7 +72,8 @@ impl Program {
         let chart = Document::open(around.files, &path, Some(item.place()));
         let blueprint =
             reported(item, chart.and_then(|chart| around.programs.chart(chart.must_be(CHART)?)))?;
-        Some(Self { blueprint: Arc::new(blueprint), sources: vec![path], period: None })
+        let sources = [path].into_iter().chain(blueprint.sources.iter().cloned()).collect();
+        Some(Self { blueprint: Arc::new(blueprint), sources, period: None })
     }
 
     fn iec(item: Item<'_>, top: &Section<'_>, around: &Surroundings<'_>) -> Option<Self> {

@@ -23,6 +23,11 @@ impl OnDelay {
         self.on_since = input.then(|| self.on_since.unwrap_or(now));
         self.on_since.is_some_and(|since| now.saturating_sub(since) >= delay)
     }
+
+    /// For how long the input has been on.
+    pub fn elapsed(&self, now: Duration) -> Duration {
+        self.on_since.map_or(Duration::ZERO, |since| now.saturating_sub(since))
+    }
 }
 
 /// TOF: on with the input, and for the delay after it.
@@ -39,6 +44,11 @@ impl OffDelay {
         self.output = input || (self.output && !expired);
         self.output
     }
+
+    /// For how long the input has been off.
+    pub fn elapsed(&self, now: Duration) -> Duration {
+        self.off.elapsed(now)
+    }
 }
 
 /// TP: on for a fixed time from a rising edge. Edges during the pulse are ignored.
@@ -54,6 +64,11 @@ impl Pulse {
         let started = self.started.or(self.edge.rose(input).then_some(now));
         self.started = started.filter(|&start| now.saturating_sub(start) < length);
         self.started.is_some()
+    }
+
+    /// For how long the pulse has been on.
+    pub fn elapsed(&self, now: Duration) -> Duration {
+        self.started.map_or(Duration::ZERO, |start| now.saturating_sub(start))
     }
 }
 

@@ -70,6 +70,8 @@ crate::alarms! {
         RetainedLost = 238 => Warn,
         /// The program has met a statement that it cannot carry out. Have it mended, or clear and reset to try again.
         ProgramFault = 239 => Abort,
+        /// A chart has assigned a value that does not fit its variable, or to an index outside its array. Have the chart mended.
+        VariableRange = 242 => Warn,
         /// The machine has not started at boot: it was left halted, or the start was refused. Start it when it is safe.
         NotStarted = 243 => Warn,
         /// A wired Stop, Hold or Abort button cannot be read, and counts as pressed. Check its device.

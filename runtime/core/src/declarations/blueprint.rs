@@ -3,6 +3,7 @@
 use std::any::Any;
 use std::collections::HashSet;
 use std::fmt;
+use std::path::PathBuf;
 use std::sync::Arc;
 
 use super::alarm::{Alarm, RuntimeAlarm};
@@ -71,6 +72,8 @@ pub struct Blueprint {
     pub variables: Vec<WatchedVariable>,
     /// What loading has found in it.
     pub warnings: Vec<LoadWarning>,
+    /// The further files that its own file names.
+    pub sources: Vec<PathBuf>,
     /// Outside Execute, an output that it leaves off takes its safe value.
     pub rests_at_safe_values: bool,
     /// The `Behaviour` that starts its plant, if its own does not.
@@ -102,6 +105,7 @@ impl Blueprint {
             suspect: None,
             variables: Vec::new(),
             warnings: Vec::new(),
+            sources: Vec::new(),
             rests_at_safe_values: false,
             plant: None,
             behaviour: None,

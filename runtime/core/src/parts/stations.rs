@@ -60,6 +60,11 @@ impl Part {
         self.id()?.try_into().ok()
     }
 
+    /// What has been measured of it so far.
+    pub fn measurements(&self) -> &Readings {
+        &self.record.measurements
+    }
+
     pub(crate) fn has_ok_record(&self) -> bool {
         matches!(self.progress, Progress::RecordedOk(_) | Progress::Revoked)
     }

@@ -1,17 +1,15 @@
-//! The stock parts of a chart's plant. Those that hold workpieces pull them from the one before.
+//! The equipment of a chart's plant. What holds workpieces pulls them from the one before.
 
 use std::collections::VecDeque;
 use std::time::Duration;
 
 use rand::RngExt;
 use rand_pcg::Pcg64Mcg;
-use takt_core::stock::{Chutes, Lag, Stroke};
+use takt_core::equipment::{Chutes, Lag, Stroke};
 use takt_core::{Grade, Identity, Input, Sample, Truth};
 
-use crate::expression::flag;
-use crate::load::device::{MOST_PINS, Model, Shape::*, optional, pin};
-
-type Pins = [f64; MOST_PINS];
+use crate::device::{Model, Pins, Shape::*, optional, pin};
+use crate::values::{UNKNOWN, flag};
 
 /// The most workpieces on one conveyor.
 const LONGEST_QUEUE: f64 = 1000.0;
@@ -19,19 +17,21 @@ const LONGEST_QUEUE: f64 = 1000.0;
 /// The truth about a workpiece.
 #[derive(Debug, Clone, Copy)]
 pub(crate) struct Workpiece {
-    pub(super) identity: Identity,
+    pub(crate) identity: Identity,
     /// Its place among those of its source, from 1.
     id: u32,
     grade: Grade,
     /// Its own number from 0 to 1, for scatter.
     spread: f64,
-    pub(super) tested: bool,
+    pub(crate) tested: bool,
 }
 
 #[derive(Debug, Clone)]
-pub(crate) enum Stock {
+pub(crate) enum Equipment {
     Cylinder(Stroke),
     Lag(Lag),
+    /// Its contents, once it has had a step.
+    Tank(Option<f64>),
     Noise,
     Source(Source),
     /// Each with its share of the way, the foremost first.
@@ -67,42 +67,48 @@ impl Source {
     }
 }
 
-pub(crate) fn models() -> Vec<Model<Stock>> {
-    let cylinder = [pin("extend", Bool), pin("time", Time), optional("stuck", Bool, "FALSE")];
+pub(crate) fn models() -> Vec<Model<Equipment>> {
+    let cylinder = [pin("extend", Bool), pin("time", Time), optional("stuck", Bool, false)];
     let ends = [("extended", Bool), ("retracted", Bool), ("position", Plain)];
+    let tank = [
+        pin("rate", OwnRate),
+        optional("initial", Own, 0),
+        optional("min", Own, UNKNOWN),
+        optional("max", Own, UNKNOWN),
+    ];
     let source = [
         pin("every", Time),
-        optional("defect_rate", Plain, "0"),
-        optional("run", Bool, "TRUE"),
-        optional("marginal_rate", Plain, "0"),
-        optional("numbered", Bool, "FALSE"),
+        optional("defect_rate", Plain, 0),
+        optional("run", Bool, true),
+        optional("marginal_rate", Plain, 0),
+        optional("numbered", Bool, false),
     ];
-    let conveyor = [pin("run", Bool), pin("time", Time), optional("capacity", Plain, "1")];
-    let nest =
-        [optional("load", Bool, "TRUE"), pin("release", Bool), optional("tests", Bool, "FALSE")];
+    let conveyor = [pin("run", Bool), pin("time", Time), optional("capacity", Plain, 1)];
+    let nest = [optional("load", Bool, true), pin("release", Bool), optional("tests", Bool, false)];
     let held =
-        [("present", Bool), ("bad", Bool), ("spread", Plain), ("marginal", Bool), ("id", Plain)];
+        [("present", Bool), ("bad", Bool), ("spread", Plain), ("marginal", Bool), ("id", Count)];
     let chutes = [
         pin("to_ok", Bool),
-        optional("bounces", Bool, "FALSE"),
-        optional("flap_open", Bool, "TRUE"),
-        optional("hangs", Time, "0 s"),
+        optional("bounces", Bool, false),
+        optional("flap_open", Bool, true),
+        optional("hangs", Time, 0),
     ];
     vec![
-        Model::new("cylinder", Stock::Cylinder(Stroke::default()), &cylinder, &ends),
+        Model::new("cylinder", Equipment::Cylinder(Stroke::default()), &cylinder, &ends),
         Model::new(
             "lag",
-            Stock::Lag(Lag::default()),
+            Equipment::Lag(Lag::default()),
             &[pin("target", Own), pin("time", Time)],
             &[("value", Own)],
         ),
-        Model::new("noise", Stock::Noise, &[pin("most", Own)], &[("value", Own)]),
-        Model::new("source", Stock::Source(Source::default()), &source, &held),
-        Model::new("conveyor", Stock::Conveyor(VecDeque::new()), &conveyor, &held),
-        Model::new("nest", Stock::Nest(None), &nest, &held),
+        Model::new("tank", Equipment::Tank(None), &tank, &[("value", Own)]),
+        Model::new("noise", Equipment::Noise, &[pin("most", OwnSpan)], &[("value", OwnSpan)]),
+        Model::new("source", Equipment::Source(Source::default()), &source, &held),
+        Model::new("conveyor", Equipment::Conveyor(VecDeque::new()), &conveyor, &held),
+        Model::new("nest", Equipment::Nest(None), &nest, &held),
         Model::new(
             "chutes",
-            Stock::Chutes(Chutes::default(), None),
+            Equipment::Chutes(Chutes::default(), None),
             &chutes,
             &[("ok", Bool), ("nok", Bool)],
         ),
@@ -122,7 +128,7 @@ fn land(landed: Option<(Workpiece, bool)>, truth: &mut Truth) {
     }
 }
 
-impl Stock {
+impl Equipment {
     pub(crate) fn takes_parts(&self) -> bool {
         matches!(self, Self::Conveyor(_) | Self::Nest(_) | Self::Chutes(..))
     }
@@ -131,26 +137,28 @@ impl Stock {
         matches!(self, Self::Source(..) | Self::Conveyor(_) | Self::Nest(_))
     }
 
-    pub(super) fn has_room(&self, [first, second, capacity, ..]: Pins) -> bool {
+    pub(crate) fn has_room(&self, [first, second, capacity, ..]: Pins) -> bool {
         match self {
             Self::Conveyor(queue) => {
-                first == 1.0 && queue.back().is_none_or(|last| last.1 > pitch(capacity) + 1e-9)
+                first == 1.0 && queue.back().is_none_or(|&(_, way)| way > pitch(capacity) + 1e-9)
             }
             Self::Nest(held) => held.is_none() && first == 1.0 && second != 1.0,
             _ => true,
         }
     }
 
-    pub(super) fn give(&mut self, [_, release, ..]: Pins) -> Option<Workpiece> {
+    pub(crate) fn give(&mut self, [_, release, ..]: Pins) -> Option<Workpiece> {
         match self {
             Self::Source(source) => source.next.take(),
-            Self::Conveyor(queue) => queue.pop_front_if(|it| it.1 >= 1.0).map(|it| it.0),
+            Self::Conveyor(queue) => {
+                queue.pop_front_if(|(_, way)| *way >= 1.0).map(|(part, _)| part)
+            }
             Self::Nest(held) => held.take_if(|_| release == 1.0),
             _ => None,
         }
     }
 
-    pub(super) fn take(
+    pub(crate) fn take(
         &mut self,
         part: Workpiece,
         [_, bounces, _, hangs, ..]: Pins,
@@ -172,7 +180,7 @@ impl Stock {
     }
 
     /// The workpiece that it holds, or has at its end.
-    pub(super) fn foremost(&self) -> Option<Workpiece> {
+    pub(crate) fn foremost(&self) -> Option<Workpiece> {
         match self {
             Self::Source(source) => source.next,
             Self::Conveyor(queue) => {
@@ -183,11 +191,11 @@ impl Stock {
         }
     }
 
-    pub(super) fn step(
+    pub(crate) fn step(
         &mut self,
         pins: Pins,
         seconds: f64,
-        results: &mut [f64],
+        mut show: impl FnMut(&[f64]),
         chance: &mut Pcg64Mcg,
         truth: &mut Truth,
     ) {
@@ -198,13 +206,18 @@ impl Stock {
                 stroke.travel(first == 1.0, if third == 1.0 { 0.0 } else { share });
                 let (extended, retracted) =
                     (flag(stroke.is_extended()), flag(stroke.is_retracted()));
-                results[..3].copy_from_slice(&[extended, retracted, stroke.position()]);
+                show(&[extended, retracted, stroke.position()]);
             }
             Self::Lag(_) if first.is_nan() => {}
             Self::Lag(lag) => {
-                results[0] = lag.follow(first, second.max(f64::MIN_POSITIVE), seconds)
+                show(&[lag.follow(first, second.max(f64::MIN_POSITIVE), seconds)]);
             }
-            Self::Noise => results[0] = first * (chance.random::<f64>() - chance.random::<f64>()),
+            Self::Tank(contents) => {
+                let [rate, initial, min, max, ..] = pins;
+                let gained = if rate.is_nan() { 0.0 } else { rate * seconds };
+                show(&[*contents.insert((contents.unwrap_or(initial) + gained).max(min).min(max))]);
+            }
+            Self::Noise => show(&[first * (chance.random::<f64>() - chance.random::<f64>())]),
             Self::Chutes(chutes, hanging) => {
                 let [mut ok, mut nok] = [Input::new(Sample::default(), Duration::ZERO); 2];
                 chutes.diverter.travel(first == 1.0, 1.0);
@@ -216,7 +229,7 @@ impl Stock {
                     chutes.release(part, second == 1.0);
                 }
                 land(chutes.step(seconds, &mut ok, &mut nok), truth);
-                results[..2].copy_from_slice(&[ok, nok].map(|sensor| flag(sensor.is_on())));
+                show(&[ok, nok].map(|sensor| flag(sensor.is_on())));
             }
             Self::Source(source) => source.step(pins, seconds, chance, truth),
             Self::Conveyor(queue) => {
@@ -229,7 +242,7 @@ impl Stock {
             Self::Nest(held) => held.iter_mut().for_each(|part| part.tested |= third == 1.0),
         }
         if self.gives_parts() {
-            results[..5].copy_from_slice(&self.foremost().map_or([0.0; 5], |part| {
+            show(&self.foremost().map_or([0.0; 5], |part| {
                 let [bad, marginal] =
                     [Grade::Bad, Grade::Marginal].map(|grade| flag(part.grade == grade));
                 [1.0, bad, part.spread, marginal, part.id.into()]

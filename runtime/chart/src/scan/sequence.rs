@@ -6,14 +6,16 @@
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
+use takt_core::units::decimal;
 use takt_core::{Activity, Reaction, State};
 
-use crate::action::{Action, Scope};
-use crate::chart::{Chart, Phase, Step};
-use crate::pace;
+use super::outputs::Lasting;
+use super::pace;
+use super::scope::Scope;
+use crate::chart::{Action, Chart, Phase, Step};
 
 #[derive(Debug, Clone, Copy, Serialize, Deserialize)]
-struct Active {
+pub(super) struct Active {
     step: usize,
     time: Duration,
     /// It followed itself in this scan.
@@ -23,45 +25,49 @@ struct Active {
     due: Option<usize>,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
-pub(crate) struct Sequence {
-    active: Vec<Active>,
-    /// The outputs as entry and exit actions have left them.
-    stored: Vec<f64>,
+#[derive(Debug)]
+pub(super) struct Sequence {
+    pub(super) active: Vec<Active>,
     /// The state that the scan before saw.
-    state: Option<State>,
-    #[serde(skip)]
+    pub(super) state: Option<State>,
     cleared: Vec<usize>,
 }
 
 impl Sequence {
-    pub(crate) fn new(chart: &Chart) -> Self {
+    pub(super) fn new(chart: &Chart) -> Self {
         Self {
             active: Vec::with_capacity(chart.steps.len()),
-            stored: vec![0.0; chart.layout.outputs.len()],
             state: None,
             cleared: Vec::with_capacity(chart.steps.len()),
         }
     }
 
     /// Takes on a saved state in its own room, and tells whether that fits the chart.
-    pub(crate) fn restore(&mut self, saved: Self, chart: &Chart) -> bool {
-        let fits = saved.stored.len() == self.stored.len()
-            && saved.active.iter().all(|it| it.step < chart.steps.len());
+    pub(super) fn restore(
+        &mut self,
+        active: &[Active],
+        state: Option<State>,
+        chart: &Chart,
+    ) -> bool {
+        let fits = active
+            .iter()
+            .all(|it| it.step < chart.steps.len() && it.due < Some(chart.transitions.len()));
         if fits {
-            self.active.clone_from(&saved.active);
-            (self.stored, self.state) = (saved.stored, saved.state);
+            active.clone_into(&mut self.active);
+            self.state = state;
         }
         fits
     }
 
     /// Ends every step where it stands, with no exit action, and drops the stored outputs.
-    pub(crate) fn abandon(&mut self, scope: &mut Scope<'_>) {
-        self.active.drain(..).for_each(|it| scope.slots[scope.chart.layout.step(it.step)] = 0.0);
-        self.stored.fill(0.0);
+    pub(super) fn abandon(&mut self, scope: &mut Scope<'_>) {
+        self.active
+            .drain(..)
+            .for_each(|it| scope.values.switch(scope.chart.layout.step(it.step), false));
+        scope.outputs.stored.clear_all();
     }
 
-    pub(crate) fn scan(&mut self, scope: &mut Scope<'_>, outputs: &mut [f64]) -> Activity {
+    pub(super) fn scan(&mut self, scope: &mut Scope<'_>) -> Activity {
         let (chart, state) = (scope.chart, scope.context.state);
         let is_new = self.state.replace(state) != Some(state);
         match state {
@@ -72,7 +78,7 @@ impl Sequence {
             State::Held | State::Suspended | State::Complete => {}
             _ => self.evolve(scope),
         }
-        outputs.copy_from_slice(&self.stored);
+        scope.outputs.begin_from_stored();
         let mut settled = true;
         for active in &mut self.active {
             let step = &chart.steps[active.step];
@@ -84,24 +90,27 @@ impl Sequence {
                 active.time = Duration::ZERO;
                 continue;
             }
-            scope.slots[chart.layout.own_time] = active.time.as_secs_f64();
+            scope.values.set_number(chart.layout.own_time, active.time.as_secs_f64());
             if state.when_done().is_some() {
                 scope.context.pace =
                     scope.context.pace.max(pace::of(active.step, active.time, scope));
             }
-            scope.perform(&step.during, outputs);
-            // A scan unmarked starts its budget afresh.
+            scope.perform(&step.during, Lasting::OneScan);
+            // A step's budget starts again after a scan in which it is not marked as running.
             if !std::mem::take(&mut active.repeated) && is_moving(state) {
                 scope.context.steps.run(step.number, scope.context.now());
             }
         }
         let (always, lamps) = chart.always.split_at(chart.first_lamp);
-        scope.perform(always, outputs);
+        scope.perform(always, Lasting::OneScan);
         // Stop must stop what `always` drives, and a clear must not start it again.
         if matches!(state, State::Stopped | State::Clearing) {
-            always.iter().filter_map(Action::output).for_each(|output| outputs[output] = 0.0);
+            always
+                .iter()
+                .flat_map(Action::outputs)
+                .for_each(|&output| scope.outputs.current.clear(output));
         }
-        scope.perform(lamps, outputs);
+        scope.perform(lamps, Lasting::OneScan);
         let resuming = matches!(state, State::Starting | State::Unholding | State::Unsuspending);
         if settled || resuming { Activity::Done } else { Activity::Busy }
     }
@@ -112,7 +121,7 @@ impl Sequence {
         }
         let steps = scope.chart.steps.iter().enumerate();
         steps
-            .filter(|it| it.1.initial == Some(phase))
+            .filter(|(_, step)| step.initial == Some(phase))
             .for_each(|(step, _)| self.activate(step, false, scope));
     }
 
@@ -120,7 +129,7 @@ impl Sequence {
         let (chart, layout) = (scope.chart, &scope.chart.layout);
         for active in &mut self.active {
             active.time += scope.context.elapsed();
-            scope.slots[layout.step(active.step) + 1] = active.time.as_secs_f64();
+            scope.values.set_number(layout.step(active.step) + 1, active.time.as_secs_f64());
         }
         self.cleared.clear();
         for index in 0..self.active.len() {
@@ -129,7 +138,7 @@ impl Sequence {
             if is_paused(scope, step) || self.is_leaving(step, chart) {
                 continue;
             }
-            scope.slots[layout.own_time] = time.as_secs_f64();
+            scope.values.set_number(layout.own_time, time.as_secs_f64());
             let due = due.filter(|&transition| self.is_open(transition, scope));
             match due.or_else(|| self.way_out(&chart.steps[step], scope)) {
                 Some(transition)
@@ -140,21 +149,23 @@ impl Sequence {
                 transition => self.cleared.extend(transition),
             }
         }
-        if is_changing_over(scope) && scope.slots[layout.step(chart.first_step)] == 1.0 {
+        let is_between_cycles =
+            chart.first_step.is_none_or(|step| scope.values.is_on(layout.step(step)));
+        if is_changing_over(scope) && is_between_cycles {
             scope.context.steps.end_cycle();
         }
         let cleared = std::mem::take(&mut self.cleared);
         let transitions = cleared.iter().map(|&it| &chart.transitions[it]);
         for &step in transitions.clone().flat_map(|it| &it.from) {
-            scope.slots[layout.own_time] = scope.slots[layout.step(step) + 1];
-            scope.perform(&chart.steps[step].exit, &mut self.stored);
-            scope.slots[layout.step(step)] = 0.0;
+            scope.values.set_number(layout.own_time, scope.values.number(layout.step(step) + 1));
+            scope.perform(&chart.steps[step].exit, Lasting::Stored);
+            scope.values.switch(layout.step(step), false);
         }
-        self.active.retain(|it| scope.slots[layout.step(it.step)] == 1.0);
+        self.active.retain(|it| scope.values.is_on(layout.step(it.step)));
         for transition in transitions {
             for &step in &transition.to {
                 self.activate(step, transition.from.contains(&step), scope);
-                if step == chart.first_step {
+                if Some(step) == chart.first_step {
                     scope.context.steps.end_cycle();
                 }
             }
@@ -178,7 +189,7 @@ impl Sequence {
         let chart = scope.chart;
         for &index in &step.next {
             if self.is_open(index, scope) {
-                match chart.transitions[index].when.truth(scope.slots) {
+                match scope.values.truth(&chart.transitions[index].when) {
                     Some(true) => return Some(index),
                     Some(false) => {}
                     None => break,
@@ -187,7 +198,9 @@ impl Sequence {
         }
         // While inputs are stale the lost device is the fault, not the step.
         let timeout = step.timeout.as_ref().filter(|_| !scope.context.inputs_stale)?;
-        if scope.slots[chart.layout.own_time] <= timeout.after.value(scope.slots) {
+        let (taken, allowed) =
+            (scope.values.number(chart.layout.own_time), timeout.seconds(scope.values));
+        if decimal::compare(taken, allowed).is_some_and(|order| order.is_le()) {
             return None;
         }
         timeout.alarm.into_iter().for_each(|alarm| scope.context.alarms.raise_number(alarm));
@@ -196,12 +209,14 @@ impl Sequence {
 
     fn activate(&mut self, step: usize, repeated: bool, scope: &mut Scope<'_>) {
         let (chart, slot) = (scope.chart, scope.chart.layout.step(step));
-        if std::mem::replace(&mut scope.slots[slot], 1.0) == 1.0 {
+        if scope.values.is_on(slot) {
             return;
         }
-        (scope.slots[slot + 1], scope.slots[chart.layout.own_time]) = (0.0, 0.0);
+        scope.values.switch(slot, true);
+        scope.values.set_number(slot + 1, 0.0);
+        scope.values.set_number(chart.layout.own_time, 0.0);
         self.active.push(Active { step, time: Duration::ZERO, repeated, due: None });
-        scope.perform(&chart.steps[step].entry, &mut self.stored);
+        scope.perform(&chart.steps[step].entry, Lasting::Stored);
     }
 }
 
@@ -211,7 +226,7 @@ fn partners(chart: &Chart, transition: usize) -> impl Iterator<Item = usize> {
 }
 
 fn is_going(scope: &Scope<'_>, step: usize) -> bool {
-    scope.slots[scope.chart.layout.step(step)] == 1.0 && !is_paused(scope, step)
+    scope.values.is_on(scope.chart.layout.step(step)) && !is_paused(scope, step)
 }
 
 fn is_moving(state: State) -> bool {
@@ -231,7 +246,7 @@ fn is_paused(scope: &Scope<'_>, step: usize) -> bool {
     let rests = scope.chart.steps[step].rest;
     match scope.context.state {
         State::Completing => rests && scope.context.parts().iter().all(Option::is_none),
-        State::Execute => step == scope.chart.first_step && is_changing_over(scope),
+        State::Execute => Some(step) == scope.chart.first_step && is_changing_over(scope),
         // It is about to be suspended, and must not begin a cycle first.
         State::Starting | State::Unholding | State::Unsuspending => {
             let worst = scope.context.alarms.worst_active();

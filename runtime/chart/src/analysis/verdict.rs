@@ -2,29 +2,28 @@
 
 use takt_core::Field;
 
-use crate::action::{Action, Effect};
-use crate::analysis::Finding;
-use crate::chart::Chart;
+use super::Finding;
+use crate::chart::{Action, Chart, Effect};
 
 /// Every action, with its step and whether it is done in each scan.
-fn actions(chart: &Chart) -> Vec<(usize, &Action, bool)> {
+fn actions(chart: &Chart) -> Vec<(Option<usize>, &Action, bool)> {
     let of_steps = chart.steps.iter().enumerate().flat_map(|(index, step)| {
-        let once = step.entry.iter().chain(&step.exit).map(move |it| (index, it, false));
-        once.chain(step.during.iter().map(move |it| (index, it, true)))
+        let once = step.entry.iter().chain(&step.exit).map(move |it| (Some(index), it, false));
+        once.chain(step.during.iter().map(move |it| (Some(index), it, true)))
     });
-    of_steps.chain(chart.always.iter().map(|it| (chart.first_step, it, true))).collect()
+    of_steps.chain(chart.always.iter().map(|it| (None, it, true))).collect()
 }
 
-pub(crate) fn findings(chart: &Chart, measurements: &[Field]) -> Vec<Finding> {
+pub(super) fn findings(chart: &Chart, measurements: &[Field]) -> Vec<Finding> {
     let actions = actions(chart);
-    let has = |wanted: &dyn Fn(&Effect) -> bool| actions.iter().any(|it| wanted(&it.1.effect));
+    let has = |wanted: &dyn Fn(&Effect) -> bool| chart.actions().any(|it| wanted(&it.effect));
     let (enters, judges) =
         (has(&|it| matches!(it, Effect::Enter(..))), has(&|it| matches!(it, Effect::Judge(_))));
     let never_measured = (0..measurements.len()).find(|&index| {
         chart.measurements[index].required
             && !has(&|it| matches!(*it, Effect::Measure(_, measured) if measured == index))
     });
-    let finding = |&(step, action, each_scan): &(usize, &Action, bool)| {
+    let finding = |&(step, action, each_scan): &(Option<usize>, &Action, bool)| {
         let cause = match action.effect {
             Effect::Enter(..) | Effect::Shift if each_scan && action.condition.is_none() => {
                 "`enter` and `shift` would be done in every scan: put them under `entry`".into()

@@ -2,10 +2,9 @@
 
 use std::time::Duration;
 
-use takt_core::runtime::{Context, Readings};
-use takt_core::{Master, MasterPlan, Measurement, Scalar};
+use takt_core::{Master, MasterPlan, Scalar};
 
-use crate::expression::Expression;
+use crate::values::{Expression, Values};
 
 /// A reading of a master, with its window.
 #[derive(Debug)]
@@ -35,40 +34,20 @@ pub(crate) struct Masters {
 }
 
 impl Masters {
-    /// For the setup that is in `slots`.
-    pub(crate) fn plan(&self, slots: &[f64]) -> MasterPlan {
+    /// For the setup that is in `values`.
+    pub(crate) fn plan(&self, values: &mut Values) -> MasterPlan {
         let mut plan = self.declared.iter().fold(self.plan, |plan, declared| {
-            plan.with(declared.master, declared.when.as_ref().is_none_or(|it| it.holds(slots)))
+            plan.with(declared.master, declared.when.as_ref().is_none_or(|when| values.holds(when)))
         });
         if let Some(interval) = &self.every {
-            plan = plan.every(Duration::from_si(interval.value(slots)));
+            plan = plan.every(Duration::from_si(values.calculate(interval)));
         }
-        let parts = self.every_parts.as_ref().map(|parts| u32::from_si(parts.value(slots)));
+        let parts = self.every_parts.as_ref().map(|parts| u32::from_si(values.calculate(parts)));
         plan.every_parts(parts.unwrap_or_default())
     }
 
     pub(crate) fn windows(&self, master: Master) -> impl Iterator<Item = &Window> {
         let declared = self.declared.iter().filter(move |declared| declared.master == master);
         declared.flat_map(|declared| &declared.windows)
-    }
-
-    /// Takes a master's readings now. `own_value` gives a measurement's own value.
-    pub(crate) fn check(
-        &self,
-        master: Master,
-        own_value: impl Fn(usize) -> f64,
-        slots: &[f64],
-        context: &mut Context,
-    ) {
-        let value = |expression: &Option<Expression>| expression.as_ref().map(|it| it.value(slots));
-        let mut readings = Readings::default();
-        for window in self.windows(master) {
-            let mut reading = Measurement::new(
-                value(&window.value).unwrap_or_else(|| own_value(window.measurement)),
-            );
-            (reading.min, reading.max) = (value(&window.min), value(&window.max));
-            let _ = readings.set(window.measurement, reading.exact());
-        }
-        context.check_master(master, readings);
     }
 }
