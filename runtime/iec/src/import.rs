@@ -9,7 +9,7 @@ pub(crate) use extensions::complete;
 use crate::diagnostic::Diagnostic;
 use crate::parser::Parser;
 use crate::source::Position;
-use crate::syntax::{Address, Initial, Name, Notes, Pragma, TypeKind, TypeSpec};
+use crate::syntax::{Address, Initial, Name, Notes, TypeKind, TypeSpec};
 
 /// A name from an attribute, which must be one that ST could have too.
 fn name(text: Option<&str>, at: Position, faults: &mut Vec<Diagnostic>) -> Name {
@@ -52,16 +52,8 @@ fn initial(
     crate::parser::initial(quoted.as_deref().unwrap_or(text), at, faults)
 }
 
-/// A documentation field. Editors have no other place for a pragma, so braces in it hold one.
-fn notes(documentation: &str, at: Position) -> Notes {
-    let mut parts = documentation.split('{');
-    let mut comment = parts.next().unwrap_or("").to_owned();
-    let mut pragmas = Vec::new();
-    for part in parts {
-        let (pragma, after) = part.split_once('}').unwrap_or(("", part));
-        pragmas.extend((!pragma.is_empty()).then(|| Pragma { text: pragma.trim().into(), at }));
-        comment.push_str(after);
-    }
-    let words: Vec<_> = comment.split_whitespace().collect();
-    Notes { pragmas, comment: (!words.is_empty()).then(|| words.join(" ")) }
+/// A documentation field, as the comment beside a declaration.
+fn notes(documentation: &str) -> Notes {
+    let words: Vec<_> = documentation.split_whitespace().collect();
+    Notes { pragmas: Vec::new(), comment: (!words.is_empty()).then(|| words.join(" ")) }
 }

@@ -11,6 +11,7 @@ const GAP: i32 = 30;
 /// From the top of a row to its wire, which leaves room for names above.
 const HEADROOM: i32 = 45;
 const ROW: i32 = 40;
+const BOX_HEIGHT: i32 = 24;
 const LINE: i32 = 16;
 
 struct Layout<'a> {
@@ -26,13 +27,12 @@ pub(super) fn lay_out(diagram: &mut Diagram) {
     let (mut top, mut network) = (10, 0);
     for index in 0..count {
         let element = &layout.diagram.elements[index];
-        let is_unused_box = matches!(element.kind, Kind::Variable) && element.inputs.is_empty();
         let is_end =
             layout.consumers[index].iter().all(|&(consumer, _)| layout.is_passive(consumer));
         if element.is_rail()
             || layout.is_placed[index]
             || layout.is_tag(index)
-            || is_unused_box
+            || is_box(element)
             || !is_end
         {
             continue;
@@ -90,34 +90,28 @@ impl Layout<'_> {
     fn place(&mut self, index: usize, line: i32, depth: usize) -> i32 {
         self.is_placed[index] = true;
         let (size, above) = measure(&self.diagram.elements[index]);
-        let (mut left, mut next_line, mut bottom) = (RAIL_X, line, line - above + size.y);
+        let (mut left, mut bottom) = (RAIL_X, line - above + size.y);
+        // The lowest point of the sources so far.
+        let mut floor = None;
         let mut boxes = Vec::new();
         let is_continued = matches!(self.diagram.elements[index].kind, Kind::Continuation);
         for input in 0..self.diagram.elements[index].inputs.len() {
-            let pin = &mut self.diagram.elements[index].inputs[input];
-            pin.pin.offset = Point::new(0, next_line - line + above);
-            let sources: Vec<_> =
-                pin.links.iter().filter(|_| !is_continued).map(|link| link.from.element).collect();
-            let mut after = next_line + ROW;
-            for (number, &source) in sources.iter().enumerate() {
-                let source_line = if number == 0 { next_line } else { after };
-                after = source_line + ROW;
-                if self.diagram.elements[source].is_rail() {
-                    continue;
+            let links = self.diagram.elements[index].inputs[input].links.iter();
+            let sources: Vec<_> = links.filter(|_| !is_continued).map(|link| Some(link.from.element)).collect();
+            for (number, source) in (if sources.is_empty() { vec![None] } else { sources }).into_iter().enumerate() {
+                let source = source.filter(|&source| !self.diagram.elements[source].is_rail());
+                let unplaced = source.filter(|&source| !self.is_placed[source] && depth < MAX_CHAIN);
+                let is_small = unplaced.is_none_or(|source| is_box(&self.diagram.elements[source]));
+                let source_line = floor.map_or(line, |floor| floor + if is_small { ROW - BOX_HEIGHT / 2 } else { HEADROOM });
+                if number == 0 {
+                    self.diagram.elements[index].inputs[input].pin.offset = Point::new(0, source_line - line + above);
                 }
-                if !self.is_placed[source] && depth < MAX_CHAIN {
-                    let lowest = self.place(source, source_line, depth + 1);
-                    bottom = bottom.max(lowest);
-                    let placed = &self.diagram.elements[source];
-                    if matches!(placed.kind, Kind::Variable) && placed.inputs.is_empty() {
-                        boxes.push(source);
-                    } else {
-                        after = after.max(lowest + HEADROOM);
-                    }
-                }
-                left = left.max(self.reach(source));
+                let lowest = unplaced.map_or(source_line, |source| self.place(source, source_line, depth + 1));
+                floor = Some(lowest.max(source_line + BOX_HEIGHT / 2));
+                bottom = bottom.max(lowest);
+                boxes.extend(unplaced.filter(|_| is_small));
+                left = left.max(source.map_or(0, |source| self.reach(source)));
             }
-            next_line = after;
         }
         let element = &mut self.diagram.elements[index];
         let name_width = match element.kind {
@@ -224,6 +218,11 @@ impl Layout<'_> {
     }
 }
 
+/// Whether it is a variable that is only read.
+fn is_box(element: &Element) -> bool {
+    matches!(element.kind, Kind::Variable) && element.inputs.is_empty()
+}
+
 /// An element's least size, and the height of its first pins below its top.
 fn measure(element: &Element) -> (Point, i32) {
     match element.kind {
@@ -235,6 +234,6 @@ fn measure(element: &Element) -> (Point, i32) {
             let rows = element.inputs.len().max(element.outputs.len()).max(1) as i32;
             (Point::new((width + 24).max(60), rows * ROW + 10), 30)
         }
-        _ => (Point::new(text_width(&element.text).max(42) + 16, 24), 12),
+        _ => (Point::new(text_width(&element.text).max(42) + 16, BOX_HEIGHT), BOX_HEIGHT / 2),
     }
 }

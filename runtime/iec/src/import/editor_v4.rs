@@ -193,7 +193,7 @@ fn variable(declared: &Value, at: Position, faults: &mut Vec<Diagnostic>) -> Var
     let variable = Variable {
         initial: initial_text(declared).and_then(|value| super::initial(value, &ty, at, faults)),
         address: super::address(text(declared, "location"), at, faults),
-        notes: super::notes(text(declared, "documentation").unwrap_or(""), at),
+        notes: super::notes(text(declared, "documentation").unwrap_or("")),
         ..Variable::new(super::name(text(declared, "name"), at, faults), section, ty)
     };
     name_faults(&variable.name, &mut faults[first_fault..]);

@@ -99,6 +99,9 @@ pub(super) fn body(scope: &mut Scope, diagram: &Diagram, part: Option<&str>) -> 
             ),
         }
     }
+    for rail in diagram.elements.iter().filter(|element| matches!(element.kind, Kind::RightRail)) {
+        rail.links().for_each(|link| _ = networks.close_branches(link.from, 0));
+    }
     let Networks { mut statements, wires, live, .. } = networks;
     statements.append(&mut leaving);
     if can_skip {
@@ -269,18 +272,34 @@ impl<'a, 's> Networks<'a, 's> {
             _ => None,
         };
         let arriving = self.arriving(index);
-        let wire = match self.wire_of.get(&index) {
-            Some(wire) => wire.clone(),
-            None => {
-                let wire = self.scope.flag(&format!("w{}", element.id), element.at);
-                self.live.states.extend(build::path_of(&wire).map(|path| (index, path)));
-                self.wire_of.insert(index, wire.clone());
-                self.wires.push(wire.clone());
-                wire
-            }
-        };
+        let wire = self.wire(index);
         self.store(&wire, closed.map_or(arriving.clone(), |closed| and(&arriving, &closed)));
         wire
+    }
+
+    /// The power where the branches of coils meet again, which only the page needs.
+    fn close_branches(&mut self, port: Port, depth: usize) -> Option<Expression> {
+        let element = &self.diagram.elements[port.element];
+        if self.wire_of.contains_key(&port.element) || !matches!(element.kind, Kind::Junction) || depth == MAX_CHAIN {
+            return self.wire_of.get(&port.element).cloned();
+        }
+        let wire = self.wire(port.element);
+        let branches: Vec<_> = element.links().filter_map(|link| self.close_branches(link.from, depth + 1)).collect();
+        self.emit(assign(&wire, build::any(&branches, element.at)));
+        self.show(port, &wire);
+        Some(wire)
+    }
+
+    /// The variable of an element's power.
+    fn wire(&mut self, index: usize) -> Expression {
+        let element = &self.diagram.elements[index];
+        let wire = self.wire_of.entry(index).or_insert_with(|| {
+            let wire = self.scope.flag(&format!("w{}", element.id), element.at);
+            self.live.states.extend(build::path_of(&wire).map(|path| (index, path)));
+            self.wires.push(wire.clone());
+            wire
+        });
+        wire.clone()
     }
 
     /// An element's variable or expression.

@@ -61,6 +61,7 @@ pub(in crate::lower) fn from_diagram(
         }
         let fired = networks.scope.flag(&format!("t{}", element.id), element.at);
         networks.live.states.extend(path_of(&fired).map(|path| (index, path)));
+        networks.show(Port { element: index, output: 0 }, &fired);
         networks.live.operands.insert(index, networks.scope.operands(&condition.text));
         let [from, to] =
             [ends.from, ends.to].map(|steps| steps.iter().map(|step| places[step]).collect());
@@ -85,7 +86,14 @@ pub(in crate::lower) fn from_diagram(
                 .warn(element.at, "it is no part of a transition's condition, so it does nothing");
         }
     }
-    let Networks { live, mut wires, .. } = networks;
+    let Networks { mut live, mut wires, .. } = networks;
+    // Where branches part, each shows what leads to them.
+    for (index, element) in diagram.elements.iter().enumerate() {
+        let sources: Vec<_> = element.links().map(|link| link.from).collect();
+        if let (Kind::Branch { .. }, [only]) = (&element.kind, sources.as_slice()) && let Some(carried) = live.ports.get(only).cloned() {
+            live.ports.extend((0..element.outputs.len()).map(|output| (Port { element: index, output }, carried.clone())));
+        }
+    }
     chart.wires.append(&mut wires);
     scope.drawings.insert(place, diagram.draw(&scope.pou.name.text, part, &live));
     chart.lower(scope, first.at)
