@@ -4,7 +4,7 @@ pub(crate) mod editor_v4;
 mod extensions;
 pub(crate) mod plcopen;
 
-pub(crate) use extensions::complete;
+pub(crate) use extensions::{complete, note_folders};
 
 use crate::diagnostic::Diagnostic;
 use crate::parser::Parser;

@@ -179,6 +179,9 @@ impl Loader {
         }
         if let Some(file) = self.read(path) {
             self.parse(file, FileKind::of(path));
+            if path.ends_with(BEREMIZ_PROJECT) {
+                import::note_folders(&mut self.project, file);
+            }
         }
     }
 

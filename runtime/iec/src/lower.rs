@@ -11,6 +11,7 @@ mod sfc;
 mod typing;
 mod wording;
 
+pub(crate) use order::Order;
 pub(crate) use sfc::ChartFlags;
 
 use std::collections::HashSet;
@@ -33,6 +34,8 @@ pub(crate) struct Draft {
     pub actions: Vec<(Name, Body)>,
     pub transitions: Vec<(Name, Body)>,
     pub flags: ChartFlags,
+    /// The order of its diagrams, if it is known.
+    pub order: Option<Order>,
 }
 
 /// Lowers the drafts, and the bodies that the parser left as text.

@@ -150,6 +150,13 @@ impl<'p> Compiler<'p> {
             beside = beside.take().or(value.ty().cloned());
             Ok(value)
         }))?;
+        // As a function's argument a real literal has the others' type, under matiec too.
+        let reals = values.iter().filter_map(Value::ty).filter(|ty| ty.is_real());
+        if let Some(widest) = reals.max_by_key(|ty| ty.size()).cloned() {
+            for value in values.iter_mut().filter(|value| matches!(value, Value::Real(_))) {
+                *value = value.clone().settled(Some(&widest)).into();
+            }
+        }
         let may_divide_by_zero =
             operator == BinaryOperator::Divide && values[1].ty().is_some_and(Type::is_number);
         let is_forgiving =

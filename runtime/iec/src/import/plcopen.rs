@@ -8,7 +8,7 @@ mod elements;
 use crate::diagnostic::Diagnostic;
 use crate::diagram::{Body, Owner, Text};
 use crate::drawing::Language;
-use crate::lower::Draft;
+use crate::lower::{Draft, Order};
 use crate::parser::{Parser, object_orientation};
 use crate::source::FileId;
 use crate::syntax::{Dialect, GlobalList, Name, Pou, PouKind, Project};
@@ -143,6 +143,10 @@ impl Reader<'_> {
             body: body_of(node, &mut owner).map(|body| as_pasted(body, &mut pou, owner.faults)),
             ..Draft::default()
         };
+        match Order::stated_in(pou.notes.comment.as_deref().unwrap_or("")) {
+            Ok(order) => draft.order = order,
+            Err(cause) => owner.refuse(at, cause),
+        }
         let parts = listed(node, "actions").chain(listed(node, "transitions"));
         for part in parts
             .chain(additions(node))

@@ -52,10 +52,11 @@ struct Reader {
 
 /// The statements of a whole LD or FBD body.
 pub(super) fn body(scope: &mut Scope, diagram: &Diagram, part: Option<&str>) -> Vec<Statement> {
+    let turns = order::of(scope, diagram);
     let mut networks = Networks::new(scope, diagram);
     // A jump or a return acts once its whole network has been evaluated.
     let (mut leaving, mut network, mut can_skip) = (Vec::new(), 0, false);
-    for index in order::of(diagram) {
+    for index in turns {
         let element = &diagram.elements[index];
         if std::mem::replace(&mut network, element.network) != element.network {
             networks.statements.append(&mut leaving);

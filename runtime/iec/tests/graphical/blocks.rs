@@ -41,11 +41,21 @@ fn plain_numbers_take_the_type_of_where_they_go() {
     let moved = sheet.block("MOVE", &[("IN", low)], &["OUT"]);
     let sum = sheet.block("ADD", &[("IN1", (choice, "OUT")), ("IN2", (moved, "OUT"))], &["OUT"]);
     sheet.write("small", "", (sum, "OUT"));
-    let quotient = sheet.block("DIV", &[("IN1", top), ("IN2", low)], &["OUT"]);
+    let real = sheet.read("7.0");
+    let quotient = sheet.block("DIV", &[("IN1", real), ("IN2", low)], &["OUT"]);
     sheet.write("ratio", "", (quotient, "OUT"));
     let is_exact = sheet.read("ratio = 3.5");
     sheet.write("exact", "", is_exact);
     check(&sheet.file("FBD", "high small:SINT ratio:REAL exact"), &["high: 01", "small 49", "exact 11"]);
+}
+
+#[test]
+fn a_real_number_on_a_pin_is_as_precise_as_the_other_pins() {
+    let mut sheet = Sheet::new();
+    let [x, tenth] = ["x", "0.1"].map(|text| sheet.read(text));
+    let equal = sheet.block("EQ", &[("IN1", x), ("IN2", tenth)], &["OUT"]);
+    sheet.write("q", "", (equal, "OUT"));
+    check(&sheet.file("FBD", "x:REAL q"), &["x: 0.1 0.2", "q 10"]);
 }
 
 #[test]

@@ -51,6 +51,11 @@ fn every_qualifier_in_both_dialects() {
 }
 
 #[test]
+fn an_integer_takes_an_actions_state_as_a_number() {
+    check_text(Matiec, &with_association("m(N)"), &["go: 0110", "m 0110"]);
+}
+
+#[test]
 fn only_the_standard_gives_an_action_a_final_scan() {
     let go = "go: 011000";
     check_text(Matiec, &with_association("Count(N)"), &[go, "n 012222"]);

@@ -23,10 +23,11 @@ pub fn rungs() -> String {
     let (running, time) = (sheet.contact("running", "", &[RAIL]), sheet.read("T#10MS"));
     let timer = sheet.block("t:Standard.TON", &[("IN", running), ("PT", time)], &["Q", "ET"]);
     let (reset, unused) = (sheet.contact("clear", "", &[RAIL]), sheet.read(""));
-    let counter = sheet.block("c:CTU", &[("CU", (timer, "Q")), ("RESET", reset), ("PV", unused)], &["Q", "CV"]);
+    let preset = sheet.read("9");
+    let counter = sheet.block("c:CTU", &[("CU", (timer, "Q")), ("RESET", reset), ("PV", preset), ("EN", unused)], &["Q", "CV"]);
     sheet.coil("full", "", &[(counter, "")]);
     sheet.add("rightPowerRail", "", "<connectionPointIn/>");
-    let file = sheet.file("LD", "start stop clear running standing full runs:WORD t:Standard.TON c:CTU");
+    let file = sheet.file("LD", "start stop clear running standing full runs:INT t:Standard.TON c:CTU");
     file.replace("'CV' ><connectionPointOut/>", "'CV'><connectionPointOut><expression>runs</expression></connectionPointOut>")
 }
 
@@ -113,14 +114,14 @@ fn charts_in_actions_may_share_step_names() {
 
 #[test]
 fn declarations_are_found_under_the_application() {
-    let main = pou("program PLC_PRG", "q", "", &st("q := GVL.greeting = 'hello' AND GVL.mode = Mode.Auto;"));
+    let main = pou("program PLC_PRG", "q", "", &st("q := GVL.greeting = 'hello' AND GVL.choice = Mode.Auto;"));
     let text = |name, value| format!("<variable name='{name}'><type><string/></type><initialValue><simpleValue value=\"{value}\"/></initialValue></variable>");
     let file = format!(
         "<project xmlns='http://www.plcopen.org/xml/tc6_0200'><types/><instances><configurations>
         <configuration name='Device'><resource name='Application'>
         <task name='MainTask' interval='PT0.02S' priority='1'><pouInstance name='PLC_PRG' typeName=''/></task>
         <globalVars name='Texts' constant='true'>{}</globalVars>
-        <globalVars name='GVL'>{}<variable name='mode'><type><derived name='Mode'/></type></variable></globalVars>{}{}
+        <globalVars name='GVL'>{}<variable name='choice'><type><derived name='Mode'/></type></variable></globalVars>{}{}
         </resource></configuration></configurations></instances></project>",
         text("HELLO", "'hello'"),
         text("greeting", "HELLO"),

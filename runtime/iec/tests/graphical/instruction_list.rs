@@ -29,7 +29,7 @@ fn the_result_follows_a_jump() {
 
 #[test]
 fn blocks_are_called_in_every_form() {
-    let list = "LD a\nST t.IN\nCAL t(\nPT := T#20ms,\nQ => q\n)\nLD b\nCU k\nLD c\nR k\nLD Twice(x := k.CV)\nST n\nLD FALSE\nCALC k(R := TRUE)";
+    let list = "LD 9\nPV k\nLD a\nST t.IN\nCAL t(\nPT := T#20ms,\nQ => q\n)\nLD b\nCU k\nLD c\nR k\nLD Twice(x := k.CV)\nST n\nLD FALSE\nCALC k(R := TRUE)";
     check(&program(list), &["a: 11110", "b: 10100", "c: 00001", "q 00110", "n 22440"]);
 }
 

@@ -1,6 +1,6 @@
 //! Contacts, coils, connectors and jumps.
 
-use super::sheet::{RAIL, Sheet, check};
+use super::sheet::{RAIL, Sheet, check, load, refusal};
 
 #[test]
 fn every_kind_of_contact() {
@@ -55,6 +55,25 @@ fn openplc_goes_by_rows_and_codesys_by_the_file() {
     check(&copies(Sheet::new(), 109), &at_once);
     check(&copies(Sheet::new(), 110), &a_scan_late);
     check(&copies(Sheet::codesys(), 20), &a_scan_late);
+}
+
+#[test]
+fn a_body_that_openplcs_releases_order_differently_warns_until_its_order_is_stated() {
+    let mut sheet = Sheet::new();
+    let middle = sheet.at(0, 200).contact("middle", "", &[RAIL]);
+    sheet.coil("last", "", &[middle]);
+    let first = sheet.at(0, 100).contact("first", "", &[RAIL]);
+    sheet.coil("middle", "", &[first]);
+    let pulse = sheet.at(0, 10).contact("middle", "", &[RAIL]);
+    sheet.block("rise:R_TRIG", &[("CLK", pulse)], &["Q"]);
+    let file = sheet.file("LD", "first middle last rise:R_TRIG");
+    let stating = |order| file.replace("</pou>", &format!("<documentation><p>Belt. {{order := {order}}}</p></documentation></pou>"));
+    let warnings = |file: &str| load(file, None).all_diagnostics().filter(|fault| fault.message.contains("different orders")).count();
+    assert_eq!((warnings(&file), warnings(&stating("rows"))), (1, 0));
+    check(&file, &["first: 010", "last 010", "rise.Q 001"]);
+    check(&stating("coils"), &["first: 010", "last 010", "rise.Q 010"]);
+    check(&stating("File"), &["first: 010", "last 001", "rise.Q 010"]);
+    assert!(refusal(&stating("random")).contains("`rows`, `coils` or `file`"));
 }
 
 #[test]

@@ -2,12 +2,13 @@
 
 use takt_iec::syntax::Dialect;
 
-use super::sheet::{Sheet, check, check_project, pou, project_folder, st};
+use super::sheet::{Sheet, check, check_project, compile, pou, project_folder, st};
 
 #[test]
 fn a_folder_of_openplc_v3_runs_in_its_dialect() {
     let project = takt_iec::load(&[project_folder("conveyor")], None);
     assert_eq!(project.written_in, Some(Dialect::Matiec));
+    assert_eq!(project.all_diagnostics().count(), 0);
     check_project(&project, None, &[
         "Start:      0100000010",
         "PartSensor: 1010101000",
@@ -24,6 +25,17 @@ fn a_folder_of_editor_v4_runs() {
         assert_eq!(project.written_in, None);
         check_project(&project, None, &["Button: 0111111110", "Loop: 0000000001", "Open 0111110001"]);
     }
+}
+
+#[test]
+fn a_global_of_an_extension_is_refused_with_the_extensions_name() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = Sheet::new().project(&pou("program Main", "reading", "", &st(""))).replace("localVars", "externalVars");
+    std::fs::write(folder.path().join("plc.xml"), file).unwrap();
+    std::fs::create_dir(folder.path().join("sensor@c_ext")).unwrap();
+    std::fs::write(folder.path().join("sensor@c_ext/baseconfnode.xml"), "").unwrap();
+    let refusal = compile(&takt_iec::load(&[folder.path().into()], None), None).err().unwrap();
+    assert!(refusal.contains("it needs an extension that is not run (`sensor@c_ext`)"), "{refusal}");
 }
 
 #[test]

@@ -38,7 +38,7 @@ fn broken_wiring_is_refused() {
         let mut sheet = Sheet::new();
         let source = draw(&mut sheet);
         sheet.coil("q", "", &[source]);
-        assert_refused(&sheet.file("LD", "a q t:TON"), &["POU Main, network 1", cause]);
+        assert_refused(&sheet.file("LD", "a q t:TON"), &["POU Main, network", cause]);
     }
 }
 

@@ -61,6 +61,7 @@ fn resource(node: Node, globals: Vec<Variable>, faults: &mut Vec<Diagnostic>) ->
                 // CODESYS runs a program under its own name.
                 program: instance
                     .attribute("typeName")
+                    .or(instance.attribute("type"))
                     .map_or(name.clone(), |program| Name::new(program, name.at)),
                 name,
                 task: is_task.then(|| label(holder)),

@@ -2,7 +2,9 @@
 
 use crate::lower::build;
 use crate::lower::scope::Scope;
-use crate::syntax::{Expression, Name, TypeSpec};
+use crate::syntax::{Expression, Literal, Name, Statement, TypeKind, TypeSpec};
+
+const INTEGERS: [&str; 12] = ["SINT", "INT", "DINT", "LINT", "USINT", "UINT", "UDINT", "ULINT", "BYTE", "WORD", "DWORD", "LWORD"];
 
 pub(super) struct Association {
     pub qualifier: Qualifier,
@@ -19,6 +21,8 @@ pub(super) struct Actor {
     pub body: Option<Expression>,
     /// The variable, or else the BOOL that is true while the action acts.
     pub state: Expression,
+    /// The variable, if it is an integer.
+    pub number: Option<Expression>,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -92,11 +96,24 @@ impl Association {
 impl Actor {
     pub fn of_body(scope: &mut Scope, name: &Name) -> Self {
         let state = scope.shared(&format!("acts_{name}"), TypeSpec::named("BOOL", name.at));
-        Self { key: name.key(), body: Some(Expression::name(&name.text, name.at)), state }
+        Self { key: name.key(), body: Some(Expression::name(&name.text, name.at)), state, number: None }
     }
 
-    pub fn of_variable(variable: Expression, text: &str) -> Self {
-        Self { key: text.to_ascii_uppercase(), body: None, state: variable }
+    pub fn of_variable(scope: &mut Scope, variable: Expression, text: &str) -> Self {
+        let actor = Self { key: text.to_ascii_uppercase(), body: None, state: variable, number: None };
+        let declared = scope.variable(text).map(|declared| &declared.ty.kind);
+        if !matches!(declared, Some(TypeKind::Named(ty)) if INTEGERS.iter().any(|name| ty.is(name))) {
+            return actor;
+        }
+        scope.warn(actor.state.at, format!("`{text}` is no BOOL, so its action makes it 0 or 1"));
+        Self { state: actor.memory(scope, "acts", "BOOL"), number: Some(actor.state.clone()), ..actor }
+    }
+
+    /// Gives an integer variable the action's state.
+    pub fn write_number(&self) -> Option<Statement> {
+        let number = self.number.as_ref()?;
+        let write = |value| vec![build::assign(number, Expression::literal(Literal::Integer(value), number.at))];
+        Some(build::either(&self.state, write(1), write(0)))
     }
 
     /// Its memory, which all the charts of a POU share.

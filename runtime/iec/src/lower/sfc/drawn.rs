@@ -169,7 +169,7 @@ fn associate(
                         body: Some(named),
                         ..Actor::of_body(scope, &Name::new(text, element.at))
                     },
-                    false => Actor::of_variable(named, text),
+                    false => Actor::of_variable(scope, named, text),
                 }
             }),
         };

@@ -57,7 +57,7 @@ pub(in crate::lower) fn from_text(scope: &mut Scope, text: &Text) -> Vec<Stateme
                 true => Some(Actor::of_body(scope, &action)),
                 false => scope
                     .parse(&action.text, action.at)
-                    .map(|variable| Actor::of_variable(variable, &action.text)),
+                    .map(|variable| Actor::of_variable(scope, variable, &action.text)),
             };
             step.associations.extend(
                 actor.and_then(|actor| Association::new(scope, &qualifier, duration, actor)),
