@@ -1,5 +1,7 @@
 //! `takt new`.
 
+mod existing;
+
 use std::fs;
 use std::path::{Path, PathBuf};
 
@@ -8,6 +10,7 @@ use takt_config::{Diagnostic, ProgramSource};
 
 use crate::schema::{self, Format};
 use crate::{Outcome, print};
+use existing::Existing;
 
 #[derive(clap::Args)]
 pub(crate) struct New {
@@ -16,6 +19,9 @@ pub(crate) struct New {
     /// Write a Rust crate in place of a chart
     #[arg(long)]
     rust: bool,
+    /// Write the files round an IEC 61131-3 program: ST, a PLCopen XML file, or an editor's folder
+    #[arg(long, value_name = "PATH", conflicts_with = "rust")]
+    from: Option<PathBuf>,
     /// Takt's git URL, for that crate [default: the repository that this binary was built from]
     #[arg(long, value_name = "URL", env = "TAKT_GIT")]
     git: Option<String>,
@@ -46,6 +52,13 @@ const RUST: &[Template] = &[
     (".gitignore", None, "/state\n/target\n"),
 ];
 
+const EXISTING: &[Template] = &[
+    ("machine.yaml", Some(Format::Machine), include_str!("../templates/existing/machine.yaml")),
+    ("io-map.yaml", Some(Format::IoMap), "__IO_MAP__"),
+    ("scenarios/starts.yaml", Some(Format::Scenario), include_str!("../templates/existing/starts.yaml")),
+    (".gitignore", None, "/state\n"),
+];
+
 pub(crate) fn run(options: &New, programs: &dyn ProgramSource) -> Outcome {
     let taken: Vec<_> = programs.compiled().iter().map(|it| it.name.as_str()).collect();
     let folder = &options.dir;
@@ -59,27 +72,36 @@ pub(crate) fn run(options: &New, programs: &dyn ProgramSource) -> Outcome {
         }
         None => format!("file://{built_from}"),
     };
+    let existing = options.from.as_ref().map(|path| Existing::load(path, programs)).transpose()?;
     fs::create_dir_all(folder).map_err(failed)?;
     if folder.read_dir().map_err(failed)?.any(|it| it.is_ok_and(|it| it.file_name() != ".git")) {
         return Err(Diagnostic::new(format!("{} is not empty", folder.display())).into());
     }
-    let name = machine_name(&folder.canonicalize().map_err(failed)?, &taken);
-    for (path, format, text) in COMMON.iter().chain(if options.rust { RUST } else { CHART }) {
+    let real_folder = folder.canonicalize().map_err(failed)?;
+    let name = machine_name(&real_folder, &taken);
+    let (templates, program) = match &existing {
+        Some(existing) => ([&[], EXISTING], existing.path_from(&real_folder)),
+        None if options.rust => ([&COMMON[..], RUST], name.clone()),
+        None => ([&COMMON[..], CHART], "chart.yaml".into()),
+    };
+    for (path, format, text) in templates.concat() {
         let up = "../".repeat(path.matches('/').count());
         let pointer = format
             .map(|it| format!("# yaml-language-server: $schema={up}schemas/{}\n", it.file_name()));
         let text = text
-            .replace("__PROGRAM__", if options.rust { &name } else { "chart.yaml" })
             .replace("__NAME__", &name)
-            .replace("__GIT__", &json!(git).to_string());
+            .replace("__GIT__", &json!(git).to_string())
+            .replace("__IO_MAP__", existing.as_ref().map_or("", |existing| &existing.io_map))
+            .replace("__PROGRAM__", &program);
         let path = folder.join(path);
         fs::create_dir_all(path.parent().unwrap_or(folder)).map_err(failed)?;
         fs::write(path, pointer.unwrap_or_default() + &text).map_err(failed)?;
     }
     schema::write_all(&folder.join("schemas"))?;
     let takt = if options.rust { "cargo run --" } else { "takt" };
+    let soak = if existing.is_some() { String::new() } else { format!("\n  {takt} soak machine.yaml --parts 100") };
     Ok(print(format!(
-        "wrote {name} in {}. There, try:\n  {takt} check machine.yaml\n  {takt} test machine.yaml\n  {takt} soak machine.yaml --parts 100\n  {takt} run machine.yaml --sim --start",
+        "wrote {name} in {}. There, try:\n  {takt} check machine.yaml\n  {takt} test machine.yaml{soak}\n  {takt} run machine.yaml --sim --start",
         folder.display()
     ))?)
 }

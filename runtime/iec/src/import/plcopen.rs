@@ -4,6 +4,7 @@ mod chart;
 mod configuration;
 mod declarations;
 mod elements;
+mod sheet;
 
 use crate::diagnostic::Diagnostic;
 use crate::diagram::{Body, Owner, Text};

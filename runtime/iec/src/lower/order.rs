@@ -93,7 +93,7 @@ fn doubt(diagram: &Diagram, chosen: &[usize]) -> Option<Diagnostic> {
         seen.iter().filter(|&(read, writer)| other.get(read) != Some(writer)).map(|(read, _)| read.source).min()
     })?;
     let cause = "OpenPLC's releases evaluate this body in different orders, which changes a value here; Takt goes by rows";
-    let help = "write `{order := rows}` into the POU's documentation; or `file` as OpenPLC Editor 2 and 3, or `coils` as Editor 1";
+    let help = "write `{order := rows}` into the POU's documentation; or `file` for an editor on Python 3, or `coils` for an older one";
     Some(Diagnostic::warning(diagram.elements[differing].at, cause).help(help))
 }
 

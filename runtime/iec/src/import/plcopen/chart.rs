@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::addition;
-use super::elements::Sheet;
+use super::sheet::Sheet;
 use crate::diagram::{ActionUse, Body, Input, Kind, Owner, Pin, StepDetails, TransitionDetails};
 use crate::drawing::Point;
 use crate::lower::ChartFlags;
