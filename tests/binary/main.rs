@@ -9,6 +9,7 @@ mod disk;
 mod feeds;
 mod field;
 mod files;
+mod ladder;
 mod listeners;
 mod manual;
 mod maps;

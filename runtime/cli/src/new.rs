@@ -55,7 +55,11 @@ const RUST: &[Template] = &[
 const EXISTING: &[Template] = &[
     ("machine.yaml", Some(Format::Machine), include_str!("../templates/existing/machine.yaml")),
     ("io-map.yaml", Some(Format::IoMap), "__IO_MAP__"),
-    ("scenarios/starts.yaml", Some(Format::Scenario), include_str!("../templates/existing/starts.yaml")),
+    (
+        "scenarios/starts.yaml",
+        Some(Format::Scenario),
+        include_str!("../templates/existing/starts.yaml"),
+    ),
     (".gitignore", None, "/state\n"),
 ];
 
@@ -99,7 +103,11 @@ pub(crate) fn run(options: &New, programs: &dyn ProgramSource) -> Outcome {
     }
     schema::write_all(&folder.join("schemas"))?;
     let takt = if options.rust { "cargo run --" } else { "takt" };
-    let soak = if existing.is_some() { String::new() } else { format!("\n  {takt} soak machine.yaml --parts 100") };
+    let soak = if existing.is_some() {
+        String::new()
+    } else {
+        format!("\n  {takt} soak machine.yaml --parts 100")
+    };
     Ok(print(format!(
         "wrote {name} in {}. There, try:\n  {takt} check machine.yaml\n  {takt} test machine.yaml{soak}\n  {takt} run machine.yaml --sim --start",
         folder.display()

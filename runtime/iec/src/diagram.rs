@@ -3,10 +3,12 @@
 mod assemble;
 mod chart_layout;
 mod draw;
+mod fault;
 mod rung_layout;
 
 pub(crate) use assemble::{LooseWire, Owner};
 pub(crate) use draw::{Carried, LiveNames};
+pub(crate) use fault::ElementFault;
 
 use crate::drawing::{Language, Marks, Point};
 use crate::source::Position;
@@ -77,8 +79,7 @@ pub(crate) enum Kind {
     },
     StepJump,
     Actions(Vec<ActionUse>),
-    /// With the cause.
-    Unsupported(String),
+    Faulty(ElementFault),
 }
 
 /// A text from a file.
@@ -245,7 +246,7 @@ impl Element {
             Kind::Step(_) => ("step", self.text.as_str()),
             Kind::Transition(_) => ("transition", self.text.as_str()),
             Kind::Actions(_) => ("action block", ""),
-            Kind::Unsupported(_) => ("element", self.text.as_str()),
+            Kind::Faulty(_) => ("element", self.text.as_str()),
         };
         match text.lines().next() {
             Some(text) => format!("{noun} `{text:.60}` (id {})", self.id),

@@ -37,7 +37,11 @@ impl Existing {
 
     /// Its path from `folder`, which has no links in it, as YAML.
     pub fn path_from(&self, folder: &Path) -> String {
-        let shared = folder.components().zip(self.path.components()).take_while(|(ours, its)| ours == its).count();
+        let shared = folder
+            .components()
+            .zip(self.path.components())
+            .take_while(|(ours, its)| ours == its)
+            .count();
         let up = folder.components().skip(shared).map(|_| Path::new(".."));
         let down = self.path.components().skip(shared).map(|part| Path::new(part.as_os_str()));
         // What shares only the root is no part of one tree that might be moved.
@@ -57,13 +61,16 @@ fn io_map(blueprint: &Blueprint, project: &Project) -> String {
     section(&mut text, "inputs", &blueprint.inputs, ["discrete", "input_register"]);
     section(&mut text, "outputs", &blueprint.outputs, ["coil", "holding"]);
 
-    let mapped: BTreeSet<_> = blueprint.inputs.iter().chain(&blueprint.outputs).filter_map(address).collect();
-    let resources = project.configurations.iter().flat_map(|configuration| &configuration.resources);
+    let mapped: BTreeSet<_> =
+        blueprint.inputs.iter().chain(&blueprint.outputs).filter_map(address).collect();
+    let resources =
+        project.configurations.iter().flat_map(|configuration| &configuration.resources);
     let variables = (project.pous.iter().flat_map(|pou| &pou.variables))
         .chain(project.globals.iter().flat_map(|list| &list.variables))
         .chain(project.configurations.iter().flat_map(|configuration| &configuration.globals))
         .chain(resources.flat_map(|resource| &resource.globals));
-    let located = variables.filter_map(|variable| Some((variable.address.as_ref()?, &variable.name.text)));
+    let located =
+        variables.filter_map(|variable| Some((variable.address.as_ref()?, &variable.name.text)));
     let others: BTreeSet<_> = located.filter(|(address, _)| !mapped.contains(address)).collect();
     if !others.is_empty() {
         text += "# These have an address, but need no device: they are memory, or the program does not write them.\n\
@@ -94,13 +101,24 @@ fn section(text: &mut String, title: &str, fields: &[Field], tables: [&str; 2]) 
                 _ if title == "inputs" => String::new(),
                 Kind::Bool => ", safe: false".into(),
                 Kind::Text(_) => ", safe: \"\"".into(),
-                Kind::Choice(ref options) => format!(", safe: {}", options.first().map_or("0", |option| &option.name)),
+                Kind::Choice(ref options) => {
+                    format!(", safe: {}", options.first().map_or("0", |option| &option.name))
+                }
                 _ => ", safe: 0".into(),
             };
             let words = address(field).map(|address| address.to_string()).into_iter();
-            let note: Vec<_> = words.chain(field.doc.split_whitespace().map(String::from)).collect();
-            let note = if note.is_empty() { String::new() } else { format!("  # {}", note.join(" ").replace(char::is_control, "")) };
-            _ = writeln!(text, "  {:width$} {{ device: rack, {table}: {number}{format}{safe} }}{note}", key(field));
+            let note: Vec<_> =
+                words.chain(field.doc.split_whitespace().map(String::from)).collect();
+            let note = if note.is_empty() {
+                String::new()
+            } else {
+                format!("  # {}", note.join(" ").replace(char::is_control, ""))
+            };
+            _ = writeln!(
+                text,
+                "  {:width$} {{ device: rack, {table}: {number}{format}{safe} }}{note}",
+                key(field)
+            );
         }
     }
 }
@@ -108,8 +126,13 @@ fn section(text: &mut String, title: &str, fields: &[Field], tables: [&str; 2]) 
 /// Its name and a colon, in quotes where YAML would read it as something else.
 fn key(field: &Field) -> String {
     let is_plain = field.name.chars().all(|c| c.is_ascii_alphanumeric() || "_.".contains(c));
-    let is_word = ["true", "false", "null"].iter().any(|word| field.name.eq_ignore_ascii_case(word));
-    if is_plain && !is_word { format!("{}:", field.name) } else { format!("{}:", json!(field.name)) }
+    let is_word =
+        ["true", "false", "null"].iter().any(|word| field.name.eq_ignore_ascii_case(word));
+    if is_plain && !is_word {
+        format!("{}:", field.name)
+    } else {
+        format!("{}:", json!(field.name))
+    }
 }
 
 /// The keys that say how it lies in registers, and how many it takes.
@@ -121,11 +144,13 @@ fn format(field: &Field) -> (String, u32) {
             let bits = (8 * integer.size() as u32).max(16);
             (format!(", type: {}{bits}", if integer.is_signed() { 'i' } else { 'u' }), bits / 16)
         }
-        Kind::Count | Kind::Choice(_) => (", type: u16".into(), 1),
-        Kind::Text(length) => (format!(", type: text, length: {length}"), u32::from(length).div_ceil(2)),
+        Kind::Text(length) => {
+            (format!(", type: text, length: {length}"), u32::from(length).div_ceil(2))
+        }
         Kind::Quantity(Dimension::Time) => (", type: u32, unit: ms".into(), 2),
         Kind::Quantity(_) if unit.is_empty() => (", type: f32".into(), 2),
         Kind::Quantity(_) => (format!(", type: f32, unit: {}", json!(unit)), 2),
+        _ => (", type: u16".into(), 1),
     }
 }
 
@@ -140,10 +165,13 @@ fn numbered<'a>(fields: &[&'a Field]) -> BTreeMap<u32, &'a Field> {
             _ => None,
         }
     };
-    let is_remote = fields.iter().filter_map(|field| place(field)).all(|(first, ..)| first >= FIRST_REMOTE);
+    let is_remote =
+        fields.iter().filter_map(|field| place(field)).all(|(first, ..)| first >= FIRST_REMOTE);
     let (mut numbers, mut rest) = (BTreeMap::new(), Vec::new());
     for &field in fields {
-        let number = place(field).map(|(first, size, bit)| (first - if is_remote { FIRST_REMOTE } else { 0 }) * size + bit);
+        let number = place(field).map(|(first, size, bit)| {
+            (first - if is_remote { FIRST_REMOTE } else { 0 }) * size + bit
+        });
         match number.filter(|number| !numbers.contains_key(number)) {
             Some(number) => _ = numbers.insert(number, field),
             None => rest.push(field),

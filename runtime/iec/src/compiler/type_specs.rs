@@ -92,9 +92,12 @@ impl<'p> Compiler<'p> {
         {
             return self.layout(pou, name.at)?.instance.clone().ok_or(Stop::Reported);
         }
-        if let Some(ty) =
-            Type::named(key).or_else(|| Some(self.standard_block(ir::Block::named(key)?)))
-        {
+        // The counters of CODESYS and TwinCAT go on past PV. OpenPLC's stop there.
+        let counts_on =
+            self.dialect == Dialect::Standard && self.project.written_in == Some(Dialect::Standard);
+        let block =
+            ir::Block::named(key).map(|block| if counts_on { block.counting_on() } else { block });
+        if let Some(ty) = Type::named(key).or_else(|| Some(self.standard_block(block?))) {
             return Ok(ty.into());
         }
         Err(match key {

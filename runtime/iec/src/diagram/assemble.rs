@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use super::{
-    Diagram, Element, Input, Kind, Link, MAX_ELEMENTS, MAX_PINS, Pin, Port, chart_layout,
-    rung_layout,
+    Diagram, Element, ElementFault, Input, Kind, Link, MAX_ELEMENTS, MAX_PINS, Pin, Port,
+    chart_layout, rung_layout,
 };
 use crate::diagnostic::Diagnostic;
 use crate::drawing::{Language, Point};
@@ -54,7 +54,7 @@ impl Owner<'_> {
 }
 
 /// What is wrong with an element, before its network is known.
-type Fault = (usize, String);
+type Fault = (usize, ElementFault);
 
 impl Diagram {
     /// Resolves the wires, numbers the networks, and lays out what has no place.
@@ -80,7 +80,9 @@ impl Diagram {
             let network = Some(element.network).filter(|&number| number > 0);
             element.at = owner.locate_part(element.at, network, element.describe());
         }
-        let located = |(index, cause): Fault| Diagnostic::error(diagram.elements[index].at, cause);
+        let located = |(index, cause): Fault| {
+            Diagnostic::error(diagram.elements[index].at, cause.to_string())
+        };
         owner.faults.extend(faults.into_iter().map(located));
         let cause = "a wire comes from an element that the file lacks, so that input is left open";
         owner.faults.extend(
@@ -100,7 +102,7 @@ impl Diagram {
         let mut faults = Vec::new();
         for (index, element) in self.elements.iter_mut().enumerate() {
             if element.inputs.len().max(element.outputs.len()) > MAX_PINS && !element.is_rail() {
-                element.kind = Kind::Unsupported(format!("it has more than {MAX_PINS} pins"));
+                element.kind = Kind::Faulty(ElementFault::TooManyPins);
                 element.inputs.truncate(MAX_PINS);
                 element.outputs.truncate(MAX_PINS);
             }
@@ -113,9 +115,9 @@ impl Diagram {
                     | Kind::Actions(_)
             );
             match &element.kind {
-                Kind::Unsupported(cause) => faults.push((index, cause.clone())),
+                Kind::Faulty(cause) => faults.push((index, cause.clone())),
                 _ if is_of_chart && self.language != Language::Sfc => {
-                    faults.push((index, "it belongs in an SFC".into()));
+                    faults.push((index, ElementFault::OutsideChart));
                 }
                 _ => {}
             }
@@ -135,9 +137,7 @@ impl Diagram {
             let (target, input) = wire.to;
             let found = match by_id.get(&wire.source) {
                 Some(&Some(source)) => self.port(source, &wire),
-                Some(None) => {
-                    Err(format!("it is wired to id {}, which several elements have", wire.source))
-                }
+                Some(None) => Err(ElementFault::AmbiguousId(wire.source)),
                 None if self.is_placed
                     && matches!(self.elements[target].kind, Kind::Block { instance: Some(_) })
                     && self.elements[target]
@@ -148,11 +148,11 @@ impl Diagram {
                     open_pins.push(target);
                     continue;
                 }
-                None => Err(format!("it is wired to id {}, which no element has", wire.source)),
+                None => Err(ElementFault::UnknownId(wire.source)),
             };
             match (found, self.elements[target].inputs.get_mut(input)) {
                 (Ok(Some(_)), Some(input)) if input.links.len() >= MAX_PINS => {
-                    faults.push((target, format!("more than {MAX_PINS} wires end at one pin")));
+                    faults.push((target, ElementFault::TooManyWires));
                 }
                 (Ok(Some(from)), Some(input)) => input.links.push(Link { from, route: wire.route }),
                 (Ok(_), _) => {}
@@ -164,7 +164,7 @@ impl Diagram {
     }
 
     /// The output that a wire starts at. An empty box is how editors draw an unused pin.
-    fn port(&self, element: usize, wire: &LooseWire) -> Result<Option<Port>, String> {
+    fn port(&self, element: usize, wire: &LooseWire) -> Result<Option<Port>, ElementFault> {
         let source = &self.elements[element];
         if matches!(source.kind, Kind::Variable) && source.text.is_empty() {
             return Ok(None);
@@ -181,11 +181,8 @@ impl Diagram {
                     && (source.outputs.is_empty()
                         || name.is_some() && source.outputs.len() > 1) =>
             {
-                let name = name.as_deref().unwrap_or("");
-                return Err(format!(
-                    "it is wired to an output `{name}` that {} lacks",
-                    source.describe()
-                ));
+                let output = name.clone().unwrap_or_default();
+                return Err(ElementFault::UnknownOutput { output, block: source.describe() });
             }
             (None, _) => touched().unwrap_or(0),
         };
@@ -228,7 +225,7 @@ impl Diagram {
             if matches!(element.kind, Kind::Connector)
                 && connectors.insert(element.text.to_uppercase(), index).is_some()
             {
-                faults.push((index, "another connector has the same name".into()));
+                faults.push((index, ElementFault::RepeatedConnector));
             }
         }
         for (index, element) in self.elements.iter_mut().enumerate() {
@@ -241,7 +238,7 @@ impl Diagram {
                         Link { from: Port { element: connector, output: 0 }, route: Vec::new() };
                     element.inputs = vec![Input { pin: Pin::default(), links: vec![link] }];
                 }
-                None => faults.push((index, "no connector has this name".into())),
+                None => faults.push((index, ElementFault::UnknownConnector)),
             }
         }
     }

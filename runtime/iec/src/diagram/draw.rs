@@ -171,7 +171,7 @@ impl Diagram {
                 });
                 ShapeKind::Actions { rows: rows.collect() }
             }
-            Kind::Variable | Kind::Junction | Kind::Unsupported(_) => return None,
+            Kind::Variable | Kind::Junction | Kind::Faulty(_) => return None,
         })
     }
 }

@@ -97,16 +97,24 @@ impl Layout<'_> {
         let is_continued = matches!(self.diagram.elements[index].kind, Kind::Continuation);
         for input in 0..self.diagram.elements[index].inputs.len() {
             let links = self.diagram.elements[index].inputs[input].links.iter();
-            let sources: Vec<_> = links.filter(|_| !is_continued).map(|link| Some(link.from.element)).collect();
-            for (number, source) in (if sources.is_empty() { vec![None] } else { sources }).into_iter().enumerate() {
+            let sources: Vec<_> =
+                links.filter(|_| !is_continued).map(|link| Some(link.from.element)).collect();
+            for (number, source) in
+                (if sources.is_empty() { vec![None] } else { sources }).into_iter().enumerate()
+            {
                 let source = source.filter(|&source| !self.diagram.elements[source].is_rail());
-                let unplaced = source.filter(|&source| !self.is_placed[source] && depth < MAX_CHAIN);
+                let unplaced =
+                    source.filter(|&source| !self.is_placed[source] && depth < MAX_CHAIN);
                 let is_small = unplaced.is_none_or(|source| is_box(&self.diagram.elements[source]));
-                let source_line = floor.map_or(line, |floor| floor + if is_small { ROW - BOX_HEIGHT / 2 } else { HEADROOM });
+                let source_line = floor.map_or(line, |floor| {
+                    floor + if is_small { ROW - BOX_HEIGHT / 2 } else { HEADROOM }
+                });
                 if number == 0 {
-                    self.diagram.elements[index].inputs[input].pin.offset = Point::new(0, source_line - line + above);
+                    self.diagram.elements[index].inputs[input].pin.offset =
+                        Point::new(0, source_line - line + above);
                 }
-                let lowest = unplaced.map_or(source_line, |source| self.place(source, source_line, depth + 1));
+                let lowest = unplaced
+                    .map_or(source_line, |source| self.place(source, source_line, depth + 1));
                 floor = Some(lowest.max(source_line + BOX_HEIGHT / 2));
                 bottom = bottom.max(lowest);
                 boxes.extend(unplaced.filter(|_| is_small));

@@ -103,7 +103,12 @@ pub(crate) fn add_pou(content: &str, file: FileId, project: &mut Project, drafts
         }
         _ => body(language, &Value::Null, Position::of_file(file), &mut owner),
     };
-    drafts.push(Draft { pou: project.pous.len(), body, order: Some(Order::Rows), ..Draft::default() });
+    drafts.push(Draft {
+        pou: project.pous.len(),
+        body,
+        order: Some(Order::Rows),
+        ..Draft::default()
+    });
     project.pous.push(pou);
 }
 
@@ -131,7 +136,12 @@ fn add_stored_pou(stored: &Value, at: Position, project: &mut Project, drafts: &
     let body =
         body(text(&data["body"], "language").unwrap_or(""), &data["body"]["value"], at, &mut owner);
     pou.diagnostics = faults;
-    drafts.push(Draft { pou: project.pous.len(), body, order: Some(Order::Rows), ..Draft::default() });
+    drafts.push(Draft {
+        pou: project.pous.len(),
+        body,
+        order: Some(Order::Rows),
+        ..Draft::default()
+    });
     project.pous.push(pou);
 }
 

@@ -111,22 +111,37 @@ pub(crate) fn note_folders(project: &mut Project, file: FileId) {
     let folder = project.sources.path(file).with_file_name(".");
     let entries = folder.read_dir().into_iter().flatten().flatten();
     let folders = entries.filter(|entry| entry.path().join("baseconfnode.xml").is_file());
-    let mut names: Vec<_> = folders.map(|entry| format!("`{}`", entry.file_name().display())).collect();
+    let mut names: Vec<_> =
+        folders.map(|entry| format!("`{}`", entry.file_name().display())).collect();
     if names.is_empty() {
         return;
     }
     names.sort();
     let names = names.join(", ");
-    let warning = Diagnostic::warning(Position::of_file(file), format!("the editor's extensions are not run: {names}"));
+    let warning = Diagnostic::warning(
+        Position::of_file(file),
+        format!("the editor's extensions are not run: {names}"),
+    );
     project.diagnostics.push(warning.help("the I/O map takes the place of their I/O"));
-    let resources = project.configurations.iter().flat_map(|configuration| &configuration.resources);
+    let resources =
+        project.configurations.iter().flat_map(|configuration| &configuration.resources);
     let globals = project.configurations.iter().flat_map(|configuration| &configuration.globals);
-    let globals: HashSet<_> = globals.chain(resources.flat_map(|resource| &resource.globals)).map(|global| global.name.key()).collect();
+    let globals: HashSet<_> = globals
+        .chain(resources.flat_map(|resource| &resource.globals))
+        .map(|global| global.name.key())
+        .collect();
     for pou in project.pous.iter_mut().filter(|pou| pou.name.at.file == file) {
-        let externals = pou.variables.iter().filter(|variable| variable.section == Section::External);
-        for Variable { name, .. } in externals.filter(|external| !globals.contains(&external.name.key())) {
-            let cause = format!("`{name}` is no global of plc.xml: it needs an extension that is not run ({names})");
-            pou.diagnostics.push(Diagnostic::error(name.at, cause).help("declare it among the resource's globals"));
+        let externals =
+            pou.variables.iter().filter(|variable| variable.section == Section::External);
+        for Variable { name, .. } in
+            externals.filter(|external| !globals.contains(&external.name.key()))
+        {
+            let cause = format!(
+                "`{name}` is no global of plc.xml: it needs an extension that is not run ({names})"
+            );
+            pou.diagnostics.push(
+                Diagnostic::error(name.at, cause).help("declare it among the resource's globals"),
+            );
         }
     }
 }

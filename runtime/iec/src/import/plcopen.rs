@@ -29,9 +29,7 @@ pub(crate) fn add(text: &str, file: FileId, project: &mut Project, drafts: &mut 
             .push(fault.help("give plc.xml, or export the project as PLCopen XML"));
     }
     let is_codesys = has_codesys_namespace(root) || text.contains("3s-software.com/plcopenxml");
-    if !is_codesys {
-        project.written_in = Some(Dialect::Matiec);
-    }
+    project.written_in = Some(if is_codesys { Dialect::Standard } else { Dialect::Matiec });
     Reader { project, drafts, is_codesys }.objects(root);
 }
 
@@ -144,9 +142,9 @@ impl Reader<'_> {
             body: body_of(node, &mut owner).map(|body| as_pasted(body, &mut pou, owner.faults)),
             ..Draft::default()
         };
-        match Order::stated_in(pou.notes.comment.as_deref().unwrap_or("")) {
+        match Order::stated_in(pou.notes.comment.as_deref().unwrap_or(""), at) {
             Ok(order) => draft.order = order,
-            Err(cause) => owner.refuse(at, cause),
+            Err(fault) => owner.faults.push(fault),
         }
         let parts = listed(node, "actions").chain(listed(node, "transitions"));
         for part in parts

@@ -86,14 +86,26 @@ struct List<'a, 's> {
 }
 
 /// What is wrong with an instruction, as the end of a sentence about its operator.
-type Executed<T = ()> = Result<T, &'static str>;
+#[derive(Debug, thiserror::Error)]
+enum Fault {
+    #[error("takes {0}")]
+    Takes(&'static str),
+    #[error("needs a value, but none has been loaded")]
+    NoResult,
+    #[error("closes no bracket")]
+    NoBracket,
+    #[error("is nested more than {MAX_NESTING} deep")]
+    TooDeep,
+}
+
+type Executed<T = ()> = Result<T, Fault>;
 
 impl List<'_, '_> {
     fn execute(&mut self, instruction: &Instruction, is_read_later: bool) -> Executed {
         let (operator, at) = (instruction.operator.text.as_str(), instruction.operator.at);
         let operand = || match instruction.operands.as_slice() {
             [only] => Ok(only),
-            _ => Err("takes one operand"),
+            _ => Err(Fault::Takes("one operand")),
         };
         match operator {
             "LD" => self.result = Some(operand()?.clone()),
@@ -118,7 +130,7 @@ impl List<'_, '_> {
                     .push(build::call(operand()?, vec![build::named(operator, value, at)]));
             }
             ":" => {
-                let label = instruction.label().ok_or("needs a name")?;
+                let label = instruction.label().ok_or(Fault::Takes("a name"))?;
                 let handed = self.hand_to(label);
                 self.statements.extend(handed);
                 self.statements.push(Statement::new(StatementKind::Label(label.clone()), at));
@@ -128,11 +140,11 @@ impl List<'_, '_> {
                 self.transfer(instruction, is_read_later)?;
             }
             ")" => {
-                let (open, before) = self.deferred.pop().ok_or("closes no bracket")?;
+                let (open, before) = self.deferred.pop().ok_or(Fault::NoBracket)?;
                 self.combine(&open, before, self.current()?);
             }
             _ if instruction.is_deferred && self.deferred.len() == MAX_NESTING => {
-                return Err("is nested too deeply");
+                return Err(Fault::TooDeep);
             }
             _ if instruction.is_deferred => {
                 self.deferred.push((instruction.operator.clone(), self.current()?));
@@ -176,7 +188,7 @@ impl List<'_, '_> {
         let mut body = Vec::new();
         let kind = match (verb, instruction.operands.as_slice()) {
             ("JMP", _) => {
-                let label = instruction.label().ok_or("takes a label")?;
+                let label = instruction.label().ok_or(Fault::Takes("a label"))?;
                 body.extend(self.hand_to(label));
                 StatementKind::Jump(label.clone())
             }
@@ -184,9 +196,9 @@ impl List<'_, '_> {
                 StatementKind::Call((**call).clone())
             }
             ("CAL", [instance]) => build::call(instance, Vec::new()).kind,
-            ("CAL", _) => return Err("takes a block's instance"),
+            ("CAL", _) => return Err(Fault::Takes("a block's instance")),
             (_, []) => StatementKind::Return,
-            _ => return Err("takes no operand"),
+            _ => return Err(Fault::Takes("no operand")),
         };
         body.push(Statement::new(kind, at));
         match condition {
@@ -200,7 +212,7 @@ impl List<'_, '_> {
     }
 
     fn current(&self) -> Executed<Expression> {
-        self.result.clone().ok_or("needs a value, but none has been loaded")
+        self.result.clone().ok_or(Fault::NoResult)
     }
 
     /// The result, which stays as it is whatever is stored, if it `is_read_later`.

@@ -281,11 +281,15 @@ impl<'a, 's> Networks<'a, 's> {
     /// The power where the branches of coils meet again, which only the page needs.
     fn close_branches(&mut self, port: Port, depth: usize) -> Option<Expression> {
         let element = &self.diagram.elements[port.element];
-        if self.wire_of.contains_key(&port.element) || !matches!(element.kind, Kind::Junction) || depth == MAX_CHAIN {
+        if self.wire_of.contains_key(&port.element)
+            || !matches!(element.kind, Kind::Junction)
+            || depth == MAX_CHAIN
+        {
             return self.wire_of.get(&port.element).cloned();
         }
         let wire = self.wire(port.element);
-        let branches: Vec<_> = element.links().filter_map(|link| self.close_branches(link.from, depth + 1)).collect();
+        let branches: Vec<_> =
+            element.links().filter_map(|link| self.close_branches(link.from, depth + 1)).collect();
         self.emit(assign(&wire, build::any(&branches, element.at)));
         self.show(port, &wire);
         Some(wire)

@@ -133,7 +133,8 @@ impl Chart {
         }
         let mut statements: Vec<_> = self.wires.iter().map(|wire| set(wire, false)).collect();
         let elapsed = clock(scope, &self, &mut statements, at);
-        let numbers: Vec<_> = self.uses().iter().filter_map(|users| users[0].1.action.write_number()).collect();
+        let numbers: Vec<_> =
+            self.uses().iter().filter_map(|users| users[0].1.action.write_number()).collect();
         statements.extend(match scope.dialect {
             Dialect::Matiec => matiec::scan(scope, self, &elapsed),
             Dialect::Standard => standard::scan(scope, &self, &elapsed),

@@ -6,7 +6,8 @@ use super::sheet::{RAIL, Sheet, check, check_project, load, pou, project_folder,
 
 #[track_caller]
 fn check_text(dialect: Dialect, chart: &str, rows: &[&str]) {
-    let text = format!("PROGRAM Main VAR go, a, b, q : BOOL; n, m : INT; END_VAR\n{chart}\nEND_PROGRAM");
+    let text =
+        format!("PROGRAM Main VAR go, a, b, q : BOOL; n, m : INT; END_VAR\n{chart}\nEND_PROGRAM");
     check_project(&load(&text, Some(dialect)), Some(dialect), rows);
 }
 
@@ -85,7 +86,13 @@ fn of_two_true_alternatives_matiec_takes_both_unless_they_have_priorities() {
 fn parallel_branches_wait_for_each_other() {
     let mixer = |dialect| takt_iec::load(&[project_folder("mixer")], dialect);
     let inputs = ["Start: 0100000", "Level: 0 0 0 80 80 80 80", "IsHot: 0000010"];
-    let rows = ["Inlet 0110000", "Heater 0111100", "Filled.X 0001110", "Stirrer 0000001", "Batches 0000001"];
+    let rows = [
+        "Inlet 0110000",
+        "Heater 0111100",
+        "Filled.X 0001110",
+        "Stirrer 0000001",
+        "Batches 0000001",
+    ];
     check_project(&mixer(None), None, &[&inputs[..], &rows].concat());
     let rows = ["Inlet 0011000", "Heater 0011110", "Heated.X 0000001", "Stirrer 0000000"];
     check_project(&mixer(Some(Standard)), Some(Standard), &[&inputs[..], &rows].concat());
@@ -123,7 +130,12 @@ fn transitions_and_actions_are_in_any_language() {
     let mut chart = Sheet::new();
     let mut last = chart.step("S0", &[]);
     for (number, name) in [(1, "ByRung"), (2, "ByList"), (3, "ByText")] {
-        let transition = chart.wired("transition", "", &[last], &format!("<condition><reference name='{name}'/></condition>"));
+        let transition = chart.wired(
+            "transition",
+            "",
+            &[last],
+            &format!("<condition><reference name='{name}'/></condition>"),
+        );
         last = chart.step(&format!("S{number}"), &[transition]);
         if number == 1 {
             chart.wired("actionBlock", "", &[last], "<action><reference name='Count'/></action>");
@@ -131,15 +143,30 @@ fn transitions_and_actions_are_in_any_language() {
     }
     let [n, limit] = ["m", "5"].map(|text| chart.read(text));
     let compare = chart.block("GT", &[("IN1", n), ("IN2", limit)], &["OUT"]);
-    let wired = chart.wired("transition", "", &[last], &format!("<condition>{}</condition>", wires(&[(compare, "OUT")])));
+    let wired = chart.wired(
+        "transition",
+        "",
+        &[last],
+        &format!("<condition>{}</condition>", wires(&[(compare, "OUT")])),
+    );
     chart.jump_to_step("S0", wired);
     let file = chart.project(&pou("program Main", "a b c n:INT m:INT", &parts, &chart.body("SFC")));
 
     let inputs = ["b: 110000000", "c: 100001000", "m: 000000066"];
     // OpenPLC calls a condition's blocks after the transitions.
-    check(&file, &[&inputs[..], &["S1.X 011000000", "S2.X 000110000", "S3.X 000001110", "n 012222222"]].concat());
+    check(
+        &file,
+        &[&inputs[..], &["S1.X 011000000", "S2.X 000110000", "S3.X 000001110", "n 012222222"]]
+            .concat(),
+    );
     let project = load(&file, Some(Standard));
-    check_project(&project, Some(Standard), &[&inputs[..], &["S1.X 001100000", "S2.X 000011000", "S3.X 000000110", "n 001233333"]].concat());
-    let conditions: Vec<_> = project.pous[0].steps.iter().map(|step| step.exits[0].condition.as_str()).collect();
+    check_project(
+        &project,
+        Some(Standard),
+        &[&inputs[..], &["S1.X 001100000", "S2.X 000011000", "S3.X 000000110", "n 001233333"]]
+            .concat(),
+    );
+    let conditions: Vec<_> =
+        project.pous[0].steps.iter().map(|step| step.exits[0].condition.as_str()).collect();
     assert_eq!(conditions, ["(a OR b) AND NOT c", "LD n GE 2", "c", "GT(m, 5)"]);
 }

@@ -18,7 +18,10 @@ fn operators_apply_in_turn_unless_brackets_defer_them() {
 
 #[test]
 fn a_store_does_not_change_the_result() {
-    check(&program("LD n\nADD 1\nST n\nST m\nLDN q\nS q\nR r\nST a"), &["n 123", "m 123", "q 111", "a 100"]);
+    check(
+        &program("LD n\nADD 1\nST n\nST m\nLDN q\nS q\nR r\nST a"),
+        &["n 123", "m 123", "q 111", "a 100"],
+    );
 }
 
 #[test]
@@ -35,7 +38,11 @@ fn blocks_are_called_in_every_form() {
 
 #[test]
 fn faults_name_the_line() {
-    assert!(refusal(&program("LD a\nJMP next\nST q\nnext:")).contains("main.st:9: `ST` needs a value"));
-    assert!(refusal(&program("LD a\nAND( b\nST q")).contains("main.st:8: this bracket is never closed"));
+    assert!(
+        refusal(&program("LD a\nJMP next\nST q\nnext:")).contains("main.st:9: `ST` needs a value")
+    );
+    assert!(
+        refusal(&program("LD a\nAND( b\nST q")).contains("main.st:8: this bracket is never closed")
+    );
     assert!(refusal(&program("LD a\nFROB b\nST q")).contains("FROB"));
 }

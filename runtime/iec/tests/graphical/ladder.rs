@@ -5,40 +5,57 @@ use super::sheet::{RAIL, Sheet, check, load, refusal};
 #[test]
 fn every_kind_of_contact() {
     let mut sheet = Sheet::new();
-    for (coil, kind) in [("open", ""), ("closed", "negated='true'"), ("rose", "edge='rising'"), ("fell", "edge='falling'")] {
+    for (coil, kind) in [
+        ("open", ""),
+        ("closed", "negated='true'"),
+        ("rose", "edge='rising'"),
+        ("fell", "edge='falling'"),
+    ] {
         let gate = sheet.contact("gate", "", &[RAIL]);
         let contact = sheet.contact("a", kind, &[gate]);
         sheet.coil(coil, "", &[contact]);
     }
     // An edge is sensed whether or not power reaches its contact.
-    check(&sheet.file("LD", "gate a open closed rose fell"), &[
-        "gate:  01111101",
-        "a:     00110011",
-        "open   00110001",
-        "closed 01001100",
-        "rose   00100000",
-        "fell   00001000",
-    ]);
+    check(
+        &sheet.file("LD", "gate a open closed rose fell"),
+        &[
+            "gate:  01111101",
+            "a:     00110011",
+            "open   00110001",
+            "closed 01001100",
+            "rose   00100000",
+            "fell   00001000",
+        ],
+    );
 }
 
 #[test]
 fn every_kind_of_coil_passes_its_power_on() {
     let mut sheet = Sheet::new();
     let mut power = sheet.contact("a", "", &[RAIL]);
-    for (coil, kind) in [("not_a", "negated='true'"), ("rose", "edge='rising'"), ("fell", "edge='falling'"), ("latch", "storage='set'"), ("plain", "")] {
+    for (coil, kind) in [
+        ("not_a", "negated='true'"),
+        ("rose", "edge='rising'"),
+        ("fell", "edge='falling'"),
+        ("latch", "storage='set'"),
+        ("plain", ""),
+    ] {
         power = sheet.coil(coil, kind, &[power]);
     }
     let clear = sheet.at(0, 100).contact("clear", "", &[RAIL]);
     sheet.coil("latch", "storage='reset'", &[clear]);
-    check(&sheet.file("LD", "a clear not_a rose fell latch plain"), &[
-        "a:     110001",
-        "clear: 000101",
-        "not_a  001110",
-        "rose   100001",
-        "fell   001000",
-        "latch  111000",
-        "plain  110001",
-    ]);
+    check(
+        &sheet.file("LD", "a clear not_a rose fell latch plain"),
+        &[
+            "a:     110001",
+            "clear: 000101",
+            "not_a  001110",
+            "rose   100001",
+            "fell   001000",
+            "latch  111000",
+            "plain  110001",
+        ],
+    );
 }
 
 #[test]
@@ -67,8 +84,18 @@ fn a_body_that_openplcs_releases_order_differently_warns_until_its_order_is_stat
     let pulse = sheet.at(0, 10).contact("middle", "", &[RAIL]);
     sheet.block("rise:R_TRIG", &[("CLK", pulse)], &["Q"]);
     let file = sheet.file("LD", "first middle last rise:R_TRIG");
-    let stating = |order| file.replace("</pou>", &format!("<documentation><p>Belt. {{order := {order}}}</p></documentation></pou>"));
-    let warnings = |file: &str| load(file, None).all_diagnostics().filter(|fault| fault.message.contains("different orders")).count();
+    let stating = |order| {
+        file.replace(
+            "</pou>",
+            &format!("<documentation><p>Belt. {{order := {order}}}</p></documentation></pou>"),
+        )
+    };
+    let warnings = |file: &str| {
+        load(file, None)
+            .all_diagnostics()
+            .filter(|fault| fault.message.contains("different orders"))
+            .count()
+    };
     assert_eq!((warnings(&file), warnings(&stating("rows"))), (1, 0));
     check(&file, &["first: 010", "last 010", "rise.Q 001"]);
     check(&stating("coils"), &["first: 010", "last 010", "rise.Q 010"]);
@@ -112,17 +139,20 @@ fn jumps_and_returns_act_after_their_network() {
         sheet.wired("return", "", &[leave], "");
         let last = sheet.at(0, 400).contact("a", "", &[RAIL]);
         sheet.coil("last", "", &[last]);
-        check(&sheet.file("LD", "a skip leave skipping middle last"), &[
-            "a:       1001",
-            "skip:    0100",
-            "leave:   0001",
-            "skipping 0100",
-            "middle   1101",
-            "last     1000",
-            // No power is shown in a rung that was skipped.
-            &format!("__w{} 1001", contact.0),
-            &format!("__w{} 1000", last.0),
-        ]);
+        check(
+            &sheet.file("LD", "a skip leave skipping middle last"),
+            &[
+                "a:       1001",
+                "skip:    0100",
+                "leave:   0001",
+                "skipping 0100",
+                "middle   1101",
+                "last     1000",
+                // No power is shown in a rung that was skipped.
+                &format!("__w{} 1001", contact.0),
+                &format!("__w{} 1000", last.0),
+            ],
+        );
     }
 }
 

@@ -17,7 +17,10 @@ fn an_error_names_the_pou_the_network_and_the_element() {
             let contact = sheet.contact(name, "", &[RAIL]);
             sheet.coil("q", "", &[contact]);
         }
-        assert_refused(&sheet.file("LD", "a q"), &["plc.xml:8: POU Main, network 2, contact `Strat` (id 6): "]);
+        assert_refused(
+            &sheet.file("LD", "a q"),
+            &["plc.xml:8: POU Main, network 2, contact `Strat` (id 6): "],
+        );
     }
 }
 
@@ -31,8 +34,14 @@ fn broken_wiring_is_refused() {
         (|sheet| sheet.contact("a", "", &[(77, "")]), "id 77, which no element has"),
         (|sheet| sheet.contact("a", "edge='both'", &[RAIL]), "the edge `both` is not supported"),
         (|sheet| sheet.add("continuation", "name='x'", ""), "no connector has this name"),
-        (|sheet| (sheet.block("t:TON", &[], &["Q", "ET"]), "DONE"), "an output `DONE` that block `t`"),
-        (|sheet| (0..200).fold(RAIL, |last, _| sheet.contact("a", "", &[last])), "passes more than 200 elements"),
+        (
+            |sheet| (sheet.block("t:TON", &[], &["Q", "ET"]), "DONE"),
+            "an output `DONE` that block `t`",
+        ),
+        (
+            |sheet| (0..200).fold(RAIL, |last, _| sheet.contact("a", "", &[last])),
+            "passes more than 200 elements",
+        ),
     ];
     for (draw, cause) in cases {
         let mut sheet = Sheet::new();
@@ -50,15 +59,31 @@ fn a_broken_chart_is_refused() {
         draw(&mut sheet, first);
         sheet.file("SFC", "q")
     };
-    assert_refused(&chart(|sheet, first| _ = sheet.transition("q", first)), &["transition `q` (id 3): it leads to no step"]);
-    assert_refused(&chart(|sheet, first| _ = sheet.step("Second", &[first])), &["only a transition can lead to it"]);
-    assert_refused(&chart(|sheet, first| _ = sheet.wired("macroStep", "", &[first], "")), &["a macro step is not supported"]);
+    assert_refused(
+        &chart(|sheet, first| _ = sheet.transition("q", first)),
+        &["transition `q` (id 3): it leads to no step"],
+    );
+    assert_refused(
+        &chart(|sheet, first| _ = sheet.step("Second", &[first])),
+        &["only a transition can lead to it"],
+    );
+    assert_refused(
+        &chart(|sheet, first| _ = sheet.wired("macroStep", "", &[first], "")),
+        &["a macro step is not supported"],
+    );
     let jumps = chart(|sheet, first| {
         let transition = sheet.transition("q", first);
         sheet.jump_to_step("Nowhere", transition);
     });
     assert_refused(&jumps, &["jump to `Nowhere` (id 4): the chart has no such step"]);
-    let untimed = chart(|sheet, first| _ = sheet.wired("actionBlock", "", &[first], "<action qualifier='D'><reference name='q'/></action>"));
+    let untimed = chart(|sheet, first| {
+        _ = sheet.wired(
+            "actionBlock",
+            "",
+            &[first],
+            "<action qualifier='D'><reference name='q'/></action>",
+        )
+    });
     assert_refused(&untimed, &["the qualifier `D` needs a time"]);
     assert_refused(&chart(|_, _| ()).replace("initialStep='true'", ""), &["no initial step"]);
 }
@@ -68,13 +93,29 @@ fn what_is_not_supported_is_refused_by_name_where_it_is_used() {
     let cases = [
         ("", String::new(), st("") + &added("<CFC/>"), "the language CFC is not supported"),
         ("", added("<Method name='Open'/>"), st(""), "object orientation (`METHOD`)"),
-        ("", added("<SFCSettings><Flags><Tip Use='true'/></Flags></SFCSettings>"), st(""), "`SFCTip` is not supported"),
+        (
+            "",
+            added("<SFCSettings><Flags><Tip Use='true'/></Flags></SFCSettings>"),
+            st(""),
+            "`SFCTip` is not supported",
+        ),
         ("py:python_eval", String::new(), st(""), "it needs Beremiz's Python runtime"),
-        ("", String::new(), format!("<FBD><vendorElement localId='1'>{}</vendorElement></FBD>", added("<ElementType>selector</ElementType>")), "`selector` is not supported"),
+        (
+            "",
+            String::new(),
+            format!(
+                "<FBD><vendorElement localId='1'>{}</vendorElement></FBD>",
+                added("<ElementType>selector</ElementType>")
+            ),
+            "`selector` is not supported",
+        ),
     ];
     for (variables, parts, body, cause) in cases {
         let block = pou("functionBlock Odd", variables, &parts, &body);
-        let file = |variables| Sheet::codesys().project(&(block.clone() + &pou("program Main", variables, "", &st(""))));
+        let file = |variables| {
+            Sheet::codesys()
+                .project(&(block.clone() + &pou("program Main", variables, "", &st(""))))
+        };
         assert_refused(&file("odd:Odd"), &["POU Odd", cause]);
         assert!(compile(&load(&file("q"), None), None).is_ok(), "{cause}");
     }

@@ -51,15 +51,28 @@ impl Sheet {
         self.last_id += 1;
         let ((x, y), id) = (if self.is_codesys { (0, 0) } else { self.place }, self.last_id);
         self.place.0 += 100;
-        self.xml += &format!("<{tag} localId='{id}' {attributes}><position x='{x}' y='{y}'/>{content}</{tag}>\n");
+        self.xml += &format!(
+            "<{tag} localId='{id}' {attributes}><position x='{x}' y='{y}'/>{content}</{tag}>\n"
+        );
         (id, "")
     }
 
-    pub fn wired(&mut self, tag: &str, attributes: &str, from: &[Source], content: &str) -> Source<'static> {
+    pub fn wired(
+        &mut self,
+        tag: &str,
+        attributes: &str,
+        from: &[Source],
+        content: &str,
+    ) -> Source<'static> {
         self.add(tag, attributes, &format!("{}<connectionPointOut/>{content}", wires(from)))
     }
 
-    pub fn contact(&mut self, variable: &str, attributes: &str, from: &[Source]) -> Source<'static> {
+    pub fn contact(
+        &mut self,
+        variable: &str,
+        attributes: &str,
+        from: &[Source],
+    ) -> Source<'static> {
         self.wired("contact", attributes, from, &format!("<variable>{variable}</variable>"))
     }
 
@@ -72,22 +85,38 @@ impl Sheet {
     }
 
     pub fn write(&mut self, variable: &str, attributes: &str, from: Source) {
-        self.add("outVariable", attributes, &format!("{}<expression>{variable}</expression>", wires(&[from])));
+        self.add(
+            "outVariable",
+            attributes,
+            &format!("{}<expression>{variable}</expression>", wires(&[from])),
+        );
     }
 
     /// `call` is `TYPE` or `instance:TYPE`. Attributes may follow it, or a pin's name, after a space.
     pub fn block(&mut self, call: &str, inputs: &[(&str, Source)], outputs: &[&str]) -> u64 {
-        let split = |text: &'_ str| text.split_once(' ').map_or((text.to_owned(), String::new()), |(name, rest)| (name.into(), rest.into()));
+        let split = |text: &'_ str| {
+            text.split_once(' ')
+                .map_or((text.to_owned(), String::new()), |(name, rest)| (name.into(), rest.into()))
+        };
         let pin = |text: &str, content: &str| {
             let (name, attributes) = split(text);
             format!("<variable formalParameter='{name}' {attributes}>{content}</variable>")
         };
-        let inputs: String = inputs.iter().map(|&(name, from)| pin(name, &wires(&[from]))).collect();
-        let outputs: String = outputs.iter().map(|name| pin(name, "<connectionPointOut/>")).collect();
+        let inputs: String =
+            inputs.iter().map(|&(name, from)| pin(name, &wires(&[from]))).collect();
+        let outputs: String =
+            outputs.iter().map(|name| pin(name, "<connectionPointOut/>")).collect();
         let (call, attributes) = split(call);
         let (instance, ty) = call.split_once(':').unwrap_or(("", &call));
-        let content = format!("<inputVariables>{inputs}</inputVariables><outputVariables>{outputs}</outputVariables>");
-        self.add("block", &format!("typeName='{ty}' instanceName='{instance}' {attributes}"), &content).0
+        let content = format!(
+            "<inputVariables>{inputs}</inputVariables><outputVariables>{outputs}</outputVariables>"
+        );
+        self.add(
+            "block",
+            &format!("typeName='{ty}' instanceName='{instance}' {attributes}"),
+            &content,
+        )
+        .0
     }
 
     pub fn step(&mut self, name: &str, from: &[Source]) -> Source<'static> {
@@ -95,7 +124,12 @@ impl Sheet {
     }
 
     pub fn transition(&mut self, condition: &str, from: Source) -> Source<'static> {
-        self.wired("transition", "", &[from], &format!("<condition><inline>{}</inline></condition>", st(condition)))
+        self.wired(
+            "transition",
+            "",
+            &[from],
+            &format!("<condition><inline>{}</inline></condition>", st(condition)),
+        )
     }
 
     pub fn jump_to_step(&mut self, name: &str, from: Source) {
@@ -113,12 +147,15 @@ impl Sheet {
 
     pub fn project(&self, pous: &str) -> String {
         let version = if self.is_codesys { "0200" } else { "0201" };
-        format!("<project xmlns='http://www.plcopen.org/xml/tc6_{version}'><types><pous>\n{pous}</pous></types></project>")
+        format!(
+            "<project xmlns='http://www.plcopen.org/xml/tc6_{version}'><types><pous>\n{pous}</pous></types></project>"
+        )
     }
 }
 
 pub fn wires(from: &[Source]) -> String {
-    let wire = |(id, pin): &Source| format!("<connection refLocalId='{id}' formalParameter='{pin}'/>");
+    let wire =
+        |(id, pin): &Source| format!("<connection refLocalId='{id}' formalParameter='{pin}'/>");
     format!("<connectionPointIn>{}</connectionPointIn>", from.iter().map(wire).collect::<String>())
 }
 
@@ -134,7 +171,9 @@ pub fn pou(head: &str, variables: &str, parts: &str, body: &str) -> String {
         format!("<variable name='{name}'><type><derived name='{ty}'/></type></variable>")
     };
     let variables: String = variables.split_whitespace().map(variable).collect();
-    format!("<pou name='{name}' pouType='{kind}'><interface><localVars>{variables}</localVars></interface>{parts}<body>{body}</body></pou>")
+    format!(
+        "<pou name='{name}' pouType='{kind}'><interface><localVars>{variables}</localVars></interface>{parts}<body>{body}</body></pou>"
+    )
 }
 
 pub fn project_folder(name: &str) -> PathBuf {
@@ -151,7 +190,9 @@ pub fn load(text: &str, dialect: Option<Dialect>) -> Project {
 
 pub fn compile(project: &Project, dialect: Option<Dialect>) -> Result<Compiled, String> {
     takt_iec::compile(project, &Options { dialect, ..Options::default() }).map_err(|faults| {
-        let line = |fault: &takt_iec::diagnostic::Diagnostic| format!("{}: {}\n", project.sources.describe_briefly(fault.at), fault.message);
+        let line = |fault: &takt_iec::diagnostic::Diagnostic| {
+            format!("{}: {}\n", project.sources.describe_briefly(fault.at), fault.message)
+        };
         faults.iter().map(line).collect()
     })
 }
@@ -174,7 +215,10 @@ pub fn check_project(project: &Project, dialect: Option<Dialect>, rows: &[&str])
     let split = |row: &&str| {
         let mut words = row.split_whitespace().map(String::from);
         let (name, values) = (words.next().unwrap(), words.collect::<Vec<_>>());
-        (name, if values.len() == 1 { values[0].chars().map(String::from).collect() } else { values })
+        (
+            name,
+            if values.len() == 1 { values[0].chars().map(String::from).collect() } else { values },
+        )
     };
     let expected: Vec<(String, Vec<String>)> = rows.iter().map(split).collect();
     let mut found = expected.clone();
@@ -191,6 +235,10 @@ pub fn check_project(project: &Project, dialect: Option<Dialect>, rows: &[&str])
             values[scan] = shown.replace("true", "1").replace("false", "0");
         }
     }
-    let show = |rows: &[(String, Vec<String>)]| rows.iter().map(|(name, values)| format!("{name:>12} {}\n", values.join(" "))).collect::<String>();
+    let show = |rows: &[(String, Vec<String>)]| {
+        rows.iter()
+            .map(|(name, values)| format!("{name:>12} {}\n", values.join(" ")))
+            .collect::<String>()
+    };
     assert!(found == expected, "expected\n{}found\n{}", show(&expected), show(&found));
 }

@@ -6,7 +6,7 @@ use serde_json::Value;
 
 use super::{list, text};
 use crate::diagram::{
-    Diagram, Element, Input, Kind, LooseWire, MAX_ELEMENTS, Owner, Pin, coordinate,
+    Diagram, Element, ElementFault, Input, Kind, LooseWire, MAX_ELEMENTS, Owner, Pin, coordinate,
 };
 use crate::drawing::{EdgeMark, Language, Marks, Point, StorageMark};
 use crate::source::Position;
@@ -40,7 +40,7 @@ pub(super) fn ladder(content: &Value, at: Position, owner: &mut Owner) -> Diagra
             top += size.y + 4;
         }
         let first = sheet.elements.len();
-        sheet.add(rung, Point::new(0, top + 10), network, at, owner);
+        sheet.add(rung, Point::new(0, top + 10), network, at);
         let bottom = sheet.elements[first..].iter().map(Element::bottom).max().unwrap_or(top);
         top = coordinate(f64::from(bottom.max(top) + 20));
     }
@@ -51,7 +51,7 @@ pub(super) fn ladder(content: &Value, at: Position, owner: &mut Owner) -> Diagra
 pub(super) fn blocks(content: &Value, at: Position, owner: &mut Owner) -> Diagram {
     let mut sheet = Sheet::default();
     // Away from (0, 0), which would say that nothing has a place.
-    sheet.add(&content["rung"], Point::new(1, 1), 0, at, owner);
+    sheet.add(&content["rung"], Point::new(1, 1), 0, at);
     Diagram::assemble(Language::Fbd, sheet.elements, sheet.wires, owner)
 }
 
@@ -69,7 +69,7 @@ impl Sheet {
         (std::iter::once(wanted).chain(spare..)).find(|&id| self.ids.insert(id)).unwrap_or(wanted)
     }
 
-    fn add(&mut self, rung: &Value, origin: Point, network: u32, at: Position, owner: &mut Owner) {
+    fn add(&mut self, rung: &Value, origin: Point, network: u32, at: Position) {
         let mut places = HashMap::new();
         let nodes = list(rung, "nodes");
         for node in nodes.iter().take((MAX_ELEMENTS + 1).saturating_sub(self.elements.len())) {
@@ -104,18 +104,9 @@ impl Sheet {
                     text(edge, "targetHandle"),
                 ),
                 (None, Some(target))
-                    if self.elements.len() <= MAX_ELEMENTS
-                        && !text(edge, "source").is_some_and(|id| id.starts_with("VARIABLE")) =>
+                    if !text(edge, "source").is_some_and(|id| id.starts_with("VARIABLE")) =>
                 {
-                    let place = owner.locate_part(
-                        at,
-                        Some(network).filter(|&number| number > 0),
-                        self.elements[target].describe(),
-                    );
-                    owner.faults.push(crate::diagnostic::Diagnostic::error(
-                        place,
-                        "it is wired to a node that the file lacks",
-                    ));
+                    self.elements[target].kind = Kind::Faulty(ElementFault::UnknownNode)
                 }
                 _ => {}
             }
@@ -144,10 +135,8 @@ impl Sheet {
             None if self.elements[source].text.is_empty()
                 && matches!(self.elements[source].kind, Kind::Variable) => {}
             None => {
-                self.elements[target].kind = Kind::Unsupported(format!(
-                    "a wire ends at an input `{}` that it lacks",
-                    input.unwrap_or("")
-                ))
+                self.elements[target].kind =
+                    Kind::Faulty(ElementFault::UnknownInput(input.unwrap_or("").into()))
             }
         }
     }
@@ -176,9 +165,9 @@ fn element(node: &Value, id: u64, origin: Point, network: u32, at: Position) -> 
         ("continuation", _) => (Kind::Continuation, variable),
         ("comment", _) => (Kind::Comment, text(data, "content").unwrap_or("")),
         (other, _) => (
-            Kind::Unsupported(format!(
-                "a `{other:.30}` of the kind `{variant:.30}` is not supported"
-            )),
+            Kind::Faulty(ElementFault::Unsupported(format!(
+                "a `{other:.30}` of the kind `{variant:.30}`"
+            ))),
             other,
         ),
     };

@@ -4,6 +4,7 @@ use std::collections::HashMap;
 
 use super::addition;
 use super::sheet::Sheet;
+use crate::diagram::ElementFault::{self, Unsupported};
 use crate::diagram::{ActionUse, Body, Input, Kind, Owner, Pin, StepDetails, TransitionDetails};
 use crate::drawing::Point;
 use crate::lower::ChartFlags;
@@ -24,10 +25,10 @@ pub(super) fn element(
     node: Node,
     index: usize,
     owner: &mut Owner,
-) -> Result<(Kind, String), String> {
+) -> Result<(Kind, String), ElementFault> {
     let attribute = |name| node.attribute(name).unwrap_or("").to_owned();
     Ok(match node.name() {
-        "step" if node.is_set("negated") => return Err("a negated step is not supported".into()),
+        "step" if node.is_set("negated") => return Err(Unsupported("a negated step".into())),
         "step" => {
             let at = owner.locate(node.at());
             (
@@ -44,16 +45,16 @@ pub(super) fn element(
         }
         "jumpStep" => (Kind::StepJump, attribute("targetName")),
         "actionBlock" if node.is_set("negated") => {
-            return Err("a negated action block is not supported".into());
+            return Err(Unsupported("a negated action block".into()));
         }
         "actionBlock" => (
             Kind::Actions(node.children_named("action").map(|row| action(row, owner)).collect()),
             String::new(),
         ),
         "macroStep" => {
-            return Err("a macro step is not supported: put its steps into the chart".into());
+            return Err(Unsupported("a macro step".into()));
         }
-        other => return Err(format!("`{other}` is not supported")),
+        other => return Err(Unsupported(format!("`{other:.40}`"))),
     })
 }
 

@@ -86,8 +86,7 @@ fn section(list: Node, faults: &mut Vec<Diagnostic>) -> Option<Section> {
 
 /// The documentation, and CODESYS's attributes.
 pub(super) fn notes(node: Node) -> Notes {
-    let mut notes =
-        import::notes(&node.child("documentation").map(Node::text).unwrap_or_default());
+    let mut notes = import::notes(&node.child("documentation").map(Node::text).unwrap_or_default());
     for attribute in addition(node, "Attributes").into_iter().flat_map(Node::children) {
         let (name, value) =
             (attribute.attribute("Name").unwrap_or(""), attribute.attribute("Value").unwrap_or(""));

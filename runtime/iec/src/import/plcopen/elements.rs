@@ -2,6 +2,7 @@
 
 use super::sheet::{Sheet, id, place, point, text_of};
 use super::{addition, chart, listed};
+use crate::diagram::ElementFault::{self, Unsupported};
 use crate::diagram::{Diagram, Element, Input, Kind, MAX_ELEMENTS, Owner, Pin, Text};
 use crate::drawing::{EdgeMark, Language, Marks, Point, StorageMark};
 use crate::xml::Node;
@@ -21,18 +22,18 @@ pub(super) fn diagram(body: Node, language: Language, owner: &mut Owner) -> Diag
 }
 
 /// `negated`, `edge` and `storage`, each with `suffix`.
-fn marks(node: Node, suffix: &str) -> Result<Marks, String> {
+fn marks(node: Node, suffix: &str) -> Result<Marks, ElementFault> {
     let value =
         |name: &str| node.attribute(&format!("{name}{suffix}")).filter(|&value| value != "none");
     let edge = value("edge").map(|edge| match edge {
         "rising" => Ok(EdgeMark::Rising),
         "falling" => Ok(EdgeMark::Falling),
-        _ => Err(format!("the edge `{edge:.20}` is not supported")),
+        _ => Err(Unsupported(format!("the edge `{edge:.20}`"))),
     });
     let storage = value("storage").map(|storage| match storage {
         "set" => Ok(StorageMark::Set),
         "reset" => Ok(StorageMark::Reset),
-        _ => Err(format!("the storage `{storage:.20}` is not supported")),
+        _ => Err(Unsupported(format!("the storage `{storage:.20}`"))),
     });
     Ok(Marks {
         negated: node.is_set(&format!("negated{suffix}")),
@@ -84,7 +85,7 @@ impl Sheet {
             self.describe(node, index, owner)
         };
         let (kind, text) =
-            described.unwrap_or_else(|cause| (Kind::Unsupported(cause), node.name().into()));
+            described.unwrap_or_else(|cause| (Kind::Faulty(cause), node.name().into()));
         let element = &mut self.elements[index];
         // CODESYS writes a network's label and comment before its title.
         if self.network > 0 && !is_title && matches!(kind, Kind::Label | Kind::Comment) {
@@ -107,13 +108,13 @@ impl Sheet {
         node: Node,
         index: usize,
         owner: &mut Owner,
-    ) -> Result<(Kind, String), String> {
+    ) -> Result<(Kind, String), ElementFault> {
         let attribute = |name| node.attribute(name).unwrap_or("").to_owned();
         Ok(match node.name() {
             "leftPowerRail" => (Kind::LeftRail, String::new()),
             "rightPowerRail" => (Kind::RightRail, String::new()),
             "contact" if marks(node, "")?.storage.is_some() => {
-                return Err("a contact cannot set or reset".into());
+                return Err(Unsupported("a contact that sets or resets".into()));
             }
             "contact" => (Kind::Contact(marks(node, "")?), text_of(node, "variable")),
             "coil" => (Kind::Coil(marks(node, "")?), text_of(node, "variable")),
@@ -146,8 +147,8 @@ impl Sheet {
         })
     }
 
-    fn block(&mut self, node: Node, index: usize) -> Result<Kind, String> {
-        let pin = |variable: Node, point: Option<Node>| -> Result<Pin, String> {
+    fn block(&mut self, node: Node, index: usize) -> Result<Kind, ElementFault> {
+        let pin = |variable: Node, point: Option<Node>| -> Result<Pin, ElementFault> {
             let name = variable.attribute("formalParameter").unwrap_or("").into();
             Ok(Pin {
                 name,
@@ -184,21 +185,26 @@ impl Sheet {
     }
 
     /// CODESYS's notes to its own editor, which change nothing, count as empty comments.
-    fn vendor_element(&self, node: Node, index: usize) -> Result<Kind, String> {
+    fn vendor_element(&self, node: Node, index: usize) -> Result<Kind, ElementFault> {
         let network = self.elements[index].network;
         let mut in_network =
             self.elements.iter().rev().take_while(|element| element.network == network);
         match addition(node, "ParallelBranch") {
-            Some(branch) if branch.attribute("mode") == Some("sce") && in_network.any(|element| matches!(element.kind, Kind::Block { instance: Some(_) })) => {
-                Err("short-circuit evaluation of branches round a function block is not supported: clear \"Toggle Parallel Mode\"".into())
+            Some(branch)
+                if branch.attribute("mode") == Some("sce")
+                    && in_network.any(|element| {
+                        matches!(element.kind, Kind::Block { instance: Some(_) })
+                    }) =>
+            {
+                Err(Unsupported("short-circuit evaluation round a function block".into()))
             }
             Some(_) => Ok(Kind::Comment),
             None if addition(node, "fbdattributes").is_some() => Ok(Kind::Comment),
             None => {
-                let kind = addition(node, "ElementType").map_or_else(|| text_of(node, "alternativeText"), Node::text);
-                Err(format!("the vendor's element `{kind:.40}` is not supported"))
+                let kind = addition(node, "ElementType")
+                    .map_or_else(|| text_of(node, "alternativeText"), Node::text);
+                Err(Unsupported(format!("the vendor's element `{kind:.40}`")))
             }
         }
     }
-
 }

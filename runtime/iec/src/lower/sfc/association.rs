@@ -4,7 +4,10 @@ use crate::lower::build;
 use crate::lower::scope::Scope;
 use crate::syntax::{Expression, Literal, Name, Statement, TypeKind, TypeSpec};
 
-const INTEGERS: [&str; 12] = ["SINT", "INT", "DINT", "LINT", "USINT", "UINT", "UDINT", "ULINT", "BYTE", "WORD", "DWORD", "LWORD"];
+const INTEGERS: [&str; 12] = [
+    "SINT", "INT", "DINT", "LINT", "USINT", "UINT", "UDINT", "ULINT", "BYTE", "WORD", "DWORD",
+    "LWORD",
+];
 
 pub(super) struct Association {
     pub qualifier: Qualifier,
@@ -96,23 +99,36 @@ impl Association {
 impl Actor {
     pub fn of_body(scope: &mut Scope, name: &Name) -> Self {
         let state = scope.shared(&format!("acts_{name}"), TypeSpec::named("BOOL", name.at));
-        Self { key: name.key(), body: Some(Expression::name(&name.text, name.at)), state, number: None }
+        Self {
+            key: name.key(),
+            body: Some(Expression::name(&name.text, name.at)),
+            state,
+            number: None,
+        }
     }
 
     pub fn of_variable(scope: &mut Scope, variable: Expression, text: &str) -> Self {
-        let actor = Self { key: text.to_ascii_uppercase(), body: None, state: variable, number: None };
+        let actor =
+            Self { key: text.to_ascii_uppercase(), body: None, state: variable, number: None };
         let declared = scope.variable(text).map(|declared| &declared.ty.kind);
-        if !matches!(declared, Some(TypeKind::Named(ty)) if INTEGERS.iter().any(|name| ty.is(name))) {
+        if !matches!(declared, Some(TypeKind::Named(ty)) if INTEGERS.iter().any(|name| ty.is(name)))
+        {
             return actor;
         }
         scope.warn(actor.state.at, format!("`{text}` is no BOOL, so its action makes it 0 or 1"));
-        Self { state: actor.memory(scope, "acts", "BOOL"), number: Some(actor.state.clone()), ..actor }
+        Self {
+            state: actor.memory(scope, "acts", "BOOL"),
+            number: Some(actor.state.clone()),
+            ..actor
+        }
     }
 
     /// Gives an integer variable the action's state.
     pub fn write_number(&self) -> Option<Statement> {
         let number = self.number.as_ref()?;
-        let write = |value| vec![build::assign(number, Expression::literal(Literal::Integer(value), number.at))];
+        let write = |value| {
+            vec![build::assign(number, Expression::literal(Literal::Integer(value), number.at))]
+        };
         Some(build::either(&self.state, write(1), write(0)))
     }
 

@@ -90,8 +90,13 @@ pub(in crate::lower) fn from_diagram(
     // Where branches part, each shows what leads to them.
     for (index, element) in diagram.elements.iter().enumerate() {
         let sources: Vec<_> = element.links().map(|link| link.from).collect();
-        if let (Kind::Branch { .. }, [only]) = (&element.kind, sources.as_slice()) && let Some(carried) = live.ports.get(only).cloned() {
-            live.ports.extend((0..element.outputs.len()).map(|output| (Port { element: index, output }, carried.clone())));
+        if let (Kind::Branch { .. }, [only]) = (&element.kind, sources.as_slice())
+            && let Some(carried) = live.ports.get(only).cloned()
+        {
+            live.ports.extend(
+                (0..element.outputs.len())
+                    .map(|output| (Port { element: index, output }, carried.clone())),
+            );
         }
     }
     chart.wires.append(&mut wires);

@@ -119,7 +119,7 @@ fn predecessors(scope: &mut Scope, diagram: &Diagram, element: &Element) -> Vec<
             Kind::Branch { .. } | Kind::Connector | Kind::Continuation => {
                 open.extend(diagram.elements[index].inputs.iter().rev().flat_map(sources));
             }
-            Kind::StepJump | Kind::Unsupported(_) => {}
+            Kind::StepJump | Kind::Faulty(_) => {}
             _ => found.push(index),
         }
     }
