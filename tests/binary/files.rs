@@ -19,6 +19,7 @@ fn each_fault_in_a_file_gets_its_file_line_and_cause() {
         (MACHINE, "torque: 4 kgf·m", "torque: 1,500 Nm", "is ambiguous"),
         (MACHINE, "torque: 4 kgf·m", "torque: 140 N·m", "proof_torque overloads the tool holder"),
         (MACHINE, "  stop_pin_diameter", "\tstop_pin_diameter", "spaces, not tabs"),
+        (MACHINE, "good_master: true", "ok_flap: true", "the I/O map lacks `flap_open`"),
         (MACHINE, "map.yaml", "gone.yaml", "cannot read gone.yaml"),
         (MAP, "coil: 8, safe: false", "coil: 8", "has no `safe` value"),
         (MAP, "coil: 8,", "coil: 7,", "output `oiler` overlaps output `nok_lamp`"),

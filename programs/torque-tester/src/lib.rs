@@ -57,6 +57,8 @@ impl Program for TorqueTester {
         Reason::LostTrack,
     ];
 
+    const OPTIONS: &[(&str, &[&str])] = &[("ok_flap", &["flap_open", "flap_closed", "open_flap"])];
+
     fn check(machine: &Self::Machine, recipe: &Self::Recipe, checks: &mut Checks) {
         checks::check(machine, recipe, checks);
     }

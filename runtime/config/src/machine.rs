@@ -1,5 +1,6 @@
 //! The machine file: program, I/O map, scan, takt, machine data and recipes.
 
+mod options;
 mod program;
 
 use std::collections::BTreeMap;
@@ -357,6 +358,7 @@ impl MachineFile {
             }
             reports.push(report);
         }
+        faults.extend(self.unwired_options());
         let warning = |fault| Diagnostic { is_warning: true, ..fault };
         faults.extend(self.must_be_wired().err().map(warning));
         faults.extend(self.blueprint.warnings.iter().map(|found| {
@@ -371,11 +373,12 @@ impl MachineFile {
         (reports, Diagnostics(faults))
     }
 
-    /// The default recipe as a setup, if every recipe passes its checks.
+    /// The default recipe as a setup, if every recipe passes its checks and every option is wired.
     pub fn accept(&self) -> Result<Arc<Setup>, Diagnostics> {
         let mut setups = self.recipes().map(|draft| draft.clone().accept().ok());
         let default = setups.next().flatten();
-        default.filter(|_| setups.all(|setup| setup.is_some())).ok_or_else(|| self.check().1)
+        let is_sound = setups.all(|setup| setup.is_some()) && self.unwired_options().is_empty();
+        default.filter(|_| is_sound).ok_or_else(|| self.check().1)
     }
 }
 

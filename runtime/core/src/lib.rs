@@ -54,7 +54,7 @@ pub mod runtime {
     };
     pub use crate::declarations::{
         ButtonFunction, LoadWarning, MAX_FIELD_NUMBER, MAX_LABEL_NUMBER, MAX_WIRED_BUTTONS,
-        StepGraph, WatchedVariable, WiredButton,
+        MachineOption, StepGraph, WatchedVariable, WiredButton,
     };
     pub use crate::events::{
         AlarmChange, Event, FaultCause, Ledger, Origin, Outbox, ProgramFault, Refusal, Request,

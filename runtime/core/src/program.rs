@@ -63,6 +63,10 @@ pub trait Program: Default + Serialize + DeserializeOwned + Send + 'static {
     /// interrupted test. Capability leaves those readings out.
     const UNMEASURED: &[Self::Reason] = &[];
 
+    /// What may be fitted or not: each a bool of the machine data, with the optional signals that
+    /// the I/O map must have where it is true.
+    const OPTIONS: &[(&str, &[&str])] = &[];
+
     /// Holds a recipe against what the machine can bear.
     fn check(machine: &Self::Machine, recipe: &Self::Recipe, checks: &mut Checks);
 

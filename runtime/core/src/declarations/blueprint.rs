@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use super::alarm::{Alarm, RuntimeAlarm};
 use super::declare::{Choice, DeclarationError};
+use super::machine_option::MachineOption;
 use super::reason::RuntimeReason;
 use super::suspect_mark::{RuntimeButton, SuspectMark};
 use super::watched_variable::WatchedVariable;
@@ -68,6 +69,8 @@ pub struct Blueprint {
     pub wired_buttons: Vec<WiredButton>,
     /// What a doubt about the OK side does, if the program declares it.
     pub suspect: Option<SuspectMark>,
+    /// What may be fitted or not.
+    pub options: Vec<MachineOption>,
     /// All its variables, for a watch table.
     pub variables: Vec<WatchedVariable>,
     /// What loading has found in it.
@@ -103,6 +106,7 @@ impl Blueprint {
             buttons: Vec::new(),
             wired_buttons: Vec::new(),
             suspect: None,
+            options: Vec::new(),
             variables: Vec::new(),
             warnings: Vec::new(),
             sources: Vec::new(),
@@ -173,6 +177,16 @@ impl Blueprint {
         if let Some(name) = sorting_rests_on.find(|name| !is_signal(name)) {
             let cause = "the suspect mark rests on it, but it is no input or output".into();
             return Err(DeclarationError { name: name.clone(), cause });
+        }
+        for MachineOption { flag, signals } in &self.options {
+            if !self.machine.iter().any(|datum| datum.name == *flag && datum.kind == Kind::Bool) {
+                let cause = "it stands for an option, but is no bool of the machine data".into();
+                return Err(DeclarationError { name: flag.clone(), cause });
+            }
+            if let Some(name) = signals.iter().find(|name| !is_signal(name)) {
+                let cause = format!("`{flag}` needs it, but it is no input or output");
+                return Err(DeclarationError { name: name.clone(), cause });
+            }
         }
         numbered_once(self.steps.iter().map(|step| (&step.name, step.number)), u16::MAX)?;
         match self.measurements.get(MAX_MEASUREMENTS) {

@@ -10,7 +10,7 @@ use super::running_program::start_program;
 use crate::checks::{Checks, Draft, Setup};
 use crate::context::Memory;
 use crate::declarations::{
-    Alarm, Blueprint, BudgetedStep, Choice, CycleBudget, DeclarationError, InputSet,
+    Alarm, Blueprint, BudgetedStep, Choice, CycleBudget, DeclarationError, InputSet, MachineOption,
     MeasurementSet, ValueSet,
 };
 use crate::plants::{Plant, Simulation, start_plant};
@@ -32,6 +32,10 @@ impl Blueprint {
     }
 
     fn compiled<P: Program>(start_plant: Option<StartPlant>) -> Result<Self, DeclarationError> {
+        let option = |&(flag, signals): &(&str, &[&str])| MachineOption {
+            flag: flag.into(),
+            signals: signals.iter().map(|&name| name.into()).collect(),
+        };
         let behaviour = Compiled::<P> { start_plant, program: PhantomData };
         Self {
             inputs: P::Inputs::fields()?,
@@ -47,6 +51,7 @@ impl Blueprint {
             stations: P::Station::labels(),
             buttons: P::Button::labels(),
             suspect: P::suspect_mark(),
+            options: P::OPTIONS.iter().map(option).collect(),
             ..Self::named(P::NAME)
         }
         .complete(Arc::new(behaviour))
