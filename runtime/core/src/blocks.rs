@@ -8,6 +8,7 @@ mod cylinder;
 mod gate;
 mod handshake;
 mod latch;
+mod safety_circuit;
 mod timer;
 
 pub use analogue::{Filter, scale};
@@ -17,4 +18,5 @@ pub use cylinder::{Cylinder, Travel};
 pub use gate::{Sorting, SortingGate};
 pub use handshake::Handshake;
 pub use latch::{Hysteresis, Latch};
+pub use safety_circuit::SafetyCircuit;
 pub use timer::{Debounce, HourMeter, OffDelay, OnDelay, Pulse};

@@ -1,7 +1,7 @@
 //! What the author of a Takt program sees.
 //!
-//! A program declares its signals, setpoints, alarms and steps with the macros of [`declare`],
-//! and implements [`Program`]: its checks, its cycle budget, its sequence and its interlocks. The
+//! A program declares its signals, setpoints and alarms with the macros of [`declare`], its steps
+//! in a [`sequence`], and implements [`Program`]: its checks, its cycle budget, its sequence and its interlocks. The
 //! runtime owns PackML, alarm latching, part records and the journal. A [`Plant`] gives the
 //! program a twin to run against. Nothing here does I/O or reads a clock.
 //!
@@ -22,19 +22,23 @@ mod packml;
 mod parts;
 mod plants;
 mod program;
+mod sequences;
 mod supervision;
 mod values;
 
 pub use checks::{Check, CheckStatus, Checks, Draft, Figure, Report, Rule, Setup};
 pub use declarations::{
     Alarm, Blueprint, BudgetedStep, CycleBudget, Master, MasterPlan, Reaction, RuntimeAlarm,
-    RuntimeReason, SuspectMark, declare,
+    RuntimeReason, Step, SuspectMark, declare,
 };
 pub use packml::{Command, Mode, State};
 pub use parts::{Counts, Doubt, DoubtCause, Fate, Part, Route, Serials, Verdict};
 pub use plants::{Grade, Hazard, Identity, Plant, Tally, Truth, World, equipment};
 pub use program::{Activity, Program, Scan};
+pub use sequences::{ActiveStep, Branch, Progress, SequenceState};
 pub use serde;
+#[doc = include_str!("sequence.md")]
+pub use takt_macros::sequence;
 pub use uom;
 pub use values::{
     Field, Formula, Input, IntegerType, Kind, Label, Measurement, OwnedValue, PartId, Quality,

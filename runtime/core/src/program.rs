@@ -8,7 +8,7 @@ use serde::de::DeserializeOwned;
 use crate::checks::Checks;
 use crate::context::{Context, Pace};
 use crate::declarations::{
-    AlarmSet, Choice, CycleBudget, InputSet, Master, MasterPlan, MeasurementSet, SuspectMark,
+    AlarmSet, Choice, CycleBudget, InputSet, Master, MasterPlan, MeasurementSet, Step, SuspectMark,
     ValueSet,
 };
 use crate::events::Event;
@@ -50,7 +50,7 @@ pub trait Program: Default + Serialize + DeserializeOwned + Send + 'static {
     type Measurements: MeasurementSet;
     /// From [`alarms!`](crate::alarms).
     type Alarm: AlarmSet;
-    /// The steps of the sequence, from [`choice!`](crate::choice).
+    /// [`Step<Machine, Recipe>`](Step), or an enum from [`choice!`](crate::choice).
     type Step: Choice;
     /// Where parts can be, in the order that they pass, from [`choice!`](crate::choice).
     type Station: Choice;
@@ -58,6 +58,9 @@ pub trait Program: Default + Serialize + DeserializeOwned + Send + 'static {
     type Reason: Choice;
     /// What an operator can press beside the PackML commands, from [`choice!`](crate::choice).
     type Button: Choice;
+
+    /// The steps of each [`sequence`](crate::sequence).
+    const STEPS: &[&[Step<Self::Machine, Self::Recipe>]] = &[];
 
     /// The NOK reasons that make a part's readings no measurement of the process, such as an
     /// interrupted test. Capability leaves those readings out.
@@ -70,8 +73,11 @@ pub trait Program: Default + Serialize + DeserializeOwned + Send + 'static {
     /// Holds a recipe against what the machine can bear.
     fn check(machine: &Self::Machine, recipe: &Self::Recipe, checks: &mut Checks);
 
-    /// Says what each step may take. The sum is checked against the takt.
-    fn budget(machine: &Self::Machine, recipe: &Self::Recipe, cycle: &mut CycleBudget<Self::Step>);
+    /// Lays the steps' budgets out as a cycle, whose length is checked against the takt. By default
+    /// those of [`STEPS`](Self::STEPS) follow each other. A step that is left out has no budget.
+    fn budget(machine: &Self::Machine, recipe: &Self::Recipe, cycle: &mut CycleBudget<Self::Step>) {
+        cycle.add_branch(&Step::budgets(&Self::STEPS.concat(), machine, recipe));
+    }
 
     /// Declares that a doubt about the OK side stops the machine until it is quarantined.
     fn suspect_mark() -> Option<SuspectMark> {
@@ -183,7 +189,7 @@ impl<P: Program> Scan<P> {
         self.context.outbox.push(Event::Note { text, serial: None });
     }
 
-    /// Marks `step` as active in this scan, and gives the time that it has been so.
+    /// Short for [`activate(step).time`](Self::activate).
     pub fn step(&mut self, step: P::Step) -> Duration {
         let context = &mut self.context;
         let time = context.steps.run(step.number(), context.now());
@@ -196,8 +202,7 @@ impl<P: Program> Scan<P> {
         time
     }
 
-    /// Marks `step` as active, and tells whether it has taken more than twice its budget.
-    /// Never while inputs are stale: the lost device is the fault then, not the step.
+    /// Short for [`activate(step).is_overdue`](Self::activate).
     pub fn overdue(&mut self, step: P::Step) -> bool {
         let time = self.step(step);
         let budget = self.context.setup.step_budget(step.number());

@@ -16,6 +16,7 @@ const LAYERS: [&[&str]; 12] = [
     &["engine"],
     &["config"],
     &["core"],
+    &["macros"],
 ];
 
 fn depth(name: &str) -> usize {

@@ -58,6 +58,10 @@ impl<Step: Choice> CycleBudget<Step> {
 
     /// Adds a branch that runs at the same time as the rest of this stage.
     pub fn alongside(&mut self, steps: &[(Step, Duration)]) -> &mut Self {
+        self.add_branch(steps)
+    }
+
+    pub(crate) fn add_branch(&mut self, steps: &[(impl Choice, Duration)]) -> &mut Self {
         let branch = steps.iter().fold(Duration::ZERO, |sum, (_, time)| sum.saturating_add(*time));
         self.stage = self.stage.max(branch);
         let (stage, branch) = self.next_place;

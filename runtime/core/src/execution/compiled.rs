@@ -11,7 +11,7 @@ use crate::checks::{Checks, Draft, Setup};
 use crate::context::Memory;
 use crate::declarations::{
     Alarm, Blueprint, BudgetedStep, Choice, CycleBudget, DeclarationError, InputSet, MachineOption,
-    MeasurementSet, ValueSet,
+    MeasurementSet, Step, ValueSet,
 };
 use crate::plants::{Plant, Simulation, start_plant};
 use crate::program::Program;
@@ -36,6 +36,8 @@ impl Blueprint {
             flag: flag.into(),
             signals: signals.iter().map(|&name| name.into()).collect(),
         };
+        let mut in_sequences: Vec<_> = P::STEPS.concat().iter().map(Step::label).collect();
+        in_sequences.sort_by_key(|step| step.number);
         let behaviour = Compiled::<P> { start_plant, program: PhantomData };
         Self {
             inputs: P::Inputs::fields()?,
@@ -47,7 +49,7 @@ impl Blueprint {
             alarms: Alarm::declared::<P::Alarm>().collect(),
             reasons: P::Reason::labels(),
             unmeasured: P::UNMEASURED.iter().map(|reason| reason.number()).collect(),
-            steps: P::Step::labels(),
+            steps: [P::Step::labels(), in_sequences].concat(),
             stations: P::Station::labels(),
             buttons: P::Button::labels(),
             suspect: P::suspect_mark(),
