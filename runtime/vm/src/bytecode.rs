@@ -9,8 +9,11 @@ use crate::host::Slot;
 use crate::ir::{Binary, Block, Native, Position, RealFunction, Type, Unary};
 use crate::pointer::Variables;
 
+/// Unused bytes at the end of the memory.
+pub const PADDING: usize = 8;
+
 /// Unless its [`Op`] says otherwise: `a` is where the result goes, `b` and `c` are where the
-/// operands lie, and `d` is where a jump leads.
+/// operands lie, and `d` is how many instructions a jump skips, as an `i32`.
 #[derive(Debug, Clone, Copy)]
 pub struct Instruction {
     pub op: Op,
@@ -131,16 +134,22 @@ pub enum Op {
     JumpUnless,
     /// If the function of the `Bool`s at `a`, `b` and `c` is true.
     JumpLogic(TruthTable),
-    JumpCompare(Relation, Scalar),
+    JumpU8(Relation),
+    JumpU16(Relation),
+    JumpU32(Relation),
     JumpI16(Relation),
     JumpI32(Relation),
+    JumpI64(Relation),
     JumpF32(Relation),
     JumpF64(Relation),
-    /// By the `I32` at `a` less the number `b`, through [`Code::tables`]`[c]`; past its end, to `d`.
+    /// Adds what lies at `b` to the counter at `a`, and jumps if it then compares so with that at `c`.
+    StepI16(Relation),
+    StepI32(Relation),
+    /// By the `I32` at `a` less the number `b`, through [`Code::tables`]`[c]`; past its end, by `d`.
     Switch,
-    /// Leaves the return address at `a`.
+    /// Leaves its own address at `a`.
     Call,
-    /// To the address at `a`.
+    /// To after the call whose address is at `a`.
     Return,
     Stop,
 

@@ -121,7 +121,7 @@ impl Compiler<'_> {
         into: Option<u32>,
     ) -> Operand {
         let (operands, ty) = self.comparands(left, right);
-        self.operate(selection::compare(comparison.into(), ty).0, operands, Type::Bool, into)
+        self.operate(selection::compare(comparison.into(), ty), operands, Type::Bool, into)
     }
 
     pub(super) fn jump_if_related(
@@ -131,8 +131,12 @@ impl Compiler<'_> {
         ty: Type,
         target: Target,
     ) {
-        let [left, right] = operands.map(|operand| self.out.address(operand));
-        self.out.jump(selection::compare(relation, ty).1, [0, left, right], target);
+        if let Some(op) = selection::jump(relation, ty) {
+            let [left, right] = operands.map(|operand| self.out.address(operand));
+            return self.out.jump(op, [0, left, right], target);
+        }
+        let holds = self.operate(selection::compare(relation, ty), operands, Type::Bool, None);
+        self.jump_on_gate(Gate::of(holds), true, target);
     }
 
     /// Jumps if `condition` is `sense`.

@@ -163,6 +163,11 @@ impl Compiler<'_> {
             self.out.emit(op, [result, value, left, right]);
             return Operand::At(result);
         }
+        // As a sum it can become a loop's step.
+        if let (Binary::Subtract, true, [value, Operand::Constant(bits)]) = (operation, ty.is_integer(), operands) {
+            let negated = Operand::Constant(arithmetic::unary(Unary::Negate, ty, bits));
+            return self.operate(selection::binary(Binary::Add, ty), [value, negated], ty, into);
+        }
         let op = if operation.is_shift() {
             Op::Shift(operation, ty.into(), right_type.into())
         } else {

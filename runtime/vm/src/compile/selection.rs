@@ -67,15 +67,29 @@ pub fn convert(from: Type, to: Type) -> Op {
     }
 }
 
-/// The instruction that stores the result of a comparison, and the one that jumps on it.
-pub fn compare(relation: Relation, ty: Type) -> (Op, Op) {
+pub fn compare(relation: Relation, ty: Type) -> Op {
     match ty {
-        Type::I16 => (Op::CompareI16(relation), Op::JumpI16(relation)),
-        Type::I32 => (Op::CompareI32(relation), Op::JumpI32(relation)),
-        Type::F32 => (Op::CompareF32(relation), Op::JumpF32(relation)),
-        Type::F64 => (Op::CompareF64(relation), Op::JumpF64(relation)),
-        _ => (Op::Compare(relation, ty.into()), Op::JumpCompare(relation, ty.into())),
+        Type::I16 => Op::CompareI16(relation),
+        Type::I32 => Op::CompareI32(relation),
+        Type::F32 => Op::CompareF32(relation),
+        Type::F64 => Op::CompareF64(relation),
+        _ => Op::Compare(relation, ty.into()),
     }
+}
+
+/// The instruction that compares and jumps, if this type has one.
+pub fn jump(relation: Relation, ty: Type) -> Option<Op> {
+    Some(match ty {
+        Type::U8 => Op::JumpU8(relation),
+        Type::U16 => Op::JumpU16(relation),
+        Type::U32 => Op::JumpU32(relation),
+        Type::I16 => Op::JumpI16(relation),
+        Type::I32 => Op::JumpI32(relation),
+        Type::I64 => Op::JumpI64(relation),
+        Type::F32 => Op::JumpF32(relation),
+        Type::F64 => Op::JumpF64(relation),
+        _ => return None,
+    })
 }
 
 /// Whether the low bits of the result depend only on the low bits of the operands.

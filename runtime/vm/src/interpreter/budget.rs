@@ -10,16 +10,12 @@ use std::cmp::Reverse;
 pub struct Budget {
     instructions: u32,
     /// The target and the address of the outermost backward jump since the deadline.
-    outermost: Option<(usize, Reverse<usize>)>,
+    outermost: Option<(i64, Reverse<usize>)>,
 }
 
 impl Budget {
     pub fn new(instructions: u32) -> Self {
         Self { instructions, outermost: None }
-    }
-
-    pub fn instructions(&self) -> u32 {
-        self.instructions
     }
 
     pub fn deadline(&self, start: u32) -> i64 {
@@ -31,15 +27,10 @@ impl Budget {
         overdue > (self.instructions / 8).into()
     }
 
-    /// Notes a jump past the deadline, and says whether it is a backward one that must trap.
-    #[cold]
-    pub fn ends_loop(&mut self, from: usize, to: usize, overdue: i64) -> bool {
-        if to > from {
-            return false;
-        }
-        let jump = (to, Reverse(from));
+    /// Notes a backward jump past the deadline.
+    pub fn note_loop(&mut self, from: usize, skipped: i32) {
+        let jump = (from as i64 + i64::from(skipped), Reverse(from));
         self.outermost = Some(self.outermost.map_or(jump, |outermost| outermost.min(jump)));
-        self.is_spent(overdue)
     }
 
     /// The address of the jump of the loop to blame, if there was a loop.

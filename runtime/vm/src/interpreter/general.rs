@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use super::Stored;
+use super::stored::Stored;
 use crate::arithmetic;
 use crate::bytecode::{Callee, Code, Dimension, ExternalCall, Instruction, Op, Scalar};
 use crate::host::{Arguments, Host};
@@ -47,8 +47,7 @@ fn integer(memory: &[u8], scalar: Scalar, address: u32) -> Option<i128> {
     Some(arithmetic::integer(scalar.ty(), get(memory, scalar, address)?))
 }
 
-#[inline(never)]
-pub fn order(memory: &[u8], scalar: Scalar, left: u32, right: u32) -> Option<Option<Ordering>> {
+fn order(memory: &[u8], scalar: Scalar, left: u32, right: u32) -> Option<Option<Ordering>> {
     Some(arithmetic::order(scalar.ty(), get(memory, scalar, left)?, get(memory, scalar, right)?))
 }
 
@@ -89,7 +88,6 @@ impl Run<'_> {
     }
 
     /// Carries out one instruction, and says how many more it counts for.
-    #[inline(never)]
     pub fn execute(&mut self, instruction: &Instruction, memory: &mut [u8]) -> Option<u32> {
         let &Instruction { op, a, b, c, d } = instruction;
         match op {
