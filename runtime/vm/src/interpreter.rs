@@ -35,7 +35,8 @@ pub fn run(
                 None => break run.cause,
             },
             Pause::Overdue => {
-                let (skipped, overdue) = (instruction.d as i32, cursor.here as i64 + 1 - cursor.deadline);
+                let (skipped, overdue) =
+                    (instruction.d as i32, cursor.here as i64 + 1 - cursor.deadline);
                 // Calls within calls can take as long as a loop.
                 let is_call = instruction.op == Op::Call;
                 if skipped < 0 && !is_call {

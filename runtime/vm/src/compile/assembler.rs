@@ -207,10 +207,14 @@ impl Assembler {
             let Instruction { op, c, d, .. } = instructions[index];
             instructions[index].d = skipped(d);
             if op == Op::Switch {
-                tables[c as usize].iter_mut().for_each(|entry| *entry = skipped(self.targets[*entry as usize]));
+                tables[c as usize]
+                    .iter_mut()
+                    .for_each(|entry| *entry = skipped(self.targets[*entry as usize]));
             }
             // The jump stays, for what leads to it. After a step that has not jumped, nor does it.
-            if let Some(step) = index.checked_sub(1).and_then(|sum| step(instructions[sum], instructions[index])) {
+            if let Some(step) =
+                index.checked_sub(1).and_then(|sum| step(instructions[sum], instructions[index]))
+            {
                 (instructions[index - 1], positions[index - 1]) = (step, positions[index]);
             }
         }

@@ -164,7 +164,9 @@ impl Compiler<'_> {
             return Operand::At(result);
         }
         // As a sum it can become a loop's step.
-        if let (Binary::Subtract, true, [value, Operand::Constant(bits)]) = (operation, ty.is_integer(), operands) {
+        if let (Binary::Subtract, true, [value, Operand::Constant(bits)]) =
+            (operation, ty.is_integer(), operands)
+        {
             let negated = Operand::Constant(arithmetic::unary(Unary::Negate, ty, bits));
             return self.operate(selection::binary(Binary::Add, ty), [value, negated], ty, into);
         }
