@@ -14,7 +14,8 @@ pub(crate) fn devices(site: &Site) -> Value {
         any if any.ip().is_unspecified() => SocketAddr::from((Ipv4Addr::LOCALHOST, any.port())),
         address => address,
     };
-    let devices = (1..).zip(&site.machines).map(|(unit_id, machine)| {
+    let first_id = 1 + u16::from(site.modbus.layout.own_map_offset());
+    let devices = (first_id..).zip(&site.machines).map(|(unit_id, machine)| {
         let tags = takt_hmi::tags(&machine.blueprint);
         json!({
             "id": format!("takt.{}", machine.name),

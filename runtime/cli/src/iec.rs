@@ -4,6 +4,7 @@ use std::io;
 use std::path::PathBuf;
 
 use clap::{Args, Subcommand, ValueEnum};
+use takt_core::Formula;
 use takt_iec::commands::{self, RunError};
 use takt_iec::syntax::Dialect;
 use takt_iec::trace::Scans;
@@ -69,10 +70,10 @@ impl Program {
     }
 }
 
-pub(crate) fn run(command: Iec) -> Outcome {
+pub(crate) fn run(command: Iec, formulas: &[Formula]) -> Outcome {
     match command {
         Iec::Check { program, json } => {
-            let checked = commands::check(&program.paths, program.dialect());
+            let checked = commands::check(&program.paths, program.dialect(), formulas);
             let diagnostics = checked.diagnostics();
             if !diagnostics.0.is_empty() {
                 complain(diagnostics);
@@ -83,7 +84,7 @@ pub(crate) fn run(command: Iec) -> Outcome {
         Iec::Run { program, scans, inputs, watch } => {
             let scans = inputs.map_or(Scans::Count(scans.unwrap_or(0)), Scans::Trace);
             let outcome = commands::run(
-                (&program.paths, program.dialect()),
+                (&program.paths, program.dialect(), formulas),
                 (&scans, &watch),
                 complain,
                 io::stdout().lock(),

@@ -133,7 +133,7 @@ fn run(command: Command, programs: Programs) -> Outcome {
             Some(file) => check::run(load(file), &options),
             None => check::list(&blueprints.formulas, options.json),
         },
-        Command::Iec(command) => iec::run(command),
+        Command::Iec(command) => iec::run(command, &blueprints.formulas),
         Command::New(options) => new::run(&options, &blueprints),
         Command::Schema(options) => schema::run(&options),
         Command::Twin { file, plant, truth } => twin::run(load(&file)?, &plant, truth.as_deref()),

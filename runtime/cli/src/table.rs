@@ -1,7 +1,7 @@
 //! Tables on the terminal, and `takt tags`.
 
 use serde_json::{Value, json};
-use takt_config::Site;
+use takt_config::{Layout, Site};
 use takt_journal::sheet::{Cell, Sheet};
 
 use crate::arguments::TagsFormat;
@@ -34,11 +34,17 @@ pub(crate) fn print_tags(site: &Site, format: TagsFormat, csv: &CsvOptions) -> O
     let spreadsheet = csv.spreadsheet(format == TagsFormat::Csv)?;
     let mut tags = Vec::new();
     for (unit_id, machine) in (1..).zip(&site.machines) {
-        tags.extend(takt_hmi::tags(&machine.blueprint).iter().map(|tag| {
-            let mut tag = json!(tag);
-            tag["unit_id"] = json!(unit_id);
-            tag
-        }));
+        let own_id = unit_id + u16::from(site.modbus.layout.own_map_offset());
+        let located = (site.modbus.layout == Layout::OpenPlc)
+            .then(|| takt_hmi::openplc_tags(&machine.blueprint));
+        let own = takt_hmi::tags(&machine.blueprint).into_iter().map(|tag| (tag, own_id));
+        tags.extend(located.into_iter().flatten().map(|tag| (tag, unit_id)).chain(own).map(
+            |(tag, unit_id)| {
+                let mut tag = json!(tag);
+                tag["unit_id"] = json!(unit_id);
+                tag
+            },
+        ));
     }
     let cells = tags.iter().map(|tag| TAG_COLUMNS.map(|column| plain(&tag[column])).into());
     let rows: Vec<Vec<String>> =

@@ -28,7 +28,7 @@ pub use files::{Files, decode, is_yaml};
 pub use http::{HttpSettings, TlsFiles};
 pub use journal::{FeedSettings, JournalSettings, MqttSettings, MqttVersion};
 pub use machine::{MachineFile, ScanSettings};
-pub use modbus_server::ModbusSettings;
+pub use modbus_server::{Layout, ModbusSettings};
 pub use programs::{IecDialect, IecProgram, IecRequest, MappedPoint, OutsidePragma, ProgramSource};
 pub use recorder::RecorderSettings;
 pub use site::{MACHINE_KEYS, SITE_KEYS, Site};

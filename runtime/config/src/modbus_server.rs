@@ -25,12 +25,30 @@ crate::keys! {
         rtu: Keys(&RTU),
         /// CDAB puts the low word of a 32-bit value first
         order: Choice<Order>(&[("ABCD", Order::Abcd), ("CDAB", Order::Cdab)]),
+        /// Takt's own register map, or OpenPLC's addresses for an IEC 61131-3 program's variables
+        layout: Choice<Layout>(&[("takt", Layout::Takt), ("openplc", Layout::OpenPlc)]),
     }
     RTU: SERIAL_LINE {
         /// The first machine's unit id on this port
         unit: Whole<u8>(1, 255),
         /// The adapter hands back what it sends; found out unless given
         echo: Flag,
+    }
+}
+
+/// The register map that a machine's unit id has.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub enum Layout {
+    /// Takt's own.
+    Takt,
+    /// OpenPLC's.
+    OpenPlc,
+}
+
+impl Layout {
+    /// What is added to a machine's unit id, over TCP, to reach Takt's own map.
+    pub fn own_map_offset(self) -> u8 {
+        if self == Self::OpenPlc { 100 } else { 0 }
     }
 }
 
@@ -52,6 +70,8 @@ pub struct ModbusSettings {
     pub rtu: Option<RtuSettings>,
     /// Which word of a 32-bit value comes first: [`Order::Abcd`] or [`Order::Cdab`].
     pub order: Order,
+    /// The register map.
+    pub layout: Layout,
 }
 
 /// The serial port on which the HMI is served.
@@ -83,6 +103,7 @@ impl Default for ModbusSettings {
             read_write: Vec::new(),
             rtu: None,
             order: Order::Abcd,
+            layout: Layout::Takt,
             max_connections: 32,
             idle_timeout: Duration::from_secs(60),
         }
@@ -100,6 +121,7 @@ impl ModbusSettings {
             listen: listen.unwrap_or(default.listen),
             rtu: section.read(keys.rtu).and_then(|rtu| RtuSettings::read(&rtu)),
             order: section.read(keys.order).unwrap_or(default.order),
+            layout: section.read(keys.layout).unwrap_or(default.layout),
             read_only: networks(section.each(keys.read_only)),
             read_write: networks(section.each(keys.read_write)),
             max_connections: max_connections.map_or(default.max_connections, usize::from),

@@ -22,4 +22,5 @@ pub mod web;
 pub use modbus::{serve_modbus, serve_modbus_rtu};
 pub use panel::{ChangeLock, Denial, Panel};
 pub use panels::Panels;
+pub use tags::openplc::openplc_tags;
 pub use tags::{Tag, tags};

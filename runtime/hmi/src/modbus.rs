@@ -11,8 +11,8 @@ mod writing;
 
 use std::sync::Arc;
 
-use takt_config::ModbusSettings;
 use takt_config::io_map::{Order, Table};
+use takt_config::{Layout, ModbusSettings};
 use takt_core::runtime::Origin;
 use takt_io::server::{self, Exception, Refused, Registers, Span};
 use tokio::net::TcpListener;
@@ -25,7 +25,12 @@ use writing::Write;
 
 /// Serves `panels` over TCP until the future is dropped.
 pub async fn serve_modbus(listener: TcpListener, panels: Panels, settings: ModbusSettings) {
-    let units = ModbusUnits { panels, numbering: Numbering::Tcp, order: settings.order };
+    let units = ModbusUnits {
+        panels,
+        numbering: Numbering::Tcp,
+        order: settings.order,
+        layout: settings.layout,
+    };
     server::serve(listener, Arc::new(units), settings).await;
 }
 
@@ -37,7 +42,12 @@ pub async fn serve_modbus_rtu(
     outage: watch::Sender<Option<String>>,
 ) {
     let first = settings.rtu.as_ref().map_or(1, |rtu| rtu.unit);
-    let units = ModbusUnits { panels, numbering: Numbering::Rtu { first }, order: settings.order };
+    let units = ModbusUnits {
+        panels,
+        numbering: Numbering::Rtu { first },
+        order: settings.order,
+        layout: settings.layout,
+    };
     server::serve_port(settings, Arc::new(units), outage).await;
 }
 
@@ -46,6 +56,7 @@ struct ModbusUnits {
     panels: Panels,
     numbering: Numbering,
     order: Order,
+    layout: Layout,
 }
 
 #[derive(Clone, Copy)]
@@ -58,13 +69,18 @@ enum Numbering {
 }
 
 impl ModbusUnits {
-    fn panel(&self, unit: u8) -> Result<Arc<Panel>, Exception> {
+    /// The machine that has this unit id, and the register map that it has there.
+    fn panel(&self, unit: u8) -> Result<(Arc<Panel>, Layout), Exception> {
+        let own_map = unit
+            .checked_sub(self.layout.own_map_offset() + 1)
+            .filter(|_| matches!(self.numbering, Numbering::Tcp));
         let index = match (self.numbering, unit) {
             (Numbering::Tcp, 0 | 255) => self.panels.get(1).is_none().then_some(0),
             (Numbering::Tcp, _) => Some(unit - 1),
             (Numbering::Rtu { first }, _) => unit.checked_sub(first),
         };
-        index.and_then(|index| self.panels.get(index.into())).ok_or(Exception::NoUnit)
+        let find = |index: Option<u8>, layout| Some((self.panels.get(index?.into())?, layout));
+        find(index, self.layout).or_else(|| find(own_map, Layout::Takt)).ok_or(Exception::NoUnit)
     }
 
     /// The offset on the wire of a tag's word, and the reverse.
@@ -107,8 +123,8 @@ impl Registers for ModbusUnits {
     }
 
     fn read(&self, span: Span) -> Result<Vec<u16>, Exception> {
-        let unit = self.panel(span.unit)?;
-        let (tags, modbus_state) = (unit.touched_by(span)?, unit.modbus_state());
+        let (unit, layout) = self.panel(span.unit)?;
+        let (tags, modbus_state) = (unit.touched_by(span, layout)?, unit.modbus_state());
         let mut words = vec![0; span.count.into()];
         unit.machine.with_status(|status| {
             for tag in tags {
@@ -124,14 +140,18 @@ impl Registers for ModbusUnits {
     }
 
     async fn write(&self, span: Span, words: &[u16], client: Origin) -> Result<(), Exception> {
-        let unit = self.panel(span.unit)?;
-        let tags = unit.touched_by(span)?;
+        let (unit, layout) = self.panel(span.unit)?;
+        let tags = unit.touched_by(span, layout)?;
         let (audit, writes) = (&self.panels.audit, self.interpret(&unit, tags, span, words));
         if let Err(exception) = writes {
             let is_setup = |tag: &&Tag| {
                 matches!(
                     tag.source,
-                    Source::Staged(_) | Source::Recipe | Source::Batch | Source::Apply
+                    Source::Staged(_)
+                        | Source::Setpoint(_)
+                        | Source::Recipe
+                        | Source::Batch
+                        | Source::Apply
                 )
             };
             let written = format!("the words {words:?} from address {}", span.start);
@@ -150,14 +170,15 @@ impl Registers for ModbusUnits {
                 audit.setup_refused(&unit, client, &asked, reason);
             }
         }
-        unit.carry_out(writes?, client, audit).await;
-        Ok(())
+        let is_done = unit.carry_out(writes?, client, audit).await;
+        // OpenPLC's map has no register for the result.
+        if is_done || layout == Layout::Takt { Ok(()) } else { Err(Exception::Value) }
     }
 
     fn is_halt(&self, span: Span, words: &[u16]) -> bool {
-        let writes = self
-            .panel(span.unit)
-            .and_then(|unit| self.interpret(&unit, unit.touched_by(span)?, span, words));
+        let writes = self.panel(span.unit).and_then(|(unit, layout)| {
+            self.interpret(&unit, unit.touched_by(span, layout)?, span, words)
+        });
         writes.is_ok_and(|writes| writes.iter().any(|write| write.halt().is_some()))
     }
 
@@ -171,17 +192,22 @@ impl Registers for ModbusUnits {
 }
 
 impl Panel {
-    /// Input registers mirror the holding registers.
-    fn touched_by(&self, span: Span) -> Result<&[Tag], Exception> {
-        let table = if span.table == Table::InputRegister { Table::Holding } else { span.table };
+    /// In Takt's own map the input registers mirror the holding registers.
+    fn touched_by(&self, span: Span, layout: Layout) -> Result<&[Tag], Exception> {
+        let (tags, table, end) = match (layout, span.table) {
+            (Layout::OpenPlc, table) => (&self.openplc_tags, table, tags::openplc::end_of(table)),
+            (Layout::Takt, Table::InputRegister) => {
+                (&self.tags, Table::Holding, tags::end_of(Table::Holding))
+            }
+            (Layout::Takt, table) => (&self.tags, table, tags::end_of(table)),
+        };
         let last = *span.addresses().end();
-        if last >= tags::end_of(table) {
+        if last >= end {
             return Err(Exception::Address);
         }
-        let from = self
-            .tags
+        let from = tags
             .partition_point(|tag| (tag.table, tag.address + tag.length) <= (table, span.start));
-        let to = self.tags.partition_point(|tag| (tag.table, tag.address) <= (table, last));
-        Ok(&self.tags[from..to])
+        let to = tags.partition_point(|tag| (tag.table, tag.address) <= (table, last));
+        Ok(&tags[from..to])
     }
 }

@@ -14,6 +14,7 @@ use takt_core::{Blueprint, Draft, OwnedValue, Setup};
 use takt_engine::{Machine, Status};
 use takt_sim::Twin;
 
+use crate::tags::openplc::openplc_tags;
 use crate::tags::{Tag, tags};
 
 /// How long a request may wait for the scan.
@@ -70,6 +71,7 @@ pub struct Panel {
     pub(crate) devices: Vec<Device>,
     pub(crate) twin: Option<Arc<Twin>>,
     pub(crate) tags: Vec<Tag>,
+    pub(crate) openplc_tags: Vec<Tag>,
     pub(crate) recipe_names: Vec<String>,
     /// Held through a whole change, so that two cannot overtake each other.
     recipes: tokio::sync::Mutex<Vec<Draft>>,
@@ -121,6 +123,7 @@ impl Panel {
             devices: file.wiring.devices.clone(),
             twin,
             tags: tags(&file.blueprint),
+            openplc_tags: openplc_tags(&file.blueprint),
             recipe_names: recipes.iter().map(|draft| draft.recipe.clone()).collect(),
             recipes: recipes.into(),
             modbus_state: Mutex::default(),

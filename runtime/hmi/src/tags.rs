@@ -3,6 +3,8 @@
 //! An address follows from a fixed base and the number declared with the signal, so neither a new
 //! signal nor a new release moves one.
 
+pub(crate) mod openplc;
+
 use serde::Serialize;
 use takt_config::io_map::Table;
 use takt_core::runtime::MAX_FIELD_NUMBER;
@@ -59,6 +61,10 @@ pub(crate) enum Source {
     ResultText,
     Staged(usize),
     Active(usize),
+    /// A write to it is checked and applied at once.
+    Setpoint(usize),
+    /// A located variable, by its offset among the program's.
+    Located(usize),
     Input(usize),
     Quality(usize),
     Output(usize),
@@ -75,12 +81,12 @@ pub(crate) enum Source {
 pub struct Tag {
     /// Unique within a machine.
     pub name: String,
-    /// `holding`, `coil` or `discrete`.
+    /// `holding`, `input_register`, `coil` or `discrete`.
     #[serde(rename = "table")]
     pub table_name: &'static str,
     /// Zero-based.
     pub address: u16,
-    /// `bool`, `u16`, `i16`, `u32`, `i32`, `u64`, `i64`, `f32`, `bits` or `text`. The high word comes first.
+    /// `bool`, `u16`, `i16`, `u32`, `i32`, `u64`, `i64`, `f32`, `f64`, `bits` or `text`. The high word comes first.
     #[serde(rename = "type")]
     pub format: &'static str,
     /// How many addresses it takes.

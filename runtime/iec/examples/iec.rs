@@ -29,13 +29,13 @@ fn main() -> ExitCode {
         }
     }
     if is_check {
-        let checked = commands::check(&paths, dialect);
+        let checked = commands::check(&paths, dialect, &[]);
         eprintln!("{}", checked.diagnostics());
         println!("{}", if json { checked.json().to_string() } else { checked.summary() });
         return ExitCode::from(u8::from(!checked.is_good()));
     }
     match commands::run(
-        (&paths, dialect),
+        (&paths, dialect, &[]),
         (&scans, &watch),
         |warnings| eprintln!("{warnings}"),
         io::stdout(),

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 
 use serde_json::json;
 use takt_config::Diagnostics;
+use takt_core::Formula;
 
 use crate::compiled::Verdicts;
 use crate::diagnostic::Diagnostic;
@@ -31,8 +32,8 @@ pub enum RunError {
 }
 
 /// Loads files and folders, and gives a verdict on every POU in them.
-pub fn check(paths: &[PathBuf], dialect: Option<Dialect>) -> Checked {
-    let (project, library, options) = with_library(paths, dialect);
+pub fn check(paths: &[PathBuf], dialect: Option<Dialect>, formulas: &[Formula]) -> Checked {
+    let (project, library, options) = with_library(paths, dialect, formulas);
     let mut verdicts = crate::check(&project, &options);
     verdicts.pous.retain(|pou| !library.has_added(&pou.name));
     Checked { sources: project.sources, verdicts }
@@ -89,12 +90,12 @@ impl Checked {
 
 /// Loads a program, hands its warnings to `warn`, and writes its [trace](trace::run) to `out`.
 pub fn run(
-    (paths, dialect): (&[PathBuf], Option<Dialect>),
+    (paths, dialect, formulas): (&[PathBuf], Option<Dialect>, &[Formula]),
     (scans, watch): (&Scans, &[String]),
     warn: impl FnOnce(Diagnostics),
     out: impl io::Write,
 ) -> Result<(), RunError> {
-    let (project, library, options) = with_library(paths, dialect);
+    let (project, library, options) = with_library(paths, dialect, formulas);
     let compiled = compile(&project, &options);
     let compiled =
         compiled.map_err(|faults| RunError::Faults(rendered(&faults, &project.sources)))?;
@@ -114,9 +115,13 @@ pub fn run(
     })
 }
 
-fn with_library(paths: &[PathBuf], dialect: Option<Dialect>) -> (Project, TaktLibrary, Options) {
+fn with_library(
+    paths: &[PathBuf],
+    dialect: Option<Dialect>,
+    formulas: &[Formula],
+) -> (Project, TaktLibrary, Options) {
     let mut project = load(paths, dialect);
-    let library = TaktLibrary::add_to(&mut project, &[]);
+    let library = TaktLibrary::add_to(&mut project, formulas);
     let options = Options { dialect, host: library.host_names(), ..Options::default() };
     (project, library, options)
 }

@@ -85,7 +85,7 @@ pub(crate) fn tokenize(text: &str, origin: Position) -> (Vec<Token<'_>>, Vec<Tri
                 between.push(Trivia { kind, text, at, row, last_row: lexer.row });
                 continue;
             }
-            Some((Err(cause), length)) => (TokenKind::Invalid(cause), length),
+            Some((Err(cause), length)) => (TokenKind::Invalid(cause.to_string()), length),
             None => token(lexer.rest, tokens.last().is_some_and(|last| last.text == ".")),
         };
         let (text, is_last) = (lexer.take(length), kind == TokenKind::End);

@@ -3,7 +3,7 @@
 use takt_core::{Master, OwnedValue, Quality, Verdict};
 use takt_engine::Status;
 
-use super::words::{fits_its_tag, put_number, put_text, put_value};
+use super::words::{fits_its_tag, put_bits, put_number, put_text, put_value};
 use crate::panel::{ModbusState, Panel, latest_setup};
 use crate::tags::{Source, Tag};
 
@@ -54,6 +54,19 @@ impl Panel {
                 let staged = modbus_state.staged.get(&index).map(OwnedValue::get);
                 let value = staged.unwrap_or(latest_setup(status).setpoints().get(index));
                 return put_value(&blueprint.setpoints[index], value, tag, put);
+            }
+            Source::Setpoint(index) => {
+                let value = latest_setup(status).setpoints().get(index);
+                return put_value(&blueprint.setpoints[index], value, tag, put);
+            }
+            Source::Located(offset) => {
+                let size = if tag.format == "bool" { 1 } else { 2 * usize::from(tag.length) };
+                let bytes = status.located.get(offset, size).unwrap_or_default();
+                return put_bits(
+                    bytes.iter().rfold(0, |bits, &byte| bits << 8 | u64::from(byte)),
+                    tag,
+                    put,
+                );
             }
             Source::Active(index) => {
                 let value = status.setup.setpoints().get(index);

@@ -13,18 +13,19 @@ pub(super) fn fits_its_tag(field: &Field, value: Value<'_>) -> bool {
     }
 }
 
-fn put_bits(bits: u64, tag: &Tag, mut put: impl FnMut(u16, u16)) {
+pub(super) fn put_bits(bits: u64, tag: &Tag, mut put: impl FnMut(u16, u16)) {
     (0..tag.length)
         .for_each(|offset| put(offset, (bits >> (16 * (tag.length - 1 - offset))) as u16));
 }
 
 /// Hands `put` each word with its offset.
 pub(super) fn put_number(number: f64, tag: &Tag, put: impl FnMut(u16, u16)) {
-    put_bits(
-        if tag.format == "f32" { (number as f32).to_bits().into() } else { number as u64 },
-        tag,
-        put,
-    );
+    let bits = match tag.format {
+        "f32" => (number as f32).to_bits().into(),
+        "f64" => number.to_bits(),
+        _ => number.round() as i128 as u64,
+    };
+    put_bits(bits, tag, put);
 }
 
 /// In the field's unit. A number that does not fit has all its bits set.
@@ -60,10 +61,11 @@ pub(super) fn text(words: &[u16]) -> String {
     Value::Text(&bytes).to_string().trim().into()
 }
 
-/// What was written to a tag that is no real. `None` for text that no setpoint can hold.
+/// What was written to a tag that is no `f32`. `None` for text that no setpoint can hold.
 pub(super) fn exact_value(tag: &Tag, words: &[u16]) -> Option<OwnedValue> {
     Some(OwnedValue::Integer(match tag.format {
         "text" => return OwnedValue::new(Value::Text(text(words).as_bytes())),
+        "f64" => return Some(f64::from_bits(bits(words)).into()),
         "i16" => (bits(words) as i16).into(),
         "i32" => (bits(words) as i32).into(),
         "i64" => (bits(words) as i64).into(),

@@ -18,6 +18,20 @@ pub(super) enum Write {
 }
 
 impl Write {
+    /// Gives its setpoints to the write before it, if both are such, so that they are checked as a set.
+    fn joins(&mut self, before: &mut Self) -> bool {
+        match (self, before) {
+            (
+                Self::Change(Change::Setpoints { values, .. }),
+                Self::Change(Change::Setpoints { values: all, .. }),
+            ) => {
+                all.append(values);
+                true
+            }
+            _ => false,
+        }
+    }
+
     pub(super) fn halt(&self) -> Option<Command> {
         match self {
             Self::Request(Request::Command(command)) if command.is_halt() => Some(*command),
@@ -34,6 +48,7 @@ impl Panel {
             (Source::Jog(output), _) => Write::Request(Request::Jog { output, on: word != 0 }),
             (Source::Batch, _) => Write::Change(Change::Batch(words::text(words))),
             (Source::Staged(index), _) => self.stage(index, tag, words)?,
+            (Source::Setpoint(index), _) => self.set_at_once(index, tag, words)?,
             (_, 0) => return Ok(None),
             (Source::Command, _) => Write::Request(Request::Command(
                 Command::from_number(word).ok_or(Exception::Value)?,
@@ -73,6 +88,24 @@ impl Panel {
         Ok(Write::Stage { index, value: Box::new(field.unit.to_si(written).into()), garbled })
     }
 
+    /// A located variable is in its own type and unit.
+    fn set_at_once(&self, index: usize, tag: &Tag, words: &[u16]) -> Result<Write, Exception> {
+        let field = &self.blueprint.setpoints[index];
+        let value = match (
+            tag.format,
+            &field.kind,
+            words::exact_value(tag, words).ok_or(Exception::Value)?,
+        ) {
+            ("f32", ..) => match self.stage(index, tag, words)? {
+                Write::Stage { value, garbled: None, .. } => *value,
+                _ => return Err(Exception::Value),
+            },
+            (_, Kind::Quantity(_), written) => field.unit.to_si(written.number()).into(),
+            (.., written) => written,
+        };
+        Ok(Write::Change(Change::Setpoints { recipe: None, values: [(index, value)].into() }))
+    }
+
     /// A garbled setpoint refuses the whole set, as one that fails the checks does.
     async fn apply_staged(&self, origin: Origin) -> Result<(), Denial> {
         let staged = {
@@ -91,8 +124,15 @@ impl Panel {
 
     /// Does each in turn. The result is the first refusal, if there is one. The gravest halt among
     /// them goes first, and stands for all commands of that write; a later halt cancels the rest.
-    pub(super) async fn carry_out(&self, mut writes: Vec<Write>, origin: Origin, audit: &Audit) {
+    /// Tells whether none was refused.
+    pub(super) async fn carry_out(
+        &self,
+        mut writes: Vec<Write>,
+        origin: Origin,
+        audit: &Audit,
+    ) -> bool {
         let mut result = None;
+        writes.dedup_by(Write::joins);
         let is_written = |&halt: &Command| writes.iter().any(|write| write.halt() == Some(halt));
         let gravest = Command::HALTS.into_iter().find(is_written);
         if let Some(halt) = gravest {
@@ -140,10 +180,12 @@ impl Panel {
             }
             result = Some(result.unwrap_or(Ok(())).and(outcome));
         }
+        let is_done = result.as_ref().is_none_or(Result::is_ok);
         if let Some(result) = result {
             let mut modbus_state = self.modbus_state();
             (modbus_state.last_denial, modbus_state.results) =
                 (result.err(), modbus_state.results.wrapping_add(1));
         }
+        is_done
     }
 }

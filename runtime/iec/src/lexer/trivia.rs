@@ -28,8 +28,23 @@ pub(crate) struct Trivia<'a> {
     pub last_row: u32,
 }
 
-/// The trivia's kind and text, or why the program cannot have it; and its length.
-type Scanned<'a> = (Result<(TriviaKind, &'a str), String>, usize);
+/// Why a program cannot have a comment or a pragma.
+#[derive(Debug, thiserror::Error)]
+pub(super) enum Unreadable<'a> {
+    #[error("this comment has no `{0}`")]
+    OpenComment(&'static str),
+    #[error("this pragma has no `}}`")]
+    OpenPragma,
+    #[error("conditional compilation (`{{IF ...}}`) is not supported")]
+    Conditional,
+    #[error("the program says: {0}")]
+    Error(&'a str),
+    #[error("{INLINE_C}")]
+    InlineC,
+}
+
+/// The trivia's kind and text, and its length.
+type Scanned<'a> = (Result<(TriviaKind, &'a str), Unreadable<'a>>, usize);
 
 /// Finds the ends of comments and pragmas. Each search to the end of the text is made only once,
 /// so that the time stays linear.
@@ -64,13 +79,13 @@ impl Scanner {
         }
     }
 
-    fn comment<'a>(&mut self, text: &'a str, open: &str, close: &str) -> Scanned<'a> {
+    fn comment<'a>(&mut self, text: &'a str, open: &str, close: &'static str) -> Scanned<'a> {
         let nests = open == "(*" && !self.comments_are_flat;
         let nested = nests.then(|| balanced_length(text, open, close)).flatten();
         self.comments_are_flat |= nests && nested.is_none();
         match nested.or_else(|| text[2..].find(close).map(|end| end + 2 + close.len())) {
             Some(length) => (Ok((TriviaKind::Comment, text[2..length - 2].trim())), length),
-            None => (Err(format!("this comment has no `{close}`")), text.len()),
+            None => (Err(Unreadable::OpenComment(close)), text.len()),
         }
     }
 
@@ -86,17 +101,17 @@ impl Scanner {
                 .or_else(|| text.find('}').map(|end| end + 1)),
         };
         let Some(length) = length else {
-            return (Err("this pragma has no `}`".into()), text.len());
+            return (Err(Unreadable::OpenPragma), text.len());
         };
         let inner = text[1..length - 1].trim();
         let looks_like_c = inner.starts_with('#') || inner.contains([';', '(']);
         let scanned = match () {
             () if is(&HARMLESS) => Ok((TriviaKind::Pragma, inner)),
             () if is(&["IF", "ELSIF", "ELSE", "END_IF"]) && !inner.contains([';', '{']) => {
-                Err("conditional compilation (`{IF ...}`) is not supported".into())
+                Err(Unreadable::Conditional)
             }
-            () if is(&["error"]) => Err(format!("the program says: {inner}")),
-            () if is_block_of_c || looks_like_c => Err(INLINE_C.into()),
+            () if is(&["error"]) => Err(Unreadable::Error(inner)),
+            () if is_block_of_c || looks_like_c => Err(Unreadable::InlineC),
             () => Ok((TriviaKind::Pragma, inner)),
         };
         (scanned, length)

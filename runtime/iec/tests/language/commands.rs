@@ -27,7 +27,7 @@ fn run(program: &str, trace: Option<&str>, watch: &[&str]) -> String {
     let (watch, mut out): (Vec<_>, _) =
         (watch.iter().map(|&name| name.into()).collect(), Vec::new());
     let outcome = commands::run(
-        (&[file(&folder, "tank.st", program)], None),
+        (&[file(&folder, "tank.st", program)], None, &[]),
         (&scans, &watch),
         drop,
         &mut out,
@@ -105,7 +105,7 @@ fn a_check_gives_each_pou_in_its_json() {
         "lib.st",
         "FUNCTION Good : INT END_FUNCTION\nFUNCTION Bad : INT Bad := TRUE; END_FUNCTION",
     );
-    let checked = commands::check(std::slice::from_ref(&path), None);
+    let checked = commands::check(std::slice::from_ref(&path), None, &[]);
     let error = format!(
         "{}:2:27: error: INT is needed here, not BOOL; convert it: `BOOL_TO_INT(...)`",
         path.display()
