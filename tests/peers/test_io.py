@@ -1,9 +1,12 @@
 """The daemon with a pymodbus server as its I/O."""
 
 import asyncio
+import os
 import struct
+import subprocess
 import threading
 from collections.abc import Iterator
+from contextlib import contextmanager
 
 import pytest
 from conftest import Daemon, free_port, wait_until
@@ -25,24 +28,33 @@ def device(unit: int, discretes: list[bool], input_registers: list[int]) -> SimD
     return SimDevice(unit, tuple(tables))
 
 
-@pytest.fixture
-def port() -> Iterator[int]:
+@contextmanager
+def served(devices: list[SimDevice]) -> Iterator[int]:
+    """Gives the port."""
     port = free_port()
     stop = threading.Event()
 
     async def serve() -> None:
-        rack = device(1, AT_REST, [4000, 1, 2])
-        tool = device(2, AT_REST, [0, 0, 9, PEAK_LOW, PEAK_HIGH, 0xFFF1])
-        server = ModbusTcpServer([rack, tool], address=("127.0.0.1", port))
+        server = ModbusTcpServer(devices, address=("127.0.0.1", port))
         await server.serve_forever(background=True)
         await asyncio.to_thread(stop.wait, 300)
         await server.shutdown()
 
     thread = threading.Thread(target=asyncio.run, args=[serve()])
     thread.start()
-    yield port
-    stop.set()
-    thread.join()
+    try:
+        yield port
+    finally:
+        stop.set()
+        thread.join()
+
+
+@pytest.fixture
+def port() -> Iterator[int]:
+    rack = device(1, AT_REST, [4000, 1, 2])
+    tool = device(2, AT_REST, [0, 0, 9, PEAK_LOW, PEAK_HIGH, 0xFFF1])
+    with served([rack, tool]) as port:
+        yield port
 
 
 def test_the_daemon_reads_and_writes_a_pymodbus_server(daemon: Daemon, port: int) -> None:
@@ -73,3 +85,46 @@ def test_the_daemon_reads_and_writes_a_pymodbus_server(daemon: Daemon, port: int
     wait_until(lambda: outputs() == (master_wanted, [1000, 200], [4119, 500]))
     assert daemon.terminate() == 0
     assert outputs() == safe
+
+
+TYPED_MAP = """version: 1
+devices: {{ d: {{ driver: modbus-tcp, address: "127.0.0.1:{port}", timeout: 5 s }} }}
+inputs:
+  code:    {{ device: d, holding: 0, type: text, length: 12 }}
+  id:      {{ device: d, holding: 6, type: ULINT }}
+  balance: {{ device: d, holding: 10, type: i64, order: CDAB }}
+  lot:     {{ device: d, holding: 14, type: bcd16 }}
+  gear:    {{ device: d, holding: 15, bits: 4..6 }}
+  no_bcd:  {{ device: d, holding: 15, type: bcd16 }}
+outputs:
+  label:   {{ device: d, holding: 16, type: text, length: 8, safe: "" }}
+  echo:    {{ device: d, holding: 20, type: u64, safe: 0 }}
+  mode:    {{ device: d, holding: 24, type: i16, bits: 8..11, safe: 0 }}
+"""
+
+
+def test_text_and_long_integers_agree_with_pymodbus(daemon: Daemon) -> None:
+    codec, types = ModbusTcpClient, ModbusTcpClient.DATATYPE
+    words = [
+        *codec.convert_to_registers("ÖL\x1d4711/abc", types.STRING),
+        *codec.convert_to_registers(2**64 - 3, types.UINT64),
+        *codec.convert_to_registers(-(2**62) - 1, types.INT64, word_order="little"),
+        0x0907,
+        0xFFDF,
+    ]
+    registers = SimData(0, values=words + [0] * 9, datatype=DataType.REGISTERS)
+    with served([SimDevice(1, [registers])]) as port:
+        (daemon.folder / "map.yaml").write_text(TYPED_MAP.format(port=port))
+        peer = ModbusTcpClient("127.0.0.1", port=port)
+        wait_until(peer.connect)
+        read = {name: it["value"] for name, it in daemon.takt("io", "read", "map.yaml").items()}
+        expected = ["ÖL\x1d4711/abc", 2**64 - 3, -(2**62) - 1, 907, 5, None]
+        assert list(read.values())[:6] == expected
+
+        values = ["label=Größe", f"echo={2**63 + 1}", "mode=-2"]
+        write = [os.environ["TAKT"], "io", "write", "map.yaml", *values]
+        subprocess.run(write, cwd=daemon.folder, check=True)
+        written = peer.read_holding_registers(16, count=9).registers
+        assert codec.convert_from_registers(written[:4], types.STRING) == "Größe"
+        assert codec.convert_from_registers(written[4:8], types.UINT64) == 2**63 + 1
+        assert written[8] == 0x0E00
