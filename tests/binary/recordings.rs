@@ -95,10 +95,25 @@ fn a_recording_of_the_first_release_replays() {
 /// a change of setpoints. The first release made it, and the two exports.
 #[test]
 fn a_recording_from_before_typed_values_replays_and_exports_as_it_did() {
-    let kept = |name| format!("{}/tests/binary/version-1-values/{name}", env!("CARGO_MANIFEST_DIR"));
+    let kept =
+        |name| format!("{}/tests/binary/version-1-values/{name}", env!("CARGO_MANIFEST_DIR"));
     let (rig, recording, machine) = (Rig::new(), kept("production.rec"), kept("machine.yaml"));
-    let replay = rig.takt(&["replay", &recording, "--machine", &machine, "--csv", "a.csv", "--vcd", "a.vcd"]);
-    assert!(replay.out.contains("identical outputs in all 148 scans"), "{}{}", replay.out, replay.err);
+    let replay = rig.takt(&[
+        "replay",
+        &recording,
+        "--machine",
+        &machine,
+        "--csv",
+        "a.csv",
+        "--vcd",
+        "a.vcd",
+    ]);
+    assert!(
+        replay.out.contains("identical outputs in all 148 scans"),
+        "{}{}",
+        replay.out,
+        replay.err
+    );
     for (now, then) in [("a.csv", "production.csv"), ("a.vcd", "production.vcd")] {
         assert_eq!(rig.read(now), std::fs::read_to_string(kept(then)).expect("a file"), "{then}");
     }
