@@ -51,7 +51,7 @@ impl InputTable {
 
     /// Sets an input to its [nearest](super::Storage::nearest) value. One that does not fit is
     /// zero, and not good.
-    #[inline]
+    #[inline(always)]
     pub fn put(&mut self, index: usize, value: Value<'_>, mut stamp: Stamp) {
         if self.values.set_nearest(index, value).is_err() {
             self.values.clear(index);

@@ -59,7 +59,7 @@ impl<T: Variable> Input<T> {
     }
 
     /// From the rows at `next`, which it moves on.
-    #[inline]
+    #[inline(always)]
     pub fn from_table(table: &InputTable, next: &mut usize, now: Duration) -> Self {
         let rows = *next..table.stamps.len().min(*next + T::ROWS);
         *next = rows.end;

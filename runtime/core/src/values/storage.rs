@@ -121,8 +121,20 @@ impl Storage {
     }
 
     /// The value at the start of `bytes`, which must be at least [`size`](Self::size) long.
-    #[inline]
+    #[inline(always)]
     pub fn read(self, bytes: &[u8]) -> Value<'_> {
+        // Nearly every row is one of these, and a scan should get at it with no call.
+        match self {
+            Self::Bool => Value::Bool(bytes[0] != 0),
+            Self::LongReal => Value::Real(f64::from_le_bytes(first(bytes))),
+            Self::Integer(IntegerType::Lint) => {
+                Value::Integer(i64::from_le_bytes(first(bytes)).into())
+            }
+            _ => self.read_any(bytes),
+        }
+    }
+
+    fn read_any(self, bytes: &[u8]) -> Value<'_> {
         use IntegerType::*;
         match self {
             Self::Bool => Value::Bool(bytes[0] != 0),
@@ -154,13 +166,24 @@ impl Storage {
     ///
     /// Numbers convert to each other, but only a whole one becomes an integer, and only 0 or 1 a
     /// bool. A number is a time in seconds. Nothing wraps, saturates or is cut short.
-    #[inline]
+    #[inline(always)]
     pub fn write(self, bytes: &mut [u8], value: Value<'_>) -> Result<(), DoesNotFit> {
-        let bytes = &mut bytes[..self.size()];
         match (self, value) {
             (Self::Bool, Value::Bool(on)) => bytes[0] = on.into(),
-            (Self::LongReal, Value::Real(real)) => bytes.copy_from_slice(&real.to_le_bytes()),
-            (Self::Text(_) | Self::WideText(_), _) => return self.write_text(bytes, value),
+            (Self::LongReal, Value::Real(real)) => bytes[..8].copy_from_slice(&real.to_le_bytes()),
+            (Self::Integer(IntegerType::Lint), Value::Integer(whole)) => {
+                let whole = i64::try_from(whole).map_err(|_| DoesNotFit)?;
+                bytes[..8].copy_from_slice(&whole.to_le_bytes());
+            }
+            _ => return self.write_any(bytes, value),
+        }
+        Ok(())
+    }
+
+    fn write_any(self, bytes: &mut [u8], value: Value<'_>) -> Result<(), DoesNotFit> {
+        let bytes = &mut bytes[..self.size()];
+        match self {
+            Self::Text(_) | Self::WideText(_) => self.write_text(bytes, value)?,
             _ => bytes.copy_from_slice(&self.bits(value).ok_or(DoesNotFit)?[..self.size()]),
         }
         Ok(())
@@ -221,7 +244,7 @@ impl Storage {
 
     /// The nearest value of its kind to a measured or computed real: a bool is on unless that is 0,
     /// and an integer is rounded. It may still be out of range. Any other value stays as it is.
-    #[inline]
+    #[inline(always)]
     pub fn nearest(self, value: Value<'_>) -> Value<'_> {
         match (self, value) {
             (Self::Bool, Value::Real(real)) if real.is_finite() => Value::Bool(real != 0.0),

@@ -9,6 +9,9 @@ use std::sync::Arc;
 use super::storage::{DoesNotFit, Storage};
 use super::value::{OwnedValue, Value};
 
+/// A table's size is a multiple of this, so that two are compared a word at a time.
+const WORD: usize = 8;
+
 #[derive(Clone, Copy, PartialEq)]
 struct Row {
     offset: u32,
@@ -33,7 +36,7 @@ impl Table {
             Row { offset: offset as u32, size: storage.size() as u32, storage }
         };
         let rows = rows.into_iter().map(place).collect();
-        Self { rows, bytes: vec![0; size].into() }
+        Self { rows, bytes: vec![0; size.next_multiple_of(WORD)].into() }
     }
 
     /// The number of rows.
@@ -59,7 +62,7 @@ impl Table {
     }
 
     /// A row's value.
-    #[inline]
+    #[inline(always)]
     pub fn get(&self, index: usize) -> Value<'_> {
         let Row { offset, storage, .. } = self.rows[index];
         storage.read(&self.bytes[offset as usize..])
@@ -71,7 +74,7 @@ impl Table {
     }
 
     /// As [`Value::number`].
-    #[inline]
+    #[inline(always)]
     pub fn number(&self, index: usize) -> f64 {
         self.get(index).number()
     }
@@ -82,7 +85,7 @@ impl Table {
     }
 
     /// As [`Value::is_on`].
-    #[inline]
+    #[inline(always)]
     pub fn is_on(&self, index: usize) -> bool {
         self.get(index).is_on()
     }
@@ -94,14 +97,14 @@ impl Table {
     }
 
     /// As [`Storage::write`].
-    #[inline]
+    #[inline(always)]
     pub fn set(&mut self, index: usize, value: Value<'_>) -> Result<(), DoesNotFit> {
         let Row { offset, storage, .. } = self.rows[index];
         storage.write(&mut self.bytes[offset as usize..], value)
     }
 
     /// Sets a row to its [nearest](Storage::nearest) value.
-    #[inline]
+    #[inline(always)]
     pub fn set_nearest(&mut self, index: usize, value: Value<'_>) -> Result<(), DoesNotFit> {
         self.set(index, self.storage(index).nearest(value))
     }
@@ -147,8 +150,9 @@ impl Table {
     #[inline]
     pub fn copy_row(&mut self, index: usize, from: &Self, from_index: usize) {
         match (self.row_mut(index), from.row(from_index)) {
-            // Most rows are bools, and a call to copy one byte would take most of the time.
+            // Most rows have one of these sizes, and a call to copy them would take most of the time.
             ([own], [other]) => *own = *other,
+            (own, other) if own.len() == 8 => own[..8].copy_from_slice(&other[..8]),
             (own, other) => own.copy_from_slice(other),
         }
     }
@@ -159,9 +163,10 @@ impl Table {
     }
 
     /// The first row from `from` on whose bits differ from those of a table with the same rows.
+    #[inline]
     pub fn next_change(&self, other: &Self, from: usize) -> Option<usize> {
         let start = self.rows.get(from)?.offset as usize;
-        let byte = start + first_difference(&self.bytes[start..], &other.bytes[start..])?;
+        let byte = first_difference(&self.bytes, &other.bytes, start)?;
         // Where much changes, the next row is the one.
         match self.rows.get(from + 1) {
             Some(next) if next.offset as usize <= byte => {
@@ -172,17 +177,24 @@ impl Table {
     }
 
     /// All such rows.
+    #[inline]
     pub fn changes<'a>(&'a self, other: &'a Self) -> impl Iterator<Item = usize> + 'a {
         std::iter::successors(self.next_change(other, 0), |&last| self.next_change(other, last + 1))
     }
 }
 
-/// By blocks first, since few bytes change from one scan to the next.
-fn first_difference(own: &[u8], other: &[u8]) -> Option<usize> {
-    let blocks = own.as_chunks::<32>().0.iter().zip(other.as_chunks::<32>().0);
-    let equal = 32 * blocks.take_while(|(own, other)| own == other).count();
-    let rest = own[equal..].iter().zip(&other[equal..]).position(|(own, other)| own != other);
-    rest.map(|position| equal + position)
+/// The first byte from `start` on in which they differ.
+#[inline]
+fn first_difference(own: &[u8], other: &[u8], start: usize) -> Option<usize> {
+    let words = |bytes| {
+        <[u8]>::as_chunks::<WORD>(bytes).0[start / WORD..].iter().copied().map(u64::from_le_bytes)
+    };
+    let mut counted = u64::MAX << (8 * (start % WORD));
+    words(own).zip(words(other)).enumerate().find_map(|(place, (own, other))| {
+        let differing = (own ^ other) & std::mem::replace(&mut counted, u64::MAX);
+        (differing != 0)
+            .then(|| (start / WORD + place) * WORD + differing.trailing_zeros() as usize / 8)
+    })
 }
 
 impl PartialEq for Table {

@@ -28,7 +28,7 @@ pub enum Value<'a> {
 impl<'a> Value<'a> {
     /// As a real: a bool is 0 or 1, a time is in seconds, and text is NaN. An integer beyond 2^53
     /// is rounded.
-    #[inline]
+    #[inline(always)]
     pub fn number(self) -> f64 {
         match self {
             Self::Bool(on) => u8::from(on).into(),
@@ -56,6 +56,7 @@ impl<'a> Value<'a> {
     #[inline]
     pub fn is_on(self) -> bool {
         match self {
+            Self::Bool(on) => on,
             Self::Text(bytes) | Self::WideText(bytes) => !bytes.is_empty(),
             number => number.number() != 0.0,
         }
@@ -63,9 +64,10 @@ impl<'a> Value<'a> {
 
     /// The order of two numbers, which is exact for integers. `None` for text and NaN.
     pub fn compare(self, other: Value<'_>) -> Option<Ordering> {
-        match (self.integer(), other.integer()) {
-            (Some(own), Some(other)) => Some(own.cmp(&other)),
-            _ => self.number().partial_cmp(&other.number()),
+        let exactly = || Some(self.integer()?.cmp(&other.integer()?));
+        match self.number().partial_cmp(&other.number()) {
+            Some(Ordering::Equal) => exactly().or(Some(Ordering::Equal)),
+            order => order,
         }
     }
 
