@@ -18,6 +18,7 @@ mod recordings;
 mod reload;
 mod rig;
 mod site;
+mod starting;
 mod tutorials;
 mod wear;
 mod web;

@@ -8,6 +8,7 @@ mod mutants;
 mod production;
 mod replay;
 mod scenarios;
+mod starting;
 mod typed_values;
 
 use std::path::PathBuf;

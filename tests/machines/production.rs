@@ -15,7 +15,7 @@ pub fn bench(machine: &mut MachineFile, recipe: Option<&str>, seed: u64) -> Simu
 
 pub fn soak(mut machine: MachineFile, recipe: Option<&str>, parts: u64) {
     let mut bench = bench(&mut machine, recipe, 1);
-    assert!(bench.soak(parts, |_| {}), "{}", bench.describe());
+    bench.soak(parts.into(), |_| {}).unwrap_or_else(|standstill| panic!("{standstill}"));
     let tally = bench.plant.tally();
     assert_eq!((tally.escapes, tally.false_rejects, tally.damage), (0, 0, 0), "{tally:?}");
     assert!(tally.bad_parts > 0 && tally.ok_rack > 0, "{tally:?}");

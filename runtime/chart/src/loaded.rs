@@ -67,6 +67,10 @@ impl Behaviour for LoadedChart {
         Box::new(RunningChart::new(self.chart.clone(), values, setup, memory))
     }
 
+    fn has_plant(&self) -> bool {
+        self.chart.plant.is_some()
+    }
+
     fn start_plant(
         self: Arc<Self>,
         setup: &Setup,

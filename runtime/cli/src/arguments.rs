@@ -112,8 +112,11 @@ pub(crate) struct Soak {
     #[arg(long)]
     pub(crate) machine: Option<String>,
     /// How many parts
-    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..))]
-    pub(crate) parts: u64,
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u64).range(1..), required_unless_present = "time")]
+    pub(crate) parts: Option<u64>,
+    /// How much machine time, such as 24h, in place of a number of parts
+    #[arg(long, value_name = "TIME", value_parser = duration, conflicts_with = "parts")]
+    pub(crate) time: Option<Duration>,
     /// Inject faults, with those of faults.yaml beside the machine file, on all cores
     #[arg(long)]
     pub(crate) faults: bool,
@@ -210,6 +213,11 @@ pub(crate) enum Verb {
     Reload,
     /// Write the flight recording, and print its path
     Record,
+    /// Under --sim: set a condition of the plant, or an input that no plant drives
+    Inject {
+        #[arg(value_name = "NAME=VALUE", value_parser = assignment)]
+        value: (String, String),
+    },
     /// Change setpoints, checked as a set
     Set {
         #[arg(required = true, value_name = "NAME=VALUE", value_parser = assignment)]

@@ -90,6 +90,7 @@ fn check(
     faults: &mut Diagnostics,
 ) -> Result<Vec<Listing>, Diagnostics> {
     faults.collect(site.refuse_shared_outputs());
+    faults.collect(site.refuse_unmatched_signals());
     faults.0.extend(takt_io::check_serial_lines(&site.machines));
     faults.collect(takt_daemon::check_credentials(&site));
     let mut listings = Vec::new();

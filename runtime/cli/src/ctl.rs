@@ -24,6 +24,7 @@ pub(crate) fn run(options: Ctl) -> Outcome {
         Verb::Set { values } => {
             values.iter().map(|(name, value)| format!("{name}={value}")).collect()
         }
+        Verb::Inject { value: (name, value) } => vec![name, value],
         _ => Vec::new(),
     };
     let (folder, order) =

@@ -2,12 +2,13 @@
 
 use std::collections::BTreeMap;
 use std::num::NonZeroUsize;
+use std::time::Duration;
 
 use indicatif::ProgressBar;
 use serde_json::json;
-use takt_config::Site;
 use takt_config::faults::FaultModel;
-use takt_sim::{LeftOut, soak_in_runs, soak_on_wire, soak_with_faults, soak_without_faults};
+use takt_config::{Diagnostic, Site};
+use takt_sim::{Goal, LeftOut, soak_in_runs, soak_on_wire, soak_with_faults, soak_without_faults};
 
 use crate::arguments::Soak;
 use crate::outcome::{Outcome, passed};
@@ -24,14 +25,22 @@ pub(crate) fn run(site: Site, options: &Soak) -> Outcome {
         machine.keep_recipe(recipe)?;
     }
     machine.accept()?;
-    let bar = ProgressBar::new(options.parts);
+    let goal = match (options.parts, options.time) {
+        (Some(_), _) if machine.blueprint.stations.is_empty() => {
+            let cause = Diagnostic::new(format!("{} makes no parts", machine.name));
+            return Err(cause.help("soak it by time, such as with --time 24h").into());
+        }
+        (Some(parts), _) => Goal::Parts(parts),
+        (None, time) => Goal::Time(time.unwrap_or_default().max(Duration::from_secs(1))),
+    };
+    let bar = ProgressBar::new(goal.size());
     let (outcome, left_out) = if options.faults || options.wire {
         let mut model = FaultModel::load(machine)?;
         model.wire.only_bad_frames |= !options.faults;
         let soak = if options.wire { soak_on_wire } else { soak_with_faults };
         let threads = std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
-        let mut outcome = soak_in_runs(&model, options.parts, seed, threads, |parts, seed| {
-            soak(machine, &model, parts, seed).inspect(|_| bar.inc(parts))
+        let mut outcome = soak_in_runs(&model, goal, seed, threads, |share, seed| {
+            soak(machine, &model, share, seed).inspect(|_| bar.inc(share.size()))
         })?;
         let left_out = match options.wire && model.wire.only_bad_frames {
             true => LeftOut::default(),
@@ -40,13 +49,13 @@ pub(crate) fn run(site: Site, options: &Soak) -> Outcome {
         outcome.warnings.extend(inconclusive(&outcome, &left_out));
         (outcome, Some(left_out))
     } else {
-        (soak_without_faults(machine, options.parts, seed, |count| bar.set_position(count))?, None)
+        (soak_without_faults(machine, goal, seed, |count| bar.set_position(count))?, None)
     };
     bar.finish_and_clear();
     if options.json {
         print(as_json(&outcome, &left_out.unwrap_or_default()))?;
     } else {
-        print(summary(&outcome))?;
+        print(summary(&outcome, !machine.blueprint.stations.is_empty()))?;
         left_out.iter().try_for_each(|left_out| print(price(&outcome, left_out)))?;
     }
     outcome.warnings.iter().for_each(|warning| complain(format!("warning: {warning}")));
@@ -59,7 +68,7 @@ fn inconclusive(outcome: &takt_sim::Outcome, left_out: &LeftOut) -> Option<Strin
     (kinds > 0 && outcome.failures.is_empty()).then(|| {
         format!(
             "this soak is inconclusive: {injected} faults came, and none of {kinds} kinds ({}); \
-             make more parts, or set a shorter `every` in faults.yaml",
+             make it longer, or set a shorter `every` in faults.yaml",
             left_out.by_chance.join(", ").replace(char::is_control, " ")
         )
     })
@@ -106,7 +115,7 @@ fn as_json(outcome: &takt_sim::Outcome, left_out: &LeftOut) -> serde_json::Value
     })
 }
 
-fn summary(outcome: &takt_sim::Outcome) -> String {
+fn summary(outcome: &takt_sim::Outcome, makes_parts: bool) -> String {
     let (counts, tally, seconds) = (outcome.counts, outcome.tally, outcome.time.as_secs_f64());
     let (parts, rate) = (counts.total(), counts.total() as f64 * 3600.0 / seconds);
     let method = match outcome.is_by_identity() {
@@ -119,6 +128,12 @@ fn summary(outcome: &takt_sim::Outcome) -> String {
         0 => "0 halts".to_owned(),
         halts => format!("{halts} halts, by first-out alarm: {}", causes.join(", ")),
     };
+    if !makes_parts {
+        return format!(
+            "{seconds:.0} simulated seconds, {} cases of damage\n{halts}",
+            tally.damage
+        );
+    }
     format!(
         "{parts} parts in {seconds:.0} simulated seconds ({rate:.1} an hour): {} OK, {} NOK\n\
          the plant saw {} bad parts, {} escapes, {} false rejects, {} cases of damage\n\

@@ -17,6 +17,7 @@ mod point;
 mod register;
 mod safe_map;
 mod simulated;
+mod site_signal;
 #[cfg(test)]
 mod tests;
 
@@ -41,6 +42,7 @@ use point::POINT;
 pub use point::{Location, Point};
 pub use register::{Register, Table};
 pub(crate) use simulated::simulated_map;
+pub use site_signal::SiteSignal;
 
 use crate::diagnostic::{Diagnostic, Diagnostics, MOST_SHOWN, nearest};
 use crate::files::Files;

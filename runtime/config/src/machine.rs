@@ -1,5 +1,6 @@
 //! The machine file: program, I/O map, scan, takt, machine data and recipes.
 
+mod buttons;
 mod options;
 mod program;
 
@@ -18,6 +19,7 @@ use crate::io_map::{MAP, Wiring, mapped_points, simulated_map};
 use crate::keys::same_word;
 use crate::programs::ProgramSource;
 use crate::reader::{Document, Item, Section};
+use buttons::BUTTONS;
 pub(crate) use program::PROGRAM;
 use program::{Program, Surroundings};
 
@@ -37,6 +39,10 @@ crate::keys! {
         io_map: Either(&Text, &Keys(&MAP)),
         /// How it is scanned
         scan: Keys(&SCAN),
+        /// Push buttons that start, stop and reset it
+        buttons: Keys(&BUTTONS),
+        /// Starts production at boot, unless the machine was left halted
+        start_at_boot: Flag,
         /// The cycle budget must fit it
         takt: Time(SHORTEST_CYCLE, Duration::MAX),
         /// The best time for one part, for OEE. A recipe may give its own
@@ -151,6 +157,8 @@ pub struct MachineFile {
     pub scan: ScanSettings,
     /// Its I/O map, bound to the program's signals.
     pub wiring: Wiring,
+    /// It starts by itself when the daemon does, unless it was left halted.
+    pub starts_at_boot: bool,
     /// The plant's conditions.
     pub conditions: Table,
     /// Its devices are made up, since it has no I/O map.
@@ -188,6 +196,8 @@ impl MachineFile {
             top.abandon();
             return None;
         };
+        let blueprint = buttons::wire(blueprint, top.read(MACHINE.buttons));
+        let starts_at_boot = top.read(MACHINE.start_at_boot).unwrap_or(false);
         sources.insert(0, document.path.clone());
         let opened = match map {
             Some(map) => map.open_or_inline(files),
@@ -263,6 +273,7 @@ impl MachineFile {
             blueprint,
             scan,
             wiring: wiring?,
+            starts_at_boot,
             conditions,
             recipes,
         })

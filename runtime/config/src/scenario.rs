@@ -6,8 +6,8 @@ use std::cmp::Ordering::{self, Equal, Greater, Less};
 use std::path::{Path, PathBuf};
 use std::time::Duration;
 
-use takt_core::runtime::{Request, Table};
-use takt_core::{Command, Draft, Field, Kind, Label, Mode, OwnedValue, State, Value};
+use takt_core::runtime::{DataType, Request, Table, WatchedVariable};
+use takt_core::{Blueprint, Command, Draft, Field, Kind, Label, Mode, OwnedValue, State, Value};
 
 use crate::diagnostic::{Diagnostic, Diagnostics, Place};
 use crate::files::Files;
@@ -97,6 +97,7 @@ pub enum Subject {
     Output(usize),
     Retained(usize),
     Setpoint(usize),
+    Variable(Box<WatchedVariable>),
     Plant(fn(&takt_core::Tally) -> u64),
 }
 
@@ -192,17 +193,35 @@ fn step(item: Item<'_>, machine: &MachineFile) -> Step {
     let section = item.section();
     let time = |key| section.read(key).unwrap_or_default();
     let actions = section.each(STEP.r#do).into_iter();
+    let blueprint = &machine.blueprint;
+    let hand_set = hand_set_inputs(section.get(STEP.inputs), blueprint);
     Step {
         place: item.place(),
         at: time(STEP.at),
         after: time(STEP.after),
-        inject: indexed(section.get(STEP.inject), &machine.blueprint.conditions),
+        inject: [indexed(section.get(STEP.inject), &blueprint.conditions), hand_set].concat(),
         actions: actions.flat_map(|it| actions_of(it, machine)).collect(),
         refused: section.read(STEP.refused).unwrap_or(false),
         expect: section.get(STEP.expect).map(|it| expectations(it, machine)).unwrap_or_default(),
         within: time(STEP.within),
         hold_for: time(STEP.r#for),
     }
+}
+
+/// Each value with the index of the condition that its input follows.
+fn hand_set_inputs(item: Option<Item<'_>>, blueprint: &Blueprint) -> Vec<(usize, OwnedValue)> {
+    let given = item.into_iter().flat_map(|item| item.values(&blueprint.inputs));
+    let as_condition = |(input, value, item): (usize, OwnedValue, Item<'_>)| match blueprint
+        .inputs
+        .len()
+        - input
+    {
+        from_end if from_end <= blueprint.hand_set_inputs => {
+            Some((blueprint.conditions.len() - from_end, value))
+        }
+        _ => item.fail("the plant drives this input; set one of its conditions with `inject`"),
+    };
+    given.filter_map(as_condition).collect()
 }
 
 fn actions_of(item: Item<'_>, machine: &MachineFile) -> Vec<Action> {
@@ -298,7 +317,25 @@ fn expectations(item: Item<'_>, machine: &MachineFile) -> Vec<Expectation> {
     values(EXPECT.outputs, &blueprint.outputs, Subject::Output);
     values(EXPECT.retained, &blueprint.retained, Subject::Retained);
     values(EXPECT.setpoints, &blueprint.setpoints, Subject::Setpoint);
+    let variables = section.each(EXPECT.variables).into_iter();
+    all.extend(variables.filter_map(|item| of_variable(item, &blueprint.variables)));
     all
+}
+
+fn of_variable(item: Item<'_>, variables: &[WatchedVariable]) -> Option<Expectation> {
+    let Some(variable) = WatchedVariable::find(variables, item.key) else {
+        let paths = variables.iter().filter(|it| !it.is_internal).map(|it| &it.path);
+        let cause = Diagnostic::new(format!("unknown variable `{}`", item.key)).at(item.place());
+        item.document.report(cause.help(item.document.suggest(item.key, paths)));
+        return None;
+    };
+    let subject = Subject::Variable(Box::new(variable.clone()));
+    match variable.data_type {
+        DataType::Text(_) => {
+            expectation(item, subject, item.parse(|text| variable.parse(text))?, &[Equal])
+        }
+        _ => compared(item, subject, |text| variable.parse(text)),
+    }
 }
 
 fn compared<E: std::fmt::Display>(

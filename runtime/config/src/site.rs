@@ -1,5 +1,7 @@
 //! All that one daemon runs: machine files, site files that list them, and the daemon's settings.
 
+mod signals;
+
 use std::path::{Path, PathBuf};
 
 use crate::calendar::{CALENDAR, Calendar};
@@ -171,6 +173,11 @@ impl Site {
                 .help(suggest("", &names))),
         };
         Ok(self.machines.swap_remove(index?))
+    }
+
+    /// Refuses a signal between machines that has no writer, two, or one of another kind.
+    pub fn refuse_unmatched_signals(&self) -> Result<(), Diagnostics> {
+        signals::check(&self.machines).or(())
     }
 
     /// Refuses two machines that drive the same output of a real device, or disagree about a link.

@@ -61,6 +61,7 @@ fn accept(site: &Site, is_simulated: bool) -> Result<(), Diagnostics> {
             );
         }
     }
+    faults.collect(site.refuse_unmatched_signals());
     if !is_simulated {
         faults.collect(site.refuse_shared_outputs());
     }
@@ -98,6 +99,7 @@ impl Daemon {
             built.push(running);
             scanned.push(scan);
         }
+        builder.is_booting = false;
         let journal = journal.start(scanned, &site.journal, on_part).map_err(journal_failed)?;
         let mut file_audit =
             FileAudit::recall(&site, state, journal.notices()).map_err(journal_failed)?;
@@ -143,7 +145,10 @@ impl Daemon {
 
     /// Resets and starts each machine, once its devices answer.
     pub fn start_production(&mut self) {
-        for panel in self.panels.all() {
+        for (panel, machine) in self.panels.all().into_iter().zip(&self.machines) {
+            if machine.starts_by_itself {
+                continue;
+            }
             self.operators.spawn(async move {
                 if let Err(refusal) = panel.start_production().await {
                     tracing::error!(

@@ -24,6 +24,8 @@ use crate::recordings::Recordings;
 pub(crate) struct MachineBuilder {
     pub(crate) state: PathBuf,
     pub(crate) simulation: Option<f64>,
+    /// It builds the first machines of this daemon, and not a reload's.
+    pub(crate) is_booting: bool,
     recorder: RecorderSettings,
     links: Links,
     field: Handle,
@@ -41,6 +43,7 @@ pub(crate) struct UnconnectedMachine {
     drivers: Drivers,
     recorder: Recorder,
     twin: Option<Arc<Twin>>,
+    starts_by_itself: bool,
     crashed: bool,
 }
 
@@ -52,6 +55,7 @@ pub(crate) struct RunningMachine {
     pub(crate) machine: Machine,
     pub(crate) twin: Option<Arc<Twin>>,
     pub(crate) recordings: Arc<Recordings>,
+    pub(crate) starts_by_itself: bool,
     drivers: RunningDrivers,
     crashed: bool,
     _followers: JoinSet<()>,
@@ -69,6 +73,7 @@ impl MachineBuilder {
         Ok(Self {
             state: state.into(),
             simulation,
+            is_booting: true,
             recorder: site.recorder,
             links: Links::default(),
             field,
@@ -122,6 +127,10 @@ impl MachineBuilder {
         if restored.dropped_changes {
             controller.warn(RuntimeAlarm::SetpointsDropped);
         }
+        if file.starts_at_boot {
+            controller.allow_start_at_boot(&restored.memory);
+        }
+        let starts_by_itself = self.is_booting && controller.boot();
         controller.keep_time_by(&clock);
         let (recorder, tap) = Recorder::new(&file.name, &controller, self.recorder.length);
         let state = controller.context().state;
@@ -157,6 +166,7 @@ impl MachineBuilder {
                 drivers,
                 recorder,
                 twin,
+                starts_by_itself,
                 crashed: restored.memory.crashed,
             },
             scanned,
@@ -164,7 +174,16 @@ impl MachineBuilder {
     }
 
     pub(crate) fn connect(&self, built: UnconnectedMachine, notices: Notices) -> RunningMachine {
-        let UnconnectedMachine { panel, file, hashes, drivers, recorder, twin, crashed } = built;
+        let UnconnectedMachine {
+            panel,
+            file,
+            hashes,
+            drivers,
+            recorder,
+            twin,
+            starts_by_itself,
+            crashed,
+        } = built;
         let (machine, mut followers) = (panel.machine().clone(), JoinSet::new());
         let recordings = Recordings::new(
             recorder,
@@ -187,6 +206,7 @@ impl MachineBuilder {
             machine,
             twin,
             recordings,
+            starts_by_itself,
             crashed,
             _followers: followers,
         }

@@ -199,6 +199,9 @@ fn action(order: &Order) -> Action {
         ("press", [name]) => Action::Press { button: name.clone() },
         ("recipe", [name]) => Action::Recipe { recipe: name.clone() },
         ("batch", [text]) => Action::Batch { batch: text.clone() },
+        ("inject", [name, value]) => {
+            Action::Inject { condition: name.clone(), value: value.clone() }
+        }
         ("set", assignments) => {
             let pairs = assignments.iter().map(|it| it.split_once('=').unwrap_or((it, "")));
             let values = pairs.map(|(name, text)| (name.into(), text.into())).collect();

@@ -33,6 +33,7 @@ impl Claim {
         };
         let outputs = devices
             .into_iter()
+            .filter(|device| device.driver.is_physical())
             .flat_map(|device| device.outputs.iter().map(move |it| claimed(device, it)));
         let names = outputs.collect::<BTreeSet<_>>().into_iter().map(|what| {
             let name = self.0.get(&what).cloned().map_or_else(|| bind(&what), Ok)?;

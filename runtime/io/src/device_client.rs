@@ -10,6 +10,7 @@ use crate::modbus::Unit;
 use crate::modbus::error::ModbusError;
 use crate::modbus::link::Links;
 use crate::open_protocol::{Client, ToolError};
+use crate::site::{NoWriter, SiteClient};
 use crate::statistics::Statistics;
 use crate::waiting::Waiting;
 use crate::words::{Demand, Words};
@@ -23,6 +24,8 @@ pub(crate) enum DeviceError {
     Gpio(#[from] GpioError),
     #[error(transparent)]
     Tool(#[from] ToolError),
+    #[error(transparent)]
+    Site(#[from] NoWriter),
     #[error("this build has no such driver")]
     NoDriver,
 }
@@ -50,6 +53,7 @@ pub(crate) struct Outcome {
 pub(crate) enum DeviceClient {
     Modbus(Box<Unit>),
     Gpio(Board),
+    Site(SiteClient),
     Tool(Box<Client>),
 }
 
@@ -62,6 +66,7 @@ impl DeviceClient {
                 Self::Tool(Box::new(Client::new(device, settings, links.connector())))
             }
             Driver::Gpio(chip) => Self::Gpio(Board::on_chip(device, chip)?),
+            Driver::Site => Self::Site(SiteClient::new(device, links.site.clone())),
             Driver::PiGpio => Self::Gpio(Board::on_pi(device)?),
             _ => return Err(DeviceError::NoDriver),
         })
@@ -86,6 +91,7 @@ impl DeviceClient {
                 let failure = failure.map(DeviceError::from);
                 return Outcome { readings, failure, is_answered: unit.take_answered() };
             }
+            Self::Site(site) => site.poll().map_err(DeviceError::from),
             Self::Gpio(board) => board.poll().await.map_err(DeviceError::from),
             Self::Tool(client) => client.poll().await.map_err(DeviceError::from),
         };
@@ -111,7 +117,7 @@ impl DeviceClient {
         match self {
             Self::Modbus(unit) => unit.read_others_again(),
             Self::Gpio(_) => true,
-            Self::Tool(_) => false,
+            Self::Tool(_) | Self::Site(_) => false,
         }
     }
 
@@ -134,7 +140,7 @@ impl DeviceClient {
     pub(crate) fn fair_pause(&self) -> Duration {
         match self {
             Self::Modbus(unit) => unit.fair_pause(),
-            Self::Gpio(_) => Duration::ZERO,
+            Self::Gpio(_) | Self::Site(_) => Duration::ZERO,
             Self::Tool(client) => client.backoff(),
         }
     }
@@ -143,6 +149,7 @@ impl DeviceClient {
     pub(crate) async fn write(&mut self, demand: &mut Demand<'_>) -> Result<(), DeviceError> {
         match self {
             Self::Modbus(unit) => unit.write(demand).await?,
+            Self::Site(site) => site.write(demand.now()),
             Self::Gpio(board) => board.write(demand).await?,
             Self::Tool(client) => client.write(demand).await?,
         }
@@ -176,6 +183,8 @@ impl DeviceClient {
     ) -> Vec<Result<Words, DeviceError>> {
         match self {
             Self::Modbus(unit) => widen(unit.inspect(statistics).await),
+            // A map that is read with no program has no such points.
+            Self::Site(_) => Vec::new(),
             Self::Gpio(board) => widen(board.inspect(statistics).await),
             Self::Tool(client) => widen(client.inspect(statistics).await),
         }
@@ -189,6 +198,7 @@ impl DeviceClient {
     ) -> Result<(), DeviceError> {
         match self {
             Self::Modbus(unit) => unit.write_one(output, words).await?,
+            Self::Site(_) => return Err(DeviceError::NoDriver),
             Self::Gpio(board) => board.write_one(output, &words).await?,
             Self::Tool(client) => client.write_one(output, &words).await?,
         }

@@ -11,6 +11,7 @@ pub mod open_protocol;
 pub mod properties;
 mod serial_port;
 pub mod server;
+mod site;
 mod statistics;
 mod waiting;
 mod words;

@@ -15,7 +15,8 @@ pub use judge::Score;
 pub use scenario::run_scenario;
 pub use simulated_machine::SimulatedMachine;
 pub use soak::{
-    LeftOut, Outcome, soak_in_runs, soak_on_wire, soak_with_faults, soak_without_faults,
+    Goal, LeftOut, Outcome, Standstill, soak_in_runs, soak_on_wire, soak_with_faults,
+    soak_without_faults,
 };
 pub use twin::Twin;
 

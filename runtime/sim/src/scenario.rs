@@ -12,7 +12,10 @@ use crate::simulated_machine::SimulatedMachine;
 /// Runs `scenario` in virtual time, and says at which step it fails.
 pub fn run_scenario(scenario: &Scenario, machine: &MachineFile) -> Result<(), Diagnostic> {
     let setup = scenario.draft.clone().accept().map_err(Diagnostic::new)?;
-    let sim = SimulatedMachine::of(machine, &setup, &scenario.conditions, scenario.seed)?;
+    let mut sim = SimulatedMachine::of(machine, &setup, &scenario.conditions, scenario.seed)?;
+    if machine.starts_at_boot {
+        sim.start_at_boot();
+    }
     let mut run = Run { sim, jogged: Vec::new(), scans: 0 };
     run.scan();
     scenario.steps.iter().try_for_each(|step| {
@@ -167,6 +170,9 @@ impl Run {
             Subject::LastReason => sim.last_verdict().and_then(Verdict::reason).unwrap_or(0).into(),
             Subject::CountOk => sim.memory().counts.ok as f64,
             Subject::CountNok => sim.memory().counts.nok as f64,
+            Subject::Variable(ref variable) => {
+                return variable.value(controller.variables()).unwrap_or(f64::NAN.into());
+            }
             Subject::Input(index)
                 if controller.inputs().stamps[index].quality == Quality::Invalid =>
             {

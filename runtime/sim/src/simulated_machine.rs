@@ -51,6 +51,7 @@ pub struct SimulatedMachine {
     /// How often the machine has halted, by the name of the first-out alarm.
     pub(crate) halts: BTreeMap<String, u64>,
     watchdog_fired: bool,
+    starts_at_boot: bool,
     tap: Option<Tap>,
     supervision: Supervision,
     period: Duration,
@@ -94,6 +95,7 @@ impl SimulatedMachine {
             link_faults: BTreeMap::new(),
             halts: BTreeMap::new(),
             watchdog_fired: false,
+            starts_at_boot: false,
             tap: None,
             supervision,
             period,
@@ -112,6 +114,13 @@ impl SimulatedMachine {
         let (plant, link) = (start_plant(setup, conditions, seed)?, DirectLink::of(machine, seed));
         let supervision = DirectLink::supervision(machine);
         Ok(Self::with_link(setup, plant, supervision, machine.scan.period, Box::new(link)))
+    }
+
+    /// Has it start by itself, now and after each [`restart`](Self::restart), unless it was left halted.
+    pub(crate) fn start_at_boot(&mut self) {
+        self.starts_at_boot = true;
+        self.controller.allow_start_at_boot(&self.journal.memory);
+        self.controller.boot();
     }
 
     /// The virtual time.
@@ -200,6 +209,9 @@ impl SimulatedMachine {
     pub fn restart(&mut self) {
         (self.journal.memory.crashed, self.journal.memory.aborted) = (true, false);
         self.replace_controller();
+        if self.starts_at_boot {
+            self.start_at_boot();
+        }
     }
 
     /// Ends the controller in good order, and starts a new one.

@@ -75,7 +75,7 @@ impl Twin {
         model.step(Duration::ZERO);
         let model = Arc::new(Mutex::new(model));
         let mut by_address: BTreeMap<String, Vec<&mut Device>> = BTreeMap::new();
-        for device in &mut wiring.devices {
+        for device in wiring.devices.iter_mut().filter(|device| device.driver.is_physical()) {
             by_address.entry(socket_of(device, free_ports)?).or_default().push(device);
         }
         let mut servers = JoinSet::new();

@@ -77,7 +77,7 @@ pub fn hot_loops(length: Duration) -> Result<Figures> {
     let mut bench = SimulatedMachine::of(&tester, &tester.accept()?, &tester.conditions, 1)
         .map_err(|it| it.to_string())?;
     let start = Instant::now();
-    bench.soak(1000, |_| {});
+    bench.soak(1000.into(), |_| {})?;
     let speed = bench.now().div_duration_f64(start.elapsed());
     Ok(vec![
         ("torque tester's scan, hot, p50 (µs)".into(), hot_loop(&tester, length / 5)?),

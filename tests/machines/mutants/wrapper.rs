@@ -78,6 +78,10 @@ impl Behaviour for Wrapped {
         Box::new(Mutant { real, flaw: self.flaw, inputs: InputTable::default(), earlier: None })
     }
 
+    fn has_plant(&self) -> bool {
+        true
+    }
+
     fn start_plant(
         self: Arc<Self>,
         setup: &Setup,

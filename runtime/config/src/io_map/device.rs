@@ -61,7 +61,7 @@ impl Device {
         let retries = USUAL_PATIENCE.max(match &driver {
             Driver::Modbus(modbus) => modbus.time_for_tries(3),
             Driver::OpenProtocol(tool) => 2 * tool.timeout,
-            Driver::PiGpio | Driver::Gpio(_) => Duration::ZERO,
+            Driver::PiGpio | Driver::Gpio(_) | Driver::Site => Duration::ZERO,
         });
         let poll = section.read(DEVICE.poll).unwrap_or_default();
         let interval = period.max(poll);
@@ -96,6 +96,7 @@ impl Device {
         match &self.driver {
             Driver::Modbus(Modbus { unit, address, .. }) => format!("unit {unit} at {address}"),
             Driver::PiGpio => "the Raspberry Pi's header".into(),
+            Driver::Site => "the site".into(),
             Driver::Gpio(chip) => format!("GPIO chip {chip}"),
             Driver::OpenProtocol(tool) => format!("the tool at {}", tool.address),
         }

@@ -7,7 +7,7 @@ use crate::reader::Section;
 
 type ReadDriver = fn(&Section<'_>) -> Option<Driver>;
 
-const DRIVERS: [(&str, ReadDriver); 9] = [
+const DRIVERS: [(&str, ReadDriver); 10] = [
     ("modbus-tcp", |section| Driver::modbus(section, Some(Transport::Tcp), false)),
     ("modbus-udp", |section| Driver::modbus(section, Some(Transport::Udp), false)),
     ("modbus-rtu-tcp", |section| Driver::modbus(section, Some(Transport::RtuOverTcp), false)),
@@ -17,6 +17,7 @@ const DRIVERS: [(&str, ReadDriver); 9] = [
     ("rpi-gpio", |_| Some(Driver::PiGpio)),
     ("gpio", |section| Some(Driver::Gpio(section.required(DRIVER.chip)?.text()?.into()))),
     ("open-protocol", |section| OpenProtocol::read(section).map(Driver::OpenProtocol)),
+    ("site", |_| Some(Driver::Site)),
 ];
 
 crate::keys! {
@@ -40,9 +41,16 @@ pub enum Driver {
     Gpio(String),
     /// `open-protocol`: a tightening controller.
     OpenProtocol(OpenProtocol),
+    /// `site`: the other machines of this daemon.
+    Site,
 }
 
 impl Driver {
+    /// Whether it leads to something outside the daemon.
+    pub fn is_physical(&self) -> bool {
+        !matches!(self, Self::Site)
+    }
+
     pub(super) fn read(section: &Section<'_>) -> Option<Self> {
         section.read_required(DRIVER.driver)?(section)
     }

@@ -10,7 +10,7 @@ use crate::diagnostic::Diagnostic;
 pub(crate) fn overlaps<'a>(devices: impl Iterator<Item = &'a Device>) -> Vec<Diagnostic> {
     let mut owners: HashMap<_, Vec<(Option<usize>, &Point)>> = HashMap::new();
     let mut faults = Vec::new();
-    for (entry, device) in devices.enumerate() {
+    for (entry, device) in devices.filter(|device| device.driver.is_physical()).enumerate() {
         let masks = matches!(&device.driver, super::Driver::Modbus(modbus) if modbus.mask_write);
         let (entry, whereabouts) = ((!masks).then_some(entry), device.whereabouts());
         let pins = device.inputs.iter().filter(|it| matches!(it.location, Location::Pin(_)));

@@ -9,7 +9,7 @@ use std::time::Duration;
 
 use takt_core::{Field, Kind, OwnedValue};
 
-use super::{Driver, Encoding, Function, Pin, Register, Table, ToolItem};
+use super::{Driver, Encoding, Function, Pin, Register, SiteSignal, Table, ToolItem};
 use crate::diagnostic::Place;
 use crate::reader::Section;
 use coding::{pin, register, scaled, value};
@@ -32,6 +32,8 @@ pub enum Location {
     Pin(Pin),
     /// On a tightening controller.
     Tool(ToolItem),
+    /// Between the machines of a site.
+    Site(SiteSignal),
 }
 
 impl fmt::Display for Location {
@@ -39,6 +41,7 @@ impl fmt::Display for Location {
         match self {
             Self::Register(register) => register.fmt(f),
             Self::Pin(pin) => write!(f, "pin {}", pin.line),
+            Self::Site(signal) => write!(f, "signal {}", signal.name),
             Self::Tool(item) => write!(f, "item {}", item.name()),
         }
     }
@@ -124,6 +127,11 @@ impl Point {
                 let item = ToolItem::read(section, tool, is_output)?;
                 (Location::Tool(item), item.encoding())
             }
+            // A point that the program does not know is another machine's, in a map that they share.
+            Driver::Site => {
+                let (signal, encoding) = SiteSignal::read(section, signal?.1)?;
+                (Location::Site(signal), encoding)
+            }
             driver => {
                 let (pin, encoding) = pin(section, matches!(driver, Driver::PiGpio), is_output)?;
                 (Location::Pin(pin), encoding)
@@ -132,7 +140,10 @@ impl Point {
         let is_counter =
             matches!(location, Location::Pin(Pin { function: Function::Counter(_), .. }));
         let is_register = matches!(location, Location::Register(_));
-        let (encoding, dimension) = scaled(section, raw, wanted)?;
+        let (encoding, dimension) = match location {
+            Location::Site(_) => (raw, wanted.map(Kind::dimension)),
+            _ => scaled(section, raw, wanted)?,
+        };
         let debounce = section.read_if(!is_output, POINT.debounce);
         if debounce.is_some() && !encoding.is_bool() && !is_counter {
             return point.fail("debounce applies only to a bool or a counter");

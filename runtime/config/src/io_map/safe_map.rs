@@ -11,7 +11,9 @@ impl Wiring {
     /// An I/O map, in YAML's JSON form, with which `takt io safe` writes what these outputs' safe values are.
     pub fn safe_map(&self) -> String {
         let (mut devices, mut outputs) = (Map::new(), Map::new());
-        for device in self.devices.iter().filter(|it| !it.outputs.is_empty()) {
+        for device in
+            self.devices.iter().filter(|it| it.driver.is_physical() && !it.outputs.is_empty())
+        {
             devices.insert(device.name.clone(), settings(&device.driver));
             for point in &device.outputs {
                 let mut keys = keys(point);
@@ -30,6 +32,7 @@ fn time(time: Duration) -> String {
 fn settings(driver: &Driver) -> Value {
     let modbus = match driver {
         Driver::Modbus(modbus) => modbus,
+        Driver::Site => return json!({ "driver": "site" }),
         Driver::PiGpio => return json!({ "driver": "rpi-gpio" }),
         Driver::Gpio(chip) => return json!({ "driver": "gpio", "chip": chip }),
         Driver::OpenProtocol(tool) => {
@@ -92,6 +95,7 @@ fn keys(point: &Point) -> Value {
     let is_number = !encoding.is_bool() && !encoding.is_text();
     let safe = if is_number { json!(OwnedValue::new(raw)) } else { json!(point.safe) };
     match &point.location {
+        Location::Site(signal) => json!({ "signal": signal.name, "safe": safe }),
         Location::Tool(item) => json!({ "item": item.name(), "safe": safe }),
         Location::Pin(pin) => {
             let mut keys = json!({ "pin": pin.line, "active_low": pin.active_low, "safe": safe });

@@ -35,6 +35,8 @@ crate::keys! {
         after: Time(Duration::ZERO, LONGEST),
         /// Sets conditions of the plant
         inject: Named(&Scalar),
+        /// Sets inputs that no plant drives
+        inputs: Named(&Scalar),
         /// What an operator or the world does
         r#do: List(&Either(&Words(verbs), &REQUEST)),
         /// The actions must be refused
@@ -93,6 +95,8 @@ crate::keys! {
         retained: Named(&Scalar),
         /// Values or comparisons, by name
         setpoints: Named(&Scalar),
+        /// Values or comparisons, by the path of any variable
+        variables: Named(&Scalar),
         /// What really happened, as numbers or comparisons
         plant: Keys(&TALLY),
     }

@@ -51,6 +51,8 @@ pub struct Blueprint {
     pub measurements: Vec<Field>,
     /// The plant's settings and faults.
     pub conditions: Vec<Field>,
+    /// So many of the last inputs have no plant, and in simulation follow as many last conditions.
+    pub hand_set_inputs: usize,
     /// The program's alarms, then the runtime's.
     pub alarms: Vec<Alarm>,
     /// The program's NOK reasons, then the runtime's.
@@ -112,6 +114,7 @@ impl Blueprint {
             sources: Vec::new(),
             rests_at_safe_values: false,
             plant: None,
+            hand_set_inputs: 0,
             behaviour: None,
         }
     }

@@ -1,7 +1,7 @@
 //! A program's variables as a watch table sees them.
 
 use crate::values::units::Unit;
-use crate::values::{DataType, Value};
+use crate::values::{DataType, OwnedValue, Value, ValueError};
 
 /// One variable among the bytes of [`Logic::variables`](crate::runtime::Logic::variables).
 #[derive(Debug, Clone, PartialEq)]
@@ -77,6 +77,30 @@ impl WatchedVariable {
     pub fn bytes<'a>(&self, all: &'a [u8]) -> Option<&'a [u8]> {
         let is_known = self.known_flag.is_none_or(|flag| all.get(flag).is_some_and(|&it| it != 0));
         all.get(self.offset..self.offset + self.data_type.size()).filter(|_| is_known)
+    }
+
+    /// Its value as its bytes have it; `None` while it is unknown, and for an array or a structure.
+    pub fn value<'a>(&self, all: &'a [u8]) -> Option<Value<'a>> {
+        self.data_type.read(self.bytes(all)?)
+    }
+
+    /// The [`value`](Self::value) that `text` stands for. A real may be in any unit of its dimension.
+    pub fn parse(&self, text: &str) -> Result<OwnedValue, ValueError> {
+        let mut bytes = vec![0; self.data_type.size()];
+        let is_real = matches!(self.data_type, DataType::Real(_) | DataType::LongReal(_));
+        let is_written = match self.unit.dimension().filter(|_| is_real) {
+            Some(dimension) => {
+                let si = self.unit.read(text, dimension)?;
+                let real = if self.is_in_si { si } else { self.unit.express(si) };
+                self.data_type.write(&mut bytes, real.into()).is_ok()
+            }
+            None => self.data_type.parse_into(&mut bytes, text).is_ok(),
+        };
+        let value = self.data_type.read(&bytes).and_then(OwnedValue::new).filter(|_| is_written);
+        value.ok_or_else(|| ValueError::Expected {
+            expected: self.data_type.expected(),
+            actual: text.into(),
+        })
     }
 
     /// Its value with its unit, for a person; `None` while it is unknown.

@@ -8,7 +8,7 @@ use crate::checks::{Checks, Draft, Setup};
 use crate::context::Memory;
 use crate::declarations::{Blueprint, BudgetedStep, DeclarationError};
 use crate::events::ProgramFault;
-use crate::plants::Simulation;
+use crate::plants::{Simulation, Switchboard};
 use crate::values::Table;
 
 /// The code behind a [`Blueprint`].
@@ -17,6 +17,8 @@ pub trait Behaviour: Send + Sync {
     fn evaluate(&self, draft: &Draft, checks: &mut Checks) -> (Vec<BudgetedStep>, Duration);
     /// Starts it.
     fn start(self: Arc<Self>, setup: Arc<Setup>, memory: &Memory) -> Box<dyn Logic>;
+    /// Whether it has a plant.
+    fn has_plant(&self) -> bool;
     /// Starts its plant, if it has one.
     fn start_plant(
         self: Arc<Self>,
@@ -41,6 +43,15 @@ impl Blueprint {
         Self { plant: Some(Arc::new(other)), ..self }
     }
 
+    /// Whether a plant simulates the machine.
+    pub fn has_plant(&self) -> bool {
+        self.plant_behaviour().is_some_and(|behaviour| behaviour.has_plant())
+    }
+
+    fn plant_behaviour(&self) -> Option<&Arc<dyn Behaviour>> {
+        self.plant.as_ref().or(self.behaviour.as_ref())?.downcast_ref()
+    }
+
     /// `pumps.st:12: division by zero`.
     pub fn describe(&self, fault: &ProgramFault) -> String {
         match self.behaviour().and_then(|program| program.place_of(fault.site)) {
@@ -61,10 +72,21 @@ impl Setup {
         self.behaviour().start(self.clone(), memory)
     }
 
-    /// Starts the program's plant, if it has one, under `conditions`.
+    /// Starts what simulates the machine under `conditions`: its plant, and its hand-set inputs.
     pub fn start_plant(&self, conditions: &Table, seed: u64) -> Option<Box<dyn Simulation>> {
-        let other = self.blueprint().plant.as_ref().and_then(|plant| plant.downcast_ref().cloned());
-        other.unwrap_or_else(|| self.behaviour()).start_plant(self, conditions, seed)
+        let blueprint = self.blueprint();
+        let first_condition = conditions.len().saturating_sub(blueprint.hand_set_inputs);
+        let own = conditions.select(&Vec::from_iter(0..first_condition));
+        let plant =
+            blueprint.plant_behaviour().and_then(|it| it.clone().start_plant(self, &own, seed));
+        if blueprint.hand_set_inputs == 0 && plant.is_some() {
+            return plant;
+        }
+        let first_input = blueprint.inputs.len() - blueprint.hand_set_inputs;
+        let is_whole = plant.is_some() || first_input == 0;
+        let conditions = conditions.clone();
+        is_whole
+            .then(|| Box::new(Switchboard { plant, conditions, first_condition, first_input }) as _)
     }
 
     fn behaviour(&self) -> Arc<dyn Behaviour> {

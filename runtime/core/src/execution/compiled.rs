@@ -20,7 +20,7 @@ use crate::values::{Field, Table};
 type StartPlant = fn(&Setup, &Table, u64) -> Box<dyn Simulation>;
 
 impl Blueprint {
-    /// Of a program that has no plant, and so runs only on real devices.
+    /// Of a program that has no plant. In simulation its inputs are set by hand.
     pub fn of<P: Program>() -> Result<Self, DeclarationError> {
         Self::compiled::<P>(None)
     }
@@ -95,6 +95,10 @@ impl<P: Program> Behaviour for Compiled<P> {
 
     fn start(self: Arc<Self>, setup: Arc<Setup>, memory: &Memory) -> Box<dyn Logic> {
         start_program::<P>(setup, memory)
+    }
+
+    fn has_plant(&self) -> bool {
+        self.start_plant.is_some()
     }
 
     fn start_plant(

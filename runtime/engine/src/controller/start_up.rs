@@ -30,13 +30,15 @@ impl Controller {
     }
 
     /// For the first scan since the daemon began: starts production once the devices answer, if
-    /// that is [allowed](Self::allow_start_at_boot) and the machine was not left halted.
-    pub fn boot(&mut self) {
+    /// that is [allowed](Self::allow_start_at_boot) and the machine was not left halted. Tells
+    /// whether it will.
+    pub fn boot(&mut self) -> bool {
         match self.start_up.is_boot_start_barred {
             Some(false) => self.lead_to(Command::Start, Origin::new(BOOT)),
             Some(true) => self.warn(RuntimeAlarm::NotStarted),
             None => {}
         }
+        self.start_up.pending.is_some()
     }
 
     /// Gives `last`, and before it the commands that lead there from a state of rest.

@@ -271,6 +271,10 @@ impl Behaviour for Program {
         Box::new(RunningProgram::new(self, setup, memory))
     }
 
+    fn has_plant(&self) -> bool {
+        false
+    }
+
     fn start_plant(self: Arc<Self>, _: &Setup, _: &Table, _: u64) -> Option<Box<dyn Simulation>> {
         None
     }

@@ -14,6 +14,7 @@ use super::error::RequestError;
 use super::line::is_answered_in_kind;
 use super::packing::{pack_bits, pack_words, pdu, unpack_bits, unpack_words};
 use crate::connector::{Connector, HostConnector};
+use crate::site::SiteSignals;
 use crate::waiting::Waiting;
 
 /// A request is sent again once its reply is this late, and thrice as late as any lately.
@@ -23,6 +24,7 @@ const LEAST_WAIT_TO_REPEAT: Duration = Duration::from_millis(40);
 pub struct Links {
     connector: Arc<dyn Connector>,
     buses: HashMap<String, Weak<Mutex<Bus>>>,
+    pub(crate) site: SiteSignals,
 }
 
 impl Default for Links {
@@ -35,7 +37,7 @@ impl Default for Links {
 impl Links {
     /// Links whose connections `connector` opens.
     pub fn through(connector: Arc<dyn Connector>) -> Self {
-        Self { connector, buses: HashMap::new() }
+        Self { connector, buses: HashMap::new(), site: SiteSignals::default() }
     }
 
     pub(crate) fn connector(&self) -> Arc<dyn Connector> {

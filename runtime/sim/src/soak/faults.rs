@@ -9,8 +9,9 @@ use takt_config::{Diagnostic, MachineFile};
 use takt_core::Setup;
 use takt_core::runtime::Table;
 
+use super::goal::{Goal, StandstillWatch};
 use super::meddling::new_batch;
-use super::operator::{Operator, ROUND, is_stuck};
+use super::operator::{Operator, ROUND};
 use super::outcome::Outcome;
 use super::saboteur::Saboteur;
 use super::undisturbed::Undisturbed;
@@ -20,24 +21,24 @@ use crate::simulated_machine::SimulatedMachine;
 /// After its last part a run goes on for so long at most, for the journal to name what it owes.
 const CLOSING: Duration = Duration::from_mins(30);
 
-/// Makes `parts` parts under `model`, beginning with the machine's default recipe. All chance comes
+/// Runs to `goal` under `model`, beginning with the machine's default recipe. All chance comes
 /// from `seed`.
 pub fn soak_with_faults(
     machine: &MachineFile,
     model: &FaultModel,
-    parts: u64,
+    goal: impl Into<Goal>,
     seed: u64,
 ) -> Result<Outcome, Diagnostic> {
     let (setup, conditions) = starting_point(machine, model)?;
     let sim = SimulatedMachine::of(machine, &setup, &conditions, seed)?;
-    Ok(Run::new(sim, machine, model, &conditions, seed).make(parts, seed))
+    Ok(Run::new(sim, machine, model, &conditions, seed).make(goal.into(), seed))
 }
 
 /// As [`soak_with_faults`], through the map's real drivers and a simulated wire.
 pub fn soak_on_wire(
     machine: &MachineFile,
     model: &FaultModel,
-    parts: u64,
+    goal: impl Into<Goal>,
     seed: u64,
 ) -> Result<Outcome, Diagnostic> {
     let model = &without_lags_in_messages(model, machine);
@@ -48,7 +49,7 @@ pub fn soak_on_wire(
         run.saboteur.retire();
         run.undisturbed = Some(Undisturbed::new(&model.wire.allowed_alarms));
     }
-    Ok(run.make(parts, seed))
+    Ok(run.make(goal.into(), seed))
 }
 
 /// A tool on Open Protocol sends a result's id and data in one message, so none of them can lag.
@@ -103,8 +104,8 @@ impl<'a> Run<'a> {
         Self { sim, model, saboteur, operator, undisturbed: None, round: Duration::ZERO }
     }
 
-    fn make(mut self, parts: u64, seed: u64) -> Outcome {
-        self.produce(parts);
+    fn make(mut self, goal: Goal, seed: u64) -> Outcome {
+        self.produce(goal);
         self.close();
         let Self { mut sim, saboteur, .. } = self;
         let outcome = Outcome::of(&mut sim, seed, |time| saboteur.faults_at(time));
@@ -113,16 +114,13 @@ impl<'a> Run<'a> {
         Outcome { injected, ..outcome }
     }
 
-    fn produce(&mut self, parts: u64) {
-        let (mut landed, mut last_part) = (0, Duration::ZERO);
-        while self.sim.memory().counts.total() < parts && !self.has_failed() {
+    fn produce(&mut self, goal: Goal) {
+        let mut watch = StandstillWatch::default();
+        while !goal.is_reached(&self.sim) && !self.has_failed() {
             self.advance();
-            let (tally, now) = (self.sim.plant.tally(), self.sim.now());
-            if tally.ok_rack + tally.nok_rack > landed {
-                (landed, last_part) = (tally.ok_rack + tally.nok_rack, now);
-            } else if is_stuck(&self.sim, last_part) {
-                let headline = format!("the machine makes no more parts; {}", self.sim.describe());
-                self.fail(headline, last_part);
+            let tally = self.sim.plant.tally();
+            if let Err(standstill) = watch.look(&self.sim, goal, tally.ok_rack + tally.nok_rack) {
+                self.fail(standstill.to_string(), standstill.since);
             }
         }
     }

@@ -75,9 +75,3 @@ pub(super) fn keep_running(sim: &mut SimulatedMachine) {
     };
     let _ = sim.request(Request::Command(command));
 }
-
-/// A machine whose retained values change may be counting its way through a long test.
-pub(super) fn is_stuck(sim: &SimulatedMachine, last_part: Duration) -> bool {
-    sim.now() - last_part.max(sim.journal.retained_at) > Duration::from_hours(2)
-        || sim.now() - last_part > Duration::from_hours(5 * 24)
-}

@@ -5,46 +5,45 @@ use std::time::Duration;
 use takt_config::faults::FaultModel;
 use takt_config::{Diagnostic, MachineFile};
 
-use super::operator::{ROUND, is_stuck, keep_running};
+use super::goal::{Goal, Standstill, StandstillWatch};
+use super::operator::{ROUND, keep_running};
 use super::outcome::Outcome;
 use crate::judge::Judge;
 use crate::simulated_machine::SimulatedMachine;
 
 impl SimulatedMachine {
-    /// Produces until `parts` parts are on record and have left the machine, telling `progress`
-    /// the count as it rises. Tells whether it got there.
-    pub fn soak(&mut self, parts: u64, mut progress: impl FnMut(u64)) -> bool {
-        let mut last_part = self.now();
-        while self.memory().counts.total() < parts {
+    /// Produces until `goal` is reached, and its parts have left the machine. Tells `progress` how
+    /// far it has come. Fails with the cause, if the machine comes to a standstill.
+    pub fn soak(&mut self, goal: Goal, mut progress: impl FnMut(u64)) -> Result<(), Standstill> {
+        let mut watch = StandstillWatch::default();
+        while !goal.is_reached(self) {
             let count = self.memory().counts.total();
             keep_running(self);
-            if self.run_until(ROUND, |sim| sim.memory().counts.total() > count) {
-                last_part = self.now();
-                progress(self.memory().counts.total());
-            } else if is_stuck(self, last_part) {
-                return false;
-            }
+            self.run_until(ROUND, |sim| sim.memory().counts.total() > count);
+            progress(goal.progress(self));
+            watch.look(self, goal, self.memory().counts.total())?;
         }
+        let Goal::Parts(parts) = goal else { return Ok(()) };
         // The plant judges a part only when it has landed.
         self.run_until(Duration::from_secs(60), |sim| {
             let tally = sim.plant.tally();
             tally.ok_rack + tally.nok_rack >= parts || sim.memory().counts.total() > parts
         });
-        true
+        Ok(())
     }
 }
 
-/// Makes `parts` parts of the machine's default recipe, telling `progress` the count as it rises.
+/// Runs the machine's default recipe to `goal`, telling `progress` how far it has come.
 pub fn soak_without_faults(
     machine: &MachineFile,
-    parts: u64,
+    goal: impl Into<Goal>,
     seed: u64,
     progress: impl FnMut(u64),
 ) -> Result<Outcome, Diagnostic> {
     let setup = machine.accept().map_err(Diagnostic::new)?;
     let mut sim = SimulatedMachine::of(machine, &setup, &machine.conditions, seed)?;
     sim.call_judge(Judge::new(machine, &FaultModel::default()));
-    let finished = sim.soak(parts, progress);
+    let finished = sim.soak(goal.into(), progress);
     let now = sim.now();
     sim.judge.iter_mut().for_each(|judge| judge.close_by(now));
     sim.scan();
@@ -58,7 +57,7 @@ pub fn soak_without_faults(
         score.caught_escapes() + score.caught_records + score.needless_doubts + score.master_doubts;
     let failures = [
         tally.last_damage.map(|how| format!("the last damage: {how}")),
-        (!finished).then(|| format!("the machine makes no more parts; {}", sim.describe())),
+        finished.err().map(|standstill| standstill.to_string()),
         (records.abs_diff(landed) > under_way)
             .then(|| format!("{records} parts are on record, but {landed} have left the machine")),
         (tally.false_rejects > 0).then(|| {
@@ -90,7 +89,8 @@ fn needless_halts(machine: &MachineFile, outcome: &Outcome) -> Option<String> {
     let halts: u64 =
         outcome.halts.iter().filter(|(name, _)| !is_allowed(name)).map(|(_, count)| count).sum();
     let (parts, nok) = (outcome.counts.total(), outcome.counts.nok);
-    (halts > nok + parts / 4 + 2).then(|| {
+    let allowance = if machine.blueprint.stations.is_empty() { 0 } else { nok + parts / 4 + 2 };
+    (halts > allowance).then(|| {
         format!(
             "the machine halted {halts} times for {parts} parts, {nok} of them NOK, with no fault \
              injected; list an alarm that is meant to halt it under `wire.allowed_alarms` in faults.yaml"

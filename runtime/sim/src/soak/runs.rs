@@ -7,29 +7,30 @@ use std::sync::atomic::{AtomicU64, AtomicUsize, Ordering::Relaxed};
 use takt_config::Diagnostic;
 use takt_config::faults::FaultModel;
 
+use super::goal::Goal;
 use super::outcome::Outcome;
 
 /// The soak ends with the run that brings so many.
 const MOST_FAILURES: usize = 5;
 
-/// Makes `parts` parts with `run(parts, seed)` on `threads` threads, and holds the sum to the
+/// Reaches `goal` with `run(share, seed)` on `threads` threads, and holds the sum to the
 /// model's limits. The result does not depend on the threads.
 pub fn soak_in_runs(
     model: &FaultModel,
-    parts: u64,
+    goal: impl Into<Goal>,
     seed: u64,
     threads: NonZeroUsize,
-    run: impl Fn(u64, u64) -> Result<Outcome, Diagnostic> + Sync,
+    run: impl Fn(Goal, u64) -> Result<Outcome, Diagnostic> + Sync,
 ) -> Result<Outcome, Diagnostic> {
-    let (next, failures) = (AtomicU64::new(0), AtomicUsize::new(0));
+    let (goal, next, failures) = (goal.into(), AtomicU64::new(0), AtomicUsize::new(0));
     let work = || {
         let mut done = Vec::new();
         // A thread finishes each run that it begins, so the seeds that were run have no gap.
         while failures.load(Relaxed) < MOST_FAILURES
             && let index = next.fetch_add(1, Relaxed)
-            && index < parts.div_ceil(model.run)
+            && let Some(share) = goal.run(index, model.run)
         {
-            let outcome = run(model.run.min(parts - index * model.run), seed.wrapping_add(index));
+            let outcome = run(share, seed.wrapping_add(index));
             failures.fetch_add(
                 outcome.as_ref().map_or(MOST_FAILURES, |run| run.failures.len()),
                 Relaxed,

@@ -6,6 +6,7 @@ use crate::io_map::gpio::PIN;
 use crate::io_map::link::LONGEST_WAIT;
 use crate::io_map::open_protocol::TOOL_ITEM;
 use crate::io_map::register::REGISTER;
+use crate::io_map::site_signal::SITE_POINT;
 use crate::io_map::{Format, Order};
 
 pub(in crate::io_map) const LONGEST_POLL: Duration = Duration::from_secs(24 * 3600);
@@ -13,7 +14,7 @@ pub(in crate::io_map) const LONGEST_POLL: Duration = Duration::from_secs(24 * 36
 pub(in crate::io_map) const ON_LOSS: [(&str, bool); 2] = [("abort", false), ("warn", true)];
 
 crate::keys! {
-    pub(in crate::io_map) POINT: REGISTER + PIN + TOOL_ITEM {
+    pub(in crate::io_map) POINT: REGISTER + PIN + TOOL_ITEM + SITE_POINT {
         /// Modbus: on the wire
         r#type: Choice<Format>(&Format::NAMES),
         /// Modbus: one bit of a register
