@@ -4,13 +4,18 @@
 //! error is reported in one go, and what depends on a faulty declaration adds none of its own.
 
 mod addresses;
+mod arguments;
+mod arithmetic;
 mod callees;
 mod calls;
 mod characters;
 mod conversions;
+mod elements;
+mod entries;
 mod expressions;
 mod for_loop;
 mod frame;
+mod image;
 mod index;
 mod initial;
 mod intrinsics;
@@ -19,9 +24,11 @@ mod library;
 mod listing;
 mod names;
 mod operators;
+mod passing;
 mod places;
 mod programs;
 mod project;
+mod qualified;
 mod records;
 mod recursion;
 mod report;
@@ -35,6 +42,7 @@ mod type_specs;
 mod types;
 mod value;
 mod variables;
+mod verdicts;
 mod walk;
 
 use std::thread;

@@ -3,8 +3,9 @@
 use takt_core::runtime::DataType;
 use takt_vm::ir;
 
+use super::image::Image;
 use super::state::{Checked, Compiler, Mode, Stop};
-use super::types::{Image, Shape, Type};
+use super::types::{Shape, Type};
 use super::value::{Location, Operand, Typed, Value};
 use crate::limits::MAX_EXPRESSION_DEPTH;
 use crate::source::Position;

@@ -34,6 +34,7 @@ impl<'p> Compiler<'p> {
             positions: Default::default(),
             calls: Vec::new(),
             startup: Vec::new(),
+            left_out: Vec::new(),
             scope: Scope { unit, pou: None, mode: Mode::Body },
             frame: Default::default(),
             open_enum: None,

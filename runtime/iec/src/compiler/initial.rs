@@ -1,9 +1,10 @@
-//! Constant expressions, and initial values as bytes.
+//! Works out constant expressions and initial values.
 
 use takt_vm::ir;
 
+use super::image::Image;
 use super::state::{Checked, Compiler, Computed, Mode, Stop, all};
-use super::types::{Home, Image, Prototype, Shape, Type};
+use super::types::{Home, Prototype, Shape, Type};
 use super::value::Value;
 use crate::limits::MAX_DATA_BYTES;
 use crate::source::Position;

@@ -6,8 +6,8 @@ use takt_vm::ir;
 use takt_vm::library::{Class, Parameter, Signature, Takes};
 
 use super::characters::conversion_named;
+use super::elements::open_bounds;
 use super::operators::is_comparison;
-use super::places::open_bounds;
 use super::state::{Checked, Compiler, Mode, Stop, all};
 use super::types::{DINT, LREAL, Shape, Type};
 use super::value::{Called, Operand, Typed, Value};

@@ -126,7 +126,13 @@ impl<'p> Compiler<'p> {
         let is_in_frame = pou.kind == PouKind::Function
             || (section == Section::Temporary && pou.actions.is_empty());
         let is_passed = matches!(section, Section::Input | Section::Output | Section::InOut);
-        let home = if fixed_address(variable).is_some()
+        // A function's constants are set once, not in each call.
+        let is_fixed = is_in_frame
+            && section == Section::Local
+            && variable.is_constant
+            && resolved.computed.is_empty();
+        let home = if is_fixed
+            || fixed_address(variable).is_some()
             || matches!(section, Section::Static | Section::Global)
         {
             if section == Section::InOut || (is_passed && is_in_frame) {

@@ -28,7 +28,6 @@ impl Compiler<'_> {
             }
         }
         self.do_jobs();
-        self.refuse_recursion();
         for (variable, _) in self.startup.clone() {
             let name = &self.variables[variable.0].syntax.name;
             self.error(

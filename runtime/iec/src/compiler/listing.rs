@@ -111,7 +111,7 @@ impl<'p> Compiler<'p> {
                 {
                     self.list(&mut listing, name.text.clone(), &instance.ty, offset, traits);
                 }
-                // A function has only its static and located variables to list.
+                // Of a function only what is static, located or constant outlives a call.
                 (None, _) => layout.record.members.iter().for_each(|member| {
                     self.list_member(&mut listing, &name.text, member, 0, traits)
                 }),

@@ -7,8 +7,9 @@ use takt_core::runtime::{self, DataType};
 use takt_vm::ir;
 use takt_vm::library::Direction;
 
+use super::image::Image;
 use super::state::{Checked, Compiler, all};
-use super::types::{Home, Image, Member, Prototype, Record, RecordKind, Shape, Type};
+use super::types::{Home, Member, Prototype, Record, RecordKind, Shape, Type};
 use crate::limits::MAX_DATA_BYTES;
 use crate::source::Position;
 use crate::syntax::{self, Name, Section};

@@ -6,6 +6,7 @@ use super::frame::Frame;
 use super::names::home_place;
 use super::state::{Checked, Compiler, Job, Layout, Mode, Scope, all};
 use super::types::{Member, PouId, VariableId};
+use crate::diagnostic::Diagnostic;
 use crate::source::Position;
 use crate::syntax::{Dialect, Edge, Name, PouKind, Section};
 
@@ -31,6 +32,17 @@ impl<'p> Compiler<'p> {
                     self.in_scope(scope, |this| this.start_global(variable))
                 }
             };
+        }
+        self.refuse_recursion();
+        let refusals = self.report.refusals();
+        for (unit, at) in self.left_out.drain(..).filter(|&(unit, _)| !refusals.contains(unit)) {
+            self.report.add(
+                unit,
+                Diagnostic::error(
+                    at,
+                    "internal error, please report it: this could not be compiled",
+                ),
+            );
         }
     }
 
@@ -95,7 +107,8 @@ impl<'p> Compiler<'p> {
             return Vec::new();
         };
         let assignments = resolved.computed.iter().filter_map(|part| {
-            let code = self.passed(part.value, &part.ty).ok()?;
+            let code = self.passed(part.value, &part.ty).map(Some);
+            let code = self.or_left_out(code, part.value.at)?;
             Some(self.assignment_at(
                 part.value.at,
                 whole.place.clone().member(part.offset, part.ty.machine()),

@@ -1,4 +1,4 @@
-//! The routine of one scan, which runs the tasks that are due.
+//! Which tasks are due in a scan, and in which order their programs run.
 //!
 //! Tasks do not interrupt each other. One that is overdue runs once, and does not catch up.
 
@@ -7,10 +7,11 @@ use std::time::Duration;
 use takt_core::runtime::DataType;
 use takt_vm::ir::{self, Binary, Comparison, Unary};
 
-use super::callees::Arguments;
+use super::arguments::Arguments;
+use super::image::Image;
 use super::programs::{Plan, PlannedTask, RunningProgram};
 use super::state::{Checked, Compiler, Stop};
-use super::types::{Image, Type};
+use super::types::Type;
 use super::value::Location;
 use crate::source::Position;
 use crate::syntax::Dialect;
@@ -29,9 +30,35 @@ pub fn common_period(plan: &Plan) -> Duration {
     common.map_or(DEFAULT_PERIOD, |nanoseconds| Duration::from_nanos(nanoseconds as u64))
 }
 
+pub struct Schedule {
+    /// Works out which tasks are due.
+    pub clock: ir::RoutineId,
+    /// Where it puts each task's answer; `None` for one that always is.
+    pub is_due: Vec<Option<ir::Place>>,
+    /// Calls each program's instance.
+    pub programs: Vec<ir::RoutineId>,
+}
+
 impl<'p> Compiler<'p> {
+    pub fn schedule(&mut self, plan: &Plan<'p>, period: Duration) -> Schedule {
+        let mut is_due = Vec::new();
+        let clock = self.new_routine("tasks", |this| {
+            let mut statements = Vec::new();
+            for planned in &plan.tasks {
+                let answer = this.is_due(planned, period, &mut statements);
+                is_due.push(this.or_left_out(answer, planned.task.at));
+            }
+            statements
+        });
+        Schedule {
+            clock,
+            is_due,
+            programs: plan.programs.iter().map(|program| self.program_routine(program)).collect(),
+        }
+    }
+
     /// A routine that calls a program's instance, with what the configuration connects to it.
-    pub fn program_routine(&mut self, program: &RunningProgram<'p>) -> ir::RoutineId {
+    fn program_routine(&mut self, program: &RunningProgram<'p>) -> ir::RoutineId {
         self.new_routine(&program.name.text, |this| {
             let instance = Location::new(
                 ir::Place::data(program.offset, program.ty.machine()),
@@ -43,31 +70,11 @@ impl<'p> Compiler<'p> {
                 others: program.arguments.iter().collect(),
             };
             let record = program.ty.record().ok_or(Stop::Reported);
-            record
-                .and_then(|record| {
-                    this.instance_call(instance, record, None, arguments, program.name.at)
-                })
-                .unwrap_or_default()
+            let call = record.and_then(|record| {
+                this.instance_call(instance, record, None, arguments, program.name.at)
+            });
+            this.or_left_out(call, program.name.at)
         })
-    }
-
-    /// A routine that tells whether each task is due, and where it puts each answer. `None` is always.
-    pub fn due_tasks(
-        &mut self,
-        plan: &Plan<'p>,
-        period: Duration,
-    ) -> (ir::RoutineId, Vec<Option<ir::Place>>) {
-        let mut answers = Vec::new();
-        let routine = self.new_routine("tasks", |this| {
-            let mut statements = Vec::new();
-            answers = plan
-                .tasks
-                .iter()
-                .map(|task| this.is_due(task, period, &mut statements).unwrap_or(None))
-                .collect();
-            statements
-        });
-        (routine, answers)
     }
 
     pub fn hidden(&mut self, data: DataType, at: Position) -> Checked<ir::Place> {
@@ -163,27 +170,22 @@ impl<'p> Compiler<'p> {
         Ok(())
     }
 
-    /// The indices of the programs that have a task, in the order in which they run.
-    pub fn running_order(&mut self, plan: &Plan<'p>) -> Vec<usize> {
+    /// The index of each program that has a task, with that task's, in the order in which they run.
+    pub fn running_order(&mut self, plan: &Plan<'p>) -> Vec<(usize, usize)> {
+        let programs = plan.programs.iter().enumerate();
         let declared: Vec<_> =
-            (0..plan.programs.len()).filter(|&index| plan.programs[index].task.is_some()).collect();
+            programs.filter_map(|(index, program)| Some((index, program.task?))).collect();
         let mut by_priority = declared.clone();
-        by_priority.sort_by_key(|&index| {
-            plan.programs[index].task.map(|task| plan.tasks[task].task.priority)
-        });
-        if let Some((&first, _)) =
+        by_priority.sort_by_key(|&(_, task)| plan.tasks[task].task.priority);
+        if let Some((&(first, _), _)) =
             by_priority.iter().zip(&declared).find(|(one, other)| one != other)
         {
             let name = plan.programs[first].name;
-            self.differs_by_dialect(name.at, format!("`{name}` runs earlier for its priority; matiec keeps the order of the declarations"));
+            let message = format!(
+                "`{name}` runs earlier for its priority; matiec keeps the order of the declarations"
+            );
+            self.differs_by_dialect(name.at, message);
         }
         if self.dialect == Dialect::Matiec { declared } else { by_priority }
-    }
-
-    pub fn plain_call(&mut self, routine: ir::RoutineId, at: Position) -> ir::Statement {
-        self.statement_at(
-            at,
-            ir::StatementKind::Call(ir::Call { routine, instance: None, inputs: Vec::new() }),
-        )
     }
 }

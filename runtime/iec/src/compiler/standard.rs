@@ -5,12 +5,12 @@ use takt_core::runtime::DataType;
 use takt_vm::ir;
 use takt_vm::library::{self, Class, Function, Takes};
 
-use super::operators::wider;
+use super::arithmetic::wider;
 use super::state::{Checked, Compiler, all};
 use super::types::{LREAL, REAL, Shape, Type};
 use super::value::{Typed, Value};
 use crate::source::Position;
-use crate::syntax::{Argument, Name};
+use crate::syntax::{Argument, Dialect, Expression, ExpressionKind, Name};
 
 impl<'p> Compiler<'p> {
     pub fn standard_call(
@@ -20,27 +20,34 @@ impl<'p> Compiler<'p> {
         arguments: &[&'p Argument],
         hint: Option<&Type>,
     ) -> Checked<Value> {
-        // TRUNC gives any integer, as its context asks.
-        let truncation = hint.and_then(Type::integer).filter(|_| name.is("TRUNC"));
-        let function = truncation
-            .and_then(|to| Function::named(&format!("TRUNC_{}", to.name())))
+        // TRUNC and INT_TO_BCD give any integer, as their context asks.
+        let wanted = hint
+            .and_then(Type::integer)
+            .filter(|_| name.is("TRUNC") || name.key().ends_with("_TO_BCD"));
+        let function = wanted
+            .and_then(|to| Function::named(&format!("{name}_{}", to.name())))
             .unwrap_or(function);
         let signature = function.signature();
         let mut common_hint = hint.cloned();
-        let values = all(self.in_order(name, &signature, arguments)?.into_iter().enumerate().map(
-            |(index, argument)| {
-                let value = match signature.parameter(index).map(|parameter| parameter.takes) {
-                    Some(Takes::Exactly(data)) => self.value(argument, Some(&data.into()))?,
-                    Some(Takes::Common(_)) => {
-                        let value = self.value(argument, common_hint.as_ref())?;
-                        common_hint = common_hint.take().or(value.ty().cloned());
-                        value
-                    }
-                    _ => self.value(argument, None)?,
-                };
-                Ok((value, argument.at))
-            },
-        ))?;
+        let inputs = self.in_order(name, &signature, arguments)?;
+        if name.is("DWORD_TO_TIME")
+            && is_oscats_clock(inputs[0])
+            && self.dialect == Dialect::Standard
+        {
+            return Ok(unwrapped(self.passed(inputs[0], &IntegerType::Dword.into())?).into());
+        }
+        let values = all(inputs.into_iter().enumerate().map(|(index, argument)| {
+            let value = match signature.parameter(index).map(|parameter| parameter.takes) {
+                Some(Takes::Exactly(data)) => self.value(argument, Some(&data.into()))?,
+                Some(Takes::Common(_)) => {
+                    let value = self.value(argument, common_hint.as_ref())?;
+                    common_hint = common_hint.take().or(value.ty().cloned());
+                    value
+                }
+                _ => self.value(argument, None)?,
+            };
+            Ok((value, argument.at))
+        }))?;
         if let ([(Value::Typed(typed), _)], true) = (&values[..], name.is("TO_STRING"))
             && let Some(text) = self.enum_text(typed, name.at)
         {
@@ -151,6 +158,25 @@ impl<'p> Compiler<'p> {
         statements.push(self.statement_at(at, case));
         Some(Typed { ty, code: ir::Expression::load(room).after(statements) })
     }
+}
+
+/// `T_PLC_MS()`, which gives the clock's milliseconds in 32 bits.
+fn is_oscats_clock(input: &Expression) -> bool {
+    let ExpressionKind::Call(call) = &input.kind else { return false };
+    matches!(&call.callee.kind, ExpressionKind::Name(name) if name.is("T_PLC_MS"))
+}
+
+/// The time nearest to the clock that has these low 32 bits of milliseconds. OSCAT's timers count
+/// on CODESYS's TIME wrapping with its clock, and would stand still after 49.7 days.
+fn unwrapped(milliseconds: ir::Expression) -> Typed {
+    use ir::Binary::{Add, Divide, Multiply, Subtract};
+    let unit = || ir::Expression::integer(ir::Type::I64, 1_000_000);
+    let clock = || ir::Expression::now().binary(Divide, unit());
+    let lead = milliseconds.binary(Subtract, clock().convert(ir::Type::U32)).convert(ir::Type::I32);
+    Typed::new(
+        DataType::Time,
+        clock().binary(Add, lead.convert(ir::Type::I64)).binary(Multiply, unit()),
+    )
 }
 
 /// The type that the inputs of one class share, and the result has.

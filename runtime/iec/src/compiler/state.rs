@@ -9,8 +9,9 @@ use takt_core::runtime::Enumeration;
 use takt_vm::ir;
 
 use super::frame::Frame;
+use super::image::Image;
 use super::report::{Report, UnitId};
-use super::types::{Home, Image, PouId, Prototype, Record, TargetId, Type, VariableId};
+use super::types::{Home, PouId, Prototype, Record, TargetId, Type, VariableId};
 use crate::compiled::Positions;
 use crate::diagnostic::Diagnostic;
 use crate::limits::MAX_NESTING;
@@ -201,6 +202,8 @@ pub struct Compiler<'p> {
     pub calls: Vec<CallSite>,
     /// The routines that compute globals' initial values.
     pub startup: Vec<(VariableId, ir::RoutineId)>,
+    /// Where code is missing for an error, which must have refused that unit.
+    pub left_out: Vec<(UnitId, Position)>,
     pub scope: Scope,
     /// Of the routine in hand.
     pub frame: Frame,
@@ -239,6 +242,11 @@ impl<'p> Compiler<'p> {
         help: impl Into<String>,
     ) -> Stop {
         self.report(Diagnostic::error(at, message).help(help))
+    }
+
+    /// The code, or none for the sake of finding more errors.
+    pub fn or_left_out<T: Default>(&mut self, code: Checked<T>, at: Position) -> T {
+        code.inspect_err(|_| self.left_out.push((self.scope.unit, at))).unwrap_or_default()
     }
 
     /// Reports that a limit is passed, unless the declaration in hand has passed it before.

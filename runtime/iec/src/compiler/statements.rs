@@ -28,7 +28,8 @@ impl<'p> Compiler<'p> {
         let mut compiled = Vec::with_capacity(statements.len());
         for statement in statements {
             let scratch = self.frame.scratch_in_use;
-            compiled.extend(self.statement(statement).unwrap_or_default());
+            let code = self.statement(statement);
+            compiled.extend(self.or_left_out(code, statement.at));
             self.frame.scratch_in_use = scratch;
         }
         self.frame.labels.pop();

@@ -7,8 +7,9 @@ use takt_core::IntegerType;
 use takt_core::runtime::{DataType, Enumeration};
 use takt_vm::ir;
 
+use super::image::Image;
 use super::state::{Checked, Compiler, Job, Lazy, Mode, Scope, Stop, Target, all};
-use super::types::{Image, POINTER, Prototype, Shape, TargetId, Type};
+use super::types::{POINTER, Prototype, Shape, TargetId, Type};
 use crate::diagnostic::has_errors;
 use crate::limits::{
     MAX_DATA_BYTES, MAX_DIMENSIONS, MAX_NESTING, MAX_STRING_LENGTH, MAX_VARIABLES,

@@ -5,7 +5,8 @@ use std::fmt;
 use takt_core::IntegerType;
 use takt_vm::ir;
 
-use super::types::{Image, LREAL, Type};
+use super::image::Image;
+use super::types::{LREAL, Type};
 
 /// A number that is written without a type takes one from where it is used.
 #[derive(Debug, Clone)]

@@ -6,8 +6,9 @@ use std::rc::Rc;
 use takt_core::IntegerType;
 use takt_core::runtime::DataType;
 
+use super::image::Image;
 use super::state::{Checked, Compiler, FirstWrite, Job, Located, Mode, Resolved, Scope, Stop};
-use super::types::{Home, Image, PouId, Prototype, Type, VariableId};
+use super::types::{Home, PouId, Prototype, Type, VariableId};
 use super::walk::each_statement;
 use crate::diagnostic::Diagnostic;
 use crate::limits::{MAX_DATA_BYTES, MAX_VARIABLES};

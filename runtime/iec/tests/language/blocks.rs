@@ -83,3 +83,15 @@ fn the_standard_blocks_see_the_scans_clock_and_take_codesyss_names() {
     assert_runs(&text, 3, "delay.Q=FALSE latch.Q1=FALSE");
     assert_runs(&text, 4, "delay.Q=TRUE pulses.CV=1 latch.Q1=TRUE");
 }
+
+#[test]
+fn a_timer_on_oscats_clock_keeps_time_when_that_wraps() {
+    let clock = "FUNCTION T_PLC_MS : DWORD T_PLC_MS := TIME_TO_DWORD(TIME()); END_FUNCTION";
+    let body = "now := DWORD_TO_TIME(T_PLC_MS()); IF now - last >= T#1s THEN last := now; ticks := ticks + 1; END_IF;";
+    let compiled = compiled(&program(clock, "now, last : TIME; ticks : INT;", body));
+    let mut runner = Runner::new(&compiled);
+    for half_seconds in 0..20 {
+        runner.scan(Duration::from_millis((1 << 32) - 5000 + 500 * half_seconds)).unwrap();
+    }
+    assert_values(&runner, "ticks=10");
+}

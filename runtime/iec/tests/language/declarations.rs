@@ -88,7 +88,8 @@ fn variables_are_listed_with_what_their_declarations_say() {
     let compiled = compiled(
         "FUNCTION_BLOCK Pump VAR_INPUT run : BOOL; END_VAR VAR RETAIN hours : REAL; END_VAR VAR delay : TON; END_VAR
             VAR_TEMP scratch : INT; END_VAR END_FUNCTION_BLOCK
-        PROGRAM Main VAR pumps : ARRAY[1..2] OF Pump; {unit mm} level AT %IW2 : INT; END_VAR VAR RETAIN kept : CTU; END_VAR END_PROGRAM",
+        PROGRAM Main VAR pumps : ARRAY[1..2] OF Pump;
+            {unit mm} level AT %IW2 : INT; END_VAR VAR RETAIN kept : CTU; END_VAR END_PROGRAM",
     );
     let listed = |path| compiled.variable(path).unwrap();
     let paths = compiled
@@ -108,7 +109,7 @@ fn variables_are_listed_with_what_their_declarations_say() {
     assert_eq!(listed("Main.level").address.as_ref().unwrap().to_string(), "%IW2");
     assert_eq!(
         (listed("Main.level").notes.pragmas[0].text.as_str(), listed("Main.level").at.line),
-        ("unit mm", 3)
+        ("unit mm", 4)
     );
     assert_eq!(compiled.instances[listed("Main.pumps[2].delay.Q").instance.unwrap()].pou, "TON");
 }

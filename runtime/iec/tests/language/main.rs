@@ -1,4 +1,5 @@
 //! The language, from the text of a program to the values that it computes.
+#![allow(clippy::unwrap_used, reason = "a test's helpers may panic")]
 
 mod blocks;
 mod commands;
