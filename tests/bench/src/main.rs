@@ -6,6 +6,7 @@ mod hmi;
 mod reaction;
 mod rig;
 mod scan;
+mod structured_text;
 mod wake;
 
 use std::time::Duration;
@@ -24,6 +25,8 @@ enum Measure {
     Saturated,
     /// One scan in a hot loop, and virtual time
     Scan,
+    /// Structured Text on the VM, beside the same work in plain Rust
+    St,
     /// From an input's change at a device to an output's
     Reaction,
     /// The Modbus server's rate
@@ -61,6 +64,7 @@ fn main() -> Result<()> {
                 Measure::Wake => wake::idle_and_loaded(length)?,
                 Measure::Saturated => wake::saturated(length)?,
                 Measure::Scan => scan::hot_loops(length)?,
+                Measure::St => structured_text::against_rust()?,
                 Measure::Reaction => reaction::input_to_output(length)?,
                 Measure::Hmi => hmi::rates(length / 2)?,
                 Measure::Machines => footprint::processor(length)?,
