@@ -40,16 +40,16 @@ fn best_time(mut machine: MachineFile, recipe: &str, best_case: BestCase) -> f64
             .set(index, fields[index].parse_value(text).expect(text).get())
             .expect(text);
     }
-    let mut bench = production::bench(&mut machine, Some(recipe), 1);
-    let draft = bench.controller.context().setup.draft();
+    let mut sim = production::sim(&mut machine, Some(recipe), 1);
+    let draft = sim.controller.context().setup.draft();
     let batch = machine.blueprint.setpoints.iter().position(|field| field.name == "batch");
     let per_cycle = batch.map_or(1, |index| draft.setpoints[index] as usize);
     let mut times = Vec::new();
-    assert!(bench.start_production(), "{}", bench.describe());
+    assert!(sim.start_production(), "{}", sim.describe());
     for count in 1..=3 * per_cycle as u64 {
-        let is_made = |bench: &takt_sim::SimulatedMachine| bench.memory().counts.ok >= count;
-        assert!(bench.run_until(Duration::from_mins(10), is_made), "{}", bench.describe());
-        times.push(bench.now().as_secs_f64());
+        let is_made = |sim: &takt_sim::SimulatedMachine| sim.memory().counts.ok >= count;
+        assert!(sim.run_until(Duration::from_mins(10), is_made), "{}", sim.describe());
+        times.push(sim.now().as_secs_f64());
     }
     let cycles = times.windows(per_cycle + 1).map(|cycle| cycle[per_cycle] - cycle[0]);
     cycles.fold(f64::INFINITY, f64::min) / per_cycle as f64

@@ -7,16 +7,16 @@ use takt_core::runtime::Request;
 use takt_core::{Command, Mode, State};
 use takt_sim::SimulatedMachine;
 
-pub fn bench(machine: &mut MachineFile, recipe: Option<&str>, seed: u64) -> SimulatedMachine {
+pub fn sim(machine: &mut MachineFile, recipe: Option<&str>, seed: u64) -> SimulatedMachine {
     machine.keep_recipe(recipe).expect("a recipe");
     let setup = machine.accept().unwrap_or_else(|faults| panic!("{faults}"));
     SimulatedMachine::of(machine, &setup, &machine.conditions, seed).expect("a plant")
 }
 
 pub fn soak(mut machine: MachineFile, recipe: Option<&str>, parts: u64) {
-    let mut bench = bench(&mut machine, recipe, 1);
-    bench.soak(parts.into(), |_| {}).unwrap_or_else(|standstill| panic!("{standstill}"));
-    let tally = bench.plant.tally();
+    let mut sim = sim(&mut machine, recipe, 1);
+    sim.soak(parts.into(), |_| {}).unwrap_or_else(|standstill| panic!("{standstill}"));
+    let tally = sim.plant.tally();
     assert_eq!((tally.escapes, tally.false_rejects, tally.damage), (0, 0, 0), "{tally:?}");
     assert!(tally.bad_parts > 0 && tally.ok_rack > 0, "{tally:?}");
 }
@@ -36,10 +36,10 @@ pub fn meddle(mut machine: MachineFile, recipe: Option<&str>) {
     let mut good_parts = 0;
     for seed in 0..6 {
         let mut chance = rand_pcg::Pcg64Mcg::seed_from_u64(seed);
-        let mut bench = bench(&mut machine, recipe, seed);
+        let mut sim = sim(&mut machine, recipe, seed);
         let (outputs, buttons) = (machine.blueprint.outputs.len(), &machine.blueprint.buttons);
-        while bench.now() < Duration::from_secs(1800) {
-            let (state, mode) = (bench.controller.context().state, bench.controller.context().mode);
+        while sim.now() < Duration::from_secs(1800) {
+            let (state, mode) = (sim.controller.context().state, sim.controller.context().mode);
             let request = match (state, chance.random_range(0..10)) {
                 (_, 0..8) if mode == Mode::Manual && state != State::Aborted => {
                     Request::Jog { output: chance.random_range(0..outputs), on: true }
@@ -59,19 +59,19 @@ pub fn meddle(mut machine: MachineFile, recipe: Option<&str>) {
                 }
                 _ => Request::Acknowledge,
             };
-            let _ = bench.request(request);
+            let _ = sim.request(request);
             let longest = if state == State::Execute { 20_000 } else { 600 };
-            bench.run_until(Duration::from_millis(chance.random_range(0..longest)), |_| false);
-            let tally = bench.plant.tally();
+            sim.run_until(Duration::from_millis(chance.random_range(0..longest)), |_| false);
+            let tally = sim.plant.tally();
             assert_eq!(
                 (tally.escapes, tally.damage),
                 (0, 0),
                 "seed {seed}, {}: {tally:?}",
-                bench.describe()
+                sim.describe()
             );
         }
-        assert!(bench.plant.tally().ok_rack <= bench.memory().counts.ok, "seed {seed}");
-        good_parts += bench.plant.tally().ok_rack;
+        assert!(sim.plant.tally().ok_rack <= sim.memory().counts.ok, "seed {seed}");
+        good_parts += sim.plant.tally().ok_rack;
     }
     assert!(good_parts > 0);
 }

@@ -7,19 +7,19 @@ use takt_engine::recorder::Recording;
 
 /// Short recordings, taken again and again, begin in every part of the cycle.
 pub fn is_identical(mut machine: MachineFile, recipe: Option<&str>) {
-    let mut bench = crate::production::bench(&mut machine, recipe, 1);
-    let mut recorder = bench.record(Duration::from_secs(1));
-    assert!(bench.start_production());
+    let mut sim = crate::production::sim(&mut machine, recipe, 1);
+    let mut recorder = sim.record(Duration::from_secs(1));
+    assert!(sim.start_production());
     for round in 0..20 {
-        let mut draft = bench.controller.context().setup.draft().clone();
+        let mut draft = sim.controller.context().setup.draft().clone();
         draft.batch = round.to_string();
         match round {
-            12 => bench.request(Request::Setup(draft.accept().expect("accepted"))).expect("taken"),
-            16 => _ = bench.request(Request::Command(Command::Stop)),
-            18 => bench.link_up = false,
+            12 => sim.request(Request::Setup(draft.accept().expect("accepted"))).expect("taken"),
+            16 => _ = sim.request(Request::Command(Command::Stop)),
+            18 => sim.link_up = false,
             _ => {}
         }
-        bench.run_until(Duration::from_secs(15), |_| {
+        sim.run_until(Duration::from_secs(15), |_| {
             recorder.collect();
             false
         });

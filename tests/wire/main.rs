@@ -7,7 +7,7 @@ use std::time::Duration;
 use takt_config::faults::{DeviceFault, FaultModel, FrameFault};
 use takt_config::{Files, MachineFile, Site};
 use takt_core::{Blueprint, Quality};
-use takt_sim::{Bench, Outcome, soak_on_wire, soak_with_faults};
+use takt_sim::{Outcome, SimulatedMachine, soak_on_wire, soak_with_faults};
 use takt_torque_tester::TorqueTesterPlant;
 
 const TCP: &str = r#"driver: modbus-tcp, address: "127.0.0.1:1502""#;
@@ -129,12 +129,12 @@ fn a_seed_decides_what_follows_a_restart_too() {
     let machine = shipped("torque-tester");
     let (setup, model) = (machine.accept().expect("a setup"), FaultModel::default());
     let samples = || {
-        let bench = Bench::on_wire(&machine, &setup, &machine.conditions, &model.wire, 1);
-        let mut bench = bench.expect("a plant");
+        let sim = SimulatedMachine::on_wire(&machine, &setup, &machine.conditions, &model.wire, 1);
+        let mut sim = sim.expect("a plant");
         let one_life = |_| {
-            bench.restart();
-            bench.run_until(Duration::from_millis(300), |_| false);
-            bench.controller.inputs().clone()
+            sim.restart();
+            sim.run_until(Duration::from_millis(300), |_| false);
+            sim.controller.inputs().clone()
         };
         (0..40).map(one_life).collect::<Vec<_>>()
     };
@@ -152,14 +152,14 @@ fn a_failed_sensor_is_invalid_behind_the_drivers_as_it_is_without_them() {
     {
         let (machine, model) = gauge(&[dead[0], dead[1], ("input_register: 0", height)], "");
         let (setup, wire) = (machine.accept().expect("a setup"), model.expect("a model").wire);
-        for bench in [
-            Bench::of(&machine, &setup, &machine.conditions, 1),
-            Bench::on_wire(&machine, &setup, &machine.conditions, &wire, 1),
+        for sim in [
+            SimulatedMachine::of(&machine, &setup, &machine.conditions, 1),
+            SimulatedMachine::on_wire(&machine, &setup, &machine.conditions, &wire, 1),
         ] {
-            let mut bench = bench.expect("a plant");
-            bench.run_until(Duration::from_secs(2), |_| false);
+            let mut sim = sim.expect("a plant");
+            sim.run_until(Duration::from_secs(2), |_| false);
             let qualities: Vec<_> =
-                bench.controller.inputs().stamps.iter().map(|it| it.quality).collect();
+                sim.controller.inputs().stamps.iter().map(|it| it.quality).collect();
             assert_eq!(
                 qualities[..3],
                 [Quality::Invalid, Quality::Good, Quality::Invalid],

@@ -19,7 +19,7 @@ use crate::files::{self, Files};
 use crate::keys::{self, Form, Key, VERSION, VERSIONED, same_word};
 use crate::sheet;
 use crate::yaml::{self, Fault, Node, Value};
-pub use section::{KeyName, Readable, Section};
+pub use section::{Readable, Section};
 
 type Parse = fn(&str) -> Result<(Node, Vec<Fault>), Fault>;
 
@@ -362,17 +362,23 @@ impl<'a> Item<'a> {
     }
 
     /// The entry with this key, if this is a map that has one.
-    pub fn child(self, key: impl KeyName) -> Option<Self> {
-        let (name, mut entries) =
-            (key.key_name(), self.is_map().then(|| self.entries())?.into_iter());
-        match self.form.table().and_then(|table| table.find(name)) {
-            Some(key) => entries.find(|entry| key.is_spelt(entry.key)).map(|entry| Self {
-                key: key.name,
-                form: &key.form,
-                ..entry
-            }),
-            None => entries.find(|entry| same_word(entry.key, name)),
-        }
+    pub fn child<F>(self, key: Key<F>) -> Option<Self> {
+        let entries = self.is_map().then(|| self.entries())?;
+        let key = self.in_table(key.name)?;
+        let entry = entries.into_iter().find(|entry| key.is_spelt(entry.key))?;
+        Some(Self { key: key.name, form: &key.form, ..entry })
+    }
+
+    /// Whether this is a map with an entry under a name that a program declares.
+    pub fn has_entry(self, name: &str) -> bool {
+        self.is_map() && self.entries().iter().any(|entry| same_word(entry.key, name))
+    }
+
+    /// The key of this name in this section's table. To ask for another section's is a bug.
+    fn in_table(self, name: &str) -> Option<&'static Key<dyn Form>> {
+        let key = self.form.table().and_then(|table| table.find(name));
+        debug_assert!(key.is_some(), "`{name}` is not in the key table of {}", self.key);
+        key
     }
 
     /// `items`, unless there are too many.

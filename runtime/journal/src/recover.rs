@@ -4,7 +4,6 @@
 
 use std::collections::BTreeSet;
 
-use serde::Deserialize;
 use serde_json::json;
 use takt_core::runtime::Event;
 use takt_core::{Doubt, DoubtCause, Fate};

@@ -259,8 +259,11 @@ impl Judge {
     fn convict(&mut self, now: Duration) {
         let overdue = self.charges.iter().find(|charge| charge.deadline < now);
         if let Some(charge) = overdue.filter(|_| self.failure.is_none()) {
-            self.failure =
-                Some(charge.failure(&self.records, self.marks.is_lost_in_restart(charge), now));
+            self.failure = Some(charge.failure(
+                self.records.describe(charge.serial),
+                self.marks.is_lost_in_restart(charge),
+                now,
+            ));
         }
         self.next_deadline = Duration::MAX;
     }

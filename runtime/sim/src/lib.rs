@@ -19,6 +19,3 @@ pub use soak::{
     soak_without_faults,
 };
 pub use twin::Twin;
-
-#[doc(hidden)]
-pub type Bench = SimulatedMachine;

@@ -43,7 +43,7 @@ impl<'f> Loader<'_, 'f> {
             stations: self.read_stations(plant.get(PLANT.stations), &declared),
             readings: readings.filter_map(|item| self.read_reading(item, &declared)).collect(),
             damage: damage.map(|item| self.read_damage(item)).collect(),
-            tests_parts: declared.iter().any(|it| it.section.item.child("tests").is_some()),
+            tests_parts: declared.iter().any(|it| it.section.item.has_entry("tests")),
         });
     }
 

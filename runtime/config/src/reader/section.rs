@@ -71,24 +71,6 @@ impl<T: Copy> Readable<'_> for keys::Choice<T> {
     }
 }
 
-/// How a key is named.
-pub trait KeyName {
-    /// As the table has it.
-    fn key_name(&self) -> &str;
-}
-
-impl<F> KeyName for Key<F> {
-    fn key_name(&self) -> &str {
-        self.name
-    }
-}
-
-impl<T: AsRef<str> + ?Sized> KeyName for &T {
-    fn key_name(&self) -> &str {
-        (*self).as_ref()
-    }
-}
-
 /// A map with fixed keys. When it is dropped, the keys that nobody asked for are reported.
 pub struct Section<'a> {
     /// The map itself.
@@ -133,15 +115,8 @@ impl<'a> Section<'a> {
     }
 
     /// The entry with this key. If the table requires it, its absence is a fault.
-    pub fn get(&self, key: impl KeyName) -> Option<Item<'a>> {
-        let name = key.key_name();
-        let Some(table) = self.item.form.table() else {
-            debug_assert!(self.item.form.entry().is_some(), "`{name}` is in no key table");
-            return self.declared(name);
-        };
-        let key = table.find(name);
-        debug_assert!(key.is_some(), "`{name}` is not in the key table of {}", self.item.key);
-        self.take_key(key?)
+    pub fn get<F>(&self, key: Key<F>) -> Option<Item<'a>> {
+        self.take_key(self.item.in_table(key.name)?)
     }
 
     pub(super) fn take_key(&self, key: &'static Key<dyn Form>) -> Option<Item<'a>> {
@@ -153,8 +128,8 @@ impl<'a> Section<'a> {
     }
 
     /// The entry with a key that only some sections of this kind need, or a fault.
-    pub fn required(&self, key: impl KeyName + Copy) -> Option<Item<'a>> {
-        self.get(key).or_else(|| self.missing(key.key_name()))
+    pub fn required<F: Copy>(&self, key: Key<F>) -> Option<Item<'a>> {
+        self.get(key).or_else(|| self.missing(key.name))
     }
 
     /// As [`Self::read`], for a key that only some sections of this kind need.
@@ -184,7 +159,7 @@ impl<'a> Section<'a> {
             return None;
         }
         reported.push(name.into());
-        let help = self.in_table(name).map_or("", Key::doc);
+        let help = self.key_spelt(name).map_or("", Key::doc);
         if self.is_map() {
             let cause = Diagnostic::new(format!("{}: `{name}` is missing", self.item.key));
             self.item.document.report(cause.at(self.item.place()).help(help));
@@ -225,12 +200,12 @@ impl<'a> Section<'a> {
         self.entries.clear();
     }
 
-    fn in_table(&self, written: &str) -> Option<&'static Key<dyn Form>> {
+    fn key_spelt(&self, written: &str) -> Option<&'static Key<dyn Form>> {
         self.item.form.table()?.find(written)
     }
 
     fn are_one(&self, written: &str, other: &str) -> bool {
-        self.in_table(written).map_or_else(|| same_word(written, other), |key| key.is_spelt(other))
+        self.key_spelt(written).map_or_else(|| same_word(written, other), |key| key.is_spelt(other))
     }
 
     fn report_unread(&self, entry: Item<'_>) {
@@ -241,7 +216,7 @@ impl<'a> Section<'a> {
             return;
         }
         let asked = self.asked.borrow();
-        let help = match self.in_table(key) {
+        let help = match self.key_spelt(key) {
             Some(known) => format!("it does not apply here. {}", known.doc()),
             None if document.is_sheet => return document.report_column(key, &asked),
             None => document.suggest(key, asked.iter()),

@@ -62,7 +62,7 @@ async fn gateway(habit: Habit, settings: &str, points: &str) -> (Rig, Log) {
 }
 
 fn requests(log: &Log) -> Vec<Vec<u8>> {
-    log.lock().unwrap().drain(..).map(|it| it.1).collect()
+    log.lock().unwrap().drain(..).map(|(_, request)| request).collect()
 }
 
 #[tokio::test]
@@ -246,7 +246,7 @@ async fn a_dropped_link_is_reopened_quietly_with_the_settle_delay_and_the_gap() 
     for _ in 0..2 {
         assert_eq!(rig.poll().await.unwrap(), [7.0]);
     }
-    let times: Vec<_> = log.lock().unwrap().iter().map(|it| it.0).collect();
+    let times: Vec<_> = log.lock().unwrap().iter().map(|(time, _)| *time).collect();
     assert!((times[0] - started).min(times[1] - times[0]) >= Duration::from_millis(100));
 }
 

@@ -7,7 +7,6 @@ use takt_core::{Doubt, Grade};
 
 use super::Failure;
 use super::offence::Offence;
-use super::records::Records;
 
 pub(super) enum Suspect {
     Part(TruePart),
@@ -35,7 +34,8 @@ impl Charge {
         }
     }
 
-    pub(super) fn failure(&self, records: &Records, is_mark_lost: bool, now: Duration) -> Failure {
+    /// `on_disk` is what the journal says of its serial.
+    pub(super) fn failure(&self, on_disk: String, is_mark_lost: bool, now: Duration) -> Failure {
         let headline = match &self.offence {
             Offence::Escaped => "a silent escape",
             Offence::LeftUnrecorded => "a part left for the OK side with no record on disk",
@@ -57,7 +57,7 @@ impl Charge {
             story.push(words.clone());
         }
         if !matches!(self.suspect, Suspect::Unknown) {
-            story.push(records.describe(self.serial));
+            story.push(on_disk);
         }
         story.push(match is_mark_lost {
             true => "it was marked, but a restart would lose the mark".into(),
