@@ -1,9 +1,10 @@
 //! Traces: a project's variables scan by scan, as CSV.
 //!
-//! The first column, `ms`, is the clock. A column `in:PATH` is written before the scan, and a
+//! The column `ms` is the clock. A column `in:PATH` is written before the scan, and a
 //! column `PATH` is read after it.
 
 mod columns;
+mod table;
 
 use std::io;
 use std::path::{Path, PathBuf};
@@ -13,6 +14,7 @@ use crate::compiled::Compiled;
 use crate::diagnostic::Diagnostic;
 use crate::runner::Runner;
 use columns::Column;
+use table::Table;
 
 /// How long a run is.
 #[derive(Debug, Clone)]
@@ -36,7 +38,7 @@ pub enum TraceError {
     #[error("more than {} values are watched; name fewer", columns::MAX_COLUMNS)]
     TooManyColumns,
     #[error("{}: {source}", file.display())]
-    Unreadable { file: PathBuf, source: csv::Error },
+    Unreadable { file: PathBuf, source: io::Error },
     #[error("{}:{line}: {fault}", file.display())]
     Row { file: PathBuf, line: u64, fault: RowFault },
     #[error("scan {scan}, at {} ms: {}", milliseconds(*now), trap.message)]
@@ -49,8 +51,10 @@ pub enum TraceError {
 #[derive(Debug, thiserror::Error)]
 #[allow(missing_docs, reason = "the messages say it")]
 pub enum RowFault {
-    #[error("the first column must be `ms`")]
+    #[error("the first row must name the columns, one of them `ms`")]
     NoClock,
+    #[error("the row has more cells than there are columns")]
+    TooLong,
     #[error("`{0}` is no number of milliseconds")]
     Clock(String),
     #[error("the clock goes back")]
@@ -107,18 +111,17 @@ impl<'c, W: io::Write> Run<'c, W> {
         file: &Path,
         watch: &[&str],
     ) -> Result<(), TraceError> {
-        let unreadable = |source| TraceError::Unreadable { file: file.into(), source };
+        let table = Table::read(file)
+            .map_err(|source| TraceError::Unreadable { file: file.into(), source })?;
         let at = |line, fault| TraceError::Row { file: file.into(), line, fault };
-        let mut reader = csv::ReaderBuilder::new()
-            .trim(csv::Trim::Headers)
-            .from_path(file)
-            .map_err(unreadable)?;
-        let header = reader.headers().map_err(unreadable)?.clone();
-        if !header.get(0).is_some_and(|first| first.eq_ignore_ascii_case("ms")) {
-            return Err(at(1, RowFault::NoClock));
-        }
+        let mut rows = table.rows();
+        let (line, header) = rows.next().unwrap_or((1, csv::StringRecord::new()));
+        let names =
+            || header.iter().map(str::trim).enumerate().filter(|(_, name)| !name.is_empty());
+        let clock_column = names().find(|(_, name)| name.eq_ignore_ascii_case("ms"));
+        let (clock_column, _) = clock_column.ok_or_else(|| at(line, RowFault::NoClock))?;
         let (mut inputs, mut others) = (Vec::new(), Vec::new());
-        for (index, name) in header.iter().enumerate().skip(1) {
+        for (index, name) in names().filter(|&(index, _)| index != clock_column) {
             match name.split_at_checked(3) {
                 Some((prefix, path)) if prefix.eq_ignore_ascii_case("in:") => {
                     inputs.push((index, columns::settable(compiled, path.trim())?))
@@ -127,16 +130,27 @@ impl<'c, W: io::Write> Run<'c, W> {
             }
         }
         self.begin(compiled, if watch.is_empty() { &others } else { watch })?;
+        let number = |cell: &str| {
+            if table.has_decimal_commas() {
+                cell.trim().replace(',', ".")
+            } else {
+                cell.trim().into()
+            }
+        };
         let mut last = Duration::ZERO;
-        for row in reader.records() {
-            let row = row.map_err(unreadable)?;
-            let line = row.position().map_or(0, csv::Position::line);
-            let now = clock(&row[0]).ok_or_else(|| at(line, RowFault::Clock(row[0].into())))?;
+        for (line, row) in rows {
+            if row.iter().skip(header.len()).any(|cell| !cell.trim().is_empty()) {
+                return Err(at(line, RowFault::TooLong));
+            }
+            let cell = |index| row.get(index).unwrap_or_default();
+            let now = clock(&number(cell(clock_column)));
+            let now = now.ok_or_else(|| at(line, RowFault::Clock(cell(clock_column).into())))?;
             if now < std::mem::replace(&mut last, now) {
                 return Err(at(line, RowFault::Backwards));
             }
-            for (index, column) in &inputs {
-                let written = column.set(self.runner.data_mut(), &row[*index]);
+            for &(index, ref column) in &inputs {
+                let text = if column.is_text() { cell(index).into() } else { number(cell(index)) };
+                let written = column.set(self.runner.data_mut(), &text);
                 written.map_err(|source| {
                     at(line, RowFault::Value { column: column.name.clone(), source })
                 })?;
@@ -177,7 +191,7 @@ fn output_error(error: csv::Error) -> TraceError {
 }
 
 fn clock(cell: &str) -> Option<Duration> {
-    let nanoseconds = (cell.trim().parse::<f64>().ok()? * 1e6).round();
+    let nanoseconds = (cell.parse::<f64>().ok()? * 1e6).round();
     (0.0..i64::MAX as f64).contains(&nanoseconds).then(|| Duration::from_nanos(nanoseconds as u64))
 }
 

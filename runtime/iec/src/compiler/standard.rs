@@ -6,7 +6,7 @@ use takt_vm::ir;
 use takt_vm::library::{self, Class, Function, Takes};
 
 use super::arithmetic::wider;
-use super::state::{Checked, Compiler, all};
+use super::state::{Checked, Compiler, Mode, all};
 use super::types::{LREAL, REAL, Shape, Type};
 use super::value::{Typed, Value};
 use crate::source::Position;
@@ -106,6 +106,16 @@ impl<'p> Compiler<'p> {
                 }
             }
         }))?;
+        if let ([low, value, high], Some(common)) = (&arguments[..], &common)
+            && name.is("LIMIT")
+            && self.dialect == Dialect::Matiec
+            && self.scope.mode == Mode::Body
+            && common.is_number()
+        {
+            let code = self
+                .matiecs_limit([low, value, high].map(|input| input.expression.clone()), name.at);
+            return Ok(Typed { ty: common.clone(), code }.into());
+        }
         if arguments.first().is_some_and(|first| function.depends_on_dialect(&first.data_type)) {
             let how = if name.key().ends_with("STRING") {
                 "writes its text in another form"
@@ -122,6 +132,19 @@ impl<'p> Compiler<'p> {
             _ => result.data_type.into(),
         };
         Ok(Typed { ty, code: result.expression }.into())
+    }
+
+    /// Where the limits are the wrong way round, it gives the lower one for a value below that.
+    fn matiecs_limit(
+        &mut self,
+        [mut low, mut value, high]: [ir::Expression; 3],
+        at: Position,
+    ) -> ir::Expression {
+        let mut statements = Vec::new();
+        self.keep(&mut low, at, &mut statements);
+        self.keep(&mut value, at, &mut statements);
+        let is_above = value.clone().compare(ir::Comparison::Greater, low.clone());
+        is_above.select(value.binary(ir::Binary::Minimum, high), low).after(statements)
     }
 
     /// A string keeps its own length.

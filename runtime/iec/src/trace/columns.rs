@@ -30,13 +30,16 @@ impl Column<'_> {
         }
     }
 
+    pub fn is_text(&self) -> bool {
+        matches!(self.data_type, DataType::Text(_) | DataType::WideText(_))
+    }
+
     /// An empty cell leaves any value but a string as it is.
     pub fn set(&self, data: &mut [u8], cell: &str) -> Result<(), LiteralError> {
-        let is_text = matches!(self.data_type, DataType::Text(_) | DataType::WideText(_));
-        match if is_text { cell } else { cell.trim() } {
-            "" if !is_text => Ok(()),
-            text => self.data_type.parse_into(&mut data[self.offset..], text),
+        if cell.is_empty() && !self.is_text() {
+            return Ok(());
         }
+        self.data_type.parse_into(&mut data[self.offset..], cell)
     }
 }
 

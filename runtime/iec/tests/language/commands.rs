@@ -63,6 +63,16 @@ fn a_trace_sets_the_clock_and_the_inputs_and_names_what_is_watched() {
 }
 
 #[test]
+fn a_trace_may_come_from_a_spreadsheet() {
+    let trace = "in:level;ms;level;\n1,5;20;;\n;;;\n\n2;40\n";
+    assert_eq!(run(TANK, Some(trace), &[]), "ms,TANK1.LEVEL\n20,1.5\n40,2\n");
+    assert!(
+        run(TANK, Some("ms,in:level\n\n20,1,5\n"), &[])
+            .contains("trace.csv:3: the row has more cells")
+    );
+}
+
+#[test]
 fn a_real_has_nine_digits() {
     let program = "PROGRAM P VAR x : ARRAY[1..5] OF REAL := [1.0E10, -0.00001, 100.0, 0.00131, 123456792.0]; END_VAR END_PROGRAM";
     assert!(
@@ -81,7 +91,7 @@ fn a_run_that_fails_says_where_and_keeps_its_rows() {
         ),
         ("ms,in:share\n20,many\n", "share", &["trace.csv:2: TANK1.SHARE"]),
         ("ms\n40\n20\n", "share", &["trace.csv:3: the clock goes back"]),
-        ("time\n", "share", &["the first column must be `ms`"]),
+        ("time\n", "share", &["one of them `ms`"]),
         ("ms,in:delay\n", "share", &["`tank1.delay` cannot be set"]),
         ("ms\n", "levl", &["there is no variable `levl`", "did you mean `level`?"]),
     ] {

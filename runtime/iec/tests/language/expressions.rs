@@ -137,6 +137,7 @@ fn a_left_side_guards_a_right_side_that_would_trap() {
 fn the_dialects_differ_as_stated_and_say_so_unless_one_is_chosen() {
     for (ty, expression, standard, matiec) in [
         ("DINT", "TIME_TO_DINT(span)", "1500", "1"),
+        ("INT", "LIMIT(two, minus, zero)", "0", "2"),
         ("LREAL", "half * 0.1", "0.05000000074505806", "0.05"),
     ] {
         assert_eq!(value_for(Dialect::Standard, ty, expression), standard);
