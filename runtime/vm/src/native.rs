@@ -77,12 +77,24 @@ pub fn call(
             }
             Ok(0)
         }
-        Native::ToBcd | Native::FromBcd => {
-            let (from, to) = if function == Native::ToBcd { (10, 16) } else { (16, 10) };
-            let digit =
-                |place| arguments.bits(0) / u64::pow(from, place) % from * u64::pow(to, place);
-            arguments.set_bits((0..16).map(digit).sum());
+        Native::ToBcd | Native::FromBcd | Native::IsBcd => {
+            let bits = arguments.bits(0);
+            let digits = |base: u64| (0..16).map(move |place| bits / base.pow(place) % base);
+            let number = |digits: &mut dyn Iterator<Item = u64>, base: u64| {
+                digits.zip(0..).map(|(digit, place)| digit * base.pow(place)).sum()
+            };
+            let is_bcd = digits(16).all(|digit| digit < 10);
+            arguments.set_bits(match function {
+                Native::ToBcd => number(&mut digits(10), 16),
+                Native::FromBcd if is_bcd => number(&mut digits(16), 10),
+                _ => is_bcd.into(),
+            });
             Ok(LONGEST_VALUE)
+        }
+        Native::ReverseBytes => {
+            arguments.set_bits(arguments.bits(0));
+            arguments.result_mut().reverse();
+            Ok(0)
         }
         Native::Date => {
             let date = midnight(arguments.integer(0), arguments.integer(1), arguments.integer(2))?;

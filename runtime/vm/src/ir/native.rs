@@ -96,8 +96,12 @@ pub enum Native {
     Choose,
     /// `(number)`.
     ToBcd,
-    /// `(digits)`.
+    /// `(digits)`; 0 if one of them is above 9.
     FromBcd,
+    /// `(digits)`: whether none is above 9.
+    IsBcd,
+    /// `(scalar)` with its bytes in the other order.
+    ReverseBytes,
     /// `(year, month, day)` as a DATE. It traps if there is no such day.
     Date,
     /// `(to, from, bytes)`, by pointers.

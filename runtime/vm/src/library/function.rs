@@ -22,6 +22,8 @@ enum Kind {
     Power,
     Angle,
     IsValid,
+    IsBcd,
+    ReverseBytes,
     Shift(Binary),
     Select,
     Choose,
@@ -38,7 +40,7 @@ enum Kind {
     Convert(Conversion),
 }
 
-static FUNCTIONS: [(&str, Kind); 56] = [
+static FUNCTIONS: &[(&str, Kind)] = &[
     ("MOVE", Kind::Move),
     ("ABS", Kind::Absolute),
     ("SQRT", Kind::Real(f64::sqrt)),
@@ -54,6 +56,11 @@ static FUNCTIONS: [(&str, Kind); 56] = [
     ("ATAN2", Kind::Angle),
     ("EXPT", Kind::Power),
     ("IS_VALID", Kind::IsValid),
+    ("IS_VALID_BCD", Kind::IsBcd),
+    ("TO_BIG_ENDIAN", Kind::ReverseBytes),
+    ("FROM_BIG_ENDIAN", Kind::ReverseBytes),
+    ("TO_LITTLE_ENDIAN", Kind::Move),
+    ("FROM_LITTLE_ENDIAN", Kind::Move),
     ("SHL", Kind::Shift(Binary::ShiftLeft)),
     ("SHR", Kind::Shift(Binary::ShiftRight)),
     ("ROL", Kind::Shift(Binary::RotateLeft)),
@@ -122,11 +129,12 @@ impl Function {
         let extensible = |parameters: &[(&str, &Takes)]| Signature::new(parameters, true);
         match &self.0 {
             Kind::Move => fixed(&[("IN", any)]),
-            Kind::Absolute => fixed(&[("IN", &Common(Number))]),
+            Kind::Absolute | Kind::ReverseBytes => fixed(&[("IN", &Common(Number))]),
             Kind::Real(_) => fixed(&[("IN", &Common(Real))]),
             Kind::Power => fixed(&[("IN1", &Common(Real)), ("IN2", &Own(Number))]),
             Kind::Angle => fixed(&[("Y", &Common(Real)), ("X", &Common(Real))]),
             Kind::IsValid => fixed(&[("IN", &Own(Real))]),
+            Kind::IsBcd => fixed(&[("IN", count)]),
             Kind::Shift(_) => fixed(&[("IN", &Common(Integer)), ("N", count)]),
             Kind::Select => fixed(&[("G", &Exactly(DataType::Bool)), ("IN0", any), ("IN1", any)]),
             Kind::Choose => extensible(&[("K", count), ("IN0", any), ("IN1", any)]),
@@ -212,6 +220,8 @@ impl Function {
                 let infinity = Expression::real(Type::F64, f64::INFINITY);
                 Typed::new(DataType::Bool, magnitude.compare(Comparison::Less, infinity))
             }
+            Kind::IsBcd => native(Native::IsBcd, take(1), DataType::Bool),
+            Kind::ReverseBytes => native(Native::ReverseBytes, take(1), common),
             Kind::Shift(operation) => result(next().binary(operation, next())),
             Kind::Select => {
                 let (condition, when_false) = (next(), next());

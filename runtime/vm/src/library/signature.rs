@@ -156,7 +156,7 @@ fn is_alike(one: &DataType, other: &DataType) -> bool {
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[allow(missing_docs, reason = "the messages say it")]
 pub enum Misfit {
-    #[error("it takes {}{expected} inputs, not {given}", if *is_extensible { "at least " } else { "" })]
+    #[error("it takes {}{expected} input{}, not {given}", if *is_extensible { "at least " } else { "" }, if *expected == 1 { "" } else { "s" })]
     Count { expected: usize, given: usize, is_extensible: bool },
     #[error("{parameter} takes {expected}, not {given}")]
     Type { parameter: String, expected: Takes, given: DataType },

@@ -118,6 +118,15 @@ fn nesting_up_to_the_limit_fits_a_small_stack_and_more_is_refused() {
         assert_eq!(run(module(4, &[]), nested(MAX_NESTING)).unwrap(), [0; 4]);
         assert_eq!(refusal(module(4, &[]), nested(MAX_NESTING + 1)), Refusal::Nesting);
     }
+    let within = |body, _| {
+        let arms = vec![Arm { ranges: vec![(0, 0)], body }];
+        vec![
+            StatementKind::Case { selector: load(&count), arms, otherwise: Vec::new() }
+                .at(Position(0)),
+        ]
+    };
+    let nested = (3..MAX_NESTING).fold(vec![increment(&count)], within);
+    assert_eq!(run(module(4, &[]), nested).unwrap(), [1, 0, 0, 0]);
 }
 
 #[test]

@@ -1,4 +1,5 @@
 //! The machine, through its public interface.
+#![cfg(test)]
 
 mod blocks;
 mod build;
