@@ -103,8 +103,7 @@ function controls(detail, choice) {
       "Hold to jog",
     );
   }
-  if (side === "output" && field.kind !== "bool")
-    return h("small.quiet", {}, "Only a bool output can be forced.");
+  if (side === "output" && field.kind !== "bool") return h("small.quiet", {}, "Only a bool output can be forced.");
   if (detail.mode !== "Maintenance") {
     return h("small.quiet", {}, `Forcing needs Maintenance mode${field.jog ? ", and jogging Manual mode" : ""}.`);
   }
