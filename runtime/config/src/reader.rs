@@ -274,10 +274,17 @@ impl<'a> Item<'a> {
 
     /// It as a value of `field`.
     pub fn value(self, field: &Field) -> Option<OwnedValue> {
-        if self.node.is_respelt && matches!(field.kind, Kind::Text(_)) {
-            return self.fail("put this text in quotes, or YAML changes it");
+        let item = if matches!(field.kind, Kind::Text(_)) { self.as_written()? } else { self };
+        item.parse(|text| field.parse_value(text))
+    }
+
+    /// Itself, for a user's own text, unless YAML has taken that for a number and changed it.
+    pub(crate) fn as_written(self) -> Option<Self> {
+        if self.node.is_respelt {
+            self.fail("put this text in quotes, or YAML changes it")
+        } else {
+            Some(self)
         }
-        self.parse(|text| field.parse_value(text))
     }
 
     /// It as true or false.

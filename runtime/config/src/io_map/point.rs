@@ -158,6 +158,9 @@ impl Point {
         }
         let safe = match is_output.then(|| section.get(POINT.safe)) {
             Some(Some(safe)) if encoding.is_bool() => safe.flag()?.into(),
+            Some(Some(safe)) if encoding.is_text() => {
+                safe.as_written()?.parse(|text| value(text, &encoding, None))?
+            }
             Some(Some(safe)) => safe.parse(|text| value(text, &encoding, dimension))?,
             Some(None) => return point.fail("the output has no `safe` value"),
             None => OwnedValue::default(),

@@ -92,3 +92,42 @@ fn thousands_of_misspelt_names_are_all_counted_and_the_first_get_their_cure() {
     assert_eq!(faults.len(), 2000);
     assert_eq!(faults[49].help.as_deref(), Some("is it misspelt as `snesor_245`?"));
 }
+
+#[test]
+fn text_and_bit_fields_are_refused_with_their_cause() {
+    for (keys, cause) in [
+        ("type: text", "text needs a `length`"),
+        ("length: 4", "applies only to text"),
+        ("type: text, length: 4, scale: 2", "does not apply to text"),
+        ("type: text, length: 4, invalid: 1.10", "put this text in quotes"),
+        ("type: text, length: 4, invalid: 0x10", "put this text in quotes"),
+        ("bits: 4..16", "two bits from 0 to 15"),
+        ("type: u32, bits: 4..7", "only to one register"),
+        ("bits: 4..7, invalid: 16", "a whole number of 4 bits"),
+    ] {
+        let refusal = refusal(&format!("a: {{ device: d, holding: 0, {keys} }}"));
+        assert!(refusal.contains(cause), "{keys}: {refusal}");
+    }
+}
+
+#[test]
+fn the_safe_map_writes_the_same_words_for_every_encoding() {
+    let map = format!(
+        "{DEVICE}outputs:
+  a: {{ device: d, holding: 0, type: STRING, length: 5, order: BADC, safe: 4711 }}
+  b: {{ device: d, holding: 3, type: ULINT, safe: 18446744073709551613 }}
+  c: {{ device: d, holding: 7, type: bcd32, scale: 0.1, safe: 1234.5 }}
+  d: {{ device: d, holding: 9, type: i16, bits: 7..4, safe: -2 }}
+  e: {{ device: d, holding: 9, bits: 0-3, safe: 5 }}"
+    );
+    let words = |wiring: &Wiring| -> Vec<_> {
+        let points = wiring.devices[0].outputs.iter();
+        points.flat_map(|point| point.encoding.encode(point.safe.get()).unwrap()).collect()
+    };
+    let wiring = load(&map, "", None).unwrap();
+    assert_eq!(
+        words(&wiring),
+        [0x3734, 0x3131, 0, 0xffff, 0xffff, 0xffff, 0xfffd, 1, 0x2345, 0xe0, 5]
+    );
+    assert_eq!(words(&load(&wiring.safe_map(), "", None).unwrap()), words(&wiring));
+}

@@ -1,8 +1,14 @@
+use std::marker::PhantomData;
+
+use serde::{Deserialize, Serialize};
+use takt_core::declare::ValueSet;
 use takt_core::runtime::{
     DataType, DoesNotFit, Enumeration, LayoutError, Readings, Storage, Table,
 };
 use takt_core::units::Dimension;
-use takt_core::{IntegerType, Measurement, Value};
+use takt_core::{
+    Activity, Blueprint, Checks, CycleBudget, IntegerType, Measurement, Program, Scan, Text, Value,
+};
 
 fn written(storage: Storage, value: Value<'_>) -> Result<String, DoesNotFit> {
     let mut table = Table::new([storage]);
@@ -162,4 +168,53 @@ fn a_record_keeps_texts_apart_and_holds_long_integers_to_their_limits() {
     }
     assert_eq!(readings.set(2, text(&[b'x'; 248])), Err(DoesNotFit));
     assert!(!readings.are_within_limits(), "what finds no room is no reading");
+}
+
+#[test]
+fn a_long_value_takes_the_numbers_after_its_own() {
+    takt_core::values! { struct Apart { code @2: Text<9>, id: u64, last @1999: i64, } }
+    takt_core::values! { struct Overlapping { code @2: Text<9>, id @4: u64, } }
+    takt_core::values! { struct TooHigh { id @2000: u64, } }
+
+    #[derive(Serialize, Deserialize)]
+    #[serde(bound = "")]
+    struct WithRecipe<R>(PhantomData<R>);
+
+    impl<R> Default for WithRecipe<R> {
+        fn default() -> Self {
+            Self(PhantomData)
+        }
+    }
+
+    takt_core::inputs! { struct Inputs { on: bool, } }
+    takt_core::alarms! { enum Alarm { Any = 1 => Warn, } }
+
+    impl<R: ValueSet> Program for WithRecipe<R> {
+        const NAME: &str = "test";
+        type Inputs = Inputs;
+        type Outputs = ();
+        type Machine = ();
+        type Recipe = R;
+        type Retained = ();
+        type Measurements = ();
+        type Alarm = Alarm;
+        type Step = ();
+        type Station = ();
+        type Reason = ();
+        type Button = ();
+
+        fn check(_: &(), _: &R, _: &mut Checks) {}
+        fn budget(_: &(), _: &R, _: &mut CycleBudget<()>) {}
+        fn sequence(&mut self, _: &mut Scan<Self>) -> Activity {
+            Activity::Done
+        }
+        fn supervise(&mut self, _: &mut Scan<Self>) {}
+    }
+
+    let apart = Blueprint::of::<WithRecipe<Apart>>().unwrap();
+    assert!(apart.setpoints.iter().map(|field| field.number).eq([2, 5, 1999]));
+    let overlap = Blueprint::of::<WithRecipe<Overlapping>>().unwrap_err().to_string();
+    assert!(overlap.ends_with("needs the numbers 2 to 4, but `id` has 4"), "{overlap}");
+    let too_high = Blueprint::of::<WithRecipe<TooHigh>>().unwrap_err().to_string();
+    assert!(too_high.ends_with("the highest is 2000"), "{too_high}");
 }

@@ -116,3 +116,31 @@ async fn a_device_polled_once_a_day_is_read_once_a_day_and_not_lost_meanwhile() 
     rig.assert_shows(State::Execute, &[]);
     assert_eq!((rig.a.state().log.len(), rig.input(0).quality), (3, Quality::Good));
 }
+
+#[tokio::test(start_paused = true)]
+async fn words_that_are_no_value_of_their_signal_are_invalid_with_an_alarm_until_they_are() {
+    let points = [
+        "device: a, holding: 0, type: bcd16",
+        "device: a, holding: 1, type: u64",
+        "device: a, holding: 5",
+    ];
+    for (address, unfit, fitting, input) in [(0, 0x123a, 0x1239, 0), (1, 0x8000, 0x7fff, 1)] {
+        let mut rig = counts(&format!("a: {{ {A} }}"), points);
+        rig.start().await;
+        for (word, quality) in [(unfit, Quality::Invalid), (fitting, Quality::Good)] {
+            rig.a.set(HOLDING, address, word);
+            rig.run(100).await;
+            let mut expected = [Quality::Good; 3];
+            expected[input] = quality;
+            assert_eq!(qualities(&rig), expected);
+            let is_active = rig
+                .controller
+                .context()
+                .alarms
+                .active()
+                .contains(RuntimeAlarm::ValueDoesNotFit as u16);
+            assert_eq!(is_active, quality == Quality::Invalid);
+        }
+        rig.assert_shows(State::Execute, &[RuntimeAlarm::ValueDoesNotFit]);
+    }
+}

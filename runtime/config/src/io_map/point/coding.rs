@@ -177,7 +177,7 @@ pub(super) fn scaled(
 /// A marker's text; or its bits, whether it is written as `0x8000` or as `-32768`.
 fn marker(item: Item<'_>, encoding: &Encoding) -> Option<OwnedValue> {
     if encoding.is_text() {
-        return item.parse(|text| value(text, encoding, None));
+        return item.as_written()?.parse(|text| value(text, encoding, None));
     }
     let width = encoding.width();
     let fitting = |raw: &i128| (-(1 << (width - 1))..1 << width).contains(raw);
