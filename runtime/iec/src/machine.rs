@@ -4,7 +4,8 @@
 //! Pragmas and a small library give it setpoints, alarms, steps and parts.
 
 mod alarms;
-mod cell;
+mod behaviour;
+mod location;
 mod checks;
 mod coherence;
 mod declared;

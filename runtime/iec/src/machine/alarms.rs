@@ -6,8 +6,8 @@ use takt_config::suggest;
 use takt_core::runtime::Context;
 use takt_core::{Alarm, Blueprint, Label, Reaction};
 
-use super::cell::Cell;
-use super::declared::{Declared, Piece, Role};
+use super::location::Location;
+use super::declared::{Declared, Leaf, Role};
 use super::io::Driving;
 
 const REACTIONS: [(&str, Reaction); 5] = [
@@ -20,7 +20,7 @@ const REACTIONS: [(&str, Reaction); 5] = [
 
 /// An alarm, which is active while its variable is true and up to date.
 pub(super) struct AlarmFlag {
-    cell: Cell,
+    location: Location,
     number: u16,
     reaction: Reaction,
     needs_tasks: bool,
@@ -28,26 +28,26 @@ pub(super) struct AlarmFlag {
 
 /// A button, whose variable is true for one run of its task.
 pub(super) struct ButtonFlag {
-    pub cell: Cell,
+    pub location: Location,
     pub number: u16,
     /// For how many scans it stays true.
     pub scans: u32,
 }
 
-fn flags(declared: &Declared<'_>, role: Role) -> Vec<Piece> {
+fn flags(declared: &Declared<'_>, role: Role) -> Vec<Leaf> {
     declared.with_role(role).filter_map(|variable| declared.flag(variable)).collect()
 }
 
 impl AlarmFlag {
     /// Declares them in `blueprint`.
     pub fn all(declared: &Declared<'_>, blueprint: &mut Blueprint) -> Vec<Self> {
-        let pieces = flags(declared, Role::Alarm);
-        let labels = declared.labels(&pieces);
-        let alarm = |(piece, label): (Piece, Label)| {
-            let mark = declared.marks[piece.variable]
+        let leaves = flags(declared, Role::Alarm);
+        let labels = declared.labels(&leaves);
+        let alarm = |(leaf, label): (Leaf, Label)| {
+            let mark = declared.marks[leaf.variable]
                 .get("alarm")
                 .filter(|mark| !mark.value.is_empty())?;
-            let needs_tasks = !declared.is_written_apart(piece.variable);
+            let needs_tasks = !declared.is_written_apart(leaf.variable);
             let reaction = match REACTIONS
                 .iter()
                 .find(|(word, _)| word.eq_ignore_ascii_case(&mark.value))
@@ -65,15 +65,15 @@ impl AlarmFlag {
             }?;
             let number = label.number;
             blueprint.alarms.push(Alarm::new(label, reaction));
-            Some(Self { cell: piece.cell, number, reaction, needs_tasks })
+            Some(Self { location: leaf.location, number, reaction, needs_tasks })
         };
-        pieces.into_iter().zip(labels).filter_map(alarm).collect()
+        leaves.into_iter().zip(labels).filter_map(alarm).collect()
     }
 
     /// Raises it if its cause stands. Tells whether that halts or pauses the machine.
     pub fn raise(&self, data: &[u8], driving: Driving, context: &mut Context) -> bool {
         let is_active =
-            self.cell.is_on(data) && if self.needs_tasks { driving.tasks } else { driving.always };
+            self.location.is_on(data) && if self.needs_tasks { driving.tasks } else { driving.always };
         if is_active {
             context.alarms.raise_number(self.number);
         }
@@ -84,10 +84,10 @@ impl AlarmFlag {
 impl ButtonFlag {
     /// Declares them in `blueprint`.
     pub fn all(declared: &Declared<'_>, period: Duration, blueprint: &mut Blueprint) -> Vec<Self> {
-        let pieces = flags(declared, Role::Button);
-        blueprint.buttons = declared.labels(&pieces);
-        let button = |(piece, label): (Piece, &Label)| {
-            let program = piece.path.split('.').next().unwrap_or("");
+        let leaves = flags(declared, Role::Button);
+        blueprint.buttons = declared.labels(&leaves);
+        let button = |(leaf, label): (Leaf, &Label)| {
+            let program = leaf.path.split('.').next().unwrap_or("");
             let tasks = declared.compiled.tasks.iter();
             let own = tasks
                 .clone()
@@ -96,8 +96,8 @@ impl ButtonFlag {
                 .map_or_else(|| tasks.filter_map(|task| task.interval).max(), |task| task.interval);
             let scans =
                 interval.unwrap_or_default().div_duration_f64(period).ceil().max(1.0) as u32;
-            Self { cell: piece.cell, number: label.number, scans }
+            Self { location: leaf.location, number: label.number, scans }
         };
-        pieces.into_iter().zip(&blueprint.buttons).map(button).collect()
+        leaves.into_iter().zip(&blueprint.buttons).map(button).collect()
     }
 }

@@ -3,12 +3,12 @@
 use takt_core::units::Unit;
 use takt_core::{Blueprint, Checks, Draft, Field, Kind, OwnedValue, Value};
 
-use super::cell::{Bound, Cell};
-use super::declared::{Declared, Piece, Role};
+use super::location::{Bound, Location};
+use super::declared::{Declared, Leaf, Role};
 
 /// A setpoint or a machine datum.
 struct Setting {
-    cell: Cell,
+    location: Location,
     /// The program hands it to something that could change it.
     is_exposed: bool,
 }
@@ -20,7 +20,7 @@ struct Check {
     failure: String,
     what: String,
     warns: bool,
-    value: Cell,
+    value: Location,
     bound: Bound,
     is_minimum: bool,
     unit: Unit,
@@ -40,10 +40,10 @@ impl Settings {
         let (machine, setpoints);
         (machine, blueprint.machine) = settings(declared, Role::MachineDatum, &mut checks);
         (setpoints, blueprint.setpoints) = settings(declared, Role::Setpoint, &mut checks);
-        let pieces: Vec<_> =
-            declared.with_role(Role::Check).flat_map(|it| declared.pieces(it)).collect();
-        for (piece, field) in pieces.iter().zip(declared.fields(&pieces)) {
-            checks.extend(worked_out(declared, piece, &field, blueprint).into_iter().flatten());
+        let leaves: Vec<_> =
+            declared.with_role(Role::Check).flat_map(|it| declared.leaves(it)).collect();
+        for (leaf, field) in leaves.iter().zip(declared.fields(&leaves)) {
+            checks.extend(worked_out(declared, leaf, &field, blueprint).into_iter().flatten());
         }
         Self { machine, setpoints, checks }
     }
@@ -60,25 +60,25 @@ impl Settings {
 
     /// Puts a draft's values into their variables. One that does not fit has been refused.
     pub fn write(&self, draft: &Draft, data: &mut [u8]) {
-        self.with_values(draft).for_each(|(setting, value)| _ = setting.cell.set(data, value));
+        self.with_values(draft).for_each(|(setting, value)| _ = setting.location.set(data, value));
     }
 
     /// Undoes whatever the scan before may have done to them.
     pub fn rewrite_exposed(&self, draft: &Draft, data: &mut [u8]) {
         let exposed = self.with_values(draft).filter(|(setting, _)| setting.is_exposed);
-        exposed.for_each(|(setting, value)| _ = setting.cell.set(data, value));
+        exposed.for_each(|(setting, value)| _ = setting.location.set(data, value));
     }
 
     /// Refuses each value that its variable's type cannot hold.
     pub fn check_types(&self, draft: &Draft, checks: &mut Checks) {
         let fields = draft.blueprint.machine.iter().chain(&draft.blueprint.setpoints);
-        for ((Setting { cell, .. }, value), field) in self.with_values(draft).zip(fields) {
-            if field.admits_value(value) && !cell.admits(value) {
+        for ((Setting { location, .. }, value), field) in self.with_values(draft).zip(fields) {
+            if field.admits_value(value) && !location.admits(value) {
                 let cause = format!(
                     "{} is {}, which no {} holds",
                     field.name,
                     field.show_value(value),
-                    cell.data_type
+                    location.data_type
                 );
                 refuse(checks, &field.name, cause);
             }
@@ -126,40 +126,40 @@ fn settings(
             );
         }
     }
-    let pieces: Vec<_> = declared.with_role(role).flat_map(|it| declared.pieces(it)).collect();
-    let mut fields = declared.fields(&pieces);
+    let leaves: Vec<_> = declared.with_role(role).flat_map(|it| declared.leaves(it)).collect();
+    let mut fields = declared.fields(&leaves);
     if role == Role::Setpoint {
-        declared.number_fields(&pieces, &mut fields);
+        declared.number_fields(&leaves, &mut fields);
     }
-    for (piece, field) in pieces.iter().zip(&mut fields) {
-        let initial = OwnedValue::new(piece.cell.get(declared.compiled.program.initial_data()));
-        // One that is marked and has no initial value must come from the file.
-        let has_default = Role::of(&declared.marks[piece.variable]).is_none()
+    for (leaf, field) in leaves.iter().zip(&mut fields) {
+        let initial = OwnedValue::new(leaf.location.get(declared.compiled.program.initial_data()));
+        // One with neither an address nor an initial value must come from the file.
+        let has_default = leaf.address.is_some()
             || declared
-                .as_written(piece.variable)
+                .as_written(leaf.variable)
                 .is_none_or(|written| written.initial.is_some() || field.kind == Kind::Bool);
         initial.filter(|_| has_default).into_iter().for_each(|initial| field.set_default(initial));
-        checks.extend(limits(declared, piece, field));
+        checks.extend(limits(declared, leaf, field));
     }
-    let setting = |piece: Piece| Setting {
-        is_exposed: declared.is_written(piece.variable),
-        cell: piece.cell,
+    let setting = |leaf: Leaf| Setting {
+        is_exposed: declared.is_written(leaf.variable),
+        location: leaf.location,
     };
-    (pieces.into_iter().map(setting).collect(), fields)
+    (leaves.into_iter().map(setting).collect(), fields)
 }
 
-/// A piece's `min` and `max`, as checks that blame it.
-fn limits(declared: &Declared<'_>, piece: &Piece, field: &Field) -> Vec<Check> {
+/// A leaf's `min` and `max`, as checks that blame it.
+fn limits(declared: &Declared<'_>, leaf: &Leaf, field: &Field) -> Vec<Check> {
     let limit = |(word, failure): (&str, &str)| {
         let bound =
-            declared.fixed_bound(declared.marks[piece.variable].get(word)?, piece, field)?;
+            declared.fixed_bound(declared.marks[leaf.variable].get(word)?, leaf, field)?;
         Some(Check {
             id: format!("{}-{word}", field.name.replace('_', "-")),
             blames: field.name.clone(),
             failure: failure.into(),
             what: "it is".into(),
             warns: false,
-            value: piece.cell.clone(),
+            value: leaf.location.clone(),
             is_minimum: word == "min",
             unit: field.unit.clone(),
             bound,
@@ -171,22 +171,22 @@ fn limits(declared: &Declared<'_>, piece: &Piece, field: &Field) -> Vec<Check> {
 /// The checks of a variable marked `check`.
 fn worked_out(
     declared: &Declared<'_>,
-    piece: &Piece,
+    leaf: &Leaf,
     field: &Field,
     blueprint: &Blueprint,
 ) -> Option<Vec<Check>> {
-    let marks = &declared.marks[piece.variable];
-    if declared.is_written(piece.variable) {
+    let marks = &declared.marks[leaf.variable];
+    if declared.is_written(leaf.variable) {
         return declared.refuse(
-            piece.variable,
+            leaf.variable,
             "is a check, so only a program marked `checks` may work it out",
         );
     }
     let Some(blames) = marks.get("blames").filter(|_| marks.has("min") || marks.has("max")) else {
         return declared
-            .refuse(piece.variable, "is a check, so it needs `blames`, and `min` or `max`");
+            .refuse(leaf.variable, "is a check, so it needs `blames`, and `min` or `max`");
     };
-    let blamed = declared.piece_named(blames, piece.variable)?;
+    let blamed = declared.leaf_named(blames, leaf.variable)?;
     let mut settings = blueprint.setpoints.iter().chain(&blueprint.machine);
     let blamed = settings.find(|setting| setting.aliases.contains(&blamed.path));
     let blamed = blamed.or_else(|| {
@@ -203,5 +203,5 @@ fn worked_out(
         warns: marks.has("warn"),
         ..limit
     };
-    Some(limits(declared, piece, field).into_iter().map(check).collect())
+    Some(limits(declared, leaf, field).into_iter().map(check).collect())
 }

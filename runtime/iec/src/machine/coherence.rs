@@ -23,19 +23,19 @@ pub(super) fn find_announcers(
     let outputs =
         signals.outputs.iter().zip(&blueprint.outputs).filter(|(_, field)| !field.is_lamp());
     let actors: Nodes = outputs
-        .filter_map(|(it, _)| declared.node(it.piece.variable))
+        .filter_map(|(it, _)| declared.node(it.leaf.variable))
         .chain(nodes(Role::Alarm))
         .collect();
-    let acts_directly = graph.reach_by(Link::Data, actors.iter().copied(), ToCauses);
+    let acts_directly = graph.reach_by(Link::Data, actors.iter(), ToCauses);
 
     let judged =
         graph.reach_by(Link::Data, nodes(Role::Measurement).chain([graph.verdicts()]), ToCauses);
-    let judging = graph.reach_by(Link::Control, judged, ToCauses);
-    let for_verdicts = graph.reach_by(Link::Data, judging, ToCauses);
-    let lead_to_verdicts = graph.reach(for_verdicts.iter().copied(), ToCauses);
+    let judging = graph.reach_by(Link::Control, judged.iter(), ToCauses);
+    let for_verdicts = graph.reach_by(Link::Data, judging.iter(), ToCauses);
+    let lead_to_verdicts = graph.reach(for_verdicts.iter(), ToCauses);
 
     let inputs: Vec<_> =
-        signals.inputs.iter().map(|signal| declared.node(signal.piece.variable)).collect();
+        signals.inputs.iter().map(|signal| declared.node(signal.leaf.variable)).collect();
     let mut flags = HashMap::<Node, Vec<String>>::new();
     for (node, field) in
         inputs.iter().zip(&blueprint.inputs).filter(|(_, it)| it.kind == Kind::Bool)
@@ -45,7 +45,7 @@ pub(super) fn find_announcers(
     let is_reading = |field: &Field| field.kind != Kind::Bool && !field.slow;
     for (node, field) in inputs.iter().zip(&mut blueprint.inputs).filter(|(_, it)| is_reading(it)) {
         let mut add = |signals: &Nodes, may_wait: &dyn Fn(Node) -> bool| {
-            for (&signal, names) in signals.iter().filter_map(|signal| flags.get_key_value(signal))
+            for (&signal, names) in signals.iter().filter_map(|signal| flags.get_key_value(&signal))
             {
                 let list = if may_wait(signal) {
                     &mut field.announcers
@@ -55,18 +55,16 @@ pub(super) fn find_announcers(
                 list.extend_from_slice(names);
             }
         };
-        if node.is_some_and(|node| for_verdicts.contains(&node)) {
-            add(&lead_to_verdicts, &|signal| !acts_directly.contains(&signal));
+        if node.is_some_and(|node| for_verdicts.contains(node)) {
+            add(&lead_to_verdicts, &|signal| !acts_directly.contains(signal));
         } else {
             let carries = graph.reach_by(Link::Data, *node, ToEffects);
-            let takes = carries.iter().copied().filter(|&it| graph.kind(it) == NodeKind::Statement);
-            let conditions = graph.reach_by(Link::Control, takes, ToCauses).into_iter();
-            let conditions = conditions.filter(|&it| graph.kind(it) == NodeKind::Condition);
-            add(&graph.reach_by(Link::Data, conditions, ToCauses), &|signal| {
-                graph
-                    .reach_where([signal], ToEffects, |next, _| !carries.contains(&next))
-                    .is_disjoint(&actors)
-            });
+            let takes = carries.iter().filter(|&node| matches!(graph.kind(node), NodeKind::Copy | NodeKind::Statement));
+            let conditions = graph.reach_by(Link::Control, takes, ToCauses);
+            let conditions = conditions.iter().filter(|&node| graph.kind(node) == NodeKind::Condition);
+            let others = actors.iter().filter(|&actor| !carries.contains(actor));
+            let act_by_themselves = graph.reach_where(others, ToCauses, |next, _| !carries.contains(next));
+            add(&graph.reach_by(Link::Data, conditions, ToCauses), &|signal| !act_by_themselves.contains(signal));
         }
         field.announcers.sort();
         field.possible_announcers.sort();

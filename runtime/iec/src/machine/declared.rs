@@ -1,14 +1,19 @@
 //! A compiled program's variables, with what each is to the machine.
 
+mod bounds;
+mod role;
+
 use std::cell::RefCell;
 use std::collections::{BTreeSet, HashMap};
 
 use takt_config::suggest;
 use takt_core::runtime::DataType;
-use takt_core::units::{Dimension, Unit};
+use takt_core::units::Unit;
 use takt_core::{Field, Kind};
 
-use super::cell::{Bound, Cell};
+pub(super) use role::Role;
+
+use super::location::Location;
 use super::dependence::{Dependence, Node};
 use super::marks::{Mark, Marks};
 use crate::compiled::{Compiled, Variable};
@@ -18,71 +23,13 @@ use crate::syntax::{self, Address, Area, Project};
 /// The most elementary values in one list, such as the inputs.
 pub(super) const MOST_VALUES: usize = 20_000;
 
-/// What a variable is to the machine.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(super) enum Role {
-    Input,
-    Output,
-    Setpoint,
-    MachineDatum,
-    Alarm,
-    Button,
-    Measurement,
-    Check,
-    Step,
-    Steps,
-    /// Tells whether an input is good.
-    Quality,
-    /// The program's own business.
-    Plain,
-}
-
-impl Role {
-    /// Each with its words; the first gives the role.
-    const WORDS: [(Self, &[&str]); 11] = [
-        (Self::Input, &["input", "unit", "number", "optional", "slow"]),
-        (
-            Self::Output,
-            &["output", "unit", "number", "optional", "jog", "lamp", "held", "interlock", "keep"],
-        ),
-        (Self::Setpoint, &["setpoint", "unit", "number", "min", "max"]),
-        (Self::MachineDatum, &["machine", "unit", "min", "max"]),
-        (Self::Alarm, &["alarm", "number"]),
-        (Self::Button, &["button", "number"]),
-        (
-            Self::Measurement,
-            &["measurement", "unit", "min", "max", "station", "reason", "optional", "varies"],
-        ),
-        (Self::Check, &["check", "unit", "min", "max", "blames", "warn"]),
-        (Self::Step, &["step", "budget"]),
-        (Self::Steps, &["steps"]),
-        (Self::Quality, &["good"]),
-    ];
-
-    pub fn of(marks: &Marks) -> Option<Self> {
-        Self::WORDS.iter().find(|(_, words)| marks.has(words[0])).map(|&(role, _)| role)
-    }
-
-    /// What is wrong with the pragmas of a variable in this role.
-    pub fn faults(self, marks: &Marks) -> Vec<Diagnostic> {
-        match Self::WORDS.iter().find(|(role, _)| *role == self) {
-            Some((_, words)) => marks.faults(&format!("a variable marked `{}`", words[0]), words),
-            None => {
-                let roles = Self::WORDS.iter().map(|(_, words)| words[0]);
-                let words: Vec<_> = roles.chain(["unit", "number", "keep", "optional"]).collect();
-                marks.faults("a variable that is no signal, setpoint or the like", &words)
-            }
-        }
-    }
-}
-
 /// An elementary variable, or an elementary part of one.
 #[derive(Debug, Clone)]
-pub(super) struct Piece {
+pub(super) struct Leaf {
     /// An index into the compiled variables.
     pub variable: usize,
     pub path: String,
-    pub cell: Cell,
+    pub location: Location,
     pub address: Option<Address>,
 }
 
@@ -167,15 +114,16 @@ impl<'a> Declared<'a> {
 
     /// Whether a scan may change it.
     pub fn is_written(&self, variable: usize) -> bool {
-        self.node(variable)
-            .is_none_or(|node| self.dependence.writers(node).any(|pou| self.scanned.contains(&pou)))
+        self.node(variable).is_none_or(|node| {
+            self.dependence.is_pointed_at(node) || self.dependence.writers(node).any(|pou| self.scanned.contains(&pou))
+        })
     }
 
     /// Whether only programs that run apart from the tasks change it.
     pub fn is_written_apart(&self, variable: usize) -> bool {
         self.node(variable).is_some_and(|node| {
             let writers = || self.dependence.writers(node);
-            writers().next().is_some() && !writers().any(|pou| self.scheduled.contains(&pou))
+            !self.dependence.is_pointed_at(node) && writers().next().is_some() && !writers().any(|pou| self.scheduled.contains(&pou))
         })
     }
 
@@ -226,19 +174,19 @@ impl<'a> Declared<'a> {
     }
 
     /// The elementary variable at `path`.
-    pub fn piece_at(&self, path: &str) -> Option<Piece> {
+    pub fn leaf_at(&self, path: &str) -> Option<Leaf> {
         let [(variable, rest)] = self.lookup(path)[..] else { return None };
-        self.pieces_of(variable, rest)
+        self.leaves_of(variable, rest)
             .next()
-            .filter(|piece| piece.path.len() == self.variable(variable).path.len() + rest.len())
+            .filter(|leaf| leaf.path.len() == self.variable(variable).path.len() + rest.len())
     }
 
     /// The elementary variable that a pragma names, as the declaration of `owner` would mean it.
-    pub fn piece_named(&self, mark: &Mark, owner: usize) -> Option<Piece> {
+    pub fn leaf_named(&self, mark: &Mark, owner: usize) -> Option<Leaf> {
         let path = &self.variable(owner).path;
         let mut within =
             path.rmatch_indices('.').map(|(dot, _)| format!("{}.{}", &path[..dot], mark.value));
-        within.find_map(|path| self.piece_at(&path)).or_else(|| self.piece_at(&mark.value)).or_else(
+        within.find_map(|path| self.leaf_at(&path)).or_else(|| self.leaf_at(&mark.value)).or_else(
             || {
                 let cause = mark.error(format!("`{}` is no variable, or not only one", mark.value));
                 self.fail(cause.help(self.suggest(&mark.value)))
@@ -254,25 +202,25 @@ impl<'a> Declared<'a> {
     }
 
     /// A variable's elementary parts.
-    pub fn pieces(&self, variable: usize) -> impl Iterator<Item = Piece> {
-        self.pieces_of(variable, "")
+    pub fn leaves(&self, variable: usize) -> impl Iterator<Item = Leaf> {
+        self.leaves_of(variable, "")
     }
 
     /// Those within its part at `rest`.
-    pub fn pieces_of(&self, index: usize, rest: &str) -> impl Iterator<Item = Piece> + use<'a> {
+    pub fn leaves_of(&self, index: usize, rest: &str) -> impl Iterator<Item = Leaf> + use<'a> {
         let variable = self.variable(index);
         let (start, part) = variable.data_type.find(rest).unwrap_or((0, &variable.data_type));
         let unit = self.marks[index].get("unit").and_then(|mark| Unit::parse(&mark.value).ok());
         part.leaves(&format!("{}{rest}", variable.path)).take(MOST_VALUES + 1).map(move |leaf| {
             let (offset, data_type) = (start + leaf.offset, leaf.data_type.clone());
-            Piece {
+            Leaf {
                 variable: index,
                 path: leaf.path,
                 address: variable
                     .address
                     .as_ref()
                     .and_then(|first| address_of(first, offset, &data_type)),
-                cell: Cell {
+                location: Location {
                     offset: variable.offset + offset,
                     unit: unit.clone().filter(|_| takes_unit(&data_type)),
                     data_type,
@@ -281,10 +229,10 @@ impl<'a> Declared<'a> {
         })
     }
 
-    /// The one piece of a variable that must be a BOOL.
-    pub fn flag(&self, variable: usize) -> Option<Piece> {
+    /// The one leaf of a variable that must be a BOOL.
+    pub fn flag(&self, variable: usize) -> Option<Leaf> {
         match self.variable(variable).data_type {
-            DataType::Bool => self.pieces(variable).next(),
+            DataType::Bool => self.leaves(variable).next(),
             _ => self.refuse(variable, "must be a BOOL"),
         }
     }
@@ -310,87 +258,31 @@ impl<'a> Declared<'a> {
         paths.map(name).collect()
     }
 
-    /// Each piece as a field, under its name among them.
-    pub fn fields(&self, pieces: &[Piece]) -> Vec<Field> {
-        if let Some(extra) = pieces.get(MOST_VALUES) {
+    /// Each leaf as a field, under its name among them.
+    pub fn fields(&self, leaves: &[Leaf]) -> Vec<Field> {
+        if let Some(extra) = leaves.get(MOST_VALUES) {
             self.refuse::<()>(
                 extra.variable,
                 &format!("passes the limit of {MOST_VALUES} values of its kind"),
             );
         }
-        let field = |(piece, name): (&Piece, &str)| {
-            let doc = &self.marks[piece.variable].doc;
-            let field = piece.cell.field(name, doc).or_else(|| {
+        let field = |(leaf, name): (&Leaf, &str)| {
+            let doc = &self.marks[leaf.variable].doc;
+            let field = leaf.location.field(name, doc).or_else(|| {
                 self.refuse(
-                    piece.variable,
+                    leaf.variable,
                     "must be a STRING of at most 255 bytes, to be handed over",
                 )
             });
             let mut field =
                 field.unwrap_or_else(|| Field::in_unit(name, doc, Kind::Bool, Unit::default()));
             field.aliases =
-                piece.address.iter().map(Address::to_string).chain([piece.path.clone()]).collect();
+                leaf.address.iter().map(Address::to_string).chain([leaf.path.clone()]).collect();
             field
         };
-        pieces.iter().zip(self.names(pieces.iter().map(|piece| &piece.path))).map(field).collect()
+        leaves.iter().zip(self.names(leaves.iter().map(|leaf| &leaf.path))).map(field).collect()
     }
 
-    /// The constant or the variable that a pragma gives as a limit of `field`, which is `piece`'s.
-    pub fn bound(
-        &self,
-        mark: &Mark,
-        piece: &Piece,
-        field: &Field,
-    ) -> Option<(Bound, Option<usize>)> {
-        let is_name = mark.value.starts_with(|c: char| c.is_alphabetic() || c == '_')
-            && !mark.value.contains('#');
-        if !is_name {
-            let in_own_unit = field.parse_value(&format!("{} {}", mark.value, field.unit));
-            let is_time = piece.cell.data_type == DataType::Time;
-            return match field
-                .parse_value(&mark.value)
-                .or_else(|cause| in_own_unit.ok().filter(|_| !is_time).ok_or(cause))
-            {
-                Ok(value) => Some((Bound::Constant(Box::new(value)), None)),
-                Err(cause) => self.fail(mark.error(cause)),
-            };
-        }
-        let Piece { mut cell, variable, .. } = self.piece_named(mark, piece.variable)?;
-        if takes_unit(&cell.data_type) {
-            cell.unit = cell.unit.or(piece.cell.unit.clone());
-        }
-        let dimension = |cell: &Cell| match &cell.data_type {
-            DataType::Time => Some(Dimension::Time),
-            other if takes_unit(other) => {
-                cell.unit.as_ref().map_or(Some(Dimension::Ratio), Unit::dimension)
-            }
-            _ => None,
-        };
-        match dimension(&cell).is_some() && dimension(&cell) == dimension(&piece.cell) {
-            true => Some((Bound::Variable(cell), Some(variable))),
-            false => {
-                self.fail(mark.error(format!("`{}` is of another kind or dimension", mark.value)))
-            }
-        }
-    }
-
-    /// As [`bound`](Self::bound), of one that is held against a recipe.
-    pub fn fixed_bound(&self, mark: &Mark, piece: &Piece, field: &Field) -> Option<Bound> {
-        let (bound, variable) = self.bound(mark, piece, field)?;
-        let is_fixed = |&it: &usize| match self.roles[it] {
-            Role::Setpoint | Role::MachineDatum => true,
-            role => role != Role::Input && !self.is_written(it),
-        };
-        if variable.is_some_and(|it| !is_fixed(&it)) {
-            let fault = mark.error(format!("`{}` changes from scan to scan", mark.value));
-            return self.fail(
-                fault.help(
-                    "name a constant, a setpoint, or what a program marked `checks` works out",
-                ),
-            );
-        }
-        Some(bound)
-    }
 }
 
 pub(super) fn takes_unit(data_type: &DataType) -> bool {

@@ -109,12 +109,17 @@ impl Dependence {
 
     /// Whether a program's variable is connected in a configuration, or used by another POU.
     pub fn is_connected(&self, node: Node) -> bool {
-        self.walked.connected.contains(&node)
+        self.walked.connected.contains(node)
     }
 
     /// The POUs that can change a variable's node.
     pub fn writers(&self, node: Node) -> impl Iterator<Item = usize> {
         self.walked.writes.get(&node).into_iter().flat_map(|writes| writes.by.iter().copied())
+    }
+
+    /// Whether its address is taken.
+    pub fn is_pointed_at(&self, node: Node) -> bool {
+        self.walked.writes.get(&node).is_some_and(|writes| writes.is_pointed_at)
     }
 
     /// Whether a statement assigns to it by its name.

@@ -8,17 +8,17 @@ use std::collections::HashMap;
 use takt_core::runtime::{Context, DataType, InputTable, Table, interned};
 use takt_core::{Blueprint, Field, Mode, Quality, RuntimeAlarm, State, Value};
 
-use super::cell::Cell;
-use super::declared::{Declared, Piece, Role};
+use super::location::Location;
+use super::declared::{Declared, Leaf, Role};
 use super::dependence::Direction;
 use super::roles::{Signal, Signals};
 
 struct Input {
-    cell: Cell,
+    location: Location,
     /// With no point in the I/O map it keeps its initial value.
     is_optional: bool,
     /// The BOOLs that tell the program whether it is good.
-    told_by: Vec<Cell>,
+    told_by: Vec<Location>,
     /// The outputs that are off while it is not good.
     guards: Vec<usize>,
     /// What an operator is told then.
@@ -39,14 +39,14 @@ enum Driven {
 }
 
 struct Output {
-    cell: Cell,
+    location: Location,
     driven: Driven,
 }
 
 /// A BOOL without which an output is off, whatever asks for it.
 struct Interlock {
     output: usize,
-    permits: Cell,
+    permits: Location,
     /// The input that it is, if it is one.
     input: Option<usize>,
     /// Only the tasks keep it up to date.
@@ -71,17 +71,17 @@ pub(super) struct Io {
     interlocks: Vec<Interlock>,
 }
 
-fn fields(declared: &Declared<'_>, signals: &[Signal]) -> (Vec<Piece>, Vec<Field>) {
-    let pieces: Vec<_> = signals.iter().map(|signal| signal.piece.clone()).collect();
-    let mut fields = declared.fields(&pieces);
-    declared.number_fields(&pieces, &mut fields);
+fn fields(declared: &Declared<'_>, signals: &[Signal]) -> (Vec<Leaf>, Vec<Field>) {
+    let leaves: Vec<_> = signals.iter().map(|signal| signal.leaf.clone()).collect();
+    let mut fields = declared.fields(&leaves);
+    declared.number_fields(&leaves, &mut fields);
     for (field, signal) in fields.iter_mut().zip(signals) {
-        let marks = &declared.marks[signal.piece.variable];
+        let marks = &declared.marks[signal.leaf.variable];
         field.aliases.extend(signal.mapped_as.clone());
         (field.optional, field.slow) = (marks.has("optional"), marks.has("slow"));
         (field.jog, field.lamp) = (marks.has("jog"), marks.has("lamp"));
     }
-    (pieces, fields)
+    (leaves, fields)
 }
 
 impl Io {
@@ -90,8 +90,8 @@ impl Io {
         let (inputs, outputs);
         (inputs, blueprint.inputs) = fields(declared, &signals.inputs);
         (outputs, blueprint.outputs) = fields(declared, &signals.outputs);
-        let input = |(piece, field): (&Piece, &Field)| Input {
-            cell: piece.cell.clone(),
+        let input = |(leaf, field): (&Leaf, &Field)| Input {
+            location: leaf.location.clone(),
             is_optional: field.optional,
             told_by: Vec::new(),
             guards: Vec::new(),
@@ -99,29 +99,29 @@ impl Io {
         };
         let mut io = Self {
             inputs: inputs.iter().zip(&blueprint.inputs).map(input).collect(),
-            outputs: outputs.iter().map(|piece| Output::new(declared, piece)).collect(),
+            outputs: outputs.iter().map(|leaf| Output::new(declared, leaf)).collect(),
             interlocks: Vec::new(),
         };
         declared
             .with_role(Role::Quality)
             .for_each(|variable| _ = io.add_quality(declared, variable));
-        for (output, piece) in outputs.iter().enumerate() {
-            io.interlocks.extend(io.interlock(declared, output, piece));
+        for (output, leaf) in outputs.iter().enumerate() {
+            io.interlocks.extend(io.interlock(declared, output, leaf));
         }
         io.find_guards(declared, &inputs, &outputs, blueprint);
         io
     }
 
-    fn input_at(&self, piece: &Piece) -> Option<usize> {
-        self.inputs.iter().position(|input| input.cell.offset == piece.cell.offset)
+    fn input_at(&self, leaf: &Leaf) -> Option<usize> {
+        self.inputs.iter().position(|input| input.location.offset == leaf.location.offset)
     }
 
     fn add_quality(&mut self, declared: &Declared<'_>, variable: usize) -> Option<()> {
         let (flag, mark) = (declared.flag(variable)?, declared.marks[variable].get("good")?);
-        let input = self.input_at(&declared.piece_named(mark, variable)?);
+        let input = self.input_at(&declared.leaf_named(mark, variable)?);
         let input =
             input.or_else(|| declared.fail(mark.error(format!("`{}` is no input", mark.value))))?;
-        self.inputs[input].told_by.push(flag.cell);
+        self.inputs[input].told_by.push(flag.location);
         Some(())
     }
 
@@ -129,11 +129,11 @@ impl Io {
         &self,
         declared: &Declared<'_>,
         output: usize,
-        piece: &Piece,
+        leaf: &Leaf,
     ) -> Option<Interlock> {
-        let mark = declared.marks[piece.variable].get("interlock")?;
-        let permits = declared.piece_named(mark, piece.variable)?;
-        if permits.cell.data_type != DataType::Bool {
+        let mark = declared.marks[leaf.variable].get("interlock")?;
+        let permits = declared.leaf_named(mark, leaf.variable)?;
+        if permits.location.data_type != DataType::Bool {
             return declared.fail(mark.error(format!("`{}` is no BOOL", mark.value)));
         }
         let input = self.input_at(&permits);
@@ -142,7 +142,7 @@ impl Io {
                 && declared.is_written(permits.variable)
                 && !declared.is_written_apart(permits.variable),
             words: interned(declared.short(&permits.path)),
-            permits: permits.cell,
+            permits: permits.location,
             output,
             input,
         })
@@ -151,15 +151,15 @@ impl Io {
     fn find_guards(
         &mut self,
         declared: &Declared<'_>,
-        inputs: &[Piece],
-        outputs: &[Piece],
+        inputs: &[Leaf],
+        outputs: &[Leaf],
         blueprint: &mut Blueprint,
     ) {
         let mut by_node = HashMap::<_, Vec<_>>::new();
-        for (index, piece) in
+        for (index, leaf) in
             outputs.iter().enumerate().filter(|&(it, _)| !blueprint.outputs[it].is_lamp())
         {
-            by_node.entry(declared.node(piece.variable)).or_default().push(index);
+            by_node.entry(declared.node(leaf.variable)).or_default().push(index);
         }
         let unanswered = self
             .inputs
@@ -167,11 +167,10 @@ impl Io {
             .zip(inputs)
             .enumerate()
             .filter(|(_, (it, _))| it.told_by.is_empty());
-        for (index, (input, piece)) in unanswered {
+        for (index, (input, leaf)) in unanswered {
             let effects =
-                declared.dependence.reach(declared.node(piece.variable), Direction::ToEffects);
-            input.guards = effects
-                .into_iter()
+                declared.dependence.reach(declared.node(leaf.variable), Direction::ToEffects);
+            input.guards = effects.iter()
                 .filter_map(|node| by_node.get(&Some(node)))
                 .flatten()
                 .copied()
@@ -183,9 +182,9 @@ impl Io {
     /// Makes invalid each input that its variable cannot hold, and tells whether there is one.
     pub fn mark_unfit(&self, inputs: &mut InputTable) -> bool {
         let mut found = false;
-        for (index, Input { cell, .. }) in self.inputs.iter().enumerate() {
-            if cell.data_type != DataType::Bool
-                && inputs.good(index).is_some_and(|value| !cell.admits(value))
+        for (index, Input { location, .. }) in self.inputs.iter().enumerate() {
+            if location.data_type != DataType::Bool
+                && inputs.good(index).is_some_and(|value| !location.admits(value))
             {
                 (inputs.stamps[index].quality, found) = (Quality::Invalid, true);
             }
@@ -197,10 +196,10 @@ impl Io {
         for (index, input) in self.inputs.iter().enumerate() {
             let is_good = match inputs.good(index) {
                 Some(Value::Bool(on)) => {
-                    input.cell.switch(data, on);
+                    input.location.switch(data, on);
                     true
                 }
-                value => value.is_some_and(|value| input.cell.set(data, value).is_ok()),
+                value => value.is_some_and(|value| input.location.set(data, value).is_ok()),
             };
             input.told_by.iter().for_each(|flag| flag.switch(data, is_good));
         }
@@ -217,7 +216,7 @@ impl Io {
         let is_automatic = driving.always && context.mode != Mode::Manual;
         let is_reset = !matches!(context.state, State::Stopped | State::Clearing)
             && !context.state.is_aborted();
-        for (index, Output { cell, driven }) in self.outputs.iter().enumerate() {
+        for (index, Output { location, driven }) in self.outputs.iter().enumerate() {
             let is_driven = match driven {
                 // Or a cause that still stands at a Start would let it on for one scan.
                 Driven::ByTasks => driving.tasks && !driving.halts,
@@ -229,7 +228,7 @@ impl Io {
                 }
                 Driven::AsLamp => driving.always,
             };
-            if is_driven && outputs.set(index, cell.get(data)).is_err() {
+            if is_driven && outputs.set(index, location.get(data)).is_err() {
                 context.alarms.raise(RuntimeAlarm::BadOutput);
             }
         }
@@ -291,10 +290,10 @@ impl Io {
 }
 
 impl Output {
-    fn new(declared: &Declared<'_>, piece: &Piece) -> Self {
-        let marks = &declared.marks[piece.variable];
+    fn new(declared: &Declared<'_>, leaf: &Leaf) -> Self {
+        let marks = &declared.marks[leaf.variable];
         let driven = match marks.get("held") {
-            _ if !declared.is_written_apart(piece.variable) => Driven::ByTasks,
+            _ if !declared.is_written_apart(leaf.variable) => Driven::ByTasks,
             _ if marks.has("lamp") && !marks.has("jog") => Driven::AsLamp,
             Some(_) => Driven::AlsoAtRest,
             None => Driven::AtWork,
@@ -302,6 +301,6 @@ impl Output {
         if let Some(mark) = marks.get("held").filter(|_| driven == Driven::ByTasks) {
             declared.report(mark.error("only programs marked `always` may write such an output"));
         }
-        Self { cell: piece.cell.clone(), driven }
+        Self { location: leaf.location.clone(), driven }
     }
 }

@@ -8,7 +8,7 @@ use std::ops::Range;
 use takt_core::runtime::{MAX_FIELD_NUMBER, MAX_LABEL_NUMBER};
 use takt_core::{Field, Label};
 
-use super::declared::{Declared, Piece};
+use super::declared::{Declared, Leaf};
 use crate::syntax::{Address, AddressSize};
 
 /// Which numbers are given out, from 0.
@@ -45,40 +45,40 @@ fn by_address(address: &Address) -> Option<usize> {
 
 impl Declared<'_> {
     /// Leaves 0, which is no address, where the numbers have run out.
-    pub fn number_fields(&self, pieces: &[Piece], fields: &mut [Field]) {
+    pub fn number_fields(&self, leaves: &[Leaf], fields: &mut [Field]) {
         let widths: Vec<_> = fields.iter().map(|field| field.numbers().into()).collect();
-        let numbers = self.numbers(pieces, &widths, MAX_FIELD_NUMBER);
+        let numbers = self.numbers(leaves, &widths, MAX_FIELD_NUMBER);
         fields.iter_mut().zip(numbers).for_each(|(field, number)| field.number = number);
     }
 
     /// A label for each of these BOOLs.
-    pub fn labels(&self, pieces: &[Piece]) -> Vec<Label> {
-        let numbers = self.numbers(pieces, &vec![1; pieces.len()], MAX_LABEL_NUMBER);
-        let names = self.names(pieces.iter().map(|piece| &piece.path));
-        let label = |((piece, name), number): ((&Piece, &str), u16)| {
+    pub fn labels(&self, leaves: &[Leaf]) -> Vec<Label> {
+        let numbers = self.numbers(leaves, &vec![1; leaves.len()], MAX_LABEL_NUMBER);
+        let names = self.names(leaves.iter().map(|leaf| &leaf.path));
+        let label = |((leaf, name), number): ((&Leaf, &str), u16)| {
             if number == 0 {
                 self.refuse::<()>(
-                    piece.variable,
+                    leaf.variable,
                     &format!("passes the limit of {MAX_LABEL_NUMBER} of its kind"),
                 );
             }
             // The instances of a block share their comments.
-            let doc = match (name.rsplit_once('.'), self.marks[piece.variable].doc.as_str()) {
+            let doc = match (name.rsplit_once('.'), self.marks[leaf.variable].doc.as_str()) {
                 (_, "") => name.into(),
                 (Some((instance, _)), doc) => format!("{instance}: {doc}"),
                 (None, doc) => doc.into(),
             };
             Label::new(number, name, &doc)
         };
-        pieces.iter().zip(names).zip(numbers).map(label).collect()
+        leaves.iter().zip(names).zip(numbers).map(label).collect()
     }
 
-    fn numbers(&self, pieces: &[Piece], widths: &[usize], most: u16) -> Vec<u16> {
-        let (mut free, mut numbers) = (Numbers::up_to(most), vec![0; pieces.len()]);
-        for (index, piece) in pieces.iter().enumerate() {
-            let Some(mark) = self.marks[piece.variable].get("number") else { continue };
+    fn numbers(&self, leaves: &[Leaf], widths: &[usize], most: u16) -> Vec<u16> {
+        let (mut free, mut numbers) = (Numbers::up_to(most), vec![0; leaves.len()]);
+        for (index, leaf) in leaves.iter().enumerate() {
+            let Some(mark) = self.marks[leaf.variable].get("number") else { continue };
             let before =
-                index.checked_sub(1).filter(|&before| pieces[before].variable == piece.variable);
+                index.checked_sub(1).filter(|&before| leaves[before].variable == leaf.variable);
             let first = match before {
                 Some(before) if numbers[before] == 0 => continue,
                 Some(before) => Some(usize::from(numbers[before]) + widths[before]),
@@ -86,7 +86,7 @@ impl Declared<'_> {
             };
             let fault = || {
                 self.fail(
-                    mark.error(format!("`{}` needs one of its own, from 1 to {most}", piece.path)),
+                    mark.error(format!("`{}` needs one of its own, from 1 to {most}", leaf.path)),
                 )
             };
             numbers[index] = first
@@ -94,10 +94,10 @@ impl Declared<'_> {
                 .or_else(fault)
                 .unwrap_or(0);
         }
-        for ((number, piece), width) in
-            numbers.iter_mut().zip(pieces).zip(widths).filter(|((it, _), _)| **it == 0)
+        for ((number, leaf), width) in
+            numbers.iter_mut().zip(leaves).zip(widths).filter(|((it, _), _)| **it == 0)
         {
-            let first = piece.address.as_ref().and_then(by_address);
+            let first = leaf.address.as_ref().and_then(by_address);
             *number = first.and_then(|first| free.take(first..first + width)).unwrap_or(0);
         }
         let mut last = 0;

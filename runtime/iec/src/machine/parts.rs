@@ -5,8 +5,8 @@ use takt_core::runtime::{Context, Freshness, InputTable, MAX_LABEL_NUMBER};
 use takt_core::{Blueprint, Field, Label, Measurement, Route, RuntimeReason, Value};
 use takt_vm::Arguments;
 
-use super::cell::{Bound, Cell};
-use super::declared::{Declared, Piece, Role};
+use super::location::{Bound, Location};
+use super::declared::{Declared, Leaf, Role};
 use super::dependence::{Direction, Link};
 use super::library::Handling;
 use super::marks::{Mark, Marks};
@@ -15,7 +15,7 @@ use crate::diagnostic::Diagnostic;
 use crate::syntax::{EnumValue, ExpressionKind, Literal, TypeKind};
 
 struct Measured {
-    value: Cell,
+    value: Location,
     min: Option<Bound>,
     max: Option<Bound>,
     station: u16,
@@ -76,15 +76,15 @@ impl Parts {
         let (stations, reasons);
         (stations, blueprint.stations) = marked_enum(declared, "stations");
         (reasons, blueprint.reasons) = marked_enum(declared, "reasons");
-        let pieces: Vec<_> =
-            declared.with_role(Role::Measurement).flat_map(|it| declared.pieces(it)).collect();
-        blueprint.measurements = declared.fields(&pieces);
-        for (piece, field) in pieces.iter().zip(&mut blueprint.measurements) {
-            field.varies = declared.marks[piece.variable].has("varies");
+        let leaves: Vec<_> =
+            declared.with_role(Role::Measurement).flat_map(|it| declared.leaves(it)).collect();
+        blueprint.measurements = declared.fields(&leaves);
+        for (leaf, field) in leaves.iter().zip(&mut blueprint.measurements) {
+            field.varies = declared.marks[leaf.variable].has("varies");
         }
-        let measured = |(piece, field)| Measured::new(declared, signals, piece, field, blueprint);
+        let measured = |(leaf, field)| Measured::new(declared, signals, leaf, field, blueprint);
         let measurements =
-            pieces.iter().zip(&blueprint.measurements).filter_map(measured).collect();
+            leaves.iter().zip(&blueprint.measurements).filter_map(measured).collect();
         Self { stations, reasons, measurements }
     }
 
@@ -177,11 +177,11 @@ impl Measured {
     fn new(
         declared: &Declared<'_>,
         signals: &Signals,
-        piece: &Piece,
+        leaf: &Leaf,
         field: &Field,
         blueprint: &Blueprint,
     ) -> Option<Self> {
-        let marks = &declared.marks[piece.variable];
+        let marks = &declared.marks[leaf.variable];
         let numbered = |mark: &Mark, labels: &[Label]| {
             let found = Label::named(labels, mark.value.rsplit(['.', '#']).next()?)
                 .map(|label| label.number);
@@ -194,24 +194,24 @@ impl Measured {
             (Some(mark), stations) => numbered(mark, stations)?,
             (None, [only]) => only.number,
             (None, _) => declared.refuse(
-                piece.variable,
+                leaf.variable,
                 "is a measurement, so it needs a `station` of a type marked `stations`",
             )?,
         };
         let [min, max] =
-            ["min", "max"].map(|word| Some(declared.bound(marks.get(word)?, piece, field)?.0));
+            ["min", "max"].map(|word| Some(declared.bound(marks.get(word)?, leaf, field)?.0));
         let sources = declared.dependence.reach_by(
             Link::Data,
-            declared.node(piece.variable),
+            declared.node(leaf.variable),
             Direction::ToCauses,
         );
         let is_source = |&input: &usize| {
             declared
-                .node(signals.inputs[input].piece.variable)
-                .is_some_and(|it| sources.contains(&it))
+                .node(signals.inputs[input].leaf.variable)
+                .is_some_and(|it| sources.contains(it))
         };
         Some(Self {
-            value: piece.cell.clone(),
+            value: leaf.location.clone(),
             reason: marks.get("reason").and_then(|mark| numbered(mark, &blueprint.reasons)),
             is_required: !marks.has("optional") && (min.is_some() || max.is_some()),
             readings: (0..signals.inputs.len()).filter(is_source).collect(),

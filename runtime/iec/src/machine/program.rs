@@ -1,18 +1,15 @@
 //! A loaded program: compiled, bound to the machine, and ready to be checked and started.
 
-use std::sync::Arc;
 use std::time::Duration;
 
 use takt_config::{IecDialect, IecRequest, ScanSettings};
-use takt_core::runtime::{
-    Behaviour, Logic, Memory, ProgramFault, Simulation, Table, WatchedVariable,
-};
+use takt_core::runtime::WatchedVariable;
 use takt_core::units::Unit;
-use takt_core::{Blueprint, BudgetedStep, Checks, Draft, Setup};
+use takt_core::{Blueprint, Draft};
 use takt_vm::{Trap, ir};
 
 use super::alarms::{AlarmFlag, ButtonFlag};
-use super::checks::{Settings, refuse};
+use super::checks::Settings;
 use super::coherence::find_announcers;
 use super::declared::Declared;
 use super::dependence::Dependence;
@@ -23,9 +20,8 @@ use super::library::{Function, HANDLINGS, TaktLibrary, VERDICTS};
 use super::marks::Marks;
 use super::parts::Parts;
 use super::restart::Restarts;
-use super::retained::RetainedCells;
+use super::retained::RetainedLocations;
 use super::roles::Signals;
-use super::running::RunningProgram;
 use super::status::Status;
 use super::steps::Steps;
 use crate::compiled::{Compiled, Positions};
@@ -47,7 +43,7 @@ pub(super) struct Program {
     pub library: TaktLibrary,
     pub io: Io,
     pub settings: Settings,
-    pub retained: RetainedCells,
+    pub retained: RetainedLocations,
     pub alarms: Vec<AlarmFlag>,
     pub buttons: Vec<ButtonFlag>,
     pub steps: Steps,
@@ -59,8 +55,8 @@ pub(super) struct Program {
     pub handover: Handover,
     /// A checksum of where its variables lie, so that no other program's snapshot is taken.
     pub layout: u32,
-    positions: Positions,
-    sources: Sources,
+    pub positions: Positions,
+    pub sources: Sources,
 }
 
 /// The programs that are marked `always`, and those marked `checks`, as indices into the POUs.
@@ -133,7 +129,7 @@ impl Program {
             always: always.into(),
             checks: checks.into(),
             settings: Settings::new(&declared, blueprint),
-            retained: RetainedCells::new(&declared, blueprint),
+            retained: RetainedLocations::new(&declared, blueprint),
             alarms: AlarmFlag::all(&declared, blueprint),
             buttons: ButtonFlag::all(&declared, period, blueprint),
             parts: Parts::new(&declared, &signals, blueprint),
@@ -177,10 +173,6 @@ pub(super) fn dialect(request: &IecRequest) -> Option<Dialect> {
         IecDialect::Standard => Dialect::Standard,
         IecDialect::Matiec => Dialect::Matiec,
     })
-}
-
-pub(super) fn fault_of(trap: Trap) -> ProgramFault {
-    ProgramFault { cause: trap.cause, site: trap.position.0 }
 }
 
 fn slowed_tasks(compiled: &Compiled, period: Duration) -> impl Iterator<Item = Diagnostic> {
@@ -236,11 +228,11 @@ fn watched(declared: &Declared<'_>, signals: &Signals) -> Vec<WatchedVariable> {
             watched
         });
     let mut variables: Vec<_> = variables.collect();
-    for piece in signals.inputs.iter().chain(&signals.outputs).map(|signal| &signal.piece) {
+    for leaf in signals.inputs.iter().chain(&signals.outputs).map(|signal| &signal.leaf) {
         if let Some(unit) =
-            piece.cell.unit.clone().filter(|_| piece.path == variables[piece.variable].path)
+            leaf.location.unit.clone().filter(|_| leaf.path == variables[leaf.variable].path)
         {
-            variables[piece.variable].unit = unit;
+            variables[leaf.variable].unit = unit;
         }
     }
     variables
@@ -253,33 +245,4 @@ fn layout(variables: &[WatchedVariable]) -> u32 {
         digest.update(format!("{path} {data_type} {offset};").to_ascii_uppercase().as_bytes());
     }
     digest.finalize()
-}
-
-impl Behaviour for Program {
-    fn evaluate(&self, draft: &Draft, checks: &mut Checks) -> (Vec<BudgetedStep>, Duration) {
-        let mut memory = self.code.memory();
-        self.settings.check_types(draft, checks);
-        if let Err((trap, refusal)) = self.take_on(draft, &mut memory) {
-            let place = self.place_of(trap.position.0).unwrap_or_default();
-            refuse(checks, "checks", refusal.unwrap_or_else(|| format!("{place}: {trap}")));
-        }
-        self.settings.check_limits(memory.data(), checks);
-        self.steps.schedule(memory.data(), &draft.blueprint.steps, checks)
-    }
-
-    fn start(self: Arc<Self>, setup: Arc<Setup>, memory: &Memory) -> Box<dyn Logic> {
-        Box::new(RunningProgram::new(self, setup, memory))
-    }
-
-    fn has_plant(&self) -> bool {
-        false
-    }
-
-    fn start_plant(self: Arc<Self>, _: &Setup, _: &Table, _: u64) -> Option<Box<dyn Simulation>> {
-        None
-    }
-
-    fn place_of(&self, site: u32) -> Option<String> {
-        Some(self.sources.describe_briefly(self.positions.get(ir::Position(site))?))
-    }
 }

@@ -51,30 +51,21 @@ impl Restarts {
     /// `steps` are the variables that tell which steps are active.
     pub fn new(declared: &Declared<'_>, signals: &Signals, steps: &[usize]) -> Self {
         let graph = &declared.dependence;
-        let nodes = |variables: &mut dyn Iterator<Item = usize>| -> Nodes {
-            variables.filter_map(|it| declared.node(it)).collect()
-        };
-        let outputs = nodes(&mut signals.outputs.iter().map(|signal| signal.piece.variable));
-        let others =
-            [Role::Alarm, Role::Measurement].into_iter().flat_map(|role| declared.with_role(role));
-        let mut roots = nodes(&mut others.chain(steps.iter().copied()));
-        roots.extend(outputs.iter().copied().chain([graph.parts()]));
+        let node = |variable| declared.node(variable);
+        let outputs = || signals.outputs.iter().filter_map(|signal| node(signal.leaf.variable));
+        let others = [Role::Alarm, Role::Measurement].into_iter().flat_map(|role| declared.with_role(role));
+        let roots: Nodes = others.chain(steps.iter().copied()).filter_map(node).chain(outputs()).chain([graph.parts()]).collect();
 
-        let effective = graph.reach(roots.iter().copied(), ToCauses);
-        let only_shows = |&counter: &Node| {
-            let effects =
-                graph.reach_where([counter], ToEffects, |next, _| effective.contains(&next));
-            effects.iter().all(|&it| {
-                it == counter || matches!(graph.kind(it), NodeKind::Number | NodeKind::Statement)
-            })
+        let effective = graph.reach(roots.iter(), ToCauses);
+        let is_only_shown = |&counter: &Node| {
+            let effects = graph.reach_where([counter], ToEffects, |next, _| effective.contains(next));
+            effects.iter().skip(1).all(|effect| matches!(graph.kind(effect), NodeKind::Number | NodeKind::Copy))
         };
         // A count that decides nothing is no command, even where an output displays it.
-        let counters: Nodes = graph.counters().filter(only_shows).collect();
-        let effective =
-            graph.reach_where(roots.difference(&counters).copied(), ToCauses, |next, _| {
-                !counters.contains(&next)
-            });
-        warn_of_retained_latches(declared, &graph.reach(outputs, ToCauses));
+        let counters: Nodes = graph.counters().filter(is_only_shown).collect();
+        let is_no_counter = |node| !counters.contains(node);
+        let effective = graph.reach_where(roots.iter().filter(|&root| is_no_counter(root)), ToCauses, |next, _| is_no_counter(next));
+        warn_of_retained_latches(declared, &graph.reach(outputs(), ToCauses));
 
         let is_kept = |index: usize| {
             let is_given = matches!(
@@ -86,14 +77,14 @@ impl Restarts {
                 || declared.marks[index].has("keep")
                 || declared
                     .node(index)
-                    .is_some_and(|node| !effective.contains(&node) || !declared.is_written(index))
+                    .is_some_and(|node| !effective.contains(node) || !declared.is_written(index))
         };
         let restart = |is_kept: &dyn Fn(usize) -> bool| {
             let variables =
                 (0..declared.roles.len()).filter(|&it| is_kept(it)).map(|it| declared.variable(it));
             let kept = variables
                 .map(|variable| variable.offset..variable.offset + variable.data_type.size());
-            let inputs = signals.inputs.iter().map(|signal| signal.piece.cell.range());
+            let inputs = signals.inputs.iter().map(|signal| signal.leaf.location.range());
             Restart::without(
                 kept.chain(inputs).collect(),
                 declared.compiled.program.initial_data().len(),
@@ -109,13 +100,13 @@ impl Restarts {
 fn warn_of_retained_latches(declared: &Declared<'_>, drive_outputs: &Nodes) {
     for (index, variable) in declared.compiled.variables.iter().enumerate() {
         let is_latch =
-            variable.is_retained && variable.data_type == DataType::Bool && !variable.is_generated;
+            variable.is_retained && matches!(variable.data_type, DataType::Bool | DataType::Enum(_)) && !variable.is_generated;
         let is_own = matches!(declared.roles[index], Role::Plain | Role::Output)
             && !declared.marks[index].has("keep");
         if is_latch
             && is_own
             && declared.is_written(index)
-            && declared.node(index).is_some_and(|it| drive_outputs.contains(&it))
+            && declared.node(index).is_some_and(|it| drive_outputs.contains(it))
         {
             let cause = format!(
                 "`{}` is retained and acts on an output, which can come back on at the first scan after a halt or a power cut",

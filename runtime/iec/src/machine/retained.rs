@@ -5,36 +5,36 @@ use std::ops::Range;
 use takt_core::runtime::{Context, DataType, Memory, Retained};
 use takt_core::{Blueprint, IntegerType, OwnedValue, Value};
 
-use super::cell::Cell;
-use super::declared::{Declared, Piece, Role};
+use super::location::Location;
+use super::declared::{Declared, Leaf, Role};
 
 /// More would crowd the journal's queue. The rest follow in the next scans.
 const MOST_CHANGES_PER_SCAN: usize = 48;
 
 /// The elementary values that are retained, in the order of the blueprint's.
-pub(super) struct RetainedCells {
-    cells: Vec<Cell>,
+pub(super) struct RetainedLocations {
+    locations: Vec<Location>,
     /// The bytes that they lie in, with neighbours joined.
     spans: Vec<Range<usize>>,
 }
 
 /// Text that no table holds is stored as its bytes, eight at a time while there are so many.
-fn storable(piece: Piece) -> Vec<Piece> {
-    if piece.cell.field("", "").is_some() {
-        return vec![piece];
+fn storable(leaf: Leaf) -> Vec<Leaf> {
+    if leaf.location.field("", "").is_some() {
+        return vec![leaf];
     }
-    let range = piece.cell.range();
+    let range = leaf.location.range();
     let tail = range.end - range.len() % 8;
     let words = (range.start..tail).step_by(8).map(|offset| (offset, IntegerType::Lword));
-    let chunk = |(offset, integer)| Piece {
-        path: format!("{}#{}", piece.path, offset - range.start),
-        cell: Cell { offset, data_type: DataType::Integer(integer), unit: None },
-        ..piece.clone()
+    let chunk = |(offset, integer)| Leaf {
+        path: format!("{}#{}", leaf.path, offset - range.start),
+        location: Location { offset, data_type: DataType::Integer(integer), unit: None },
+        ..leaf.clone()
     };
     words.chain((tail..range.end).map(|offset| (offset, IntegerType::Byte))).map(chunk).collect()
 }
 
-impl RetainedCells {
+impl RetainedLocations {
     /// Declares them in `blueprint`, each under its whole path.
     pub fn new(declared: &Declared<'_>, blueprint: &mut Blueprint) -> Self {
         let is_stored = |&index: &usize| {
@@ -46,21 +46,21 @@ impl RetainedCells {
             variable.is_retained && !variable.is_generated && !variable.is_constant && !is_given
         };
         let variables = (0..declared.roles.len()).filter(is_stored);
-        let pieces: Vec<_> =
-            variables.flat_map(|index| declared.pieces(index)).flat_map(storable).collect();
-        blueprint.retained = declared.fields(&pieces);
-        declared.number_fields(&pieces, &mut blueprint.retained);
+        let leaves: Vec<_> =
+            variables.flat_map(|index| declared.leaves(index)).flat_map(storable).collect();
+        blueprint.retained = declared.fields(&leaves);
+        declared.number_fields(&leaves, &mut blueprint.retained);
         let mut spans = Vec::<Range<usize>>::new();
-        for (field, Piece { path, cell, .. }) in blueprint.retained.iter_mut().zip(&pieces) {
+        for (field, Leaf { path, location, .. }) in blueprint.retained.iter_mut().zip(&leaves) {
             (field.name, field.is_rationed) = (path.clone(), true);
-            let initial = OwnedValue::new(cell.get(declared.compiled.program.initial_data()));
+            let initial = OwnedValue::new(location.get(declared.compiled.program.initial_data()));
             initial.into_iter().for_each(|initial| field.set_default(initial));
-            match spans.last_mut().filter(|span| span.end == cell.offset) {
-                Some(span) => span.end = cell.range().end,
-                None => spans.push(cell.range()),
+            match spans.last_mut().filter(|span| span.end == location.offset) {
+                Some(span) => span.end = location.range().end,
+                None => spans.push(location.range()),
             }
         }
-        Self { cells: pieces.into_iter().map(|piece| piece.cell).collect(), spans }
+        Self { locations: leaves.into_iter().map(|leaf| leaf.location).collect(), spans }
     }
 }
 
@@ -69,36 +69,36 @@ pub(super) struct RetainedValues {
     pub retained: Retained,
     /// The data region as far as the journal has been told. Only the retained bytes count.
     told: Box<[u8]>,
-    /// The first cell to look at, so that busy ones starve no other.
+    /// The first location to look at, so that busy ones starve no other.
     next: usize,
 }
 
 impl RetainedValues {
     /// Puts the stored values into `data`.
     pub fn restore(
-        cells: &RetainedCells,
+        locations: &RetainedLocations,
         blueprint: &Blueprint,
         memory: &Memory,
         data: &mut [u8],
     ) -> Self {
         let mut retained = Retained::new(&blueprint.retained, memory);
-        for (index, cell) in cells.cells.iter().enumerate() {
-            if cell.set(data, retained.values.get(index)).is_err() {
+        for (index, location) in locations.locations.iter().enumerate() {
+            if location.set(data, retained.values.get(index)).is_err() {
                 retained.discard(&blueprint.retained, index);
             }
         }
-        let end = cells.spans.iter().map(|span| span.end).max().unwrap_or(0);
+        let end = locations.spans.iter().map(|span| span.end).max().unwrap_or(0);
         Self { retained, told: data[..end].into(), next: 0 }
     }
 
     /// Tells the journal what has changed.
-    pub fn journal(&mut self, cells: &RetainedCells, data: &[u8], context: &mut Context) {
+    pub fn journal(&mut self, locations: &RetainedLocations, data: &[u8], context: &mut Context) {
         let has_room = context.outbox.waiting() < MOST_CHANGES_PER_SCAN;
-        if has_room && cells.spans.iter().any(|span| data[span.clone()] != self.told[span.clone()])
+        if has_room && locations.spans.iter().any(|span| data[span.clone()] != self.told[span.clone()])
         {
             let mut room = MOST_CHANGES_PER_SCAN;
-            for index in (self.next..cells.cells.len()).chain(0..self.next) {
-                let (cell, range) = (&cells.cells[index], cells.cells[index].range());
+            for index in (self.next..locations.locations.len()).chain(0..self.next) {
+                let (location, range) = (&locations.locations[index], locations.locations[index].range());
                 if data[range.clone()] == self.told[range.clone()] {
                     continue;
                 }
@@ -109,8 +109,8 @@ impl RetainedValues {
                 room -= 1;
                 self.told[range.clone()].copy_from_slice(&data[range]);
                 // A real that is no number leaves the last that was on the disk.
-                if !matches!(cell.get(data), Value::Real(real) if !real.is_finite()) {
-                    let _ = self.retained.values.set(index, cell.get(data));
+                if !matches!(location.get(data), Value::Real(real) if !real.is_finite()) {
+                    let _ = self.retained.values.set(index, location.get(data));
                 }
             }
         }

@@ -7,15 +7,15 @@ use takt_config::{IecRequest, MappedPoint};
 use takt_core::runtime::{DataType, MAX_FIELD_NUMBER, MAX_LABEL_NUMBER};
 use takt_core::units::Unit;
 
-use super::declared::{Declared, Piece, Role, area, takes_unit};
+use super::declared::{Declared, Leaf, Role, area, takes_unit};
 use super::marks::Marks;
 use crate::diagnostic::Diagnostic;
 use crate::source::Position;
 use crate::syntax::{Area, PouKind, Section};
 
-/// A piece that is an input or an output, with what the I/O map calls it.
+/// A leaf that is an input or an output, with what the I/O map calls it.
 pub(super) struct Signal {
-    pub piece: Piece,
+    pub leaf: Leaf,
     pub mapped_as: Option<String>,
 }
 
@@ -119,34 +119,34 @@ impl Declared<'_> {
     ) -> Vec<Signal> {
         let mut offsets = HashMap::new();
         let mut signals = Vec::new();
-        for piece in self.with_role(role).flat_map(|variable| self.pieces(variable)) {
-            offsets.entry(piece.cell.offset).or_insert_with(|| {
-                signals.push(Signal { piece, mapped_as: None });
+        for leaf in self.with_role(role).flat_map(|variable| self.leaves(variable)) {
+            offsets.entry(leaf.location.offset).or_insert_with(|| {
+                signals.push(Signal { leaf, mapped_as: None });
                 signals.len() - 1
             });
         }
         let mut by_name_alone = Vec::new();
         for point in points {
-            let Some(piece) = self.mapped_piece(point, role) else { continue };
+            let Some(leaf) = self.mapped_leaf(point, role) else { continue };
             let is_others = || {
-                !self.is_written(piece.variable) && others.iter().any(|it| it.name == point.name)
+                !self.is_written(leaf.variable) && others.iter().any(|it| it.name == point.name)
             };
-            if self.roles[piece.variable] != role && is_others() {
+            if self.roles[leaf.variable] != role && is_others() {
                 continue;
             }
-            if piece.path.len() == self.variable(piece.variable).path.len() {
-                by_name_alone.push(piece.variable);
+            if leaf.path.len() == self.variable(leaf.variable).path.len() {
+                by_name_alone.push(leaf.variable);
             }
-            let index = *offsets.entry(piece.cell.offset).or_insert_with(|| {
-                signals.push(Signal { piece, mapped_as: None });
+            let index = *offsets.entry(leaf.location.offset).or_insert_with(|| {
+                signals.push(Signal { leaf, mapped_as: None });
                 signals.len() - 1
             });
             signals[index].mapped_as.get_or_insert_with(|| point.name.clone());
             // A number with no unit of its own is in the map's.
-            let cell = &mut signals[index].piece.cell;
-            if cell.unit.is_none() && takes_unit(&cell.data_type) {
+            let location = &mut signals[index].leaf.location;
+            if location.unit.is_none() && takes_unit(&location.data_type) {
                 let unit = point.unit.as_deref().and_then(|symbol| Unit::parse(symbol).ok());
-                cell.unit = unit.filter(|unit| unit.dimension().is_some());
+                location.unit = unit.filter(|unit| unit.dimension().is_some());
             }
         }
         by_name_alone.into_iter().for_each(|variable| self.roles[variable] = role);
@@ -154,7 +154,7 @@ impl Declared<'_> {
     }
 
     /// The variable that a point of the I/O map names. A point that names none is a spare.
-    fn mapped_piece(&self, point: &MappedPoint, role: Role) -> Option<Piece> {
+    fn mapped_leaf(&self, point: &MappedPoint, role: Role) -> Option<Leaf> {
         let mut found = self.lookup(&point.name);
         found.retain(|&(index, _)| {
             let variable = self.variable(index);
@@ -177,13 +177,13 @@ impl Declared<'_> {
             );
             return self.refuse(variable, &cause);
         }
-        let mut pieces = self.pieces_of(variable, rest);
+        let mut leaves = self.leaves_of(variable, rest);
         let is_elementary = self
             .variable(variable)
             .data_type
             .find(rest)
             .is_some_and(|(_, part)| part.storage().is_some());
-        pieces.next().filter(|_| is_elementary)
+        leaves.next().filter(|_| is_elementary)
     }
 
     fn check_marks(&self) {
@@ -196,7 +196,7 @@ impl Declared<'_> {
                     Ok(unit) if unit.dimension().is_none() => {
                         self.report(mark.error("Takt has no quantity of that dimension"))
                     }
-                    Ok(_) if self.pieces(index).any(|piece| piece.cell.unit.is_some()) => {}
+                    Ok(_) if self.leaves(index).any(|leaf| leaf.location.unit.is_some()) => {}
                     Ok(_) => {
                         self.report(mark.error(format!("a {} has no unit", variable.data_type)))
                     }

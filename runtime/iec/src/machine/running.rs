@@ -4,7 +4,7 @@ use std::io::Write;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use takt_core::runtime::{Context, Freshness, InputTable, Logic, Memory, SnapshotError, Table};
+use takt_core::runtime::{Context, Freshness, InputTable, Logic, Memory, ProgramFault, SnapshotError, Table};
 use takt_core::{Activity, Mode, RuntimeReason, Setup, State};
 use takt_vm::{Trap, ir};
 
@@ -12,7 +12,7 @@ use super::handover::Clocks;
 use super::host::ScanHost;
 use super::io::Driving;
 use super::parts::Readings;
-use super::program::{Program, fault_of};
+use super::program::Program;
 use super::retained::RetainedValues;
 
 /// What the runtime keeps from scan to scan, beside the program's variables.
@@ -105,7 +105,7 @@ impl RunningProgram {
         for (button, scans_left) in program.buttons.iter().zip(&mut self.progress.presses) {
             let is_pressed = context.pressed == Some(button.number);
             *scans_left = if is_pressed { button.scans } else { scans_left.saturating_sub(1) };
-            button.cell.switch(data, *scans_left > 0);
+            button.location.switch(data, *scans_left > 0);
         }
         for (freshness, stamp) in self.progress.freshness.iter_mut().zip(&inputs.stamps) {
             freshness.update(*stamp, context);
@@ -127,7 +127,8 @@ impl RunningProgram {
     }
 
     fn raise(&mut self, trap: Trap) {
-        self.context.alarms.raise_fault(fault_of(trap), &mut self.context.outbox);
+        let fault = ProgramFault { cause: trap.cause, site: trap.position.0 };
+        self.context.alarms.raise_fault(fault, &mut self.context.outbox);
     }
 
     /// The tasks first, so that a program marked `always` has the last word.

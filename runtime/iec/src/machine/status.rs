@@ -5,7 +5,7 @@ use std::time::Duration;
 use takt_core::runtime::Context;
 use takt_core::{State, Value};
 
-use super::cell::Cell;
+use super::location::Location;
 use super::declared::Declared;
 use super::library::STATUS;
 
@@ -25,17 +25,17 @@ const SHOWN: [(&str, Shows); 9] = [
 
 /// Where its members lie.
 pub(super) struct Status {
-    shown: Vec<(Cell, Shows)>,
-    period: Cell,
-    busy: Cell,
+    shown: Vec<(Location, Shows)>,
+    period: Location,
+    busy: Location,
 }
 
 impl Status {
     /// `None` if the program does not use it.
     pub fn find(declared: &Declared<'_>) -> Option<Self> {
         let member = |name: &str| {
-            let piece = declared.piece_at(&format!("{STATUS}.{name}"))?;
-            declared.variable(piece.variable).is_generated.then_some(piece.cell)
+            let leaf = declared.leaf_at(&format!("{STATUS}.{name}"))?;
+            declared.variable(leaf.variable).is_generated.then_some(leaf.location)
         };
         Some(Self {
             shown: SHOWN
@@ -49,7 +49,7 @@ impl Status {
 
     /// Before a scan.
     pub fn show(&self, context: &Context, period: Duration, data: &mut [u8]) {
-        self.shown.iter().for_each(|(cell, shows)| _ = cell.set(data, shows(context)));
+        self.shown.iter().for_each(|(location, shows)| _ = location.set(data, shows(context)));
         let _ = self.period.set(data, Value::Time(period.as_nanos() as i64));
         self.busy.switch(data, false);
     }

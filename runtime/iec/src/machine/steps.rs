@@ -5,9 +5,9 @@ use std::time::Duration;
 use takt_core::runtime::{Context, DataType, StepGraph};
 use takt_core::{Blueprint, BudgetedStep, Checks, Label, OwnedValue, Scalar};
 
-use super::cell::{Bound, Cell};
+use super::location::{Bound, Location};
 use super::checks::refuse;
-use super::declared::{Declared, Piece, Role};
+use super::declared::{Declared, Leaf, Role};
 use super::io::Driving;
 use super::marks::Marks;
 use crate::compiled::Instance;
@@ -22,7 +22,7 @@ const MOST_STEPS: usize = 5000;
 
 struct Step {
     /// It is active while this variable has this value.
-    piece: Piece,
+    leaf: Leaf,
     value: i128,
     needs_tasks: bool,
     budget: Option<Bound>,
@@ -54,7 +54,7 @@ impl Steps {
         }
         if let Some(extra) = all.steps.get(MOST_STEPS) {
             declared.refuse::<()>(
-                extra.piece.variable,
+                extra.leaf.variable,
                 &format!("passes the limit of {MOST_STEPS} steps"),
             );
             return Self::default();
@@ -79,7 +79,7 @@ impl Steps {
     fn add_chart(&mut self, declared: &Declared<'_>, instance: &Instance, pou: &Pou) {
         let first = self.steps.len();
         let active = |step: &SfcStep| {
-            declared.piece_at(&format!("{}.{}", instance.path, path_of(&step.active)?))
+            declared.leaf_at(&format!("{}.{}", instance.path, path_of(&step.active)?))
         };
         let Some(flags) = pou.steps.iter().map(active).collect::<Option<Vec<_>>>() else {
             return declared.report(Diagnostic::error(
@@ -119,8 +119,8 @@ impl Steps {
             return declared
                 .refuse(variable, "must be of an enum type, whose values are the steps");
         };
-        let (piece, first) = (declared.pieces(variable).next()?, self.steps.len());
-        let (owner, own_name) = piece.path.rsplit_once('.').unwrap_or(("", &piece.path));
+        let (leaf, first) = (declared.leaves(variable).next()?, self.steps.len());
+        let (owner, own_name) = leaf.path.rsplit_once('.').unwrap_or(("", &leaf.path));
         let (mut moves, values) = (Vec::new(), values_as_written(declared, variable, &named.name));
         for pou in
             declared.node(variable).into_iter().flat_map(|node| declared.dependence.writers(node))
@@ -135,7 +135,7 @@ impl Steps {
             }
         }
         let index = |name: &Name| named.values.iter().position(|(value, _)| name.is(value));
-        let initial = piece.cell.get(declared.compiled.program.initial_data()).integer();
+        let initial = leaf.location.get(declared.compiled.program.initial_data()).integer();
         for (name, number) in &named.values {
             let written = values.iter().find(|value| value.name.is(name));
             let marks =
@@ -153,7 +153,7 @@ impl Steps {
             successors.sort_unstable();
             successors.dedup();
             self.add(
-                Step::new(declared, &piece, (*number).into(), path, &marks),
+                Step::new(declared, &leaf, (*number).into(), path, &marks),
                 initial == Some((*number).into()),
                 successors,
             );
@@ -163,7 +163,7 @@ impl Steps {
 
     /// The variables that tell which steps are active.
     pub fn variables(&self) -> Vec<usize> {
-        self.steps.iter().map(|step| step.piece.variable).collect()
+        self.steps.iter().map(|step| step.leaf.variable).collect()
     }
 
     /// The budgets, on the variables as the programs marked `checks` have left them.
@@ -204,19 +204,19 @@ impl Steps {
 impl Step {
     fn new(
         declared: &Declared<'_>,
-        piece: &Piece,
+        leaf: &Leaf,
         value: i128,
         path: String,
         marks: &Marks,
     ) -> Self {
-        let time = Piece {
-            cell: Cell { data_type: DataType::Time, ..piece.cell.clone() },
-            ..piece.clone()
+        let time = Leaf {
+            location: Location { data_type: DataType::Time, ..leaf.location.clone() },
+            ..leaf.clone()
         };
-        let budget = marks.get("budget").zip(time.cell.field("", ""));
+        let budget = marks.get("budget").zip(time.location.field("", ""));
         Self {
-            piece: piece.clone(),
-            needs_tasks: !declared.is_written_apart(piece.variable),
+            leaf: leaf.clone(),
+            needs_tasks: !declared.is_written_apart(leaf.variable),
             budget: budget.and_then(|(mark, field)| declared.fixed_bound(mark, &time, &field)),
             doc: if marks.doc.is_empty() {
                 declared.short(&path).into()
@@ -229,7 +229,7 @@ impl Step {
     }
 
     fn is_active(&self, data: &[u8]) -> bool {
-        self.piece.cell.get(data).integer() == Some(self.value)
+        self.leaf.location.get(data).integer() == Some(self.value)
     }
 }
 

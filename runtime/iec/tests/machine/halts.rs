@@ -4,7 +4,7 @@ use takt_core::{Command, State};
 use crate::rig::{Rig, SEAL_IN, loaded};
 
 /// The ways in which programs keep a motor on after its Start button is let go.
-const LATCHES: [(&str, &str); 12] = [
+const LATCHES: [(&str, &str); 14] = [
     ("", "motor := start OR motor;"),
     ("run : BOOL;", "run := run OR start; motor := run;"),
     ("latch : SR;", "latch(S1 := start, Q1 => motor);"),
@@ -26,6 +26,8 @@ const LATCHES: [(&str, &str); 12] = [
         "run : BOOL; r : REFERENCE TO BOOL;",
         "r REF= run; IF start THEN run := TRUE; END_IF; motor := r;",
     ),
+    ("run : BOOL; p : POINTER TO BOOL := ADR(run);", "IF start THEN p^ := TRUE; END_IF; motor := run;"),
+    ("run : BOOL; r : REFERENCE TO BOOL REF= run;", "r := r OR start; motor := run;"),
     ("run : BOOL;", "keep(start, run); motor := run;"),
     ("note : Notes;", "note(IN := start); motor := noted();"),
     (
@@ -52,6 +54,19 @@ fn a_sealed_in_motor_never_comes_back_by_itself() {
             assert_eq!(rig.command(halt).outputs(), [0.0], "{halt}: {body}");
             assert_eq!(rig.scans(2).start().scans(5).outputs(), [0.0], "after {halt}: {body}");
         }
+    }
+}
+
+#[test]
+fn a_count_that_works_out_a_speed_is_a_command_too() {
+    for body in [
+        "IF start THEN n := n + 1; END_IF; speed := SEL(n > 0, 0, 1);",
+        "c(CU := start, PV := 1); speed := BOOL_TO_INT(c.Q);",
+        "IF start THEN speed := 1; END_IF;",
+    ] {
+        let mut rig = Rig::running(&format!("PROGRAM main VAR start AT %IX0.0 : BOOL; speed AT %QW0 : INT; n : INT; c : CTU; END_VAR {body} END_PROGRAM"), "");
+        assert_eq!(rig.pulse("start").outputs(), [1.0], "{body}");
+        assert_eq!(rig.command(Command::Stop).start().outputs(), [0.0], "{body}");
     }
 }
 

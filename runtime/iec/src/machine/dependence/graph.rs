@@ -1,10 +1,41 @@
 //! Nodes, and the effects that they have on each other.
 
-use std::collections::HashSet;
-
 /// An index into a [`Graph`].
 pub(crate) type Node = usize;
-pub(crate) type Nodes = HashSet<Node>;
+
+/// A set of nodes. A search makes one for each input, so it does without hashing.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct Nodes {
+    members: Vec<Node>,
+    is_member: Vec<bool>,
+}
+
+impl Nodes {
+    pub fn contains(&self, node: Node) -> bool {
+        self.is_member.get(node) == Some(&true)
+    }
+
+    /// In the order in which they were added.
+    pub fn iter(&self) -> impl Iterator<Item = Node> {
+        self.members.iter().copied()
+    }
+
+    pub fn insert(&mut self, node: Node) {
+        if !self.contains(node) {
+            self.is_member.resize(self.is_member.len().max(node + 1), false);
+            self.is_member[node] = true;
+            self.members.push(node);
+        }
+    }
+}
+
+impl FromIterator<Node> for Nodes {
+    fn from_iter<I: IntoIterator<Item = Node>>(nodes: I) -> Self {
+        let mut set = Self::default();
+        nodes.into_iter().for_each(|node| set.insert(node));
+        set
+    }
+}
 
 /// What a node stands for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -13,6 +44,9 @@ pub(crate) enum NodeKind {
     Number,
     /// Any other variable, or what a POU reads or writes beyond its own.
     Other,
+    /// A statement that hands a number on as it is, or counts.
+    Copy,
+    /// Any other statement.
     Statement,
     /// The condition of a branch or a loop, or all that decides whether a POU's statements run.
     Condition,
@@ -63,13 +97,14 @@ impl Graph {
         direction: Direction,
         passes: impl Fn(Node, Link) -> bool,
     ) -> Nodes {
-        let mut reached = Nodes::from_iter(from);
-        let mut open = Vec::from_iter(reached.iter().copied());
-        while let Some(node) = open.pop() {
-            let neighbours = self.links[node][direction as usize].iter();
-            let passed =
-                neighbours.filter(|&&(next, link)| passes(next, link) && reached.insert(next));
-            open.extend(passed.map(|&(next, _)| next));
+        let (mut reached, mut done) = (Nodes::from_iter(from), 0);
+        while let Some(&node) = reached.members.get(done) {
+            for &(next, link) in &self.links[node][direction as usize] {
+                if passes(next, link) {
+                    reached.insert(next);
+                }
+            }
+            done += 1;
         }
         reached
     }

@@ -1,5 +1,6 @@
 //! Makes the nodes of a project's declarations. [`statements`] links them.
 
+mod calls;
 mod statements;
 
 use std::collections::{BTreeSet, HashMap, HashSet};
@@ -20,6 +21,8 @@ pub(super) struct Writes {
     /// The POUs that do it.
     pub by: BTreeSet<usize>,
     pub is_assigned: bool,
+    /// Its address is taken, so any POU may change it.
+    pub is_pointed_at: bool,
     /// It is counted up somewhere.
     pub counts: bool,
     /// Somewhere it is neither counted up nor set to 0.
@@ -139,13 +142,14 @@ impl<'p> Walk<'p> {
         let of_programs = project.pous.iter().flat_map(|pou| &pou.variables);
         // The status is the runtime's. Were it a node, it would link all that use it.
         for global in
-            globals.flatten().chain(of_programs.filter(|it| it.section == Section::Global))
+            globals.clone().flatten().chain(of_programs.filter(|it| it.section == Section::Global))
         {
             if !(global.is_generated && global.name.is("takt")) {
                 self.declare(None, global);
             }
         }
         programs.values().for_each(|&program| self.reach(program));
+        self.initial_values(globals.flatten());
         for resource in resources() {
             for instance in &resource.programs {
                 let Some(program) = self.found.pou(&instance.program.text) else { continue };
@@ -163,6 +167,7 @@ impl<'p> Walk<'p> {
         while let Some(index) = self.open.pop() {
             let pou = &project.pous[index];
             self.scope = Some(index);
+            self.initial_values(&pou.variables);
             let bodies = pou.actions.iter().map(|action| &action.body).chain([&pou.body]);
             bodies.for_each(|body| self.statements(body, self.ports[index].entry, None));
         }
@@ -174,6 +179,14 @@ impl<'p> Walk<'p> {
         let entry = self.ports[program].entry;
         trigger.into_iter().for_each(|trigger| self.read(trigger, entry));
         self.pass_to_program(program, arguments, entry);
+    }
+
+    fn initial_values<'v>(&mut self, variables: impl IntoIterator<Item = &'v Variable>) {
+        let node = self.found.graph.add(NodeKind::Statement);
+        for variable in variables {
+            let is_reference = matches!(variable.ty.kind, TypeKind::Reference(_));
+            variable.initial.iter().for_each(|initial| self.initial(initial, is_reference, node));
+        }
     }
 
     /// Declares a POU's variables, the first time that it is used.

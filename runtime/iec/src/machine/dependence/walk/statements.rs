@@ -3,13 +3,13 @@
 use super::Walk;
 use crate::machine::dependence::graph::{Link, Node, NodeKind};
 use crate::syntax::{
-    Argument, Assignment, BinaryOperator, Branch, Call, Expression, ExpressionKind, Literal, Name,
-    PouKind, Section, Statement, StatementKind,
+    Argument, Assignment, BinaryOperator, Branch, Expression, ExpressionKind, Initial, Literal, Name,
+    PouKind, Statement, StatementKind,
 };
 
 /// How a statement changes a variable.
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Change {
+pub(super) enum Change {
     /// `n := n + 1`.
     CountsUp,
     /// `n := 0`.
@@ -27,15 +27,19 @@ impl Walk<'_> {
         for statement in body {
             match &statement.kind {
                 StatementKind::Assign { target, how, value } => {
-                    let node = self.under(guard, NodeKind::Statement);
+                    let change = change(target, *how, value);
+                    let is_copy = change == Change::CountsUp || is_number_as_it_is(value);
+                    let node = self.under(guard, if is_copy { NodeKind::Copy } else { NodeKind::Statement });
                     self.read(value, node);
-                    self.write(target, node, change(target, *how, value));
+                    self.write(target, node, change);
                     if *how == Assignment::Reference {
                         self.point_at(value, node);
                     }
                 }
                 StatementKind::Call(call) => {
-                    let node = self.under(guard, NodeKind::Statement);
+                    // What an instance makes of its arguments, it makes in its own node.
+                    let is_instance = matches!(&call.callee.kind, ExpressionKind::Name(name) if self.is_variable(name));
+                    let node = self.under(guard, if is_instance { NodeKind::Copy } else { NodeKind::Statement });
                     self.call(call, node);
                 }
                 StatementKind::If { branches, otherwise } => {
@@ -68,14 +72,28 @@ impl Walk<'_> {
         }
     }
 
+    /// An initial value can aim a pointer or a reference.
+    pub(super) fn initial(&mut self, initial: &Initial, is_reference: bool, node: Node) {
+        match initial {
+            Initial::Value(value) if is_reference => self.point_at(value, node),
+            Initial::Value(value) => self.read(value, node),
+            Initial::Array(items, _) => items.iter().flat_map(|item| &item.value).for_each(|value| self.initial(value, false, node)),
+            Initial::Struct(members, _) => {
+                for (name, value) in members {
+                    self.initial(value, self.in_outs.contains(&name.key()), node);
+                }
+            }
+        }
+    }
+
     /// `guard` decides whether the rest of a loop runs, or else the rest of the POU.
-    fn skips(&mut self, guard: Node, repeats: Option<Node>) {
+    pub(super) fn skips(&mut self, guard: Node, repeats: Option<Node>) {
         if let Some(skipped) = repeats.or(self.scope.map(|pou| self.ports[pou].entry)) {
             self.found.graph.link(guard, skipped, Link::Control);
         }
     }
 
-    fn under(&mut self, guard: Node, kind: NodeKind) -> Node {
+    pub(super) fn under(&mut self, guard: Node, kind: NodeKind) -> Node {
         let node = self.found.graph.add(kind);
         self.found.graph.link(guard, node, Link::Control);
         node
@@ -96,12 +114,12 @@ impl Walk<'_> {
         self.scope.filter(|&pou| self.project.pous[pou].kind != PouKind::Program)
     }
 
-    fn flows_in(&mut self, source: Node, into: Node) {
+    pub(super) fn flows_in(&mut self, source: Node, into: Node) {
         let into = self.block().map_or(into, |block| self.ports[block].reads);
         self.found.graph.link(source, into, Link::Data);
     }
 
-    fn flows_out(&mut self, from: Node, sink: Node) {
+    pub(super) fn flows_out(&mut self, from: Node, sink: Node) {
         let from = self.block().map_or(from, |block| self.ports[block].writes);
         self.found.graph.link(from, sink, Link::Data);
     }
@@ -126,13 +144,13 @@ impl Walk<'_> {
         }
     }
 
-    fn write(&mut self, target: &Expression, from: Node, change: Change) {
+    pub(super) fn write(&mut self, target: &Expression, from: Node, change: Change) {
         if let Some(variable) = self.root(target, from) {
             self.change(variable, from, change);
         }
     }
 
-    fn change(&mut self, variable: Node, from: Node, change: Change) {
+    pub(super) fn change(&mut self, variable: Node, from: Node, change: Change) {
         self.flows_out(from, variable);
         let writes = self.found.writes.entry(variable).or_default();
         writes.by.extend(self.scope);
@@ -173,13 +191,13 @@ impl Walk<'_> {
     }
 
     /// A variable of another program, or else a global.
-    fn of_other(&mut self, program: Option<usize>, name: &Name) -> Option<Node> {
+    pub(super) fn of_other(&mut self, program: Option<usize>, name: &Name) -> Option<Node> {
         let node = self.found.names.get(&(program, name.key())).copied();
-        self.found.connected.extend(node.filter(|_| program != self.scope));
+        node.filter(|_| program != self.scope).into_iter().for_each(|node| self.found.connected.insert(node));
         node
     }
 
-    fn is_action(&self, name: &Name) -> bool {
+    pub(super) fn is_action(&self, name: &Name) -> bool {
         let mut actions = self.scope.iter().flat_map(|&pou| &self.project.pous[pou].actions);
         actions.any(|action| action.name.is(&name.text))
     }
@@ -193,12 +211,12 @@ impl Walk<'_> {
         find(self.scope).or_else(|| find(None).filter(|_| !self.is_inner(name)))
     }
 
-    fn is_variable(&self, name: &Name) -> bool {
+    pub(super) fn is_variable(&self, name: &Name) -> bool {
         self.is_inner(name) || self.variable(name).is_some()
     }
 
     /// The program that has this name, or an instance of this name.
-    fn program(&mut self, name: &Name) -> Option<usize> {
+    pub(super) fn program(&mut self, name: &Name) -> Option<usize> {
         let by_type = self
             .found
             .pou(&name.text)
@@ -211,107 +229,27 @@ impl Walk<'_> {
         Some(program)
     }
 
-    fn point_at(&mut self, place: &Expression, node: Node) {
+    pub(super) fn point_at(&mut self, place: &Expression, node: Node) {
         self.write(place, node, Change::Lends);
         if let Some(variable) = self.root(place, node) {
             self.link_both_ways(variable, self.pointed_at);
+            self.found.writes.entry(variable).or_default().is_pointed_at = true;
         }
         self.flows_in(self.pointed_at, node);
         self.flows_out(node, self.pointed_at);
     }
 
-    fn call(&mut self, call: &Call, node: Node) {
-        // The POU's name: `f(...)`, `Namespace.f(...)` or `Program.action()`.
-        let name = match &call.callee.kind {
-            ExpressionKind::Name(name) if !self.is_variable(name) => Some(name),
-            ExpressionKind::Member(base, member) => match &base.kind {
-                ExpressionKind::Name(owner) if self.is_variable(owner) => None,
-                ExpressionKind::Name(owner) if self.program(owner).is_some() => Some(owner),
-                ExpressionKind::Name(_) if !self.is_variable(member) => Some(member),
-                _ => None,
-            },
-            _ => None,
-        };
-        let callee = name.and_then(|name| self.program(name).or(self.found.pou(&name.text)));
-        callee.into_iter().for_each(|callee| self.reach(callee));
-        match callee.map(|callee| (self.ports[callee], self.project.pous[callee].kind, callee)) {
-            Some((ports, PouKind::Program, program)) => {
-                self.flows_out(node, ports.entry);
-                return self.pass_to_program(program, &call.arguments, node);
-            }
-            Some((ports, ..)) => {
-                self.flows_in(ports.reads, node);
-                self.flows_out(node, ports.writes);
-            }
-            // One of the POU's own actions, which is walked as a part of its body.
-            None if name.is_some_and(|name| self.is_action(name)) => self.skips(node, None),
-            None if name.is_some() => {}
-            None => {
-                self.read(&call.callee, node);
-                self.write(&call.callee, node, Change::Calls);
-            }
-        }
-        let takes_address =
-            name.is_some_and(|name| ["ADR", "REF", "BITADR"].iter().any(|it| name.is(it)));
-        let lends_by_position = match callee {
-            Some(callee) => self.project.pous[callee].variables.iter().any(|parameter| {
-                parameter.section == Section::Output || self.in_outs.contains(&parameter.name.key())
-            }),
-            None => name.is_none(),
-        };
-        for argument in &call.arguments {
-            match argument {
-                Argument::Output { target, .. } => self.write(target, node, Change::Assigns),
-                Argument::Positional(value) | Argument::Input(_, value) => {
-                    self.read(value, node);
-                    match argument {
-                        _ if takes_address => self.point_at(value, node),
-                        Argument::Input(name, _) if !self.in_outs.contains(&name.key()) => {}
-                        Argument::Positional(_) if !lends_by_position => {}
-                        _ if is_place(value) => self.write(value, node, Change::Lends),
-                        _ => {}
-                    }
-                }
-            }
-        }
-    }
-
-    pub(super) fn pass_to_program(&mut self, program: usize, arguments: &[Argument], node: Node) {
-        for argument in arguments {
-            match argument {
-                Argument::Positional(value) => self.read(value, node),
-                Argument::Input(name, value) => {
-                    let (parameter, passing) =
-                        (self.of_other(Some(program), name), self.under(node, NodeKind::Statement));
-                    self.read(value, passing);
-                    parameter.into_iter().for_each(|it| self.change(it, passing, Change::Assigns));
-                    if let Some(parameter) =
-                        parameter.filter(|_| self.in_outs.contains(&name.key()) && is_place(value))
-                    {
-                        self.flows_in(parameter, passing);
-                        self.write(value, passing, Change::Lends);
-                    }
-                }
-                Argument::Output { name, target, .. } => {
-                    let (parameter, passing) =
-                        (self.of_other(Some(program), name), self.under(node, NodeKind::Statement));
-                    parameter.into_iter().for_each(|it| self.flows_in(it, passing));
-                    // A configuration's connection is made when its program runs.
-                    let user = self.scope;
-                    self.scope = user.or(Some(program));
-                    self.write(target, passing, Change::Assigns);
-                    self.scope = user;
-                }
-            }
-        }
-    }
 }
 
-fn is_place(value: &Expression) -> bool {
-    use ExpressionKind::{Address, Dereference, Index, Member, Name, Part};
+/// `n`, `counter.CV`, or a conversion of one.
+fn is_number_as_it_is(value: &Expression) -> bool {
     match &value.kind {
-        Name(_) | Address(_) | Dereference(_) => true,
-        Member(base, _) | Index(base, _) | Part(base, ..) => is_place(base),
+        ExpressionKind::Name(_) => true,
+        ExpressionKind::Member(_, member) => !member.is("Q"),
+        ExpressionKind::Call(call) => match (&call.callee.kind, &call.arguments[..]) {
+            (ExpressionKind::Name(name), [Argument::Positional(value)]) => name.key().contains("INT_TO_") && is_number_as_it_is(value),
+            _ => false,
+        },
         _ => false,
     }
 }

@@ -10,14 +10,14 @@ use takt_core::{Field, IntegerType, Kind, Label, OwnedValue, Value};
 
 /// An elementary variable in the data region.
 #[derive(Debug, Clone)]
-pub(super) struct Cell {
+pub(super) struct Location {
     pub offset: usize,
     pub data_type: DataType,
     /// The unit of its number.
     pub unit: Option<Unit>,
 }
 
-impl Cell {
+impl Location {
     pub fn range(&self) -> Range<usize> {
         self.offset..self.offset + self.data_type.size()
     }
@@ -121,14 +121,14 @@ fn as_written(real: f64) -> f64 {
 #[derive(Debug, Clone)]
 pub(super) enum Bound {
     Constant(Box<OwnedValue>),
-    Variable(Cell),
+    Variable(Location),
 }
 
 impl Bound {
     pub fn get<'a>(&'a self, data: &'a [u8]) -> Value<'a> {
         match self {
             Self::Constant(value) => value.get(),
-            Self::Variable(cell) => cell.get(data),
+            Self::Variable(location) => location.get(data),
         }
     }
 }
