@@ -19,6 +19,7 @@ mod reload;
 mod rig;
 mod site;
 mod starting;
+mod structured_text;
 mod tutorials;
 mod wear;
 mod web;

@@ -39,7 +39,8 @@ pub fn none_in_a_scan(mut machine: MachineFile, recipe: Option<&str>) {
     let (mut tick, mut outputs) = (Tick::default(), machine.wiring.safe.clone());
     let before = CALLS.get();
     assert!(before > 0);
-    while tick.stored.total() < 3 {
+    let makes_parts = !machine.blueprint.stations.is_empty();
+    while if makes_parts { tick.stored.total() < 3 } else { tick.now < Duration::from_secs(300) } {
         tick.now += machine.scan.period;
         assert!(tick.now < Duration::from_secs(7200), "{:?}", controller.context());
         let command = match controller.context().state {

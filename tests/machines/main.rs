@@ -6,6 +6,7 @@ mod ideal_cycle;
 mod leak_tester;
 mod mutants;
 mod production;
+mod pump_station;
 mod replay;
 mod scenarios;
 mod starting;

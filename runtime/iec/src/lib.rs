@@ -15,6 +15,8 @@ mod load;
 mod lower;
 pub mod machine;
 pub mod parser;
+#[cfg(any(test, fuzzing))]
+pub mod properties;
 mod runner;
 pub mod source;
 pub mod syntax;

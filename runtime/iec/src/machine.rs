@@ -5,7 +5,6 @@
 
 mod alarms;
 mod behaviour;
-mod location;
 mod checks;
 mod coherence;
 mod declared;
@@ -14,6 +13,7 @@ mod handover;
 mod host;
 mod io;
 mod library;
+mod location;
 mod marks;
 mod numbers;
 mod parts;

@@ -5,7 +5,8 @@ use std::fmt::Write;
 use takt_iec::{Options, Runner};
 use takt_io::properties::Property;
 
-pub const PARSERS: [(&str, Property); 4] = [
+pub const PARSERS: [(&str, Property); 5] = [
+    ("structured-text", |bytes| _ = takt_iec::properties::structured_text(bytes)),
     ("plcopen", |bytes| run("plc.xml", &String::from_utf8_lossy(bytes))),
     ("editor-v4", editor_v4),
     ("il-sfc", |bytes| run("main.st", &format!("PROGRAM Main VAR {VARIABLES} END_VAR\n{}\nEND_PROGRAM", String::from_utf8_lossy(bytes)))),
@@ -16,6 +17,7 @@ const VARIABLES: &str = "a, b : BOOL; n : INT; t : TON;";
 
 pub fn examples(parser: &str) -> &'static [&'static str] {
     match parser {
+        "structured-text" => &takt_iec::properties::EXAMPLES,
         "plcopen" => &[
             include_str!("../../../runtime/iec/tests/projects/conveyor/plc.xml"),
             include_str!("../../../runtime/iec/tests/projects/mixer/plc.xml"),

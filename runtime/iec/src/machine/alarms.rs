@@ -6,9 +6,9 @@ use takt_config::suggest;
 use takt_core::runtime::Context;
 use takt_core::{Alarm, Blueprint, Label, Reaction};
 
-use super::location::Location;
 use super::declared::{Declared, Leaf, Role};
 use super::io::Driving;
+use super::location::Location;
 
 const REACTIONS: [(&str, Reaction); 5] = [
     ("warn", Reaction::Warn),
@@ -44,9 +44,8 @@ impl AlarmFlag {
         let leaves = flags(declared, Role::Alarm);
         let labels = declared.labels(&leaves);
         let alarm = |(leaf, label): (Leaf, Label)| {
-            let mark = declared.marks[leaf.variable]
-                .get("alarm")
-                .filter(|mark| !mark.value.is_empty())?;
+            let mark =
+                declared.marks[leaf.variable].get("alarm").filter(|mark| !mark.value.is_empty())?;
             let needs_tasks = !declared.is_written_apart(leaf.variable);
             let reaction = match REACTIONS
                 .iter()
@@ -72,8 +71,8 @@ impl AlarmFlag {
 
     /// Raises it if its cause stands. Tells whether that halts or pauses the machine.
     pub fn raise(&self, data: &[u8], driving: Driving, context: &mut Context) -> bool {
-        let is_active =
-            self.location.is_on(data) && if self.needs_tasks { driving.tasks } else { driving.always };
+        let is_active = self.location.is_on(data)
+            && if self.needs_tasks { driving.tasks } else { driving.always };
         if is_active {
             context.alarms.raise_number(self.number);
         }

@@ -3,8 +3,8 @@
 use takt_core::units::Unit;
 use takt_core::{Blueprint, Checks, Draft, Field, Kind, OwnedValue, Value};
 
-use super::location::{Bound, Location};
 use super::declared::{Declared, Leaf, Role};
+use super::location::{Bound, Location};
 
 /// A setpoint or a machine datum.
 struct Setting {
@@ -151,8 +151,7 @@ fn settings(
 /// A leaf's `min` and `max`, as checks that blame it.
 fn limits(declared: &Declared<'_>, leaf: &Leaf, field: &Field) -> Vec<Check> {
     let limit = |(word, failure): (&str, &str)| {
-        let bound =
-            declared.fixed_bound(declared.marks[leaf.variable].get(word)?, leaf, field)?;
+        let bound = declared.fixed_bound(declared.marks[leaf.variable].get(word)?, leaf, field)?;
         Some(Check {
             id: format!("{}-{word}", field.name.replace('_', "-")),
             blames: field.name.clone(),

@@ -59,12 +59,18 @@ pub(super) fn find_announcers(
             add(&lead_to_verdicts, &|signal| !acts_directly.contains(signal));
         } else {
             let carries = graph.reach_by(Link::Data, *node, ToEffects);
-            let takes = carries.iter().filter(|&node| matches!(graph.kind(node), NodeKind::Copy | NodeKind::Statement));
+            let takes = carries
+                .iter()
+                .filter(|&node| matches!(graph.kind(node), NodeKind::Copy | NodeKind::Statement));
             let conditions = graph.reach_by(Link::Control, takes, ToCauses);
-            let conditions = conditions.iter().filter(|&node| graph.kind(node) == NodeKind::Condition);
+            let conditions =
+                conditions.iter().filter(|&node| graph.kind(node) == NodeKind::Condition);
             let others = actors.iter().filter(|&actor| !carries.contains(actor));
-            let act_by_themselves = graph.reach_where(others, ToCauses, |next, _| !carries.contains(next));
-            add(&graph.reach_by(Link::Data, conditions, ToCauses), &|signal| !act_by_themselves.contains(signal));
+            let act_by_themselves =
+                graph.reach_where(others, ToCauses, |next, _| !carries.contains(next));
+            add(&graph.reach_by(Link::Data, conditions, ToCauses), &|signal| {
+                !act_by_themselves.contains(signal)
+            });
         }
         field.announcers.sort();
         field.possible_announcers.sort();

@@ -13,8 +13,8 @@ use takt_core::{Field, Kind};
 
 pub(super) use role::Role;
 
-use super::location::Location;
 use super::dependence::{Dependence, Node};
+use super::location::Location;
 use super::marks::{Mark, Marks};
 use crate::compiled::{Compiled, Variable};
 use crate::diagnostic::Diagnostic;
@@ -115,7 +115,8 @@ impl<'a> Declared<'a> {
     /// Whether a scan may change it.
     pub fn is_written(&self, variable: usize) -> bool {
         self.node(variable).is_none_or(|node| {
-            self.dependence.is_pointed_at(node) || self.dependence.writers(node).any(|pou| self.scanned.contains(&pou))
+            self.dependence.is_pointed_at(node)
+                || self.dependence.writers(node).any(|pou| self.scanned.contains(&pou))
         })
     }
 
@@ -123,7 +124,9 @@ impl<'a> Declared<'a> {
     pub fn is_written_apart(&self, variable: usize) -> bool {
         self.node(variable).is_some_and(|node| {
             let writers = || self.dependence.writers(node);
-            !self.dependence.is_pointed_at(node) && writers().next().is_some() && !writers().any(|pou| self.scheduled.contains(&pou))
+            !self.dependence.is_pointed_at(node)
+                && writers().next().is_some()
+                && !writers().any(|pou| self.scheduled.contains(&pou))
         })
     }
 
@@ -282,7 +285,6 @@ impl<'a> Declared<'a> {
         };
         leaves.iter().zip(self.names(leaves.iter().map(|leaf| &leaf.path))).map(field).collect()
     }
-
 }
 
 pub(super) fn takes_unit(data_type: &DataType) -> bool {

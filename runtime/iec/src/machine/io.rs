@@ -8,9 +8,9 @@ use std::collections::HashMap;
 use takt_core::runtime::{Context, DataType, InputTable, Table, interned};
 use takt_core::{Blueprint, Field, Mode, Quality, RuntimeAlarm, State, Value};
 
-use super::location::Location;
 use super::declared::{Declared, Leaf, Role};
 use super::dependence::Direction;
+use super::location::Location;
 use super::roles::{Signal, Signals};
 
 struct Input {
@@ -125,12 +125,7 @@ impl Io {
         Some(())
     }
 
-    fn interlock(
-        &self,
-        declared: &Declared<'_>,
-        output: usize,
-        leaf: &Leaf,
-    ) -> Option<Interlock> {
+    fn interlock(&self, declared: &Declared<'_>, output: usize, leaf: &Leaf) -> Option<Interlock> {
         let mark = declared.marks[leaf.variable].get("interlock")?;
         let permits = declared.leaf_named(mark, leaf.variable)?;
         if permits.location.data_type != DataType::Bool {
@@ -170,7 +165,8 @@ impl Io {
         for (index, (input, leaf)) in unanswered {
             let effects =
                 declared.dependence.reach(declared.node(leaf.variable), Direction::ToEffects);
-            input.guards = effects.iter()
+            input.guards = effects
+                .iter()
                 .filter_map(|node| by_node.get(&Some(node)))
                 .flatten()
                 .copied()

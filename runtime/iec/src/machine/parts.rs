@@ -5,10 +5,10 @@ use takt_core::runtime::{Context, Freshness, InputTable, MAX_LABEL_NUMBER};
 use takt_core::{Blueprint, Field, Label, Measurement, Route, RuntimeReason, Value};
 use takt_vm::Arguments;
 
-use super::location::{Bound, Location};
 use super::declared::{Declared, Leaf, Role};
 use super::dependence::{Direction, Link};
 use super::library::Handling;
+use super::location::{Bound, Location};
 use super::marks::{Mark, Marks};
 use super::roles::Signals;
 use crate::diagnostic::Diagnostic;

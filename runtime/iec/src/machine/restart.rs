@@ -53,18 +53,32 @@ impl Restarts {
         let graph = &declared.dependence;
         let node = |variable| declared.node(variable);
         let outputs = || signals.outputs.iter().filter_map(|signal| node(signal.leaf.variable));
-        let others = [Role::Alarm, Role::Measurement].into_iter().flat_map(|role| declared.with_role(role));
-        let roots: Nodes = others.chain(steps.iter().copied()).filter_map(node).chain(outputs()).chain([graph.parts()]).collect();
+        let others =
+            [Role::Alarm, Role::Measurement].into_iter().flat_map(|role| declared.with_role(role));
+        let roots: Nodes = others
+            .chain(steps.iter().copied())
+            .filter_map(node)
+            .chain(outputs())
+            .chain([graph.parts()])
+            .collect();
 
         let effective = graph.reach(roots.iter(), ToCauses);
         let is_only_shown = |&counter: &Node| {
-            let effects = graph.reach_where([counter], ToEffects, |next, _| effective.contains(next));
-            effects.iter().skip(1).all(|effect| matches!(graph.kind(effect), NodeKind::Number | NodeKind::Copy))
+            let effects =
+                graph.reach_where([counter], ToEffects, |next, _| effective.contains(next));
+            effects
+                .iter()
+                .skip(1)
+                .all(|effect| matches!(graph.kind(effect), NodeKind::Number | NodeKind::Copy))
         };
         // A count that decides nothing is no command, even where an output displays it.
         let counters: Nodes = graph.counters().filter(is_only_shown).collect();
         let is_no_counter = |node| !counters.contains(node);
-        let effective = graph.reach_where(roots.iter().filter(|&root| is_no_counter(root)), ToCauses, |next, _| is_no_counter(next));
+        let effective = graph.reach_where(
+            roots.iter().filter(|&root| is_no_counter(root)),
+            ToCauses,
+            |next, _| is_no_counter(next),
+        );
         warn_of_retained_latches(declared, &graph.reach(outputs(), ToCauses));
 
         let is_kept = |index: usize| {
@@ -99,8 +113,9 @@ impl Restarts {
 
 fn warn_of_retained_latches(declared: &Declared<'_>, drive_outputs: &Nodes) {
     for (index, variable) in declared.compiled.variables.iter().enumerate() {
-        let is_latch =
-            variable.is_retained && matches!(variable.data_type, DataType::Bool | DataType::Enum(_)) && !variable.is_generated;
+        let is_latch = variable.is_retained
+            && matches!(variable.data_type, DataType::Bool | DataType::Enum(_))
+            && !variable.is_generated;
         let is_own = matches!(declared.roles[index], Role::Plain | Role::Output)
             && !declared.marks[index].has("keep");
         if is_latch

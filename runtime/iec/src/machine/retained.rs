@@ -5,8 +5,8 @@ use std::ops::Range;
 use takt_core::runtime::{Context, DataType, Memory, Retained};
 use takt_core::{Blueprint, IntegerType, OwnedValue, Value};
 
-use super::location::Location;
 use super::declared::{Declared, Leaf, Role};
+use super::location::Location;
 
 /// More would crowd the journal's queue. The rest follow in the next scans.
 const MOST_CHANGES_PER_SCAN: usize = 48;
@@ -94,11 +94,13 @@ impl RetainedValues {
     /// Tells the journal what has changed.
     pub fn journal(&mut self, locations: &RetainedLocations, data: &[u8], context: &mut Context) {
         let has_room = context.outbox.waiting() < MOST_CHANGES_PER_SCAN;
-        if has_room && locations.spans.iter().any(|span| data[span.clone()] != self.told[span.clone()])
+        if has_room
+            && locations.spans.iter().any(|span| data[span.clone()] != self.told[span.clone()])
         {
             let mut room = MOST_CHANGES_PER_SCAN;
             for index in (self.next..locations.locations.len()).chain(0..self.next) {
-                let (location, range) = (&locations.locations[index], locations.locations[index].range());
+                let (location, range) =
+                    (&locations.locations[index], locations.locations[index].range());
                 if data[range.clone()] == self.told[range.clone()] {
                     continue;
                 }

@@ -128,9 +128,8 @@ impl Declared<'_> {
         let mut by_name_alone = Vec::new();
         for point in points {
             let Some(leaf) = self.mapped_leaf(point, role) else { continue };
-            let is_others = || {
-                !self.is_written(leaf.variable) && others.iter().any(|it| it.name == point.name)
-            };
+            let is_others =
+                || !self.is_written(leaf.variable) && others.iter().any(|it| it.name == point.name);
             if self.roles[leaf.variable] != role && is_others() {
                 continue;
             }

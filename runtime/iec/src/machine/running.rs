@@ -4,7 +4,9 @@ use std::io::Write;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
-use takt_core::runtime::{Context, Freshness, InputTable, Logic, Memory, ProgramFault, SnapshotError, Table};
+use takt_core::runtime::{
+    Context, Freshness, InputTable, Logic, Memory, ProgramFault, SnapshotError, Table,
+};
 use takt_core::{Activity, Mode, RuntimeReason, Setup, State};
 use takt_vm::{Trap, ir};
 

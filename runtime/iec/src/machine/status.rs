@@ -5,9 +5,9 @@ use std::time::Duration;
 use takt_core::runtime::Context;
 use takt_core::{State, Value};
 
-use super::location::Location;
 use super::declared::Declared;
 use super::library::STATUS;
+use super::location::Location;
 
 type Shows = fn(&Context) -> Value<'static>;
 

@@ -5,10 +5,10 @@ use std::time::Duration;
 use takt_core::runtime::{Context, DataType, StepGraph};
 use takt_core::{Blueprint, BudgetedStep, Checks, Label, OwnedValue, Scalar};
 
-use super::location::{Bound, Location};
 use super::checks::refuse;
 use super::declared::{Declared, Leaf, Role};
 use super::io::Driving;
+use super::location::{Bound, Location};
 use super::marks::Marks;
 use crate::compiled::Instance;
 use crate::diagnostic::Diagnostic;
@@ -202,13 +202,7 @@ impl Steps {
 }
 
 impl Step {
-    fn new(
-        declared: &Declared<'_>,
-        leaf: &Leaf,
-        value: i128,
-        path: String,
-        marks: &Marks,
-    ) -> Self {
+    fn new(declared: &Declared<'_>, leaf: &Leaf, value: i128, path: String, marks: &Marks) -> Self {
         let time = Leaf {
             location: Location { data_type: DataType::Time, ..leaf.location.clone() },
             ..leaf.clone()

@@ -26,7 +26,10 @@ const LATCHES: [(&str, &str); 14] = [
         "run : BOOL; r : REFERENCE TO BOOL;",
         "r REF= run; IF start THEN run := TRUE; END_IF; motor := r;",
     ),
-    ("run : BOOL; p : POINTER TO BOOL := ADR(run);", "IF start THEN p^ := TRUE; END_IF; motor := run;"),
+    (
+        "run : BOOL; p : POINTER TO BOOL := ADR(run);",
+        "IF start THEN p^ := TRUE; END_IF; motor := run;",
+    ),
     ("run : BOOL; r : REFERENCE TO BOOL REF= run;", "r := r OR start; motor := run;"),
     ("run : BOOL;", "keep(start, run); motor := run;"),
     ("note : Notes;", "note(IN := start); motor := noted();"),
@@ -64,7 +67,12 @@ fn a_count_that_works_out_a_speed_is_a_command_too() {
         "c(CU := start, PV := 1); speed := BOOL_TO_INT(c.Q);",
         "IF start THEN speed := 1; END_IF;",
     ] {
-        let mut rig = Rig::running(&format!("PROGRAM main VAR start AT %IX0.0 : BOOL; speed AT %QW0 : INT; n : INT; c : CTU; END_VAR {body} END_PROGRAM"), "");
+        let mut rig = Rig::running(
+            &format!(
+                "PROGRAM main VAR start AT %IX0.0 : BOOL; speed AT %QW0 : INT; n : INT; c : CTU; END_VAR {body} END_PROGRAM"
+            ),
+            "",
+        );
         assert_eq!(rig.pulse("start").outputs(), [1.0], "{body}");
         assert_eq!(rig.command(Command::Stop).start().outputs(), [0.0], "{body}");
     }

@@ -10,12 +10,7 @@ use crate::machine::marks::Mark;
 
 impl Declared<'_> {
     /// The constant or the variable that a pragma gives as a limit of `field`, which is `leaf`'s.
-    pub fn bound(
-        &self,
-        mark: &Mark,
-        leaf: &Leaf,
-        field: &Field,
-    ) -> Option<(Bound, Option<usize>)> {
+    pub fn bound(&self, mark: &Mark, leaf: &Leaf, field: &Field) -> Option<(Bound, Option<usize>)> {
         let is_name = mark.value.starts_with(|c: char| c.is_alphabetic() || c == '_')
             && !mark.value.contains('#');
         if !is_name {
@@ -66,4 +61,3 @@ impl Declared<'_> {
         Some(bound)
     }
 }
-

@@ -101,4 +101,3 @@ fn is_place(value: &Expression) -> bool {
         _ => false,
     }
 }
-

@@ -3,8 +3,8 @@
 use super::Walk;
 use crate::machine::dependence::graph::{Link, Node, NodeKind};
 use crate::syntax::{
-    Argument, Assignment, BinaryOperator, Branch, Expression, ExpressionKind, Initial, Literal, Name,
-    PouKind, Statement, StatementKind,
+    Argument, Assignment, BinaryOperator, Branch, Expression, ExpressionKind, Initial, Literal,
+    Name, PouKind, Statement, StatementKind,
 };
 
 /// How a statement changes a variable.
@@ -29,7 +29,8 @@ impl Walk<'_> {
                 StatementKind::Assign { target, how, value } => {
                     let change = change(target, *how, value);
                     let is_copy = change == Change::CountsUp || is_number_as_it_is(value);
-                    let node = self.under(guard, if is_copy { NodeKind::Copy } else { NodeKind::Statement });
+                    let node = self
+                        .under(guard, if is_copy { NodeKind::Copy } else { NodeKind::Statement });
                     self.read(value, node);
                     self.write(target, node, change);
                     if *how == Assignment::Reference {
@@ -39,7 +40,10 @@ impl Walk<'_> {
                 StatementKind::Call(call) => {
                     // What an instance makes of its arguments, it makes in its own node.
                     let is_instance = matches!(&call.callee.kind, ExpressionKind::Name(name) if self.is_variable(name));
-                    let node = self.under(guard, if is_instance { NodeKind::Copy } else { NodeKind::Statement });
+                    let node = self.under(
+                        guard,
+                        if is_instance { NodeKind::Copy } else { NodeKind::Statement },
+                    );
                     self.call(call, node);
                 }
                 StatementKind::If { branches, otherwise } => {
@@ -77,7 +81,10 @@ impl Walk<'_> {
         match initial {
             Initial::Value(value) if is_reference => self.point_at(value, node),
             Initial::Value(value) => self.read(value, node),
-            Initial::Array(items, _) => items.iter().flat_map(|item| &item.value).for_each(|value| self.initial(value, false, node)),
+            Initial::Array(items, _) => items
+                .iter()
+                .flat_map(|item| &item.value)
+                .for_each(|value| self.initial(value, false, node)),
             Initial::Struct(members, _) => {
                 for (name, value) in members {
                     self.initial(value, self.in_outs.contains(&name.key()), node);
@@ -193,7 +200,9 @@ impl Walk<'_> {
     /// A variable of another program, or else a global.
     pub(super) fn of_other(&mut self, program: Option<usize>, name: &Name) -> Option<Node> {
         let node = self.found.names.get(&(program, name.key())).copied();
-        node.filter(|_| program != self.scope).into_iter().for_each(|node| self.found.connected.insert(node));
+        node.filter(|_| program != self.scope)
+            .into_iter()
+            .for_each(|node| self.found.connected.insert(node));
         node
     }
 
@@ -238,7 +247,6 @@ impl Walk<'_> {
         self.flows_in(self.pointed_at, node);
         self.flows_out(node, self.pointed_at);
     }
-
 }
 
 /// `n`, `counter.CV`, or a conversion of one.
@@ -247,7 +255,9 @@ fn is_number_as_it_is(value: &Expression) -> bool {
         ExpressionKind::Name(_) => true,
         ExpressionKind::Member(_, member) => !member.is("Q"),
         ExpressionKind::Call(call) => match (&call.callee.kind, &call.arguments[..]) {
-            (ExpressionKind::Name(name), [Argument::Positional(value)]) => name.key().contains("INT_TO_") && is_number_as_it_is(value),
+            (ExpressionKind::Name(name), [Argument::Positional(value)]) => {
+                name.key().contains("INT_TO_") && is_number_as_it_is(value)
+            }
             _ => false,
         },
         _ => false,
