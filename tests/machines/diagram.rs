@@ -9,7 +9,7 @@ const HEADING: &str = "## States\n";
 
 struct Function {
     name: String,
-    /// Its `#[state]` or `#[superstate]` attribute.
+    /// Its `#[step]`, `#[state]` or `#[superstate]` attribute.
     attribute: Option<String>,
     body: Vec<String>,
 }
@@ -39,7 +39,10 @@ fn functions(tokens: TokenStream, found: &mut Vec<Function>) {
             },
             TokenTree::Group(group) if group.delimiter() == Delimiter::Bracket => {
                 let words = flatten(group.stream());
-                if words.first().is_some_and(|it| it == "state" || it == "superstate") {
+                if words
+                    .first()
+                    .is_some_and(|word| ["step", "state", "superstate"].contains(&&**word))
+                {
                     attribute = Some(words.concat());
                 }
             }

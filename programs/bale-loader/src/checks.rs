@@ -10,9 +10,8 @@ use std::time::Duration;
 use takt_core::Checks;
 use uom::si::f64::Pressure;
 
-use crate::budget::nominal;
 use crate::data::{Machine, Recipe};
-use crate::names::Step;
+use crate::moves::{Move, WEIGH_TIME};
 use crate::sizing::Figure;
 
 pub fn check(machine: &Machine, recipe: &Recipe, checks: &mut Checks) {
@@ -49,15 +48,16 @@ fn bales(machine: &Machine, recipe: &Recipe, checks: &mut Checks) {
 
 /// The planned times set the reducer's duty, so the machine must be able to keep them.
 fn plan(machine: &Machine, recipe: &Recipe, checks: &mut Checks) {
-    use Step::*;
-    let time = |steps: &[Step]| {
-        let times = steps.iter().map(|&step| nominal(step, machine, recipe));
+    use Move::*;
+    let time = |moves: &[Move]| {
+        let times = moves.iter().map(|each| each.nominal(machine, recipe));
         times.fold(Duration::ZERO, Duration::saturating_add)
     };
+    let one_bale = time(&[SpikeDown, SpikeUp, OneBaleOn, OneBaleBack]).saturating_add(WEIGH_TIME);
     let rule = checks.refuse("bale-time", "bale_time", "is shorter than the motions for one bale");
-    rule.at_least("time", recipe.bale_time, time(&[Lower, Weigh, Raise, Push, Return]), "s");
+    rule.at_least("time", recipe.bale_time, one_bale, "s");
     let rule = checks.refuse("trip-time", "trip_time", "is shorter than unloading");
-    rule.at_least("time", recipe.trip_time, time(&[Tilt, PushOff, RunBack, Level]), "s");
+    rule.at_least("time", recipe.trip_time, time(&[BedUp, ToTheTail, FromTheTail, BedDown]), "s");
     let rule = checks.refuse("day-short", "daily_hours", "is shorter than one load");
     rule.at_least("time", recipe.daily_hours, recipe.round_time(), "h");
     let rule = checks.refuse("day-long", "daily_hours", "is longer than a day");

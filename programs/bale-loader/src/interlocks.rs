@@ -7,7 +7,8 @@ use takt_core::blocks::OnDelay;
 use takt_core::{Quality, State, Verdict};
 
 use crate::names::Alarm;
-use crate::permits::{Motion, Position};
+use crate::permits::Motion;
+use crate::pusher::Position;
 use crate::{Scan, load, sizing};
 
 /// Rides out the dip when a valve opens.
@@ -42,8 +43,7 @@ impl Interlocks {
             || inputs.pusher().has_switch_fault()
             || inputs.bed().has_switch_fault()
             || (inputs.load_selected.is_on() && inputs.unload_selected.is_on());
-        scan.raise_if(Alarm::EmergencyStop, inputs.estop_ok.is_off());
-        scan.raise_if(Alarm::GuardOpen, inputs.guard_closed.is_off());
+        inputs.safety_circuit().raise_alarms(scan, Alarm::EmergencyStop, Some(Alarm::GuardOpen));
         scan.raise_if(Alarm::SwitchFault, switch_fault);
         scan.raise_if(Alarm::LowSupply, low_supply && inputs.estop_ok.is_on());
     }

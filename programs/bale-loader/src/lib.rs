@@ -3,11 +3,11 @@
 //!
 //! Start reading at `sequence.rs`.
 
-mod budget;
 mod checks;
 mod data;
 mod interlocks;
 mod load;
+mod moves;
 mod names;
 mod permits;
 mod plant;
@@ -18,12 +18,13 @@ mod sizing;
 mod verdict;
 
 use serde::{Deserialize, Serialize};
-use takt_core::{Activity, Checks, CycleBudget, Program};
+use takt_core::{Activity, Checks, Program};
 
 pub use plant::BaleLoaderPlant;
 use verdict::Reason;
 
 type Scan = takt_core::Scan<BaleLoader>;
+type Step = takt_core::Step<data::Machine, data::Recipe>;
 
 /// The program.
 #[derive(Default, Serialize, Deserialize)]
@@ -43,20 +44,18 @@ impl Program for BaleLoader {
     type Retained = load::Retained;
     type Measurements = verdict::Measurements;
     type Alarm = names::Alarm;
-    type Step = names::Step;
+    type Step = Step;
     type Station = names::Station;
     type Reason = Reason;
     type Button = ();
+
+    const STEPS: &[&[Step]] = sequence::STEPS;
 
     const UNMEASURED: &[Reason] =
         &[Reason::NotLifted, Reason::NotSeated, Reason::NoReading, Reason::Interrupted];
 
     fn check(machine: &Self::Machine, recipe: &Self::Recipe, checks: &mut Checks) {
         checks::check(machine, recipe, checks);
-    }
-
-    fn budget(machine: &Self::Machine, recipe: &Self::Recipe, cycle: &mut CycleBudget<Self::Step>) {
-        budget::budget(machine, recipe, cycle);
     }
 
     fn sequence(&mut self, scan: &mut Scan) -> Activity {

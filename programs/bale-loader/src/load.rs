@@ -10,8 +10,7 @@ use uom::si::f64::{Length, Mass};
 
 use crate::Scan;
 use crate::names::{Alarm, Station};
-use crate::permits::Position;
-use crate::pusher::slack;
+use crate::pusher::{Position, slack};
 
 /// Keeps rounding from refusing a load that fills the bed exactly.
 pub const ROUNDING: f64 = 1.0 + 1e-5;

@@ -1,50 +1,10 @@
-//! The station, steps and alarms, as the driver sees them.
+//! The station and alarms, as the driver sees them.
 
 takt_core::choice! {
     /// Where a bale is tracked. On the bed it is only counted.
     pub enum Station {
         /// On the spike.
         Tines = 1,
-    }
-}
-
-takt_core::choice! {
-    /// The steps, each with what it waits for.
-    pub enum Step {
-        /// Waiting for the driver to select a job.
-        AwaitDriver = 1,
-        /// Waiting for an interlock: the speed, the slope, the transport lock or a bale on the tines.
-        AwaitPermit = 2,
-        /// Waiting for the empty spike to come up.
-        Stow = 3,
-        /// Waiting for the tines to reach the ground.
-        Lower = 10,
-        /// Waiting for the driver to run the tines under a bale, and stop.
-        AwaitBale = 11,
-        /// Waiting for the pressure under the lifted bale to be averaged.
-        Weigh = 12,
-        /// Waiting for the bale's record to reach the disk.
-        Record = 13,
-        /// Waiting for the spike to come up with its bale.
-        Raise = 14,
-        /// Waiting for the bale to drop into the loading place.
-        Land = 15,
-        /// Waiting for the pusher to move the row by one bale.
-        Push = 16,
-        /// Waiting for the pusher to come home from that.
-        Return = 17,
-        /// Waiting for a bale that is not taken to reach the ground.
-        SetDown = 18,
-        /// Waiting for the driver to reverse out of it.
-        Release = 19,
-        /// Waiting for the bed to tilt.
-        Tilt = 20,
-        /// Waiting for the pusher to reach the tail.
-        PushOff = 21,
-        /// Waiting for the pusher to come home from anywhere on the bed.
-        RunBack = 22,
-        /// Waiting for the bed to be level.
-        Level = 23,
     }
 }
 

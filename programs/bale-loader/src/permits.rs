@@ -1,16 +1,12 @@
 //! The six motions, and what each needs. An input that is not good permits nothing.
 
 use takt_core::Verdict;
-use uom::si::f64::Length;
 
 use crate::Scan;
 use crate::load::{self, ROUNDING};
 use crate::names::Station;
-use crate::pusher::slack;
+use crate::pusher::{Position, slack};
 use crate::signals::Outputs;
-
-/// How far the pusher is from home. Unknown until it has been there.
-pub type Position = Option<Length>;
 
 #[derive(Clone, Copy)]
 pub enum Motion {
@@ -67,11 +63,10 @@ impl Motion {
             inputs.bed_tilted,
             inputs.bed_level,
         ];
-        let closed = inputs.estop_ok.is_on() && inputs.guard_closed.is_on();
         let slow = inputs.ground_speed.is(|speed| speed.abs() <= scan.machine().working_speed);
         let unjammed = !scan.retained.jammed || matches!(self, Self::PusherBack);
         let for_all = [
-            (closed, "the guard closed and no emergency stop"),
+            inputs.safety_circuit().condition(),
             (slow, "the tractor down to working speed"),
             (ends.iter().all(|switch| switch.get().is_some()), "a reading of every end switch"),
             (unjammed, "the jammed pusher sent home"),

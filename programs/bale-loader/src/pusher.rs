@@ -7,7 +7,6 @@ use takt_core::blocks::OnDelay;
 use uom::si::f64::Length;
 
 use crate::names::Alarm;
-use crate::permits::Position;
 use crate::{Scan, sizing};
 
 /// A driven pusher that gives no pulse for so long has stalled.
@@ -18,6 +17,9 @@ const AT_RELIEF: f64 = 0.9;
 const OVER_RELIEF: f64 = 1.05;
 const PRESSURE_PEAK: Duration = Duration::from_millis(100);
 const SWITCH_PULSES: f64 = 6.0;
+
+/// How far the pusher is from home. Unknown until it has been there.
+pub type Position = Option<Length>;
 
 /// How far the encoder may disagree with an end switch.
 pub fn slack(scan: &Scan) -> Length {

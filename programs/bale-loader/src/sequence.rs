@@ -4,23 +4,22 @@
 //! first. Stop cuts everything short. Complete finishes the bale or the unloading, and stows.
 
 mod loading;
-mod motion;
 mod unloading;
 
 use serde::{Deserialize, Serialize};
 use statig::prelude::*;
-use takt_core::{Activity, Command, Mode, State as PackMl};
+use takt_core::{Activity, Branch, Progress, State as PackMl};
 
-use crate::names::{Station, Step};
-use crate::permits::{Motion, Position};
+use crate::moves::{AWAIT_PERMIT, Move};
+use crate::names::Station;
+use crate::pusher::Position;
 use crate::verdict::Reason;
-use crate::{Scan, load};
-use motion::run;
+use crate::{Scan, Step, load};
+use loading::Loading;
+use unloading::Unloading;
 
-/// Whether new work may begin.
-fn producing(scan: &Scan) -> bool {
-    scan.state() == PackMl::Execute
-}
+/// The cycle is one bale. Unloading has time-outs, but no budgets: it does not count against the takt.
+pub const STEPS: &[&[Step]] = &[Loading::STEPS, Unloading::STEPS, Jobs::STEPS, &[AWAIT_PERMIT]];
 
 fn wants_bale(scan: &Scan) -> bool {
     scan.inputs.load_selected.is_on() && load::has_room(scan)
@@ -33,10 +32,10 @@ pub struct Sequence {
 
 impl Sequence {
     pub fn scan(&mut self, pusher: Position, scan: &mut Scan) -> Activity {
-        self.jobs.handle_with_context(&pusher, scan);
+        self.jobs.advance(&pusher, scan);
         let busy = match (self.jobs.state(), scan.state()) {
             (State::Stopped {}, _) => false,
-            _ if halting(scan) => true,
+            _ if scan.is_halting() => true,
             (State::Standby {}, PackMl::Resetting) => false,
             (_, PackMl::Resetting | PackMl::Completing) => true,
             (State::Load {}, _) => self.jobs.inner().loading.state().is_weighing(),
@@ -48,51 +47,47 @@ impl Sequence {
 
 #[derive(Default, Serialize, Deserialize)]
 struct Jobs {
-    loading: StateMachine<loading::Loading>,
-    unloading: StateMachine<unloading::Unloading>,
+    loading: StateMachine<Loading>,
+    unloading: StateMachine<Unloading>,
 }
 
-#[state_machine(
-    initial = "State::stopped()",
-    context_identifier = "scan",
-    state(derive(Serialize, Deserialize)),
-    event_identifier = "pusher"
-)]
+#[takt_core::sequence(initial = "State::stopped()", event_identifier = "pusher")]
 impl Jobs {
     #[state]
     fn stopped(scan: &mut Scan) -> Outcome<State> {
         if scan.state() == PackMl::Resetting { Transition(State::home_pusher()) } else { Handled }
     }
 
-    #[state(superstate = "running")]
-    fn home_pusher(pusher: &Position, scan: &mut Scan) -> Outcome<State> {
-        if run(Motion::PusherBack, Step::RunBack, *pusher, scan) {
+    #[step(Unloading::RUN_BACK, superstate = "running")]
+    fn home_pusher(step: Step, pusher: &Position, scan: &mut Scan) -> Outcome<State> {
+        if Move::FromTheTail.run(step, *pusher, scan) {
             return Transition(State::home_bed());
         }
         scan.outputs.back_off = scan.inputs.bale_on_tines();
         Super
     }
 
-    #[state(superstate = "running")]
-    fn home_bed(pusher: &Position, scan: &mut Scan) -> Outcome<State> {
-        let level = run(Motion::LevelBed, Step::Level, *pusher, scan);
+    #[step(Unloading::LEVEL, superstate = "running")]
+    fn home_bed(step: Step, pusher: &Position, scan: &mut Scan) -> Outcome<State> {
+        let level = Move::BedDown.run(step, *pusher, scan);
         if level { Transition(State::home_spike()) } else { Super }
     }
 
     /// A spike that was stopped on its way goes down, with any bale that it holds.
-    #[state(superstate = "running")]
-    fn home_spike(pusher: &Position, scan: &mut Scan) -> Outcome<State> {
+    #[step(Loading::SET_DOWN, superstate = "running")]
+    fn home_spike(step: Step, pusher: &Position, scan: &mut Scan) -> Outcome<State> {
         let stays_up = scan.inputs.spike().is_extended() && scan.inputs.tines_are_clear();
-        if stays_up || run(Motion::LowerSpike, Step::SetDown, *pusher, scan) {
+        if stays_up || Move::SpikeDown.run(step, *pusher, scan) {
             return Transition(State::standby());
         }
         Super
     }
 
-    #[state(superstate = "running")]
-    fn standby(&mut self, scan: &mut Scan) -> Outcome<State> {
+    /// Waiting for the driver to select a job.
+    #[step(1, name = "await-driver", superstate = "running")]
+    fn standby(&mut self, step: Step, scan: &mut Scan) -> Outcome<State> {
         let (inputs, completing) = (scan.inputs, scan.state() == PackMl::Completing);
-        if !producing(scan) && !completing {
+        if !scan.is_producing() {
             return Super;
         }
         if scan.changeover_pending() {
@@ -113,23 +108,24 @@ impl Jobs {
             self.unloading = Default::default();
             return Transition(State::unload());
         }
-        scan.step(Step::AwaitDriver);
+        scan.activate(step);
         Handled
     }
 
     #[state(superstate = "running")]
     fn load(&mut self, pusher: &Position, scan: &mut Scan) -> Outcome<State> {
-        self.loading.handle_with_context(pusher, scan);
-        if !self.loading.state().is_done() {
+        if self.loading.advance(pusher, scan) != Progress::Done {
             return Super;
         }
-        end_job(scan);
+        scan.end_cycle();
+        scan.hold_in_maintenance();
         Transition(State::standby())
     }
 
-    #[state(superstate = "running")]
-    fn stow(pusher: &Position, scan: &mut Scan) -> Outcome<State> {
-        if scan.inputs.bale_on_tines() || run(Motion::RaiseSpike, Step::Stow, *pusher, scan) {
+    /// Waiting for the empty spike to come up.
+    #[step(3, superstate = "running")]
+    fn stow(step: Step, pusher: &Position, scan: &mut Scan) -> Outcome<State> {
+        if scan.inputs.bale_on_tines() || Move::SpikeUp.run(step, *pusher, scan) {
             return Transition(State::standby());
         }
         Super
@@ -137,32 +133,20 @@ impl Jobs {
 
     #[state(superstate = "running")]
     fn unload(&mut self, pusher: &Position, scan: &mut Scan) -> Outcome<State> {
-        self.unloading.handle_with_context(pusher, scan);
-        if !self.unloading.state().is_done() {
+        if self.unloading.advance(pusher, scan) != Progress::Done {
             return Super;
         }
-        end_job(scan);
+        scan.end_cycle();
+        scan.hold_in_maintenance();
         Transition(State::standby())
     }
 
     #[superstate]
     fn running(scan: &mut Scan) -> Outcome<State> {
-        if !halting(scan) {
+        if !scan.is_halting() {
             return Handled;
         }
         scan.reject(Station::Tines, Reason::Interrupted);
         Transition(State::stopped())
-    }
-}
-
-fn halting(scan: &Scan) -> bool {
-    scan.state().is_aborted()
-        || matches!(scan.state(), PackMl::Stopping | PackMl::Stopped | PackMl::Clearing)
-}
-
-fn end_job(scan: &mut Scan) {
-    scan.end_cycle();
-    if scan.mode() == Mode::Maintenance {
-        scan.command(Command::Hold);
     }
 }

@@ -1,6 +1,6 @@
 //! What the machine senses and drives.
 
-use takt_core::blocks::Cylinder;
+use takt_core::blocks::{Cylinder, SafetyCircuit};
 use uom::si::f64::{Angle, Length, Pressure, Velocity, VolumeRate};
 
 takt_core::inputs! {
@@ -94,6 +94,10 @@ takt_core::outputs! {
 }
 
 impl Inputs {
+    pub fn safety_circuit(&self) -> SafetyCircuit {
+        SafetyCircuit::new(self.estop_ok, self.guard_closed)
+    }
+
     pub fn spike(&self) -> Cylinder {
         Cylinder::new(self.spike_up, self.spike_down)
     }

@@ -74,7 +74,8 @@ fn raise_alarms(scan: &mut Scan) {
         inputs.speed.quality(),
         inputs.power.quality(),
     ];
-    scan.raise_if(Alarm::EmergencyStop, inputs.estop_ok.is_off());
+    // The steps that need the guard shut raise its alarm.
+    inputs.safety_circuit().raise_alarms(scan, Alarm::EmergencyStop, None);
     scan.raise_if(Alarm::StopButton, inputs.stop_ok.is_off());
     scan.raise_if(Alarm::MotorOverload, inputs.overload_ok.is_off());
     scan.raise_if(Alarm::Overpressure, overpressure);

@@ -3,7 +3,6 @@
 //!
 //! Start reading at `sequence.rs`; the weld itself is in `sequence/weld.rs`.
 
-mod budget;
 mod checks;
 mod chucks;
 mod interlocks;
@@ -18,12 +17,13 @@ mod upset_proof;
 mod verdict;
 
 use serde::{Deserialize, Serialize};
-use takt_core::{Activity, Checks, CycleBudget, Program};
+use takt_core::{Activity, Checks, Program};
 
 pub use plant::FrictionWelderPlant;
 use verdict::Reason;
 
 type Scan = takt_core::Scan<FrictionWelder>;
+type Step = takt_core::Step<machine::Machine, recipe::Recipe>;
 
 /// The program.
 #[derive(Default, Serialize, Deserialize)]
@@ -43,20 +43,18 @@ impl Program for FrictionWelder {
     type Retained = signals::Retained;
     type Measurements = verdict::Measurements;
     type Alarm = names::Alarm;
-    type Step = names::Step;
+    type Step = Step;
     type Station = names::Station;
     type Reason = Reason;
     type Button = ();
+
+    const STEPS: &[&[Step]] = sequence::STEPS;
 
     const UNMEASURED: &[Reason] =
         &[Reason::Interrupted, Reason::NoContact, Reason::Overpower, Reason::SlowStop];
 
     fn check(machine: &Self::Machine, recipe: &Self::Recipe, checks: &mut Checks) {
         checks::check(machine, recipe, checks);
-    }
-
-    fn budget(machine: &Self::Machine, recipe: &Self::Recipe, cycle: &mut CycleBudget<Self::Step>) {
-        budget::budget(machine, recipe, cycle);
     }
 
     fn sequence(&mut self, scan: &mut Scan) -> Activity {

@@ -2,10 +2,14 @@
 
 use std::time::Duration;
 
+use takt_core::Scalar;
 use uom::si::f64::{
     Angle, AngularVelocity, Area, Force, Length, Mass, MomentOfInertia, Power, Pressure, Torque,
     Velocity,
 };
+
+/// For the oil pressure to build or fall before the carriage moves or stands.
+const OIL_RESPONSE: Duration = Duration::from_millis(1500);
 
 takt_core::values! {
     /// What was built. The defaults are the reference machine.
@@ -139,6 +143,11 @@ takt_core::values! {
 }
 
 impl Machine {
+    /// What the carriage may take for `distance`.
+    pub fn travel_time(&self, distance: Length) -> Duration {
+        Duration::from_si((distance / self.ram_speed).value).saturating_add(OIL_RESPONSE)
+    }
+
     /// The oil pressure that puts `force` on the bars, with the carriage at `position`.
     pub fn oil_for(&self, force: Force, position: Length) -> Pressure {
         (force + self.spring_force(position)) / self.piston_area

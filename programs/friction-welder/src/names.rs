@@ -1,44 +1,10 @@
-//! The station, steps and alarms, as an operator sees them.
+//! The station and alarms, as an operator sees them.
 
 takt_core::choice! {
     /// Where a part can be.
     pub enum Station {
         /// Between the two chucks.
         Chucks = 1,
-    }
-}
-
-takt_core::choice! {
-    /// The steps, each with what it waits for.
-    pub enum Step {
-        /// Waiting for new bars in both chucks, the guard shut and both start buttons.
-        Load = 1,
-        /// Waiting for the bars to touch.
-        Touch = 10,
-        /// Waiting for the carriage to back off.
-        BackOff = 11,
-        /// Waiting for the spindle to reach its speed.
-        SpinUp = 12,
-        /// Waiting for the bars to touch again.
-        Approach = 13,
-        /// Waiting for the preheat time.
-        Preheat = 14,
-        /// Waiting for the heating time, or for the upset.
-        Heat = 15,
-        /// Waiting for the spindle to stand.
-        Brake = 16,
-        /// Waiting for the forge time.
-        Forge = 17,
-        /// Waiting for the cooling time.
-        Cool = 18,
-        /// Waiting for the part's record to reach the disk.
-        Record = 20,
-        /// Waiting for the spindle to stand after a weld was broken off.
-        RunDown = 21,
-        /// Waiting for the operator to open a chuck and shut the guard.
-        Unclamp = 22,
-        /// Waiting for the carriage to come home.
-        Return = 23,
     }
 }
 

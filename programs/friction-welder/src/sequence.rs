@@ -12,12 +12,14 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use statig::prelude::*;
-use takt_core::{Activity, Command, Mode, Route, State as PackMl};
+use takt_core::{ActiveStep, Activity, Branch, Route, State as PackMl};
 
 use crate::interlocks::is_loaded;
-use crate::names::{Alarm, Station, Step};
+use crate::names::{Alarm, Station};
 use crate::verdict::Reason;
-use crate::{Scan, chucks, ram, upset_proof};
+use crate::{Scan, Step, chucks, ram, upset_proof};
+
+pub const STEPS: &[&[Step]] = &[weld::Weld::STEPS, Cycle::STEPS];
 
 /// A guard that opens this soon after it was told to lock was not locked yet.
 const LOCKING: Duration = Duration::from_millis(500);
@@ -27,11 +29,10 @@ pub struct Sequence(StateMachine<Cycle>);
 
 impl Sequence {
     pub fn scan(&mut self, scan: &mut Scan) -> Activity {
-        self.0.handle_with_context(&(), scan);
+        let progress = self.0.advance(&(), scan);
         match self.0.state() {
-            State::Stopped {} | State::Load { .. } => Activity::Done,
             State::Unclamp {} if !must_get_home(scan) => Activity::Done,
-            _ => Activity::Busy,
+            _ => progress.activity(),
         }
     }
 }
@@ -41,26 +42,28 @@ struct Cycle {
     weld: StateMachine<weld::Weld>,
 }
 
-#[state_machine(
-    initial = "State::stopped()",
-    context_identifier = "scan",
-    state(derive(Serialize, Deserialize))
-)]
+#[takt_core::sequence(initial = "State::stopped()")]
 impl Cycle {
-    #[state]
+    #[state(idle)]
     fn stopped(scan: &mut Scan) -> Outcome<State> {
         scan.outputs.guard_unlock = true;
         if scan.state() == PackMl::Resetting { Transition(State::run_down()) } else { Handled }
     }
 
-    #[state(superstate = "running")]
-    fn load(&mut self, buttons: &mut two_hand::TwoHand, scan: &mut Scan) -> Outcome<State> {
+    /// Waiting for new bars in both chucks, the guard shut and both start buttons.
+    #[step(1, idle, superstate = "running")]
+    fn load(
+        &mut self,
+        step: Step,
+        buttons: &mut two_hand::TwoHand,
+        scan: &mut Scan,
+    ) -> Outcome<State> {
         scan.outputs.guard_unlock = true;
         if scan.state() == PackMl::Completing {
             return Transition(State::stopped());
         }
         if scan.state() == PackMl::Execute {
-            scan.step(Step::Load);
+            scan.activate(step);
             scan.outputs.ready_lamp = is_ready(scan);
             if scan.changeover_pending() {
                 scan.end_cycle();
@@ -81,9 +84,9 @@ impl Cycle {
         scan.raise_if(Alarm::GuardOpen, inputs.guard_closed.is_off());
         scan.raise_if(Alarm::ChuckOpen, inputs.a_chuck_is_open());
         let permitted = inputs.is_healthy() && inputs.guard_closed.is_on() && inputs.is_clamped();
-        let end = match inputs.readings().filter(|_| permitted && !halting(scan)) {
+        let end = match inputs.readings().filter(|_| permitted && !scan.is_halting()) {
             Some(readings) => {
-                self.weld.handle_with_context(&readings, scan);
+                self.weld.advance(&readings, scan);
                 self.weld.state().end()
             }
             None => Some(Err(Reason::Interrupted)),
@@ -106,33 +109,35 @@ impl Cycle {
         Transition(State::run_down())
     }
 
-    #[state(superstate = "running")]
+    /// Waiting for the part's record to reach the disk.
+    #[step(20, budget = Duration::from_secs(2), superstate = "running")]
     fn record(scan: &mut Scan) -> Outcome<State> {
-        scan.step(Step::Record);
         ram::hold(scan);
-        if scan.route(Station::Chucks) == Route::Wait || halting(scan) {
+        if scan.route(Station::Chucks) == Route::Wait || scan.is_halting() {
             return Super;
         }
         Transition(State::unclamp())
     }
 
-    #[state]
-    fn run_down(scan: &mut Scan) -> Outcome<State> {
-        let late = scan.step(Step::RunDown) > scan.recipe().stop_timeout();
+    /// Waiting for the spindle to stand after a weld was broken off.
+    #[step(21)]
+    fn run_down(step: ActiveStep, scan: &mut Scan) -> Outcome<State> {
+        let late = step.time > scan.recipe().stop_timeout();
         scan.raise_if(Alarm::BrakeTimeout, late && scan.inputs.spindle_turns());
         if !scan.inputs.spindle_stands() && !scan.state().is_aborted() {
             Handled
-        } else if halting(scan) {
+        } else if scan.is_halting() {
             Transition(State::stopped())
         } else {
             Transition(State::unclamp())
         }
     }
 
+    /// Waiting for the operator to open a chuck and shut the guard.
+    ///
     /// The part ties the two chucks together, so one must open before the carriage may move.
-    #[state(superstate = "running")]
+    #[step(22, superstate = "running")]
     fn unclamp(scan: &mut Scan) -> Outcome<State> {
-        scan.step(Step::Unclamp);
         // Pressure that a stop has left would keep the guard locked for good.
         if is_loaded(scan) != Some(true) {
             ram::hold(scan);
@@ -146,24 +151,27 @@ impl Cycle {
         Super
     }
 
-    #[state(superstate = "running")]
-    fn retract(scan: &mut Scan) -> Outcome<State> {
-        let time = scan.step(Step::Return);
-        if halting(scan) {
+    /// Waiting for the carriage to come home.
+    #[step(23, name = "return", budget = machine.travel_time(recipe.gap + recipe.upset), superstate = "running")]
+    fn retract(step: ActiveStep, scan: &mut Scan) -> Outcome<State> {
+        if scan.is_halting() {
             return Super;
         }
         if scan.inputs.is_home() {
-            end_cycle(scan);
+            if scan.state() != PackMl::Resetting {
+                scan.end_cycle();
+            }
+            scan.hold_in_maintenance();
             return Transition(State::load(Default::default()));
         }
         if chucks::may_be_tied(scan) {
             return Transition(State::unclamp());
         }
         if scan.inputs.guard_closed.is_off() {
-            scan.raise_if(Alarm::GuardOpen, time > LOCKING);
+            scan.raise_if(Alarm::GuardOpen, step.time > LOCKING);
             return Transition(State::unclamp());
         }
-        if time > scan.machine().return_timeout {
+        if step.time > scan.machine().return_timeout {
             scan.raise(Alarm::ReturnTimeout);
             upset_proof::fail(scan);
         }
@@ -173,7 +181,7 @@ impl Cycle {
 
     #[superstate]
     fn running(scan: &mut Scan) -> Outcome<State> {
-        if halting(scan) { Transition(State::stopped()) } else { Handled }
+        if scan.is_halting() { Transition(State::stopped()) } else { Handled }
     }
 }
 
@@ -183,19 +191,6 @@ fn is_ready(scan: &Scan) -> bool {
     loaded && inputs.guard_closed.is_on() && inputs.is_home() && !scan.changeover_pending()
 }
 
-fn end_cycle(scan: &mut Scan) {
-    if scan.state() != PackMl::Resetting {
-        scan.end_cycle();
-    }
-    if scan.mode() == Mode::Maintenance {
-        scan.command(Command::Hold);
-    }
-}
-
 fn must_get_home(scan: &Scan) -> bool {
     matches!(scan.state(), PackMl::Resetting | PackMl::Completing)
-}
-
-fn halting(scan: &Scan) -> bool {
-    scan.state().is_aborted() || matches!(scan.state(), PackMl::Stopping | PackMl::Stopped)
 }

@@ -2,6 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 use takt_core::Scalar;
+use takt_core::blocks::SafetyCircuit;
 use uom::si::f64::{AngularVelocity, Length, Power, Pressure};
 
 /// Under 10 rpm, in rad/s, the spindle stands.
@@ -93,6 +94,10 @@ pub struct Readings {
 }
 
 impl Inputs {
+    pub fn safety_circuit(&self) -> SafetyCircuit {
+        SafetyCircuit::new(self.estop_ok, self.guard_closed)
+    }
+
     pub fn readings(&self) -> Option<Readings> {
         Some(Readings {
             oil: self.oil.get()?,

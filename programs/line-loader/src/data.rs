@@ -11,6 +11,10 @@ use uom::si::f64::{
 
 use crate::names::Side;
 
+/// In a step's budget: for a signal to cross the bus and come back, and for a drive to settle.
+pub const MARGIN: Duration = Duration::from_millis(300);
+const TIMEOUT_FACTOR: f64 = 1.5;
+
 /// The share of `pick_time` that passes until the part is gripped.
 const GRIP_SHARE: f64 = 0.45;
 
@@ -172,6 +176,11 @@ takt_core::values! {
 }
 
 impl Machine {
+    /// The time after which a move or a job that should take `time` has failed.
+    pub fn timeout(&self, time: Duration) -> Duration {
+        Duration::from_si(TIMEOUT_FACTOR * time.to_si() + self.bus_allowance.to_si())
+    }
+
     /// From the axle down to the crank's axis: what turns 90° of crank into 180° of leaf.
     pub fn crank_offset(&self) -> Length {
         self.crank_radius * FRAC_1_SQRT_2

@@ -7,7 +7,6 @@ use takt_core::blocks::{OffDelay, OnDelay};
 use takt_core::{Mode, Quality, Scalar, State};
 
 use crate::Scan;
-use crate::budget::timeout;
 use crate::flipper::Flipper;
 use crate::names::{Alarm, Nest};
 
@@ -30,8 +29,11 @@ pub struct Interlocks {
 impl Interlocks {
     pub fn scan(&mut self, scan: &mut Scan) {
         let flipper = Flipper::read(scan);
-        scan.raise_if(Alarm::EmergencyStop, scan.inputs.estop_ok.is_off());
-        scan.raise_if(Alarm::GuardOpen, scan.inputs.guard_closed.is_off());
+        scan.inputs.safety_circuit().raise_alarms(
+            scan,
+            Alarm::EmergencyStop,
+            Some(Alarm::GuardOpen),
+        );
         self.watch_drives(scan);
         self.watch_leaves(flipper, scan);
         self.permit_swap(scan);
@@ -45,7 +47,7 @@ impl Interlocks {
         let inputs = scan.inputs;
         let tripped = inputs.drive_fault_a.is_on() || inputs.drive_fault_b.is_on();
         let unready = inputs.drive_ready_a.is_off() || inputs.drive_ready_b.is_off();
-        let unexplained = unready && inputs.is_guarded() && !tripped;
+        let unexplained = unready && inputs.safety_circuit().is_closed() && !tripped;
         let not_ready = self.not_ready.update(unexplained, READY_DELAY, scan.now());
         let warm = inputs.ambient_temp.is(|ambient| {
             let limit = ambient.to_si() + scan.machine().oil_rise.to_si();
@@ -91,7 +93,7 @@ impl Interlocks {
             ],
         );
         let swapping = scan.outputs.swap_permit || (automatic && inputs.table_locked.is_off());
-        let limit = timeout(scan.machine().swap_time, scan);
+        let limit = scan.machine().timeout(scan.machine().swap_time);
         let late = self.swapping.update(swapping, limit, scan.now());
         scan.raise_if(Alarm::TableTimeout, late);
     }
@@ -128,7 +130,7 @@ pub fn permit_leaves(wanted: bool, scan: &mut Scan) -> bool {
 }
 
 fn guarded(scan: &Scan) -> Condition {
-    (scan.inputs.is_guarded(), "the guard closed and no emergency stop")
+    scan.inputs.safety_circuit().condition()
 }
 
 fn magnet_clear(scan: &Scan) -> Condition {

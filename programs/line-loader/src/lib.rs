@@ -4,7 +4,6 @@
 //! The flipper is a book of two leaves on one axle. Leaf A lies flat on side 0 and leaf B on
 //! side 1; the other stands upright meanwhile. Start reading at `sequence.rs`.
 
-mod budget;
 mod checks;
 mod data;
 mod flipper;
@@ -25,6 +24,7 @@ pub use plant::LineLoaderPlant;
 use verdict::Reason;
 
 type Scan = takt_core::Scan<LineLoader>;
+type Step = takt_core::Step<data::Machine, data::Recipe>;
 
 /// The program.
 #[derive(Default, Serialize, Deserialize)]
@@ -44,10 +44,12 @@ impl Program for LineLoader {
     type Retained = data::Retained;
     type Measurements = verdict::Measurements;
     type Alarm = names::Alarm;
-    type Step = names::Step;
+    type Step = Step;
     type Station = names::Station;
     type Reason = Reason;
     type Button = ();
+
+    const STEPS: &[&[Step]] = sequence::STEPS;
 
     const UNMEASURED: &[Reason] = &[Reason::NotGrippable, Reason::Surplus, Reason::OtherRecipe];
 
@@ -55,8 +57,8 @@ impl Program for LineLoader {
         checks::check(machine, recipe, checks);
     }
 
-    fn budget(_: &Self::Machine, recipe: &Self::Recipe, cycle: &mut CycleBudget<Self::Step>) {
-        budget::budget(recipe, cycle);
+    fn budget(machine: &Self::Machine, recipe: &Self::Recipe, cycle: &mut CycleBudget<Step>) {
+        sequence::budget(machine, recipe, cycle);
     }
 
     fn sequence(&mut self, scan: &mut Scan) -> Activity {

@@ -12,7 +12,6 @@ use takt_core::Scalar;
 use takt_core::blocks::OnDelay;
 use uom::si::f64::{Angle, AngularVelocity, Mass, Torque};
 
-use crate::budget::timeout;
 use crate::flipper::Flipper;
 use crate::interlocks::permit_leaves;
 use crate::names::{Alarm, Side};
@@ -98,7 +97,7 @@ impl Move {
         let skewed = flipper.gap().abs() > scan.machine().skew_limit.to_si();
         scan.raise_if(Alarm::Jam, jammed);
         scan.raise_if(Alarm::Skew, skewed && matches!(self.goal, Goal::Flip(_)));
-        scan.raise_if(Alarm::MoveTimeout, elapsed > timeout(plan.time, scan));
+        scan.raise_if(Alarm::MoveTimeout, elapsed > scan.machine().timeout(plan.time));
         false
     }
 

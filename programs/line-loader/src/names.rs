@@ -1,4 +1,4 @@
-//! The sides, hands, stations, steps and alarms, as an operator sees them.
+//! The sides, hands, stations and alarms, as an operator sees them.
 
 takt_core::choice! {
     /// Where a leaf lies flat.
@@ -47,50 +47,6 @@ takt_core::choice! {
         Leaf = 1,
         /// In the pick robot's gripper.
         Gripper = 2,
-    }
-}
-
-takt_core::choice! {
-    /// The steps, each with what it waits for.
-    pub enum Step {
-        /// Waiting for the leaves to stand still and the robots to be clear.
-        Settle = 1,
-        /// Waiting for the pick robot to open its gripper over the return bin.
-        EmptyGripper = 2,
-        /// Waiting for the leaves to be closed on each other.
-        Align = 3,
-        /// Waiting for an interrupted flip to end, slowly.
-        FinishFlip = 4,
-        /// Waiting for the upper leaf to stand upright, slowly.
-        Reopen = 5,
-        /// Waiting for the magnet robot to fetch a batch.
-        AwaitBatch = 10,
-        /// Waiting for it to drop the batch.
-        Drop = 11,
-        /// Waiting for both robots to leave the camera's view.
-        AwaitView = 12,
-        /// Waiting for the camera's result.
-        Look = 13,
-        /// Waiting for the pick robot to set its last part down.
-        AwaitGripper = 14,
-        /// Waiting for it to grip.
-        Grip = 15,
-        /// Waiting for it to grip a second time.
-        Regrip = 16,
-        /// Waiting for the magnet robot to remove a part.
-        Remove = 17,
-        /// Waiting for the upright leaf to close on the flat one.
-        Close = 20,
-        /// Waiting for both leaves to reach the other side.
-        Flip = 21,
-        /// Waiting for the upper leaf to stand upright.
-        Open = 22,
-        /// Waiting for the table to stand, with a free nest.
-        AwaitNest = 30,
-        /// Waiting for the part's record to reach the disk.
-        Record = 31,
-        /// Waiting for the pick robot to set the part down.
-        Place = 32,
     }
 }
 

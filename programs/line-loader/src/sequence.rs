@@ -12,11 +12,28 @@ mod turn;
 
 use serde::{Deserialize, Serialize};
 use statig::prelude::*;
-use takt_core::{Activity, State as PackMl};
+use takt_core::{Activity, Branch, CycleBudget, Progress, State as PackMl};
 
-use crate::Scan;
-use crate::names::{Alarm, Station};
+use crate::data::{Machine, Recipe};
+use crate::names::Station;
 use crate::verdict::Reason;
+use crate::{Scan, Step};
+use batch::Batch;
+use home::Home;
+use place::Place;
+use turn::Turn;
+
+pub const STEPS: &[&[Step]] = &[Home::STEPS, Batch::STEPS, Turn::STEPS, Place::STEPS];
+
+/// The line's pace is per part and a cycle is a batch, so the `throughput` check sums the cycle.
+pub fn budget(machine: &Machine, recipe: &Recipe, cycle: &mut CycleBudget<Step>) {
+    let of = |steps: &[Step]| Step::budgets(steps, machine, recipe);
+    let one_part = [Batch::DROP, Batch::LOOK, Batch::GRIP, Place::PLACE];
+    cycle.then(&of(&[&one_part, Turn::STEPS].concat()));
+    for exception in [Batch::REGRIP, Batch::REMOVE, Place::RECORD] {
+        cycle.alongside(&of(&[exception]));
+    }
+}
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Sequence {
@@ -25,30 +42,26 @@ pub struct Sequence {
 
 impl Sequence {
     pub fn scan(&mut self, scan: &mut Scan) -> Activity {
-        self.cell.handle_with_context(&(), scan);
-        let busy = match self.cell.state() {
-            State::Stopped {} => false,
-            State::Homing {} => true,
-            State::Work {} => scan.state() == PackMl::Completing || self.cell.inner().is_busy(),
-        };
-        if busy { Activity::Busy } else { Activity::Done }
+        let progress = self.cell.advance(&(), scan);
+        match self.cell.state() {
+            State::Work {} if scan.state() != PackMl::Completing && !self.cell.is_busy() => {
+                Activity::Done
+            }
+            _ => progress.activity(),
+        }
     }
 }
 
 #[derive(Default, Serialize, Deserialize)]
 struct Cell {
-    home: StateMachine<home::Home>,
-    batch: StateMachine<batch::Batch>,
-    place: StateMachine<place::Place>,
+    home: StateMachine<Home>,
+    batch: StateMachine<Batch>,
+    place: StateMachine<Place>,
 }
 
-#[state_machine(
-    initial = "State::stopped()",
-    context_identifier = "scan",
-    state(derive(Serialize, Deserialize))
-)]
+#[takt_core::sequence(initial = "State::stopped()")]
 impl Cell {
-    #[state]
+    #[state(idle)]
     fn stopped(&mut self, scan: &mut Scan) -> Outcome<State> {
         scan.reject_all(Reason::Interrupted);
         scan.leave(Station::Leaf);
@@ -62,23 +75,26 @@ impl Cell {
 
     #[state]
     fn homing(&mut self, scan: &mut Scan) -> Outcome<State> {
-        if halting(scan) {
+        if scan.is_halting() {
             return Transition(State::stopped());
         }
-        self.home.handle_with_context(&(), scan);
-        if self.home.state().is_done() { Transition(State::work()) } else { Handled }
+        if self.home.advance(&(), scan) == Progress::Done {
+            Transition(State::work())
+        } else {
+            Handled
+        }
     }
 
     #[state]
     fn work(&mut self, scan: &mut Scan) -> Outcome<State> {
-        if !halting(scan) {
-            self.batch.handle_with_context(&(), scan);
+        if !scan.is_halting() {
+            self.batch.advance(&(), scan);
         }
-        self.place.handle_with_context(&self.batch.inner().nest(), scan);
+        self.place.advance(&self.batch.nest(), scan);
 
         let delivering = scan.state() == PackMl::Stopping && self.place.state().is_delivering();
         let empty = self.batch.state().leaf_is_empty() && scan.part(Station::Gripper).is_none();
-        if (halting(scan) && !delivering) || (empty && scan.state() == PackMl::Completing) {
+        if (scan.is_halting() && !delivering) || (empty && scan.state() == PackMl::Completing) {
             scan.reject_all(Reason::Interrupted);
             return Transition(State::stopped());
         }
@@ -88,21 +104,6 @@ impl Cell {
 
 impl Cell {
     fn is_busy(&self) -> bool {
-        self.batch.state().is_busy() || self.place.state().is_busy()
+        self.batch.progress() == Progress::Busy || self.place.state().is_busy()
     }
-}
-
-/// Whether new work may begin.
-fn producing(scan: &Scan) -> bool {
-    matches!(scan.state(), PackMl::Execute | PackMl::Completing)
-}
-
-fn halting(scan: &Scan) -> bool {
-    scan.state().is_aborted() || matches!(scan.state(), PackMl::Stopping | PackMl::Stopped)
-}
-
-fn reject(station: Station, reason: Reason, scan: &mut Scan) {
-    scan.reject(station, reason);
-    scan.retained.nok_streak = scan.retained.nok_streak.saturating_add(1);
-    scan.raise_if(Alarm::NokStreak, scan.retained.nok_streak >= scan.recipe().nok_streak_limit);
 }

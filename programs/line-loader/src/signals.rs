@@ -1,5 +1,6 @@
 //! What the cell senses and drives.
 
+use takt_core::blocks::SafetyCircuit;
 use uom::si::f64::{Angle, AngularVelocity, Length, ThermodynamicTemperature, Torque};
 
 use crate::names::{Hand, Nest, Side};
@@ -155,8 +156,8 @@ takt_core::outputs! {
 }
 
 impl Inputs {
-    pub fn is_guarded(&self) -> bool {
-        self.estop_ok.is_on() && self.guard_closed.is_on()
+    pub fn safety_circuit(&self) -> SafetyCircuit {
+        SafetyCircuit::new(self.estop_ok, self.guard_closed)
     }
 
     pub fn robots_are_clear(&self) -> bool {

@@ -5,7 +5,7 @@ use takt_core::Measurement;
 use uom::si::f64::{Angle, Length};
 
 use crate::Scan;
-use crate::names::{Hand, Nest};
+use crate::names::{Alarm, Hand, Nest, Station};
 use crate::signals::{Inputs, Outputs};
 
 takt_core::choice! {
@@ -113,4 +113,11 @@ impl Sighting {
     pub fn give_pose(&self, outputs: &mut Outputs) {
         (outputs.pose_x, outputs.pose_y, outputs.pose_angle) = (self.x, self.y, self.angle);
     }
+}
+
+/// Judges a part NOK, and warns of too many in a row.
+pub fn reject(station: Station, reason: Reason, scan: &mut Scan) {
+    scan.reject(station, reason);
+    scan.retained.nok_streak = scan.retained.nok_streak.saturating_add(1);
+    scan.raise_if(Alarm::NokStreak, scan.retained.nok_streak >= scan.recipe().nok_streak_limit);
 }

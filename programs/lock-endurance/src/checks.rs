@@ -12,7 +12,9 @@ use takt_calc_validity::{OutOfRange, positive};
 use takt_core::{Checks, Scalar};
 use uom::si::f64::{Area, Force, Time, Volume};
 
+use crate::Step;
 use crate::data::{Machine, Recipe};
+use crate::sequence::Cycle;
 
 /// A drive must have so many times the force or torque that is asked of it.
 const DRIVE_MARGIN: f64 = 1.5;
@@ -92,7 +94,8 @@ fn pace(machine: &Machine, recipe: &Recipe, checks: &mut Checks) {
         rule.at_least("time out and back", swing, throughput::period(machine.vane_rate), "s");
     }
 
-    let cycle = Time::from_si(recipe.step_times().iter().map(|(_, time)| time.to_si()).sum());
+    let steps = Step::budgets(Cycle::STEPS, machine, recipe);
+    let cycle = Time::from_si(steps.iter().map(|(_, time)| time.to_si()).sum());
     let demand = filled_per_cycle(machine, recipe)
         .and_then(|volume| air::consumption(volume, recipe.air_pressure, cycle))
         .map(|flow| flow * (1.0 + machine.leak_allowance));

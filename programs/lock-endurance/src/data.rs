@@ -5,8 +5,6 @@ use std::time::Duration;
 use takt_core::SecondMomentOfArea;
 use uom::si::f64::{Angle, Area, Force, Frequency, Length, Pressure, Torque, VolumeRate};
 
-use crate::names::Step;
-
 takt_core::values! {
     /// The setpoints of one test.
     pub struct Recipe {
@@ -40,25 +38,6 @@ takt_core::values! {
         shut_time @14: Duration in "s" = "0.4 s",
         /// The rest between two cycles.
         dwell @15: Duration in "s" = "0.4 s",
-    }
-}
-
-impl Recipe {
-    pub fn step_times(&self) -> [(Step, Duration); 7] {
-        [
-            (Step::Lock, self.lock_time),
-            (Step::ReleaseButton, self.release_button_time),
-            (Step::Unlock, self.unlock_time),
-            (Step::Open, self.open_time),
-            (Step::ReleaseKnob, self.release_knob_time),
-            (Step::Shut, self.shut_time),
-            (Step::Dwell, self.dwell),
-        ]
-    }
-
-    pub fn time_of(&self, step: Step) -> Duration {
-        let listed = self.step_times().into_iter().find(|&(each, _)| each == step);
-        listed.map_or(Duration::ZERO, |(_, time)| time)
     }
 }
 

@@ -43,8 +43,8 @@ impl Interlocks {
         let in_use = scan.retained.test == Test::Running || scan.outputs.main_air;
         let bad_air = !air_is_good(scan) && inputs.air.quality() != Quality::Stale;
         let air_fault = self.bad_air.update(bad_air, AIR_FAULT_DELAY, scan.now());
-        scan.raise_if(Alarm::EmergencyStop, inputs.estop_ok.is_off());
-        scan.raise_if(Alarm::GuardOpen, inputs.guard_closed.is_off() && in_use);
+        let guard_open = in_use.then_some(Alarm::GuardOpen);
+        inputs.safety_circuit().raise_alarms(scan, Alarm::EmergencyStop, guard_open);
         scan.raise_if(Alarm::SwitchFault, inputs.has_switch_fault());
         scan.raise_if(Alarm::AirFault, air_fault);
 
@@ -61,7 +61,7 @@ impl Interlocks {
         scan.outputs.main_air = scan.permit(
             asked.main_air,
             &[
-                (inputs.is_guarded(), "the guard closed and no emergency stop"),
+                inputs.safety_circuit().condition(),
                 (inputs.air.is(|air| air <= rated), "the air within its rating"),
             ],
         );

@@ -14,17 +14,20 @@ mod signals;
 mod specimen;
 
 use serde::{Deserialize, Serialize};
-use takt_core::{Activity, Checks, CycleBudget, Program};
+use statig::prelude::StateMachine;
+use takt_core::{Activity, Branch, Checks, Program};
 
 use names::Reason;
 pub use plant::LockEndurancePlant;
+use sequence::Cycle;
 
 type Scan = takt_core::Scan<LockEndurance>;
+type Step = takt_core::Step<data::Machine, data::Recipe>;
 
 /// The program.
 #[derive(Default, Serialize, Deserialize)]
 pub struct LockEndurance {
-    sequence: sequence::Sequence,
+    sequence: StateMachine<Cycle>,
     specimen: specimen::Specimen,
     interlocks: interlocks::Interlocks,
 }
@@ -39,10 +42,12 @@ impl Program for LockEndurance {
     type Retained = data::Retained;
     type Measurements = specimen::Measurements;
     type Alarm = names::Alarm;
-    type Step = names::Step;
+    type Step = Step;
     type Station = names::Station;
     type Reason = Reason;
     type Button = names::Button;
+
+    const STEPS: &[&[Step]] = &[Cycle::STEPS];
 
     const UNMEASURED: &[Reason] = &[Reason::Abandoned];
 
@@ -50,12 +55,8 @@ impl Program for LockEndurance {
         checks::check(machine, recipe, checks);
     }
 
-    fn budget(_: &Self::Machine, recipe: &Self::Recipe, cycle: &mut CycleBudget<Self::Step>) {
-        cycle.then(&recipe.step_times());
-    }
-
     fn sequence(&mut self, scan: &mut Scan) -> Activity {
-        self.sequence.scan(scan)
+        self.sequence.advance(&(), scan).activity()
     }
 
     fn supervise(&mut self, scan: &mut Scan) {

@@ -1,34 +1,10 @@
-//! The station, steps, NOK reasons, alarms and buttons, as an operator sees them.
+//! The station, NOK reasons, alarms and buttons, as an operator sees them.
 
 takt_core::choice! {
     /// Where a lock can be.
     pub enum Station {
         /// On the test door.
         Door = 1,
-    }
-}
-
-takt_core::choice! {
-    /// The steps, each with what it waits for. Those of the cycle also wait for their time.
-    pub enum Step {
-        /// Waiting for the button drive to turn, and the lock to be locked.
-        Lock = 1,
-        /// Waiting for the button drive to be home, with the lock still locked.
-        ReleaseButton = 2,
-        /// Waiting for key and knob to turn, the lock to be unlocked and the latch in.
-        Unlock = 3,
-        /// Waiting for the door to be open.
-        Open = 4,
-        /// Waiting for the knob drive to be home, and the latch out.
-        ReleaseKnob = 5,
-        /// Waiting for the door to be shut, and the latch to catch.
-        Shut = 6,
-        /// Waiting for the dwell to end, with the door still latched.
-        Dwell = 7,
-        /// Waiting for air, for every drive to be home, and for the latch to be out.
-        Home = 10,
-        /// Waiting for the next lock to be fitted, and the counter to be reset.
-        ChangeLock = 11,
     }
 }
 

@@ -1,6 +1,6 @@
 //! What the machine senses and drives.
 
-use takt_core::blocks::Cylinder;
+use takt_core::blocks::{Cylinder, SafetyCircuit};
 use uom::si::f64::Pressure;
 
 takt_core::inputs! {
@@ -58,6 +58,10 @@ takt_core::outputs! {
 }
 
 impl Inputs {
+    pub fn safety_circuit(&self) -> SafetyCircuit {
+        SafetyCircuit::new(self.estop_ok, self.guard_closed)
+    }
+
     pub fn knob(&self) -> Cylinder {
         Cylinder::new(self.knob_turned, self.knob_home)
     }
@@ -80,11 +84,6 @@ impl Inputs {
 
     pub fn has_switch_fault(&self) -> bool {
         [self.knob(), self.button(), self.cylinder()].iter().any(|drive| drive.has_switch_fault())
-    }
-
-    /// Whether the safety circuit is known to be closed.
-    pub fn is_guarded(&self) -> bool {
-        self.estop_ok.is_on() && self.guard_closed.is_on()
     }
 
     /// Whether every switch on the drives, the door and the lock can be read.

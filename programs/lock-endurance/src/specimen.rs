@@ -6,11 +6,11 @@
 use serde::{Deserialize, Serialize};
 use takt_core::blocks::Edge;
 use takt_core::declare::ValueSet;
-use takt_core::{Fate, Measurement, Route, State};
+use takt_core::{ActiveStep, Fate, Measurement, Route, State};
 
 use crate::Scan;
 use crate::data::Test;
-use crate::names::{Alarm, Reason, Station, Step};
+use crate::names::{Alarm, Reason, Station};
 
 takt_core::measurements! {
     /// What a lock's record holds.
@@ -48,18 +48,18 @@ pub fn count_cycle(scan: &mut Scan) {
     }
 }
 
-pub fn fail(scan: &mut Scan, reason: Reason, step: Option<Step>) {
+pub fn fail(scan: &mut Scan, reason: Reason, step: Option<ActiveStep>) {
     open_record(scan, step);
     scan.reject(Station::Door, reason);
     close_record(scan);
 }
 
-fn open_record(scan: &mut Scan, failed_step: Option<Step>) {
+fn open_record(scan: &mut Scan, failed_step: Option<ActiveStep>) {
     let test = scan.retained;
     let ended = test.cycles.saturating_add(failed_step.is_some().into());
     let measurements = Measurements {
         cycles: Some(Measurement::new(test.cycles).at_least(scan.recipe().cycles)),
-        failed_step: failed_step.map(|step| Measurement::new(step as u32)),
+        failed_step: failed_step.map(|step| Measurement::new(u32::from(step.number))),
         broken_cycles: Some(Measurement::new(test.cycles_begun.saturating_sub(ended))),
         setup_changes: Some(Measurement::new(test.setup_changes)),
     };

@@ -9,7 +9,6 @@ use serde::{Deserialize, Serialize};
 use takt_core::{Doubt, DoubtCause, Fate};
 
 use crate::Scan;
-use crate::budget::eject_time;
 use crate::names::{Alarm, Station};
 
 /// One push of the ejector.
@@ -97,7 +96,7 @@ impl Fall {
         let time = scan.now() - self.began;
         let is_accounted_for = self.seen_ok || self.seen_nok || !self.expects_part;
         (time > scan.machine().chute_time && is_accounted_for && are_clear(scan))
-            || time > 2 * eject_time(scan.machine())
+            || time > 2 * scan.machine().eject_time()
     }
 
     fn conclude(self, scan: &mut Scan) {

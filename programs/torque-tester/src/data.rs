@@ -9,6 +9,9 @@ use uom::si::f64::{
     Volume,
 };
 
+/// In a step's budget: for a signal to cross the bus and come back, and for a drive to settle.
+pub const MARGIN: Duration = Duration::from_millis(300);
+
 takt_core::choice! {
     /// A customer's table of proof torques.
     pub enum Standard {
@@ -223,6 +226,13 @@ takt_core::values! {
         oil_pulse: Duration in "s" = "1 s",
         /// How often a part is tested again if a coarse tool gives it the readings of the run before.
         retests: u32 = "2",
+    }
+}
+
+impl Machine {
+    /// How long the ejector is out for one part.
+    pub fn eject_time(&self) -> Duration {
+        self.chute_time + MARGIN
     }
 }
 

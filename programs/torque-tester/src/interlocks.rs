@@ -10,13 +10,25 @@ use crate::Scan;
 use crate::chutes::{Chutes, expects_part};
 use crate::handover::{Handover, run_on};
 use crate::names::{Alarm, Station};
-use crate::sequence::Tracking;
 use crate::signals::{flap, gate_is_at_nok};
 use crate::tracking::{Chain, forget};
 
 /// Air is low under this share of its setpoint.
 pub const LOW_AIR: f64 = 0.8;
 const LOW_AIR_DELAY: Duration = Duration::from_millis(500);
+
+/// What the chain's switch and the chute sensors have shown, up to the scan before.
+pub struct Tracking {
+    pub is_at_stations: bool,
+    /// The fixture at load may hold a part that its switch does not show.
+    pub is_load_in_doubt: bool,
+    pub is_welder_idle: bool,
+    pub is_ejector_back: bool,
+    /// A part may be on its way down a chute.
+    pub is_falling: bool,
+    /// That watch has just ended.
+    pub has_landed: bool,
+}
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Interlocks {
@@ -92,8 +104,7 @@ impl Interlocks {
         );
         let cylinders = [inputs.lift(), inputs.diverter()].into_iter().chain(flap(scan));
         let switch_fault = cylinders.into_iter().any(Cylinder::has_switch_fault);
-        scan.raise_if(Alarm::EmergencyStop, inputs.estop_ok.is_off());
-        scan.raise_if(Alarm::GuardOpen, inputs.guard_closed.is_off());
+        inputs.safety_circuit().raise_alarms(scan, Alarm::EmergencyStop, Some(Alarm::GuardOpen));
         scan.raise_if(Alarm::SwitchFault, switch_fault);
         scan.raise_if(Alarm::LowAir, low_air && inputs.estop_ok.is_on());
         scan.raise_if(Alarm::OkRackFull, inputs.ok_rack_full.is_on());
@@ -120,10 +131,7 @@ impl Interlocks {
     /// Each motion needs its conditions to be known true; an input that is not good permits nothing.
     fn inhibit(&self, scan: &mut Scan) {
         let (inputs, asked) = (scan.inputs, scan.outputs);
-        let closed = (
-            inputs.estop_ok.is_on() && inputs.guard_closed.is_on(),
-            "the guard closed and no emergency stop",
-        );
+        let closed = inputs.safety_circuit().condition();
         let at_stations =
             (inputs.in_position.is_on() && self.chain.is_at_stations(), "the fixtures in position");
         let is_welder_clear = self.handover.is_welder_idle() && !asked.ready_for_part;

@@ -4,7 +4,6 @@
 //! Four fixtures ride a chain: at load, test, discharge and on the way back. Start reading at
 //! `sequence.rs`.
 
-mod budget;
 mod checks;
 mod chutes;
 mod data;
@@ -24,6 +23,7 @@ pub use plant::TorqueTesterPlant;
 use verdict::Reason;
 
 type Scan = takt_core::Scan<TorqueTester>;
+type Step = takt_core::Step<data::Machine, data::Recipe>;
 
 /// The program.
 #[derive(Default, Serialize, Deserialize)]
@@ -42,10 +42,12 @@ impl Program for TorqueTester {
     type Retained = data::Retained;
     type Measurements = verdict::Measurements;
     type Alarm = names::Alarm;
-    type Step = names::Step;
+    type Step = Step;
     type Station = names::Station;
     type Reason = Reason;
     type Button = names::Button;
+
+    const STEPS: &[&[Step]] = sequence::STEPS;
 
     const UNMEASURED: &[Reason] = &[
         Reason::ToreOff,
@@ -63,8 +65,8 @@ impl Program for TorqueTester {
         checks::check(machine, recipe, checks);
     }
 
-    fn budget(machine: &Self::Machine, recipe: &Self::Recipe, cycle: &mut CycleBudget<Self::Step>) {
-        budget::budget(machine, recipe, cycle);
+    fn budget(machine: &Self::Machine, recipe: &Self::Recipe, cycle: &mut CycleBudget<Step>) {
+        sequence::budget(machine, recipe, cycle);
     }
 
     fn suspect_mark() -> Option<SuspectMark> {

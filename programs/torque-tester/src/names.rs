@@ -1,4 +1,4 @@
-//! The stations, steps, alarms and buttons, as an operator sees them.
+//! The stations, alarms and buttons, as an operator sees them.
 
 takt_core::choice! {
     /// Where a part can be. The fourth fixture returns empty.
@@ -9,44 +9,6 @@ takt_core::choice! {
         Test = 2,
         /// Above the diverter.
         Discharge = 3,
-    }
-}
-
-takt_core::choice! {
-    /// The steps, each with what it waits for.
-    pub enum Step {
-        /// Waiting for the lift to be down and the diverter at NOK.
-        Home = 1,
-        /// Waiting for the chain to reach the next position.
-        Index = 2,
-        /// Waiting for the welder to place a part.
-        AwaitPart = 10,
-        /// Waiting for the operator to place a master.
-        AwaitMaster = 11,
-        /// Waiting in case a part is already being placed.
-        Withdraw = 12,
-        /// Waiting for the welder to end its handshake.
-        TakePart = 13,
-        /// Waiting for the lift to come up.
-        Lift = 20,
-        /// Waiting for the nutrunner to start.
-        StartTool = 21,
-        /// Waiting for the nutrunner to reach its torque and dwell.
-        Prove = 22,
-        /// Waiting for the nutrunner's result.
-        ReadResult = 23,
-        /// Waiting for the nutrunner to let go.
-        Release = 24,
-        /// Waiting for the lift to come down.
-        Lower = 25,
-        /// Waiting for the part's record to reach the disk.
-        Record = 30,
-        /// Waiting for the diverter and any flap to be in position, and both chutes clear.
-        Divert = 31,
-        /// Waiting for the part to pass its chute sensor.
-        Eject = 32,
-        /// Waiting for the diverter to return to NOK.
-        Return = 33,
     }
 }
 

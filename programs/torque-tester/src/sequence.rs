@@ -9,49 +9,32 @@ mod master;
 mod results;
 mod test;
 
+use std::time::Duration;
+
 use serde::{Deserialize, Serialize};
 use statig::prelude::*;
-use takt_core::{Activity, Command, Mode, State as PackMl};
+use takt_calc_drives::motion;
+use takt_core::{ActiveStep, Activity, Branch, CycleBudget, Progress, Scalar, State as PackMl};
 
-use crate::Scan;
-use crate::names::{Alarm, Station, Step};
+use crate::checks::index_acceleration;
+use crate::data::{MARGIN, Machine, Recipe};
+use crate::interlocks::Tracking;
+use crate::names::Alarm;
 use crate::signals::{gate_is_at_nok, late_gate_alarm};
+use crate::tracking::chain_is_loaded;
+use crate::{Scan, Step};
+use discharge::Discharge;
+use load::Load;
+use test::Test;
 
 pub use master::plan as master_plan;
-pub use results::RESULT_WAIT;
 
-/// What the chain's switch and the chute sensors have shown, up to the scan before.
-pub struct Tracking {
-    pub is_at_stations: bool,
-    /// The fixture at load may hold a part that its switch does not show.
-    pub is_load_in_doubt: bool,
-    pub is_welder_idle: bool,
-    pub is_ejector_back: bool,
-    /// A part may be on its way down a chute.
-    pub is_falling: bool,
-    /// That watch has just ended.
-    pub has_landed: bool,
-}
+pub const STEPS: &[&[Step]] = &[Cycle::STEPS, Test::STEPS, Load::STEPS, Discharge::STEPS];
 
-/// How far a station is with this cycle's work.
-#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
-enum Progress {
-    Ready,
-    Busy,
-    Done,
-}
-
-/// Whether new work may begin.
-fn producing(scan: &Scan) -> bool {
-    matches!(scan.state(), PackMl::Execute | PackMl::Completing)
-}
-
-/// Whether the chain carries a part, tracked or not, that has still to reach discharge.
-fn chain_is_loaded(scan: &Scan) -> bool {
-    scan.inputs.part_at_load.is_on()
-        || scan.inputs.part_at_test.is_on()
-        || scan.part(Station::Load).is_some()
-        || scan.part(Station::Test).is_some()
+pub fn budget(machine: &Machine, recipe: &Recipe, cycle: &mut CycleBudget<Step>) {
+    let of = |steps| Step::budgets(steps, machine, recipe);
+    cycle.then(&of(Cycle::STEPS));
+    cycle.then(&of(Test::STEPS)).alongside(&of(Load::STEPS)).alongside(&of(Discharge::STEPS));
 }
 
 #[derive(Default, Serialize, Deserialize)]
@@ -63,82 +46,67 @@ pub struct Sequence {
 impl Sequence {
     pub fn scan(&mut self, tracking: &Tracking, scan: &mut Scan) -> Activity {
         self.master.scan(scan);
-        self.cycle.handle_with_context(tracking, scan);
+        let progress = self.cycle.advance(tracking, scan);
         match self.cycle.state() {
-            State::Home {} | State::FinishIndex {} | State::Index { .. } => Activity::Busy,
-            State::Work {} if scan.state() == PackMl::Completing => Activity::Busy,
-            State::Work {} if self.cycle.inner().stations_busy => Activity::Busy,
-            _ => Activity::Done,
+            State::Work {} if scan.state() != PackMl::Completing => {
+                self.cycle.stations().activity()
+            }
+            _ => progress.activity(),
         }
     }
 }
 
 #[derive(Default, Serialize, Deserialize)]
 struct Cycle {
-    load: StateMachine<load::Load>,
-    test: StateMachine<test::Test>,
-    discharge: StateMachine<discharge::Discharge>,
-    stations_busy: bool,
+    load: StateMachine<Load>,
+    test: StateMachine<Test>,
+    discharge: StateMachine<Discharge>,
 }
 
-#[state_machine(
-    initial = "State::stopped()",
-    context_identifier = "scan",
-    event_identifier = "tracking",
-    state(derive(Serialize, Deserialize))
-)]
+#[takt_core::sequence(initial = "State::stopped()", event_identifier = "tracking")]
 impl Cycle {
-    #[state]
+    #[state(idle)]
     fn stopped(scan: &mut Scan) -> Outcome<State> {
         if scan.state() == PackMl::Resetting { Transition(State::home()) } else { Handled }
     }
 
+    /// Waiting for the lift to be down and the diverter at NOK.
+    ///
     /// The welder finishes a placing that an abort or a crash has caught, so that is waited out.
-    #[state(superstate = "running")]
-    fn home(tracking: &Tracking, scan: &mut Scan) -> Outcome<State> {
+    #[step(1, superstate = "running")]
+    fn home(step: ActiveStep, tracking: &Tracking, scan: &mut Scan) -> Outcome<State> {
         let (lift_down, at_nok) = (scan.inputs.lift_down, gate_is_at_nok(scan));
-        if scan.step(Step::Home) > 2 * scan.machine().lift_time {
+        if step.time > 2 * scan.machine().lift_time {
             scan.raise_if(Alarm::LiftTimeout, lift_down.is_off());
             scan.raise_if(late_gate_alarm(false, scan), !at_nok);
         }
         if lift_down.is_on() && at_nok && tracking.is_welder_idle && !tracking.is_falling {
-            Transition(State::finish_index())
-        } else {
-            Super
+            return Transition(State::finish_index());
         }
+        Super
     }
 
-    #[state(superstate = "running")]
-    fn finish_index(&mut self, tracking: &Tracking, scan: &mut Scan) -> Outcome<State> {
+    #[step(Self::INDEX, superstate = "running")]
+    fn finish_index(&mut self, step: Step, tracking: &Tracking, scan: &mut Scan) -> Outcome<State> {
         if tracking.is_at_stations {
             return self.begin_work(scan);
         }
-        scan.outputs.index = !halting(scan);
-        if scan.overdue(Step::Index) {
-            scan.raise(Alarm::IndexTimeout);
-        }
+        let step = scan.activate(step);
+        scan.outputs.index = !scan.is_halting();
+        scan.raise_if(Alarm::IndexTimeout, step.is_overdue);
         Super
     }
 
     #[state(superstate = "running")]
     fn work(&mut self, tracking: &Tracking, scan: &mut Scan) -> Outcome<State> {
-        self.test.handle_with_context(&(), scan);
-        self.load.handle_with_context(tracking, scan);
-        self.discharge.handle_with_context(tracking, scan);
-        let stations = [
-            self.load.state().progress(),
-            self.test.state().progress(),
-            self.discharge.state().progress(),
-        ];
-        self.stations_busy = stations.contains(&Progress::Busy);
-
-        if self.stations_busy && scan.state() == PackMl::Stopping {
-            return Handled;
+        self.test.advance(&(), scan);
+        self.load.advance(tracking, scan);
+        self.discharge.advance(tracking, scan);
+        match self.stations() {
+            Progress::Busy if scan.state() == PackMl::Stopping => return Handled,
+            Progress::Done if scan.is_producing() => scan.end_cycle(),
+            _ => return Super,
         }
-        if stations != [Progress::Done; 3] || !producing(scan) {
-            return Super;
-        }
-        scan.end_cycle();
         if chain_is_loaded(scan) || tracking.is_load_in_doubt {
             Transition(State::index(false))
         } else if scan.state() == PackMl::Completing {
@@ -148,43 +116,49 @@ impl Cycle {
         }
     }
 
-    #[state(superstate = "running")]
+    /// Waiting for the chain to reach the next position.
+    #[step(2, budget = travel_time(machine, recipe) + MARGIN, superstate = "running")]
     fn index(
         &mut self,
+        step: Step,
         under_way: &mut bool,
         tracking: &Tracking,
         scan: &mut Scan,
     ) -> Outcome<State> {
         *under_way |= !tracking.is_at_stations;
         if *under_way && tracking.is_at_stations {
-            if scan.mode() == Mode::Maintenance {
-                scan.command(Command::Hold);
-            }
+            scan.hold_in_maintenance();
             return self.begin_work(scan);
         }
-        scan.outputs.index = !halting(scan);
-        if scan.overdue(Step::Index) {
-            scan.raise(Alarm::IndexTimeout);
-        }
+        let step = scan.activate(step);
+        scan.outputs.index = !scan.is_halting();
+        scan.raise_if(Alarm::IndexTimeout, step.is_overdue);
         Super
     }
 
     #[superstate]
     fn running(scan: &mut Scan) -> Outcome<State> {
-        if halting(scan) { Transition(State::stopped()) } else { Handled }
+        if scan.is_halting() { Transition(State::stopped()) } else { Handled }
     }
 }
 
 impl Cycle {
+    /// Starts the three branches.
     fn begin_work(&mut self, scan: &Scan) -> Outcome<State> {
         self.load = Default::default();
-        self.test = self.test.inner().for_next_part().state_machine();
+        self.test = self.test.for_next_part().state_machine();
         self.discharge = Default::default();
-        self.stations_busy = false;
-        Transition(if halting(scan) { State::stopped() } else { State::work() })
+        Transition(if scan.is_halting() { State::stopped() } else { State::work() })
+    }
+
+    fn stations(&self) -> Progress {
+        Progress::join(&[self.load.progress(), self.test.progress(), self.discharge.progress()])
     }
 }
 
-fn halting(scan: &Scan) -> bool {
-    scan.state().is_aborted() || matches!(scan.state(), PackMl::Stopping | PackMl::Stopped)
+/// Zero for a move that cannot be calculated, which the servo's checks refuse.
+fn travel_time(machine: &Machine, recipe: &Recipe) -> Duration {
+    index_acceleration(recipe)
+        .and_then(|rate| motion::index_time(machine.fixture_pitch, recipe.index_speed, rate))
+        .map_or(Duration::ZERO, |time| Duration::from_si(time.to_si()))
 }

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use takt_core::PartId;
-use takt_core::blocks::Cylinder;
+use takt_core::blocks::{Cylinder, SafetyCircuit};
 use uom::si::f64::{Angle, Pressure, Torque, Velocity};
 
 use crate::Scan;
@@ -112,6 +112,10 @@ takt_core::outputs! {
 }
 
 impl Inputs {
+    pub fn safety_circuit(&self) -> SafetyCircuit {
+        SafetyCircuit::new(self.estop_ok, self.guard_closed)
+    }
+
     pub fn lift(&self) -> Cylinder {
         Cylinder::new(self.lift_up, self.lift_down)
     }

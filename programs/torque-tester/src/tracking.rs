@@ -198,6 +198,14 @@ fn index_time(scan: &Scan) -> Duration {
     Duration::from_si(travel) + scan.recipe().index_ramp
 }
 
+/// Whether the chain carries a part, tracked or not, that has still to reach discharge.
+pub fn chain_is_loaded(scan: &Scan) -> bool {
+    scan.inputs.part_at_load.is_on()
+        || scan.inputs.part_at_test.is_on()
+        || scan.part(Station::Load).is_some()
+        || scan.part(Station::Test).is_some()
+}
+
 /// Nobody knows which part is where: all are NOK, and go there untracked.
 pub fn lose_track(scan: &mut Scan) {
     scan.reject_all(Reason::LostTrack);

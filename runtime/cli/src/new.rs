@@ -48,6 +48,7 @@ const RUST: &[Template] = &[
     ("src/main.rs", None, include_str!("../templates/src/main.rs")),
     ("src/signals.rs", None, include_str!("../templates/src/signals.rs")),
     ("src/program.rs", None, include_str!("../templates/src/program.rs")),
+    ("src/sequence.rs", None, include_str!("../templates/src/sequence.rs")),
     ("src/plant.rs", None, include_str!("../templates/src/plant.rs")),
     (".gitignore", None, "/state\n/target\n"),
 ];

@@ -5,8 +5,8 @@ use takt_calc_strength::pin;
 use takt_core::{Checks, Scalar};
 use uom::si::f64::Time;
 
-use crate::budget::WEIGH_TIME;
 use crate::data::{Machine, Recipe};
+use crate::moves::WEIGH_TIME;
 use crate::pusher::STALL_TIME;
 use crate::sizing;
 

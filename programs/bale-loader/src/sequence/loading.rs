@@ -1,30 +1,30 @@
 //! One bale: lower the spike, weigh, raise, push the row on, return. A NOK bale is set down.
 
+use std::time::Duration;
+
 use serde::{Deserialize, Serialize};
 use statig::prelude::*;
-use takt_core::{Fate, Route, State as PackMl};
+use takt_core::{ActiveStep, Fate, Route, State as PackMl};
 use uom::ConstZero;
 use uom::si::f64::{Mass, Pressure};
 
-use super::motion::{is_late, run};
-use super::{halting, producing};
-use crate::budget::WEIGH_TIME;
-use crate::names::{Alarm, Station, Step};
-use crate::permits::{Motion, Position, at_standstill};
+use crate::moves::{MARGIN, Move, WEIGH_TIME, is_late};
+use crate::names::{Alarm, Station};
+use crate::permits::{Motion, at_standstill};
+use crate::pusher::Position;
 use crate::verdict::{Reason, Weighing};
-use crate::{Scan, load};
+use crate::{Scan, Step, load};
+
+/// From the spike to the loading place.
+const LAND_TIME: Duration = Duration::from_secs(1);
+const RECORD_TIME: Duration = Duration::from_secs(2);
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Loading {
     weighing: Weighing,
 }
 
-#[state_machine(
-    initial = "State::ready()",
-    context_identifier = "scan",
-    state(derive(Serialize, Deserialize)),
-    event_identifier = "pusher"
-)]
+#[takt_core::sequence(initial = "State::ready()", event_identifier = "pusher")]
 impl Loading {
     /// A bale that is on the tines already has no valid verdict.
     #[state]
@@ -39,18 +39,20 @@ impl Loading {
         }
     }
 
-    #[state(superstate = "picking")]
-    fn lower(pusher: &Position, scan: &mut Scan) -> Outcome<State> {
-        let down = run(Motion::LowerSpike, Step::Lower, *pusher, scan);
+    /// Waiting for the tines to reach the ground.
+    #[step(10, budget = Move::SpikeDown.budget(machine, recipe), superstate = "picking")]
+    fn lower(step: Step, pusher: &Position, scan: &mut Scan) -> Outcome<State> {
+        let down = Move::SpikeDown.run(step, *pusher, scan);
         if down { Transition(State::await_bale()) } else { Super }
     }
 
-    #[state(superstate = "picking")]
-    fn await_bale(pusher: &Position, scan: &mut Scan) -> Outcome<State> {
-        if !producing(scan) || is_called_off(scan) {
+    /// Waiting for the driver to run the tines under a bale, and stop.
+    #[step(11, superstate = "picking")]
+    fn await_bale(step: Step, pusher: &Position, scan: &mut Scan) -> Outcome<State> {
+        if scan.state() != PackMl::Execute || is_called_off(scan) {
             return Super;
         }
-        scan.step(Step::AwaitBale);
+        scan.activate(step);
         if scan.changeover_pending() {
             scan.end_cycle();
             return Handled;
@@ -72,15 +74,16 @@ impl Loading {
         if is_called_off(scan) { Transition(State::done()) } else { Handled }
     }
 
+    /// Waiting for the pressure under the lifted bale to be averaged.
+    ///
     /// The pressure settles in the first half of the lift, and is averaged over the second.
-    #[state]
-    fn weigh(&mut self, pusher: &Position, scan: &mut Scan) -> Outcome<State> {
-        let time = scan.step(Step::Weigh);
+    #[step(12, budget = WEIGH_TIME + MARGIN)]
+    fn weigh(&mut self, step: ActiveStep, pusher: &Position, scan: &mut Scan) -> Outcome<State> {
         let verdict = match may_weigh(*pusher, scan) {
-            Ok(pressure) if time < WEIGH_TIME => {
+            Ok(pressure) if step.time < WEIGH_TIME => {
                 scan.outputs.raise_spike = true;
                 // A reading that is only carried would count many times.
-                if time >= WEIGH_TIME / 2 && !scan.inputs_are_late() {
+                if step.time >= WEIGH_TIME / 2 && !scan.inputs_are_late() {
                     self.weighing.add(pressure, scan);
                 }
                 return Handled;
@@ -101,12 +104,13 @@ impl Loading {
         }
     }
 
-    #[state]
-    fn record(scan: &mut Scan) -> Outcome<State> {
-        if halting(scan) {
+    /// Waiting for the bale's record to reach the disk.
+    #[step(13, budget = RECORD_TIME + MARGIN)]
+    fn record(step: Step, scan: &mut Scan) -> Outcome<State> {
+        if scan.is_halting() {
             return Handled;
         }
-        scan.step(Step::Record);
+        scan.activate(step);
         match scan.route(Station::Tines) {
             Route::Wait => Handled,
             Route::Ok => Transition(State::raise()),
@@ -114,8 +118,9 @@ impl Loading {
         }
     }
 
-    #[state]
-    fn raise(pusher: &Position, scan: &mut Scan) -> Outcome<State> {
+    /// Waiting for the spike to come up with its bale.
+    #[step(14, budget = Move::SpikeUp.budget(machine, recipe))]
+    fn raise(step: Step, pusher: &Position, scan: &mut Scan) -> Outcome<State> {
         if scan.inputs.spike().is_extended() {
             return Transition(State::land());
         }
@@ -127,15 +132,17 @@ impl Loading {
             scan.reject(Station::Tines, Reason::Interrupted);
             return Transition(State::set_down());
         }
-        run(Motion::RaiseSpike, Step::Raise, *pusher, scan);
+        Move::SpikeUp.run(step, *pusher, scan);
         Handled
     }
 
+    /// Waiting for the bale to drop into the loading place.
+    ///
     /// The last bale stays in the loading place: a push would shove the first one off the tail.
-    #[state]
-    fn land(scan: &mut Scan) -> Outcome<State> {
+    #[step(15, budget = LAND_TIME + MARGIN)]
+    fn land(step: Step, scan: &mut Scan) -> Outcome<State> {
         if scan.retained.has_bale_in_hand() {
-            if is_late(Step::Land, scan) {
+            if is_late(scan.activate(step), LAND_TIME) {
                 lose_bale(scan);
                 // It left the spike over the bed, so it may well lie there unseen.
                 load::lose_count(scan);
@@ -147,9 +154,11 @@ impl Loading {
         if load::has_room(scan) { Transition(State::push()) } else { Transition(State::done()) }
     }
 
+    /// Waiting for the pusher to move the row by one bale.
+    ///
     /// Ends on the last whole pulse within a bale length.
-    #[state]
-    fn push(pusher: &Position, scan: &mut Scan) -> Outcome<State> {
+    #[step(16, budget = Move::OneBaleOn.budget(machine, recipe))]
+    fn push(step: Step, pusher: &Position, scan: &mut Scan) -> Outcome<State> {
         let last_pulse = scan.recipe().bale_length - scan.machine().pulse_length();
         if pusher.is_some_and(|position| position > last_pulse) {
             return Transition(State::go_home(Some(scan.recipe().bale_length)));
@@ -157,15 +166,22 @@ impl Loading {
         if !load::has_room(scan) || scan.inputs.bale_on_tines() {
             return Transition(State::go_home(None));
         }
-        run(Motion::PusherForward, Step::Push, *pusher, scan);
+        Move::OneBaleOn.run(step, *pusher, scan);
         Handled
     }
 
+    /// Waiting for the pusher to come home from that.
+    ///
     /// The push counts only once the pusher is home, which proves that its chains are whole.
-    #[state]
-    fn go_home(pushed: &mut Position, pusher: &Position, scan: &mut Scan) -> Outcome<State> {
+    #[step(17, name = "return", budget = Move::OneBaleBack.budget(machine, recipe))]
+    fn go_home(
+        step: Step,
+        pushed: &mut Position,
+        pusher: &Position,
+        scan: &mut Scan,
+    ) -> Outcome<State> {
         scan.outputs.back_off = scan.inputs.bale_on_tines();
-        if !run(Motion::PusherBack, Step::Return, *pusher, scan) {
+        if !Move::OneBaleBack.run(step, *pusher, scan) {
             return Handled;
         }
         if let Some(length) = *pushed {
@@ -174,20 +190,21 @@ impl Loading {
         Transition(State::done())
     }
 
-    #[state]
-    fn set_down(pusher: &Position, scan: &mut Scan) -> Outcome<State> {
-        let down = run(Motion::LowerSpike, Step::SetDown, *pusher, scan);
+    /// Waiting for a bale that is not taken to reach the ground.
+    #[step(18)]
+    fn set_down(step: Step, pusher: &Position, scan: &mut Scan) -> Outcome<State> {
+        let down = Move::SpikeDown.run(step, *pusher, scan);
         if down { Transition(State::release()) } else { Handled }
     }
 
-    #[state]
+    /// Waiting for the driver to reverse out of it.
+    #[step(19)]
     fn release(scan: &mut Scan) -> Outcome<State> {
-        scan.step(Step::Release);
         scan.outputs.back_off = true;
         if scan.inputs.tines_are_clear() { Transition(State::done()) } else { Handled }
     }
 
-    #[state]
+    #[state(done)]
     fn done() -> Outcome<State> {
         Handled
     }
@@ -197,15 +214,11 @@ impl State {
     pub(super) fn is_weighing(&self) -> bool {
         matches!(self, Self::Weigh {})
     }
-
-    pub(super) fn is_done(&self) -> bool {
-        matches!(self, Self::Done {})
-    }
 }
 
 /// Gives the pressure under the spike's piston, while a weighing can be trusted.
 fn may_weigh(pusher: Position, scan: &mut Scan) -> Result<Pressure, Reason> {
-    if halting(scan) || !at_standstill(scan) || !Motion::RaiseSpike.permit(pusher, scan) {
+    if scan.is_halting() || !at_standstill(scan) || !Motion::RaiseSpike.permit(pusher, scan) {
         return Err(Reason::Interrupted);
     }
     if !scan.inputs.bale_is_seated() {

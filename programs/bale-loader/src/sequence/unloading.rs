@@ -5,30 +5,26 @@
 use serde::{Deserialize, Serialize};
 use statig::prelude::*;
 
-use super::motion::run;
-use crate::Scan;
-use crate::names::Step;
-use crate::permits::{Motion, Position};
+use crate::moves::Move;
+use crate::pusher::Position;
+use crate::{Scan, Step};
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Unloading;
 
-#[state_machine(
-    initial = "State::tilt()",
-    context_identifier = "scan",
-    state(derive(Serialize, Deserialize)),
-    event_identifier = "pusher"
-)]
+#[takt_core::sequence(initial = "State::tilt()", event_identifier = "pusher")]
 impl Unloading {
-    #[state(superstate = "selected")]
-    fn tilt(pusher: &Position, scan: &mut Scan) -> Outcome<State> {
-        let tilted = run(Motion::TiltBed, Step::Tilt, *pusher, scan);
+    /// Waiting for the bed to tilt.
+    #[step(20, superstate = "selected")]
+    fn tilt(step: Step, pusher: &Position, scan: &mut Scan) -> Outcome<State> {
+        let tilted = Move::BedUp.run(step, *pusher, scan);
         if tilted { Transition(State::push_off()) } else { Super }
     }
 
-    #[state(superstate = "selected")]
-    fn push_off(pusher: &Position, scan: &mut Scan) -> Outcome<State> {
-        if run(Motion::PusherForward, Step::PushOff, *pusher, scan) {
+    /// Waiting for the pusher to reach the tail.
+    #[step(21, superstate = "selected")]
+    fn push_off(step: Step, pusher: &Position, scan: &mut Scan) -> Outcome<State> {
+        if Move::ToTheTail.run(step, *pusher, scan) {
             return Transition(State::run_back());
         }
         scan.outputs.creep = scan.outputs.pusher_forward;
@@ -40,26 +36,22 @@ impl Unloading {
         if scan.inputs.unload_selected.is_off() { Transition(State::run_back()) } else { Handled }
     }
 
-    #[state]
-    fn run_back(pusher: &Position, scan: &mut Scan) -> Outcome<State> {
-        let home = run(Motion::PusherBack, Step::RunBack, *pusher, scan);
+    /// Waiting for the pusher to come home from anywhere on the bed.
+    #[step(22)]
+    fn run_back(step: Step, pusher: &Position, scan: &mut Scan) -> Outcome<State> {
+        let home = Move::FromTheTail.run(step, *pusher, scan);
         if home { Transition(State::level()) } else { Handled }
     }
 
-    #[state]
-    fn level(pusher: &Position, scan: &mut Scan) -> Outcome<State> {
-        let level = run(Motion::LevelBed, Step::Level, *pusher, scan);
+    /// Waiting for the bed to be level.
+    #[step(23)]
+    fn level(step: Step, pusher: &Position, scan: &mut Scan) -> Outcome<State> {
+        let level = Move::BedDown.run(step, *pusher, scan);
         if level { Transition(State::done()) } else { Handled }
     }
 
-    #[state]
+    #[state(done)]
     fn done() -> Outcome<State> {
         Handled
-    }
-}
-
-impl State {
-    pub(super) fn is_done(&self) -> bool {
-        matches!(self, Self::Done {})
     }
 }

@@ -8,7 +8,6 @@ use takt_core::{Checks, Scalar};
 use uom::si::f64::{Force, Length, Pressure, Velocity};
 
 use super::{Calculated, Loads, time};
-use crate::budget::travel_time;
 use crate::machine::Machine;
 use crate::recipe::{EndOn, Material, Recipe};
 use crate::verdict::upset_band;
@@ -85,7 +84,7 @@ fn travel(machine: &Machine, recipe: &Recipe, checks: &mut Checks) {
     );
     checks.refuse("touch-time", "gap", "takes too long to close").at_most(
         "travel time",
-        travel_time(machine, recipe.gap),
+        machine.travel_time(recipe.gap),
         machine.touch_timeout,
         "s",
     );

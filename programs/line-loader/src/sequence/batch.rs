@@ -5,15 +5,21 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use statig::prelude::*;
-use takt_core::{Command, Fate, Mode, Quality, State as PackMl};
+use takt_core::{ActiveStep, Branch, Fate, Progress, Quality, State as PackMl};
 
+use super::home::Home;
 use super::job::{Job, robots_have_left};
 use super::turn::{Pace, Turn};
-use super::{producing, reject};
-use crate::Scan;
-use crate::budget::timeout;
-use crate::names::{Alarm, Nest, Station, Step};
-use crate::verdict::{Action, Reason, Sighting};
+use crate::data::MARGIN;
+use crate::names::{Alarm, Nest, Station};
+use crate::verdict::{Action, Reason, Sighting, reject};
+use crate::{Scan, Step};
+
+#[derive(Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+pub enum Attempt {
+    Grip,
+    Regrip,
+}
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Batch {
@@ -25,30 +31,30 @@ pub struct Batch {
     worked: Option<Duration>,
 }
 
-#[state_machine(
-    initial = "State::ready()",
-    context_identifier = "scan",
-    state(derive(Serialize, Deserialize))
-)]
+#[takt_core::sequence(initial = "State::ready()")]
 impl Batch {
-    #[state]
-    fn ready(&mut self, scan: &mut Scan) -> Outcome<State> {
-        if !producing(scan) || !robots_have_left(Step::AwaitView, scan) {
+    /// Waiting for both robots to leave the camera's view.
+    #[step(12, name = "await-view", idle)]
+    fn ready(&mut self, step: Step, scan: &mut Scan) -> Outcome<State> {
+        if !scan.is_producing() || !robots_have_left(scan.activate(step), scan) {
             return Handled;
         }
         self.job = Job::default();
         Transition(State::look())
     }
 
-    #[state(superstate = "working")]
-    fn look(&mut self, scan: &mut Scan) -> Outcome<State> {
-        if !self.job.look(scan) {
+    /// Waiting for the camera's result.
+    #[step(13, budget = recipe.scan_time + MARGIN, superstate = "working")]
+    fn look(&mut self, step: ActiveStep, scan: &mut Scan) -> Outcome<State> {
+        let (answer, time) = (scan.inputs.scan_done, scan.recipe().scan_time);
+        scan.outputs.scan_trigger = self.job.ask(step, answer, time, Alarm::CameraTimeout, scan);
+        if !self.job.is_answered() {
             return Super;
         }
         self.job = Job::default();
         let Some(sighting) = Sighting::read(&scan.inputs) else { return Super };
         match sighting.judge(scan) {
-            _ if !producing(scan) => Transition(State::ready()),
+            _ if !scan.is_producing() => Transition(State::ready()),
             Action::EndBatch => Transition(State::end_batch()),
             Action::Load(nest) => Transition(State::await_gripper(sighting, nest)),
             Action::TurnOver => {
@@ -63,10 +69,10 @@ impl Batch {
         }
     }
 
-    #[state(superstate = "working")]
+    /// Waiting for the pick robot to set its last part down.
+    #[step(14, superstate = "working")]
     fn await_gripper(sighting: &mut Sighting, nest: &mut Nest, scan: &mut Scan) -> Outcome<State> {
-        scan.step(Step::AwaitGripper);
-        if !producing(scan) {
+        if !scan.is_producing() {
             return Transition(State::ready());
         }
         if scan.part(Station::Gripper).is_some() {
@@ -77,19 +83,25 @@ impl Batch {
             return Super;
         }
         track(sighting, scan);
-        Transition(State::grip(*sighting, *nest, Step::Grip))
+        Transition(State::grip(*sighting, *nest, Attempt::Grip))
     }
 
-    #[state(superstate = "working")]
+    /// Waiting for it to grip.
+    #[step(15, budget = recipe.grip_time() + MARGIN, superstate = "working")]
     fn grip(
         &mut self,
+        step: Step,
         sighting: &mut Sighting,
         nest: &mut Nest,
-        attempt: &mut Step,
+        attempt: &mut Attempt,
         scan: &mut Scan,
     ) -> Outcome<State> {
+        let step = scan.activate(if *attempt == Attempt::Regrip { Self::REGRIP } else { step });
+        let (answer, time) = (scan.inputs.pick_done, scan.recipe().grip_time());
         sighting.give_pose(&mut scan.outputs);
-        if !self.job.grip(*attempt, scan) {
+        scan.outputs.pick_request = self.job.ask(step, answer, time, Alarm::PickerTimeout, scan);
+        scan.retained.gripper_in_doubt = true;
+        if !self.job.is_answered() {
             return Super;
         }
         self.job = Job::default();
@@ -98,43 +110,51 @@ impl Batch {
             self.nest = Some(*nest);
             return Transition(State::ready());
         }
-        if *attempt == Step::Regrip {
+        if *attempt == Attempt::Regrip {
             reject(Station::Leaf, Reason::GripFailed, scan);
         }
-        Transition(State::empty_gripper(*sighting, (*attempt == Step::Grip).then_some(*nest)))
+        Transition(State::empty_gripper(*sighting, (*attempt == Attempt::Grip).then_some(*nest)))
     }
 
+    pub const REGRIP: Step = Step::new(16, "regrip", "Waiting for it to grip a second time.")
+        .with_budget(|_, recipe| recipe.grip_time() + MARGIN);
+
     /// The gripper's switch may have missed a part, which must not pass for the next one.
-    #[state(superstate = "working")]
+    #[step(Home::EMPTY_GRIPPER, superstate = "working")]
     fn empty_gripper(
         &mut self,
+        step: ActiveStep,
         sighting: &mut Sighting,
         retry: &mut Option<Nest>,
         scan: &mut Scan,
     ) -> Outcome<State> {
-        if !self.job.place(Step::EmptyGripper, Nest::Bin, scan) {
+        if !self.job.place(step, Nest::Bin, scan) {
             return Super;
         }
         self.job = Job::default();
         match *retry {
-            Some(nest) => Transition(State::grip(*sighting, nest, Step::Regrip)),
+            Some(nest) => Transition(State::grip(*sighting, nest, Attempt::Regrip)),
             None => Transition(State::give_way(*sighting)),
         }
     }
 
-    #[state(superstate = "working")]
-    fn give_way(sighting: &mut Sighting, scan: &mut Scan) -> Outcome<State> {
-        if robots_have_left(Step::AwaitView, scan) {
-            Transition(State::remove(*sighting))
-        } else {
-            Super
-        }
+    #[step(Self::AWAIT_VIEW, superstate = "working")]
+    fn give_way(step: ActiveStep, sighting: &mut Sighting, scan: &mut Scan) -> Outcome<State> {
+        if robots_have_left(step, scan) { Transition(State::remove(*sighting)) } else { Super }
     }
 
-    #[state(superstate = "working")]
-    fn remove(&mut self, sighting: &mut Sighting, scan: &mut Scan) -> Outcome<State> {
+    /// Waiting for the magnet robot to remove a part.
+    #[step(17, budget = recipe.pick_time + MARGIN, superstate = "working")]
+    fn remove(
+        &mut self,
+        step: ActiveStep,
+        sighting: &mut Sighting,
+        scan: &mut Scan,
+    ) -> Outcome<State> {
+        let (answer, time) = (scan.inputs.remove_done, scan.recipe().pick_time);
         sighting.give_pose(&mut scan.outputs);
-        if !self.job.remove(scan) {
+        scan.outputs.remove_request = self.job.ask(step, answer, time, Alarm::MagnetTimeout, scan);
+        if !self.job.is_answered() {
             return Super;
         }
         scan.leave_to(Station::Leaf, Fate::NokSide);
@@ -143,12 +163,12 @@ impl Batch {
 
     #[state(superstate = "working")]
     fn turn_over(&mut self, scan: &mut Scan) -> Outcome<State> {
-        self.turn.handle_with_context(&Pace::Production, scan);
-        if self.turn.state().is_done() { Transition(State::ready()) } else { Super }
+        let is_over = self.turn.advance(&Pace::Production, scan) == Progress::Done;
+        if is_over { Transition(State::ready()) } else { Super }
     }
 
     /// A new recipe takes effect here, once the last part has its verdict.
-    #[state]
+    #[state(idle)]
     fn end_batch(&mut self, scan: &mut Scan) -> Outcome<State> {
         if scan.part(Station::Gripper).is_some_and(|part| part.verdict().is_none()) {
             return Handled;
@@ -156,15 +176,14 @@ impl Batch {
         if let Some(worked) = self.worked.take() {
             scan.end_cycle();
             scan.raise_if(Alarm::BehindLine, worked > scan.recipe().batch_allowance());
-            if scan.mode() == Mode::Maintenance {
-                scan.command(Command::Hold);
-            }
+            scan.hold_in_maintenance();
         }
         Transition(State::await_batch())
     }
 
-    #[state]
-    fn await_batch(&mut self, scan: &mut Scan) -> Outcome<State> {
+    /// Waiting for the magnet robot to fetch a batch.
+    #[step(10, idle)]
+    fn await_batch(&mut self, step: Step, scan: &mut Scan) -> Outcome<State> {
         let inputs = scan.inputs;
         let no_supply = inputs.container_present.is_off() || inputs.container_empty.is_on();
         let is_starved = no_supply && inputs.batch_ready.is_off();
@@ -172,7 +191,7 @@ impl Batch {
         if scan.state() != PackMl::Execute {
             return Handled;
         }
-        let late = scan.step(Step::AwaitBatch) > timeout(scan.recipe().fetch_time, scan);
+        let late = scan.activate(step).time > scan.machine().timeout(scan.recipe().fetch_time);
         let limit = scan.machine().oil_limit;
         let oils = [inputs.oil_temp_a, inputs.oil_temp_b];
         let cool = oils.iter().all(|oil| oil.is(|it| it < limit));
@@ -188,9 +207,12 @@ impl Batch {
         Transition(State::drop_batch())
     }
 
-    #[state(superstate = "working")]
-    fn drop_batch(&mut self, scan: &mut Scan) -> Outcome<State> {
-        if self.job.drop_batch(scan) { Transition(State::ready()) } else { Super }
+    /// Waiting for it to drop the batch.
+    #[step(11, name = "drop", budget = recipe.drop_time + MARGIN, superstate = "working")]
+    fn drop_batch(&mut self, step: ActiveStep, scan: &mut Scan) -> Outcome<State> {
+        let (answer, time) = (scan.inputs.drop_done, scan.recipe().drop_time);
+        scan.outputs.drop_request = self.job.ask(step, answer, time, Alarm::MagnetTimeout, scan);
+        if self.job.is_answered() { Transition(State::ready()) } else { Super }
     }
 
     #[superstate]
@@ -207,10 +229,6 @@ impl Batch {
 }
 
 impl State {
-    pub(super) fn is_busy(&self) -> bool {
-        !matches!(self, Self::Ready {} | Self::EndBatch {} | Self::AwaitBatch {})
-    }
-
     pub(super) fn leaf_is_empty(&self) -> bool {
         matches!(self, Self::AwaitBatch {})
     }

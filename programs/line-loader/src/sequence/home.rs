@@ -5,13 +5,14 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use statig::prelude::*;
+use takt_core::{ActiveStep, Branch, Progress};
 
 use super::job::{Job, robots_have_left};
 use super::turn::{Pace, Turn};
-use crate::Scan;
 use crate::flipper::Flipper;
 use crate::motion::{Goal, Move};
-use crate::names::{Nest, Step};
+use crate::names::Nest;
+use crate::{Scan, Step};
 
 /// For the leaves to stop, and for a robot to act on a request from before the stop.
 const SETTLING_TIME: Duration = Duration::from_millis(300);
@@ -23,16 +24,12 @@ pub struct Home {
     leaves: Move,
 }
 
-#[state_machine(
-    initial = "State::settle()",
-    context_identifier = "scan",
-    state(derive(Serialize, Deserialize))
-)]
+#[takt_core::sequence(initial = "State::settle()")]
 impl Home {
-    #[state]
-    fn settle(&mut self, scan: &mut Scan) -> Outcome<State> {
-        let settled =
-            robots_have_left(Step::Settle, scan) && scan.step(Step::Settle) > SETTLING_TIME;
+    /// Waiting for the leaves to stand still and the robots to be clear.
+    #[step(1)]
+    fn settle(&mut self, step: ActiveStep, scan: &mut Scan) -> Outcome<State> {
+        let settled = robots_have_left(step, scan) && step.time > SETTLING_TIME;
         let empty = scan.inputs.grip_ok.is_off() && !scan.retained.gripper_in_doubt;
         match Flipper::read(scan).filter(|_| settled).map(Flipper::flat_side) {
             None => Handled,
@@ -48,32 +45,26 @@ impl Home {
         }
     }
 
-    #[state]
-    fn empty_gripper(&mut self, scan: &mut Scan) -> Outcome<State> {
-        let emptied = self.job.place(Step::EmptyGripper, Nest::Bin, scan);
+    /// Waiting for the pick robot to open its gripper over the return bin.
+    #[step(2)]
+    fn empty_gripper(&mut self, step: ActiveStep, scan: &mut Scan) -> Outcome<State> {
+        let emptied = self.job.place(step, Nest::Bin, scan);
         if emptied { Transition(State::settle()) } else { Handled }
     }
 
     #[state]
     fn finish_turn(&mut self, scan: &mut Scan) -> Outcome<State> {
-        self.turn.handle_with_context(&Pace::Homing, scan);
-        if self.turn.state().is_done() { Transition(State::done()) } else { Handled }
+        let is_over = self.turn.advance(&Pace::Homing, scan) == Progress::Done;
+        if is_over { Transition(State::done()) } else { Handled }
     }
 
-    #[state]
+    #[step(Turn::REOPEN)]
     fn reopen(&mut self, scan: &mut Scan) -> Outcome<State> {
-        scan.step(Step::Reopen);
         if self.leaves.drive(scan) { Transition(State::done()) } else { Handled }
     }
 
-    #[state]
+    #[state(done)]
     fn done() -> Outcome<State> {
         Handled
-    }
-}
-
-impl State {
-    pub(super) fn is_done(&self) -> bool {
-        matches!(self, Self::Done {})
     }
 }

@@ -3,18 +3,16 @@
 use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
-use takt_core::Input;
 use takt_core::blocks::Handshake;
+use takt_core::{ActiveStep, Input};
 
 use crate::Scan;
-use crate::budget::timeout;
-use crate::names::{Alarm, Nest, Step};
+use crate::names::{Alarm, Nest};
 
 /// An answer within this share of the job's time is chatter, or left over from the job before.
 const TOO_SOON: f64 = 0.2;
 
-/// Each method runs the handshake for one scan, and is true once it is answered. The answer
-/// falls during the next step; the partner's next job waits for that.
+/// The answer falls during the next step; the partner's next job waits for that.
 #[derive(Clone, Copy, Default, Serialize, Deserialize)]
 pub struct Job {
     handshake: Handshake,
@@ -23,54 +21,10 @@ pub struct Job {
 }
 
 impl Job {
-    pub fn drop_batch(&mut self, scan: &mut Scan) -> bool {
-        let (answer, time) = (scan.inputs.drop_done, scan.recipe().drop_time);
-        scan.outputs.drop_request = self.ask(Step::Drop, answer, time, Alarm::MagnetTimeout, scan);
-        self.is_answered()
-    }
-
-    pub fn remove(&mut self, scan: &mut Scan) -> bool {
-        let (answer, time) = (scan.inputs.remove_done, scan.recipe().pick_time);
-        scan.outputs.remove_request =
-            self.ask(Step::Remove, answer, time, Alarm::MagnetTimeout, scan);
-        self.is_answered()
-    }
-
-    pub fn look(&mut self, scan: &mut Scan) -> bool {
-        let (answer, time) = (scan.inputs.scan_done, scan.recipe().scan_time);
-        scan.outputs.scan_trigger = self.ask(Step::Look, answer, time, Alarm::CameraTimeout, scan);
-        self.is_answered()
-    }
-
-    pub fn grip(&mut self, step: Step, scan: &mut Scan) -> bool {
-        let (answer, time) = (scan.inputs.pick_done, scan.recipe().grip_time());
-        scan.outputs.pick_request = self.ask(step, answer, time, Alarm::PickerTimeout, scan);
-        scan.retained.gripper_in_doubt = true;
-        self.is_answered()
-    }
-
-    /// Ends only once the gripper's switch, too, says that the part has gone.
-    pub fn place(&mut self, step: Step, nest: Nest, scan: &mut Scan) -> bool {
-        let (answer, time) = (scan.inputs.place_done, scan.recipe().place_time());
-        scan.outputs.nest = nest;
-        scan.outputs.place_request = self.ask(step, answer, time, Alarm::PickerTimeout, scan);
-        let placed = self.is_answered() && scan.inputs.grip_ok.is_off();
-        scan.retained.gripper_in_doubt &= !placed;
-        placed
-    }
-
-    pub fn has_timed_out(self) -> bool {
-        self.timed_out
-    }
-
-    fn is_answered(self) -> bool {
-        !matches!(self.handshake, Handshake::Clearing | Handshake::Requesting)
-    }
-
-    /// Gives the request line of a job that should take `time`.
-    fn ask(
+    /// Runs the handshake of a job that should take `time` for one scan, and gives its request line.
+    pub fn ask(
         &mut self,
-        step: Step,
+        step: ActiveStep,
         answer: Input<bool>,
         time: Duration,
         late: Alarm,
@@ -83,16 +37,34 @@ impl Job {
         if self.handshake.update(answer) == Handshake::Answered && too_soon {
             self.handshake = Handshake::Clearing;
         }
-        self.timed_out = scan.step(step) > timeout(time, scan);
+        self.timed_out = step.time > scan.machine().timeout(time);
         scan.raise_if(late, self.timed_out);
         self.handshake.request()
     }
+
+    /// Has the pick robot open its gripper over `nest`. Tells whether it has answered, and the
+    /// gripper's switch, too, says that the part has gone.
+    pub fn place(&mut self, step: ActiveStep, nest: Nest, scan: &mut Scan) -> bool {
+        let (answer, time) = (scan.inputs.place_done, scan.recipe().place_time());
+        scan.outputs.nest = nest;
+        scan.outputs.place_request = self.ask(step, answer, time, Alarm::PickerTimeout, scan);
+        let placed = self.is_answered() && scan.inputs.grip_ok.is_off();
+        scan.retained.gripper_in_doubt &= !placed;
+        placed
+    }
+
+    pub fn is_answered(self) -> bool {
+        !matches!(self.handshake, Handshake::Clearing | Handshake::Requesting)
+    }
+
+    pub fn has_timed_out(self) -> bool {
+        self.timed_out
+    }
 }
 
-/// Waits as `step` for both robots to be clear of the flipper, and tells whether they are.
-pub fn robots_have_left(step: Step, scan: &mut Scan) -> bool {
+/// Tells whether both robots are clear of the flipper, and raises the alarm if that takes too long.
+pub fn robots_have_left(step: ActiveStep, scan: &mut Scan) -> bool {
     let longest_job = scan.recipe().pick_time.max(scan.recipe().drop_time);
-    let late = scan.step(step) > timeout(longest_job, scan);
-    scan.raise_if(Alarm::RobotNotClear, late);
+    scan.raise_if(Alarm::RobotNotClear, step.time > scan.machine().timeout(longest_job));
     scan.inputs.robots_are_clear()
 }

@@ -5,14 +5,15 @@ use std::time::Duration;
 
 use serde::{Deserialize, Serialize};
 use statig::prelude::*;
-use takt_core::{Fate, Route, State as PackMl};
+use takt_core::{ActiveStep, Fate, Route, State as PackMl};
 
 use super::job::Job;
-use super::{halting, producing, reject};
-use crate::Scan;
-use crate::budget::RECORD_TIME;
-use crate::names::{Alarm, Nest, Station, Step};
-use crate::verdict::Reason;
+use crate::data::MARGIN;
+use crate::names::{Alarm, Nest, Station};
+use crate::verdict::{Reason, reject};
+use crate::{Scan, Step};
+
+const RECORD_TIME: Duration = Duration::from_secs(2);
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Place {
@@ -22,12 +23,7 @@ pub struct Place {
     held_at: Duration,
 }
 
-#[state_machine(
-    initial = "State::idle()",
-    context_identifier = "scan",
-    state(derive(Serialize, Deserialize)),
-    event_identifier = "wanted"
-)]
+#[takt_core::sequence(initial = "State::idle()", event_identifier = "wanted")]
 impl Place {
     #[state]
     fn idle(&mut self, wanted: &Option<Nest>, scan: &mut Scan) -> Outcome<State> {
@@ -38,13 +34,13 @@ impl Place {
         Transition(State::await_nest(nest, false))
     }
 
-    #[state]
+    /// Waiting for the table to stand, with a free nest.
+    #[step(30)]
     fn await_nest(nest: &mut Nest, waiting: &mut bool, scan: &mut Scan) -> Outcome<State> {
         let inputs = scan.inputs;
         let (left, right) = (inputs.nest_free_left, inputs.nest_free_right);
         let (own, other) = if *nest == Nest::Left { (left, right) } else { (right, left) };
         *waiting = true;
-        scan.step(Step::AwaitNest);
         scan.raise_if(Alarm::TableFull, inputs.table_stands() && own.is_off() && other.is_off());
         if inputs.grip_ok.is_off() {
             reject(Station::Gripper, Reason::Dropped, scan);
@@ -53,7 +49,8 @@ impl Place {
             return Transition(State::idle());
         }
         let finishing = matches!(scan.state(), PackMl::Holding | PackMl::Suspending);
-        if !(producing(scan) || finishing) || !inputs.table_stands() || !inputs.grip_ok.is_on() {
+        if !(scan.is_producing() || finishing) || !inputs.table_stands() || !inputs.grip_ok.is_on()
+        {
             Handled
         } else if own.is_on() {
             scan.accept(Station::Gripper);
@@ -68,11 +65,13 @@ impl Place {
         }
     }
 
+    /// Waiting for the part's record to reach the disk.
+    ///
     /// Naming the nest already keeps the table from swapping.
-    #[state]
-    fn record(nest: &mut Nest, scan: &mut Scan) -> Outcome<State> {
+    #[step(31, budget = RECORD_TIME)]
+    fn record(step: ActiveStep, nest: &mut Nest, scan: &mut Scan) -> Outcome<State> {
         scan.outputs.nest = *nest;
-        let given_up = scan.step(Step::Record) > RECORD_TIME && halting(scan);
+        let given_up = step.time > RECORD_TIME && scan.is_halting();
         if scan.state().is_aborted() || given_up {
             return Transition(State::idle());
         }
@@ -83,9 +82,10 @@ impl Place {
         }
     }
 
-    #[state]
-    fn set_down(&mut self, nest: &mut Nest, scan: &mut Scan) -> Outcome<State> {
-        let placed = self.job.place(Step::Place, *nest, scan);
+    /// Waiting for the pick robot to set the part down.
+    #[step(32, name = "place", budget = recipe.place_time() + MARGIN)]
+    fn set_down(&mut self, step: ActiveStep, nest: &mut Nest, scan: &mut Scan) -> Outcome<State> {
+        let placed = self.job.place(step, *nest, scan);
         if scan.inputs.grip_ok.is_on() {
             self.held_at = scan.now().saturating_sub(scan.inputs.grip_ok.age());
         }

@@ -4,11 +4,11 @@
 use serde::{Deserialize, Serialize};
 use statig::prelude::*;
 
-use crate::Scan;
+use crate::data::MARGIN;
 use crate::motion::{Goal, Move};
-use crate::names::Step;
+use crate::{Scan, Step};
 
-#[derive(Clone, Copy, Serialize, Deserialize)]
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub enum Pace {
     Production,
     /// To end a turn-over that a stop has interrupted.
@@ -20,55 +20,52 @@ pub struct Turn {
     leaves: Option<Move>,
 }
 
-#[state_machine(
-    initial = "State::close()",
-    context_identifier = "scan",
-    event_identifier = "pace",
-    state(derive(Serialize, Deserialize))
-)]
+#[takt_core::sequence(initial = "State::close()", event_identifier = "pace")]
 impl Turn {
-    #[state]
-    fn close(&mut self, pace: &Pace, scan: &mut Scan) -> Outcome<State> {
+    const ALIGN: Step = Step::new(3, "align", "Waiting for the leaves to be closed on each other.");
+
+    /// Waiting for the upright leaf to close on the flat one.
+    #[step(20, budget = recipe.swing_time + MARGIN)]
+    fn close(&mut self, step: Step, pace: &Pace, scan: &mut Scan) -> Outcome<State> {
+        scan.activate(if *pace == Pace::Homing { Self::ALIGN } else { step });
         if self.reach(Goal::Close, *pace, scan) { Transition(State::flip()) } else { Handled }
     }
 
-    #[state]
-    fn flip(&mut self, pace: &Pace, scan: &mut Scan) -> Outcome<State> {
+    const FINISH_FLIP: Step =
+        Step::new(4, "finish-flip", "Waiting for an interrupted flip to end, slowly.");
+
+    /// Waiting for both leaves to reach the other side.
+    #[step(21, budget = recipe.flip_time + MARGIN)]
+    fn flip(&mut self, step: Step, pace: &Pace, scan: &mut Scan) -> Outcome<State> {
+        scan.activate(if *pace == Pace::Homing { Self::FINISH_FLIP } else { step });
         let over = Goal::Flip(scan.retained.side.other());
         if self.reach(over, *pace, scan) { Transition(State::open()) } else { Handled }
     }
 
-    #[state]
-    fn open(&mut self, pace: &Pace, scan: &mut Scan) -> Outcome<State> {
+    pub const REOPEN: Step =
+        Step::new(5, "reopen", "Waiting for the upper leaf to stand upright, slowly.");
+
+    /// Waiting for the upper leaf to stand upright.
+    #[step(22, budget = recipe.swing_time + MARGIN)]
+    fn open(&mut self, step: Step, pace: &Pace, scan: &mut Scan) -> Outcome<State> {
+        scan.activate(if *pace == Pace::Homing { Self::REOPEN } else { step });
         if self.reach(Goal::Open, *pace, scan) { Transition(State::done()) } else { Handled }
     }
 
-    #[state]
+    #[state(done)]
     fn done() -> Outcome<State> {
         Handled
     }
 }
 
 impl Turn {
-    /// Moves to the `goal` of its first scan, and tells whether the leaves are there.
+    /// Drives the leaves to the `goal` of its first scan, and tells whether they are there.
     fn reach(&mut self, goal: Goal, pace: Pace, scan: &mut Scan) -> bool {
-        let (at_speed, slowly) = match goal {
-            Goal::Close => (Step::Close, Step::Align),
-            Goal::Flip(_) => (Step::Flip, Step::FinishFlip),
-            Goal::Open => (Step::Open, Step::Reopen),
+        let leaves = match pace {
+            Pace::Production => Move::at_speed(goal),
+            Pace::Homing => Move::slowly(goal),
         };
-        let (step, leaves) = match pace {
-            Pace::Production => (at_speed, Move::at_speed(goal)),
-            Pace::Homing => (slowly, Move::slowly(goal)),
-        };
-        scan.step(step);
         let arrived = self.leaves.get_or_insert(leaves).drive(scan);
         self.leaves.take_if(|_| arrived).is_some()
-    }
-}
-
-impl State {
-    pub(super) fn is_done(&self) -> bool {
-        matches!(self, Self::Done {})
     }
 }

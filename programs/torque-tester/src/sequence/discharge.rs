@@ -3,55 +3,58 @@
 //!
 //! The ejector works in every cycle, so that a part which is not tracked goes to NOK too.
 
+use std::time::Duration;
+
 use serde::{Deserialize, Serialize};
 use statig::prelude::*;
 use takt_core::Route;
 use takt_core::blocks::{Sorting, SortingGate};
 
-use super::{Progress, Tracking, producing};
-use crate::Scan;
 use crate::chutes::expects_part;
-use crate::names::{Station, Step};
+use crate::interlocks::Tracking;
+use crate::names::Station;
 use crate::signals::{flap, gate_is_at_nok, late_gate_alarm};
+use crate::{Scan, Step};
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Discharge {
     gate: SortingGate,
 }
 
-#[state_machine(
-    initial = "State::ready()",
-    context_identifier = "scan",
-    event_identifier = "tracking",
-    state(derive(Serialize, Deserialize))
-)]
+#[takt_core::sequence(initial = "State::ready()", event_identifier = "tracking")]
 impl Discharge {
-    #[state]
-    fn ready(&mut self, tracking: &Tracking, scan: &mut Scan) -> Outcome<State> {
-        if !producing(scan) || tracking.is_falling {
+    /// Waiting for the part's record to reach the disk.
+    #[step(30, name = "record", budget = Duration::from_secs(2), idle)]
+    fn ready(&mut self, step: Step, tracking: &Tracking, scan: &mut Scan) -> Outcome<State> {
+        if !scan.is_producing() || tracking.is_falling {
             return Handled;
         }
         let route = scan.route(Station::Discharge);
         if route == Route::Wait {
-            scan.step(Step::Record);
+            scan.activate(step);
             return Handled;
         }
         self.gate = SortingGate::new(route == Route::Ok);
         Transition(State::divert())
     }
 
-    #[state]
-    fn divert(&mut self, scan: &mut Scan) -> Outcome<State> {
-        if !self.follow_route(scan) {
+    /// Waiting for the diverter and any flap to be in position, and both chutes clear.
+    ///
+    /// The flap opens once the diverter is set, and may take as long.
+    #[step(31, budget = machine.diverter_time * if machine.ok_flap { 2 } else { 1 })]
+    fn divert(&mut self, step: Step, scan: &mut Scan) -> Outcome<State> {
+        if self.route_has_changed(scan) {
             return Transition(State::ready());
         }
+        scan.outputs.divert_ok = self.gate.to_ok();
+        scan.outputs.open_flap = self.gate.opens_flap();
         let (inputs, flap) = (scan.inputs, flap(scan));
         let phase =
             self.gate.update_with_flap(inputs.diverter(), flap, inputs.ok_chute, inputs.nok_chute);
         if phase != Sorting::Diverting {
             return Transition(State::announce());
         }
-        if scan.overdue(Step::Divert) {
+        if scan.activate(step).is_overdue {
             scan.raise(late_gate_alarm(self.gate.to_ok(), scan));
             return Transition(State::ready());
         }
@@ -59,40 +62,50 @@ impl Discharge {
     }
 
     /// The disk must know that a reject may leave, so that it can tell after a crash.
-    #[state]
-    fn announce(&mut self, scan: &mut Scan) -> Outcome<State> {
-        if !self.follow_route(scan) || !producing(scan) {
+    #[step(Self::RECORD)]
+    fn announce(&mut self, step: Step, scan: &mut Scan) -> Outcome<State> {
+        if self.route_has_changed(scan) {
+            return Transition(State::ready());
+        }
+        scan.outputs.divert_ok = self.gate.to_ok();
+        scan.outputs.open_flap = self.gate.opens_flap();
+        if !scan.is_producing() {
             return Transition(State::ready());
         }
         if !expects_part(scan) || scan.let_go(Station::Discharge) {
             return Transition(State::eject());
         }
-        scan.step(Step::Record);
+        scan.activate(step);
         Handled
     }
 
-    #[state]
-    fn eject(&mut self, tracking: &Tracking, scan: &mut Scan) -> Outcome<State> {
-        if tracking.has_landed || !self.follow_route(scan) {
+    /// Waiting for the part to pass its chute sensor.
+    #[step(32, budget = machine.eject_time())]
+    fn eject(&mut self, step: Step, tracking: &Tracking, scan: &mut Scan) -> Outcome<State> {
+        if tracking.has_landed || self.route_has_changed(scan) {
             return Transition(State::spring_back());
         }
+        scan.outputs.divert_ok = self.gate.to_ok();
+        scan.outputs.open_flap = self.gate.opens_flap();
         scan.outputs.eject = true;
-        if scan.overdue(Step::Eject) && !tracking.is_falling {
+        if scan.activate(step).is_overdue && !tracking.is_falling {
             scan.raise(late_gate_alarm(self.gate.to_ok(), scan));
             return Transition(State::spring_back());
         }
         Handled
     }
 
+    /// Waiting for the diverter to return to NOK.
+    ///
     /// A part that may have stayed on its fixture gets another push, towards NOK.
-    #[state]
-    fn spring_back(tracking: &Tracking, scan: &mut Scan) -> Outcome<State> {
-        if tracking.is_falling || (!tracking.is_ejector_back && producing(scan)) {
+    #[step(33, name = "return", budget = machine.diverter_time)]
+    fn spring_back(step: Step, tracking: &Tracking, scan: &mut Scan) -> Outcome<State> {
+        if tracking.is_falling || (!tracking.is_ejector_back && scan.is_producing()) {
             return Handled;
         }
-        let is_overdue = scan.overdue(Step::Return);
+        let step = scan.activate(step);
         if !gate_is_at_nok(scan) {
-            if !is_overdue {
+            if !step.is_overdue {
                 return Handled;
             }
             scan.raise(late_gate_alarm(false, scan));
@@ -100,28 +113,14 @@ impl Discharge {
         Transition(if expects_part(scan) { State::ready() } else { State::done() })
     }
 
-    #[state]
+    #[state(done)]
     fn done() -> Outcome<State> {
         Handled
     }
 }
 
 impl Discharge {
-    /// Drives the diverter and the flap while the part's route is the gate's. Tells whether it is.
-    fn follow_route(&self, scan: &mut Scan) -> bool {
-        let holds = (scan.route(Station::Discharge) == Route::Ok) == self.gate.to_ok();
-        scan.outputs.divert_ok = holds && self.gate.to_ok();
-        scan.outputs.open_flap = holds && self.gate.opens_flap();
-        holds
-    }
-}
-
-impl State {
-    pub(super) fn progress(&self) -> Progress {
-        match self {
-            Self::Ready {} => Progress::Ready,
-            Self::Done {} => Progress::Done,
-            _ => Progress::Busy,
-        }
+    fn route_has_changed(&self, scan: &mut Scan) -> bool {
+        (scan.route(Station::Discharge) == Route::Ok) != self.gate.to_ok()
     }
 }

@@ -5,16 +5,17 @@
 
 use serde::{Deserialize, Serialize};
 use statig::prelude::*;
+use takt_core::ActiveStep;
 use takt_core::blocks::Travel;
 use uom::si::f64::{Angle, Torque};
 
+use super::master;
 use super::results::{self, RESULT_WAIT, Results};
-use super::{Progress, halting, master, producing};
-use crate::Scan;
-use crate::data::MasterCheck;
-use crate::names::{Alarm, Station, Step};
+use crate::data::{MARGIN, MasterCheck};
+use crate::names::{Alarm, Station};
 use crate::tracking::lose_track;
 use crate::verdict::{self, Reason};
+use crate::{Scan, Step};
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Test {
@@ -23,16 +24,11 @@ pub struct Test {
     retests: u32,
 }
 
-#[state_machine(
-    initial = "State::ready()",
-    context_identifier = "scan",
-    before_dispatch = "Self::follow_results",
-    state(derive(Serialize, Deserialize))
-)]
+#[takt_core::sequence(initial = "State::ready()", before_dispatch = "Self::follow_results")]
 impl Test {
-    #[state]
+    #[state(idle)]
     fn ready(scan: &mut Scan) -> Outcome<State> {
-        let Some(present) = scan.inputs.part_at_test.get().filter(|_| producing(scan)) else {
+        let Some(present) = scan.inputs.part_at_test.get().filter(|_| scan.is_producing()) else {
             return Handled;
         };
         let untested = scan.part(Station::Test).is_some_and(|part| part.verdict().is_none());
@@ -48,14 +44,15 @@ impl Test {
         Transition(State::lift())
     }
 
-    #[state]
-    fn lift(&mut self, scan: &mut Scan) -> Outcome<State> {
-        let travel = scan.inputs.lift().extending(scan, Step::Lift, Alarm::LiftTimeout);
+    /// Waiting for the lift to come up.
+    #[step(20, budget = machine.lift_time)]
+    fn lift(&mut self, step: Step, scan: &mut Scan) -> Outcome<State> {
+        let travel = scan.inputs.lift().extending(scan, step, Alarm::LiftTimeout);
         if travel == Travel::TimedOut {
             // It may be two parts stuck together, which no second try would seat.
             conclude(Err(Reason::InterruptedTest), None, scan);
         }
-        if !producing(scan) || travel == Travel::TimedOut {
+        if !scan.is_producing() || travel == Travel::TimedOut {
             return Transition(State::lower());
         }
         scan.outputs.lift = true;
@@ -71,20 +68,22 @@ impl Test {
         Transition(State::start_tool())
     }
 
-    #[state(superstate = "testing")]
-    fn start_tool(scan: &mut Scan) -> Outcome<State> {
+    /// Waiting for the nutrunner to start.
+    #[step(21, budget = MARGIN, superstate = "testing")]
+    fn start_tool(step: ActiveStep, scan: &mut Scan) -> Outcome<State> {
         scan.outputs.lift = true;
-        if scan.overdue(Step::StartTool) {
+        if step.is_overdue {
             return fail(Reason::ToolError, scan);
         }
         scan.outputs.tool_run = true;
         if scan.inputs.tool_busy.is_on() { Transition(State::prove()) } else { Super }
     }
 
-    #[state(superstate = "testing")]
-    fn prove(&mut self, scan: &mut Scan) -> Outcome<State> {
+    /// Waiting for the nutrunner to reach its torque and dwell.
+    #[step(22, budget = machine.tool_time + recipe.dwell, superstate = "testing")]
+    fn prove(&mut self, step: ActiveStep, scan: &mut Scan) -> Outcome<State> {
         scan.outputs.lift = true;
-        if scan.overdue(Step::Prove) {
+        if step.is_overdue {
             self.results.end_run_without_result();
             return fail(Reason::NoResult, scan);
         }
@@ -93,10 +92,11 @@ impl Test {
         if has_ended { Transition(State::read_result()) } else { Super }
     }
 
-    #[state]
-    fn read_result(&mut self, scan: &mut Scan) -> Outcome<State> {
+    /// Waiting for the nutrunner's result.
+    #[step(23, budget = RESULT_WAIT + MARGIN)]
+    fn read_result(&mut self, step: ActiveStep, scan: &mut Scan) -> Outcome<State> {
         scan.outputs.lift = true;
-        let is_late = scan.step(Step::ReadResult) > RESULT_WAIT;
+        let is_late = step.time > RESULT_WAIT;
         let has_come = self.results.outcome() != results::Outcome::Awaited;
         if !has_come && (is_late || is_interrupted(scan)) {
             self.results.end_run_without_result();
@@ -106,10 +106,10 @@ impl Test {
         if has_come { Transition(State::judge()) } else { Handled }
     }
 
-    #[state(superstate = "testing")]
-    fn judge(&mut self, scan: &mut Scan) -> Outcome<State> {
+    #[step(Self::READ_RESULT, superstate = "testing")]
+    fn judge(&mut self, step: ActiveStep, scan: &mut Scan) -> Outcome<State> {
         scan.outputs.lift = true;
-        if scan.overdue(Step::ReadResult) {
+        if step.is_overdue {
             return fail(Reason::NoResult, scan);
         }
         let inputs = scan.inputs;
@@ -157,24 +157,24 @@ impl Test {
         fail(Reason::InterruptedTest, scan)
     }
 
-    #[state]
-    fn release(scan: &mut Scan) -> Outcome<State> {
+    /// Waiting for the nutrunner to let go.
+    #[step(24, budget = MARGIN)]
+    fn release(step: ActiveStep, scan: &mut Scan) -> Outcome<State> {
         scan.outputs.lift = true;
-        if scan.overdue(Step::Release) {
-            scan.raise(Alarm::ToolTimeout);
-        }
+        scan.raise_if(Alarm::ToolTimeout, step.is_overdue);
         if scan.inputs.tool_busy.is_off() { Transition(State::lower()) } else { Handled }
     }
 
-    #[state]
-    fn lower(scan: &mut Scan) -> Outcome<State> {
-        match scan.inputs.lift().retracting(scan, Step::Lower, Alarm::LiftTimeout) {
+    /// Waiting for the lift to come down.
+    #[step(25, budget = machine.lift_time)]
+    fn lower(step: Step, scan: &mut Scan) -> Outcome<State> {
+        match scan.inputs.lift().retracting(scan, step, Alarm::LiftTimeout) {
             Travel::Moving => Handled,
             Travel::Arrived | Travel::TimedOut => Transition(State::ready()),
         }
     }
 
-    #[state]
+    #[state(done)]
     fn done() -> Outcome<State> {
         Handled
     }
@@ -197,16 +197,6 @@ impl Test {
     }
 }
 
-impl State {
-    pub(super) fn progress(&self) -> Progress {
-        match self {
-            Self::Ready {} => Progress::Ready,
-            Self::Done {} => Progress::Done,
-            _ => Progress::Busy,
-        }
-    }
-}
-
 /// The tool's results do not match its runs. Only the masters can show that they do again.
 fn distrust_tool(scan: &mut Scan) {
     scan.raise(Alarm::ToolOutOfStep);
@@ -216,7 +206,7 @@ fn distrust_tool(scan: &mut Scan) {
 }
 
 fn is_interrupted(scan: &Scan) -> bool {
-    halting(scan) || !scan.inputs.lift_up.is_on()
+    scan.is_halting() || !scan.inputs.lift_up.is_on()
 }
 
 /// Ends a run that has given no readings.

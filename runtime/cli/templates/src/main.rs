@@ -2,6 +2,7 @@
 
 mod plant;
 mod program;
+mod sequence;
 mod signals;
 
 fn main() -> std::process::ExitCode {

@@ -57,16 +57,6 @@ takt_core::alarms! {
 }
 
 takt_core::choice! {
-    pub enum Step {
-        Wait = 1,
-        Lower = 2,
-        Read = 3,
-        Lift = 4,
-        Sort = 5,
-    }
-}
-
-takt_core::choice! {
     pub enum Station {
         Nest = 1,
     }
