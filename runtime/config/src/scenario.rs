@@ -61,7 +61,6 @@ pub struct Step {
 
 /// What a step can do.
 #[derive(Debug)]
-#[expect(clippy::large_enum_variant, reason = "a scenario has only a few")]
 pub enum Action {
     /// Asks the machine. A jog is renewed until it is released.
     Request(Request),

@@ -12,7 +12,7 @@ use crate::tags::{Source, Tag};
 pub(super) enum Write {
     Request(Request),
     Change(Change),
-    Stage { index: usize, value: Box<OwnedValue>, garbled: Option<Denial> },
+    Stage { index: usize, value: OwnedValue, garbled: Option<Denial> },
     Apply,
     Discard,
 }
@@ -72,7 +72,7 @@ impl Panel {
         let field = &self.blueprint.setpoints[index];
         if !matches!(field.kind, Kind::Count | Kind::Quantity(_)) {
             let value = words::exact_value(tag, words).ok_or(Exception::Value)?;
-            return Ok(Write::Stage { index, value: value.into(), garbled: None });
+            return Ok(Write::Stage { index, value, garbled: None });
         }
         let (bits, is_real) = (words::bits(words) as u32, tag.format == "f32");
         let written = long_value::number(bits, is_real);
@@ -85,7 +85,7 @@ impl Panel {
                 field.name
             ))
         });
-        Ok(Write::Stage { index, value: Box::new(field.unit.to_si(written).into()), garbled })
+        Ok(Write::Stage { index, value: field.unit.to_si(written).into(), garbled })
     }
 
     /// A located variable is in its own type and unit.
@@ -97,7 +97,7 @@ impl Panel {
             words::exact_value(tag, words).ok_or(Exception::Value)?,
         ) {
             ("f32", ..) => match self.stage(index, tag, words)? {
-                Write::Stage { value, garbled: None, .. } => *value,
+                Write::Stage { value, garbled: None, .. } => value,
                 _ => return Err(Exception::Value),
             },
             (_, Kind::Quantity(_), written) => field.unit.to_si(written.number()).into(),
@@ -164,7 +164,7 @@ impl Panel {
                 Write::Change(change) => self.change(change, origin).await,
                 Write::Stage { index, value, garbled } => {
                     let mut modbus_state = self.modbus_state();
-                    modbus_state.staged.insert(index, *value);
+                    modbus_state.staged.insert(index, value);
                     modbus_state.garbled.remove(&index);
                     modbus_state.garbled.extend(garbled.map(|denial| (index, denial)));
                     continue;
