@@ -104,12 +104,12 @@ impl Compiler<'_> {
             let order = self.call_with(Callee::Native(Native::Order), [left, right], Type::I32);
             return ([order, Operand::Constant(0)], Type::I32);
         }
-        let quick =
+        if let Some([left, right]) = selection::as_singles(left, right) {
+            return self.comparands(&left, &right);
+        }
+        let mut quick =
             [Type::I16, Type::I32].into_iter().filter(|quick| quick.size() <= left.ty.size());
-        let ty = quick
-            .into_iter()
-            .find(|&quick| fits(left, quick) && fits(right, quick))
-            .unwrap_or(left.ty);
+        let ty = quick.find(|&quick| fits(left, quick) && fits(right, quick)).unwrap_or(left.ty);
         (self.pair([left, right], [ty; 2]), ty)
     }
 

@@ -179,6 +179,11 @@ impl Compiler<'_> {
     }
 
     fn convert(&mut self, operand: &Expression, to: Type, into: Option<u32>) -> Operand {
+        if let (Type::F32, ExpressionKind::Binary(operation, left, right)) = (to, &operand.kind)
+            && let Some([left, right]) = selection::as_singles(left, right)
+        {
+            return self.binary(*operation, [&left, &right], to, into);
+        }
         match self.value(operand, None) {
             Operand::Constant(bits) => Operand::Constant(arithmetic::convert(operand.ty, to, bits)),
             at => self.operate(selection::convert(operand.ty, to), [at], to, into),

@@ -1,5 +1,7 @@
 //! Which instruction does an operation on a type, and what may be done in a narrower one.
 
+use std::borrow::Cow;
+
 use crate::arithmetic::{Masks, Relation};
 use crate::bytecode::Op;
 use crate::ir::{Binary, Expression, ExpressionKind, Root, Step, Type, Unary};
@@ -122,6 +124,23 @@ pub fn fits(expression: &Expression, ty: Type) -> bool {
     let (least, greatest) = ty.range();
     bare.ty.is_integer()
         && bare.as_integer().map_or(holds(ty, bare.ty), |value| (least..=greatest).contains(&value))
+}
+
+/// Two `F64`s as `F32`s, if both have such values. Comparing those gives the same, and so does one
+/// arithmetic operation whose result is wanted as an `F32`.
+pub fn as_singles<'a>(
+    left: &'a Expression,
+    right: &'a Expression,
+) -> Option<[Cow<'a, Expression>; 2]> {
+    let single = |double: &'a Expression| match &double.kind {
+        _ if double.ty != Type::F64 => None,
+        ExpressionKind::Convert(inner) if inner.ty == Type::F32 => Some(Cow::Borrowed(&**inner)),
+        _ => {
+            let exact = double.as_real().filter(|&value| f64::from(value as f32) == value)?;
+            Some(Cow::Owned(Expression::real(Type::F32, exact)))
+        }
+    };
+    Some([single(left)?, single(right)?])
 }
 
 /// Whether evaluating it may change a variable.

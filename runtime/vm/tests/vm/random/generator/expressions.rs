@@ -178,11 +178,15 @@ impl Generator {
         left.binary(operation, right)
     }
 
-    /// Often from another integer type, as a front end's operands are.
+    /// Often from another type, as a front end's operands are.
     fn widened(&mut self, ty: Type, depth: u32) -> Expression {
-        let from = if ty.is_integer() && self.one_in(3) { self.pick(&INTEGERS) } else { ty };
+        let from = match ty {
+            Type::F64 if self.one_in(2) => Type::F32,
+            _ if ty.is_integer() && self.one_in(3) => self.pick(&INTEGERS),
+            _ => ty,
+        };
         let operand = self.expression(from, depth);
-        if ty.is_integer() { operand.convert(ty) } else { operand }
+        if ty.is_scalar() { operand.convert(ty) } else { operand }
     }
 
     fn logic(&mut self, depth: u32) -> Expression {
@@ -211,6 +215,7 @@ impl Generator {
                 Unary::Truncate,
                 Unary::Finite,
             ])),
+            3 => self.real(Type::F64, depth).convert(ty),
             2 => {
                 let index = self.chance.random_range(0..3);
                 let arguments = (0..=index).map(|_| self.expression(Type::F64, depth)).collect();
