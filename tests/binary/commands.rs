@@ -216,3 +216,37 @@ fn a_soak_in_which_few_faults_came_warns_that_it_is_inconclusive() {
     assert!(soak.err.contains("inconclusive") && soak.err.contains("lost-link"), "{}", soak.err);
     assert!(!soak.err.contains("recipe-change"), "{}", soak.err);
 }
+
+const ST_PAGE: &str = include_str!("../../docs/structured-text.md");
+
+/// The page's text from `start` up to `end`.
+fn between(start: &str, end: &str) -> &'static str {
+    let (_, rest) = ST_PAGE.split_once(start).expect("the start");
+    rest.split_once(end).expect("the end").0
+}
+
+#[test]
+fn the_manuals_st_program_runs_as_the_manual_shows() {
+    let rig = Rig::new();
+    rig.write("tank.st", between("```st\n", "```"));
+    rig.write("fill.csv", between("$ cat fill.csv\n", "$"));
+    let ran = rig.takt(&["iec", "run", "tank.st", "--inputs", "fill.csv"]);
+    assert_eq!((ran.code, ran.out.as_str()), (Some(0), between("--inputs fill.csv\n", "```")), "{}", ran.err);
+    assert_eq!(rig.takt(&["iec", "check", "tank.st"]).code, Some(0));
+    assert_eq!(rig.takt(&["iec", "run", "tank.st"]).code, Some(2));
+}
+
+#[test]
+fn an_iec_dialect_is_chosen_and_a_refusal_or_a_fault_ends_with_1() {
+    let rig = Rig::new();
+    rig.write("p.st", "PROGRAM P VAR n, left : DINT := 3; END_VAR left := left - 1;\nn := TIME_TO_DINT(T#2s) / left; END_PROGRAM");
+    let run = |scans| rig.takt(&["iec", "run", "p.st", "--dialect", "matiec", "--scans", scans, "--watch", "n"]);
+    assert_eq!(run("2").out, "ms,P.N\n20,2\n");
+    let faulted = run("3");
+    assert!(faulted.code == Some(1) && faulted.err.contains("p.st:2:1"), "{}", faulted.err);
+
+    rig.write("q.st", "FUNCTION Q : INT Q := missing; END_FUNCTION");
+    let checked = rig.takt(&["iec", "check", "p.st", "q.st", "--json"]);
+    let accepted = [0, 1].map(|index| checked.json()["pous"][index]["accepted"].as_bool());
+    assert_eq!((checked.code, accepted), (Some(1), [Some(true), Some(false)]));
+}

@@ -10,6 +10,12 @@ use takt_core::runtime::DataType;
 use takt_vm::ir::{self, Binary, Comparison};
 use takt_vm::library;
 
+/// Whether `integer` has the bits for `number`, with or without a sign.
+pub fn fits_bits(number: i128, integer: IntegerType) -> bool {
+    let bits = 8 * integer.size();
+    (-1 << (bits - 1)..1 << bits).contains(&number)
+}
+
 /// The type of a result of these two.
 pub fn wider(one: IntegerType, other: IntegerType) -> IntegerType {
     if (other.size(), other.is_signed()) > (one.size(), one.is_signed()) { other } else { one }
@@ -80,8 +86,6 @@ pub fn logic(operation: Binary, left: Typed, right: Typed) -> Option<Typed> {
     let bits =
         |side: &Typed| side.ty.integer().or(side.ty.is_pointer().then_some(IntegerType::Dword));
     let ty = match (bits(&left), bits(&right)) {
-        // A negative constant is a mask, as `NOT 15` is.
-        (Some(one), Some(_)) if right.code.as_integer().is_some_and(|mask| mask < 0) => one.into(),
         (Some(one), Some(other)) if one.size() >= other.size() => one.into(),
         (Some(_), Some(other)) => other.into(),
         _ if left.ty.is_bool() && right.ty.is_bool() => Type::BOOL,

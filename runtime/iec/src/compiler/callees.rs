@@ -9,7 +9,6 @@ use super::intrinsics::Intrinsic;
 use super::state::{Checked, Compiler, Stop};
 use super::types::{PouId, Record, RecordKind, Type};
 use super::value::Location;
-use crate::source::Position;
 use crate::syntax::{Call, Expression, ExpressionKind, Name, PouKind};
 
 pub enum Callee<'p> {
@@ -36,21 +35,14 @@ impl<'p> Compiler<'p> {
             {
                 return Ok(Callee::Instance(outer, record, Some(action)));
             }
-            let member = self.member(outer, name)?;
-            return self.instance_callee(member, name.at);
         }
         let location = self.location(callee)?;
-        self.instance_callee(location, callee.at)
-    }
-
-    fn instance_callee(&mut self, location: Location, at: Position) -> Checked<Callee<'p>> {
         match location.ty.instance().cloned() {
             Some(record) => Ok(Callee::Instance(location, record, None)),
-            None => {
-                Err(self.error(at, format!("a variable of type {} cannot be called", location.ty)))
-            }
+            None => Err(self.error(callee.at, format!("a variable of type {} cannot be called", location.ty))),
         }
     }
+
 
     fn action_named(&self, pou: PouId, name: &Name) -> Option<usize> {
         self.pous[pou.0].syntax.actions.iter().position(|action| action.name.is(&name.text))

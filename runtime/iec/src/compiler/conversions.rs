@@ -3,6 +3,7 @@
 use takt_core::runtime::DataType;
 use takt_vm::ir;
 
+use super::arithmetic::fits_bits;
 use super::state::{Checked, Compiler, Mode, Stop};
 use super::types::{Shape, Type};
 use super::value::{Location, Operand, ReadOnly, Typed, Value};
@@ -97,10 +98,7 @@ impl<'p> Compiler<'p> {
         if let (Some(number), Some((least, most)), false) =
             (value.known_integer(), to.range(), is_other_enum)
         {
-            // A constant of the same size is taken for its bits.
-            let is_bits = matches!(to.data, DataType::Integer(_))
-                && value.ty().is_some_and(|from| from.size() == to.size());
-            if is_bits || (least..=most).contains(&number) {
+            if (least..=most).contains(&number) || self.is_bit_pattern(&value, to, at) {
                 return Ok(ir::Expression::integer(machine, number));
             }
             return Err(self
@@ -149,7 +147,21 @@ impl<'p> Compiler<'p> {
         Ok(if machine.is_scalar() { code.convert(machine) } else { code })
     }
 
-    pub fn mismatch(&mut self, value: &Value, to: &Type, at: Position) -> Stop {
+    /// Whether a constant that differs from `to` only in its sign is meant for its bits: one with a
+    /// type, one for a bit string, or a literal such as `16#8000`.
+    fn is_bit_pattern(&mut self, constant: &Value, to: &Type, at: Position) -> bool {
+        let (DataType::Integer(integer), Some(number)) = (&to.data, constant.known_integer()) else { return false };
+        if !fits_bits(number, *integer) {
+            return false;
+        }
+        let text = self.project.sources.text(at.file);
+        let lines = self.lines.entry(at.file).or_insert_with(|| text.lines().collect());
+        let line = at.line.checked_sub(1).and_then(|index| lines.get(index as usize)).unwrap_or(&"");
+        let mut written = line.chars().skip(at.column.saturating_sub(1) as usize);
+        constant.ty().is_some() || integer.is_bit_string() || written.find(|letter| !letter.is_alphanumeric()) == Some('#')
+    }
+
+    fn mismatch(&mut self, value: &Value, to: &Type, at: Position) -> Stop {
         let help = match value.ty() {
             Some(from)
                 if from.data.storage().is_some()

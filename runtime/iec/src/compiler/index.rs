@@ -38,6 +38,7 @@ impl<'p> Compiler<'p> {
             scope: Scope { unit, pou: None, mode: Mode::Body },
             frame: Default::default(),
             open_enum: None,
+            lines: HashMap::new(),
             spent: Default::default(),
         };
         project.pous.iter().for_each(|pou| compiler.enter_pou(pou));

@@ -3,7 +3,7 @@
 use takt_core::runtime::DataType;
 use takt_vm::ir::{self, Binary, Comparison};
 
-use super::arithmetic::{arithmetic, compare, logic};
+use super::arithmetic::{arithmetic, compare, fits_bits, logic};
 use super::state::{Checked, Compiler, Stop};
 use super::types::Type;
 use super::value::{Typed, Value};
@@ -136,7 +136,7 @@ impl<'p> Compiler<'p> {
             Value::Typed(typed) => Typed::zero(typed.ty.clone()).into(),
             literal => literal.clone(),
         });
-        let [left, right] = self.settle_pair(operands, hint);
+        let [left, right] = self.settle_pair(family, operands, hint);
         let result = match family {
             Family::Arithmetic(operation) => arithmetic(operation, left, right),
             Family::Logic(operation) => logic(operation, left, right),
@@ -168,7 +168,7 @@ impl<'p> Compiler<'p> {
     }
 
     /// Gives a literal its type from the other operand, or else from the context.
-    fn settle_pair(&self, operands: [Value; 2], hint: Option<&Type>) -> [Typed; 2] {
+    fn settle_pair(&self, family: Family, operands: [Value; 2], hint: Option<&Type>) -> [Typed; 2] {
         let types = operands.each_ref().map(|operand| operand.ty().cloned());
         let [left, right] = operands;
         [(left, &types[1]), (right, &types[0])].map(|(operand, other)| match operand {
@@ -182,6 +182,10 @@ impl<'p> Compiler<'p> {
                 } else {
                     typed
                 }
+            }
+            Value::Integer(mask) if matches!(family, Family::Logic(_)) => {
+                let own = other.as_ref().and_then(Type::integer).filter(|&own| fits_bits(mask, own));
+                own.map_or_else(|| operand.settled(other.as_ref()), |own| Typed::integer(own, mask))
             }
             _ => operand.settled(other.as_ref()),
         })

@@ -15,7 +15,7 @@ use super::types::{Home, PouId, Prototype, Record, TargetId, Type, VariableId};
 use crate::compiled::Positions;
 use crate::diagnostic::Diagnostic;
 use crate::limits::MAX_NESTING;
-use crate::source::Position;
+use crate::source::{FileId, Position};
 use crate::syntax::{self, Address, Dialect, Expression, Name, Project};
 
 /// Looking for the nearest name is slow, and past so many errors nobody reads the answer.
@@ -209,6 +209,8 @@ pub struct Compiler<'p> {
     pub frame: Frame,
     /// The values so far of the enum that is being declared, which later ones may name.
     pub open_enum: Option<Enumeration>,
+    /// The lines of the files in which it has mattered how a number is written.
+    pub lines: HashMap<FileId, Vec<&'p str>>,
     pub spent: Spent,
 }
 
