@@ -231,7 +231,12 @@ fn the_manuals_st_program_runs_as_the_manual_shows() {
     rig.write("tank.st", between("```st\n", "```"));
     rig.write("fill.csv", between("$ cat fill.csv\n", "$"));
     let ran = rig.takt(&["iec", "run", "tank.st", "--inputs", "fill.csv"]);
-    assert_eq!((ran.code, ran.out.as_str()), (Some(0), between("--inputs fill.csv\n", "```")), "{}", ran.err);
+    assert_eq!(
+        (ran.code, ran.out.as_str()),
+        (Some(0), between("--inputs fill.csv\n", "```")),
+        "{}",
+        ran.err
+    );
     assert_eq!(rig.takt(&["iec", "check", "tank.st"]).code, Some(0));
     assert_eq!(rig.takt(&["iec", "run", "tank.st"]).code, Some(2));
 }
@@ -240,7 +245,9 @@ fn the_manuals_st_program_runs_as_the_manual_shows() {
 fn an_iec_dialect_is_chosen_and_a_refusal_or_a_fault_ends_with_1() {
     let rig = Rig::new();
     rig.write("p.st", "PROGRAM P VAR n, left : DINT := 3; END_VAR left := left - 1;\nn := TIME_TO_DINT(T#2s) / left; END_PROGRAM");
-    let run = |scans| rig.takt(&["iec", "run", "p.st", "--dialect", "matiec", "--scans", scans, "--watch", "n"]);
+    let run = |scans| {
+        rig.takt(&["iec", "run", "p.st", "--dialect", "matiec", "--scans", scans, "--watch", "n"])
+    };
     assert_eq!(run("2").out, "ms,P.N\n20,2\n");
     let faulted = run("3");
     assert!(faulted.code == Some(1) && faulted.err.contains("p.st:2:1"), "{}", faulted.err);

@@ -39,10 +39,10 @@ impl<'p> Compiler<'p> {
         let location = self.location(callee)?;
         match location.ty.instance().cloned() {
             Some(record) => Ok(Callee::Instance(location, record, None)),
-            None => Err(self.error(callee.at, format!("a variable of type {} cannot be called", location.ty))),
+            None => Err(self
+                .error(callee.at, format!("a variable of type {} cannot be called", location.ty))),
         }
     }
-
 
     fn action_named(&self, pou: PouId, name: &Name) -> Option<usize> {
         self.pous[pou.0].syntax.actions.iter().position(|action| action.name.is(&name.text))

@@ -150,15 +150,21 @@ impl<'p> Compiler<'p> {
     /// Whether a constant that differs from `to` only in its sign is meant for its bits: one with a
     /// type, one for a bit string, or a literal such as `16#8000`.
     fn is_bit_pattern(&mut self, constant: &Value, to: &Type, at: Position) -> bool {
-        let (DataType::Integer(integer), Some(number)) = (&to.data, constant.known_integer()) else { return false };
+        let (DataType::Integer(integer), Some(number)) = (&to.data, constant.known_integer())
+        else {
+            return false;
+        };
         if !fits_bits(number, *integer) {
             return false;
         }
         let text = self.project.sources.text(at.file);
         let lines = self.lines.entry(at.file).or_insert_with(|| text.lines().collect());
-        let line = at.line.checked_sub(1).and_then(|index| lines.get(index as usize)).unwrap_or(&"");
+        let line =
+            at.line.checked_sub(1).and_then(|index| lines.get(index as usize)).unwrap_or(&"");
         let mut written = line.chars().skip(at.column.saturating_sub(1) as usize);
-        constant.ty().is_some() || integer.is_bit_string() || written.find(|letter| !letter.is_alphanumeric()) == Some('#')
+        constant.ty().is_some()
+            || integer.is_bit_string()
+            || written.find(|letter| !letter.is_alphanumeric()) == Some('#')
     }
 
     fn mismatch(&mut self, value: &Value, to: &Type, at: Position) -> Stop {

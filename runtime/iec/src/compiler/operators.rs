@@ -170,21 +170,28 @@ impl<'p> Compiler<'p> {
     /// Gives a literal its type from the other operand, or else from the context.
     fn settle_pair(&self, family: Family, operands: [Value; 2], hint: Option<&Type>) -> [Typed; 2] {
         let types = operands.each_ref().map(|operand| operand.ty().cloned());
+        // So that `x = 0.1` holds after `x := 0.1`, which it does not under matiec.
+        let compares_as_declared =
+            matches!(family, Family::Comparison(_)) && self.dialect == Dialect::Standard;
         let [left, right] = operands;
         [(left, &types[1]), (right, &types[0])].map(|(operand, other)| match operand {
             Value::Real(number) => {
                 let typed =
                     operand.settled(other.as_ref().filter(|other| other.is_real()).or(hint));
-                // matiec leaves real literals to C, where they are doubles.
-                let is_double = self.dialect == Dialect::Matiec;
+                // Both of OpenPLC's compilers leave real literals to C, where they are doubles.
+                let is_double = !compares_as_declared;
                 if is_double {
                     Typed { code: ir::Expression::real(ir::Type::F64, number), ..typed }
                 } else {
                     typed
                 }
             }
+            Value::Typed(typed) if compares_as_declared && typed.ty.is_real() => {
+                Typed { ty: typed.ty.clone(), code: typed.narrowed() }
+            }
             Value::Integer(mask) if matches!(family, Family::Logic(_)) => {
-                let own = other.as_ref().and_then(Type::integer).filter(|&own| fits_bits(mask, own));
+                let own =
+                    other.as_ref().and_then(Type::integer).filter(|&own| fits_bits(mask, own));
                 own.map_or_else(|| operand.settled(other.as_ref()), |own| Typed::integer(own, mask))
             }
             _ => operand.settled(other.as_ref()),

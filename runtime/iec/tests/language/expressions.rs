@@ -54,6 +54,8 @@ fn a_literal_takes_its_type_from_where_it_stands() {
         ("DINT", "two * 60000", "120000"),
         ("REAL", "two * 0.25", "0.5"),
         ("LREAL", "two * 0.1", "0.2"),
+        ("LREAL", "half * 0.1", "0.05"),
+        ("BOOL", "half * 0.2 = half / 5", "TRUE"),
         ("REAL", "1 / 2", "0"),
         ("REAL", "SQRT(16)", "4"),
         ("INT", "2 ** 10", "1024"),
@@ -143,7 +145,7 @@ fn the_dialects_differ_as_stated_and_say_so_unless_one_is_chosen() {
     for (ty, expression, standard, matiec) in [
         ("DINT", "TIME_TO_DINT(span)", "1500", "1"),
         ("INT", "LIMIT(two, minus, zero)", "0", "2"),
-        ("LREAL", "half * 0.1", "0.05000000074505806", "0.05"),
+        ("BOOL", "half / 5 = 0.1", "TRUE", "FALSE"),
     ] {
         assert_eq!(value_for(Dialect::Standard, ty, expression), standard);
         assert_eq!(value_for(Dialect::Matiec, ty, expression), matiec);

@@ -33,10 +33,15 @@ fn a_reference_stands_for_what_it_is_aimed_at() {
 
 #[test]
 fn an_instance_is_called_through_a_pointer_or_a_reference() {
-    let declarations = "FUNCTION_BLOCK Tick VAR_OUTPUT n : INT; END_VAR n := n + 1; END_FUNCTION_BLOCK
+    let declarations =
+        "FUNCTION_BLOCK Tick VAR_OUTPUT n : INT; END_VAR n := n + 1; END_FUNCTION_BLOCK
         TYPE Handle : STRUCT own : REFERENCE TO Tick; END_STRUCT END_TYPE";
     let body = "p := ADR(tick); p^(); handle.own REF= tick; handle.own();";
-    assert_runs(&program(declarations, "tick : Tick; p : POINTER TO Tick; handle : Handle;", body), 1, "tick.n=2");
+    assert_runs(
+        &program(declarations, "tick : Tick; p : POINTER TO Tick; handle : Handle;", body),
+        1,
+        "tick.n=2",
+    );
 }
 
 #[test]
