@@ -135,6 +135,11 @@ fn the_chart_tutorial_works_as_written() {
 }
 
 #[test]
+fn the_st_tutorial_works_as_written() {
+    Reader::new().follow("tutorial-st.md");
+}
+
+#[test]
 fn a_new_project_overwrites_nothing() {
     let reader = Reader::new();
     reader.must(

@@ -16,6 +16,9 @@ use existing::Existing;
 pub(crate) struct New {
     /// A new or empty folder, which also names the machine
     dir: PathBuf,
+    /// Write a program in Structured Text in place of a chart
+    #[arg(long, conflicts_with_all = ["rust", "from"])]
+    st: bool,
     /// Write a Rust crate in place of a chart
     #[arg(long)]
     rust: bool,
@@ -53,6 +56,13 @@ const RUST: &[Template] = &[
     (".gitignore", None, "/state\n/target\n"),
 ];
 
+const ST: &[Template] = &[
+    ("main.st", None, include_str!("../templates/st/main.st")),
+    ("machine.yaml", Some(Format::Machine), include_str!("../templates/st/machine.yaml")),
+    ("io-map.yaml", Some(Format::IoMap), include_str!("../templates/st/io-map.yaml")),
+    ("scenarios/runs.yaml", Some(Format::Scenario), include_str!("../templates/st/runs.yaml")),
+    (".gitignore", None, "/state\n"),
+];
 const EXISTING: &[Template] = &[
     ("machine.yaml", Some(Format::Machine), include_str!("../templates/existing/machine.yaml")),
     ("io-map.yaml", Some(Format::IoMap), "__IO_MAP__"),
@@ -86,6 +96,7 @@ pub(crate) fn run(options: &New, programs: &dyn ProgramSource) -> Outcome {
     let name = machine_name(&real_folder, &taken);
     let (templates, program) = match &existing {
         Some(existing) => ([&[], EXISTING], existing.path_from(&real_folder)),
+        None if options.st => ([&[], ST], String::new()),
         None if options.rust => ([&COMMON[..], RUST], name.clone()),
         None => ([&COMMON[..], CHART], "chart.yaml".into()),
     };
@@ -104,7 +115,7 @@ pub(crate) fn run(options: &New, programs: &dyn ProgramSource) -> Outcome {
     }
     schema::write_all(&folder.join("schemas"))?;
     let takt = if options.rust { "cargo run --" } else { "takt" };
-    let soak = if existing.is_some() {
+    let soak = if existing.is_some() || options.st {
         String::new()
     } else {
         format!("\n  {takt} soak machine.yaml --parts 100")

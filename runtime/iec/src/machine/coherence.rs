@@ -12,6 +12,9 @@ use super::dependence::Direction::{ToCauses, ToEffects};
 use super::dependence::{Link, Node, NodeKind, Nodes};
 use super::roles::Signals;
 
+/// A reading that no verdict rests on is paired with so many signals at most, the nearest first.
+const MOST_SIGNALS: usize = 8;
+
 /// Fills in the announcers of the blueprint's inputs.
 pub(super) fn find_announcers(
     declared: &Declared<'_>,
@@ -65,12 +68,18 @@ pub(super) fn find_announcers(
             let conditions = graph.reach_by(Link::Control, takes, ToCauses);
             let conditions =
                 conditions.iter().filter(|&node| graph.kind(node) == NodeKind::Condition);
-            let others = actors.iter().filter(|&actor| !carries.contains(actor));
-            let act_by_themselves =
-                graph.reach_where(others, ToCauses, |next, _| !carries.contains(next));
-            add(&graph.reach_by(Link::Data, conditions, ToCauses), &|signal| {
-                !act_by_themselves.contains(signal)
-            });
+            let sources = graph.reach_by(Link::Data, conditions, ToCauses);
+            let mut nearest = sources
+                .iter()
+                .filter(|source| flags.contains_key(source))
+                .take(MOST_SIGNALS)
+                .peekable();
+            if nearest.peek().is_some() {
+                let others = actors.iter().filter(|&actor| !carries.contains(actor));
+                let act_by_themselves =
+                    graph.reach_where(others, ToCauses, |next, _| !carries.contains(next));
+                add(&nearest.collect(), &|signal| !act_by_themselves.contains(signal));
+            }
         }
         field.announcers.sort();
         field.possible_announcers.sort();
