@@ -41,8 +41,8 @@ machine:
   guard_band:    { unit: "%", default: 10 %, min: 0 %, max: 50 %, doc: The share of max_leak that a reading may be out by. }
   clamp_time:    { unit: s, default: 0.45 s, max: 0.7 s, doc: "The clamp is driven open for so long, whatever its switch says." }
   vent_delay:    { unit: s, default: 0.2 s, doc: The time in which the sensor must show the open vent. }
-  ok_flap:       { default: false, doc: A flap ahead of the OK bin opens only for an OK housing. }
-  reference_leak_fitted: { default: false, doc: A calibrated leak proves the test. }
+  ok_flap:       { default: false, needs: [flap_open, flap_closed, open_flap], doc: A flap ahead of the OK bin opens only for an OK housing. }
+  reference_leak_fitted: { default: false, needs: reference_leak, doc: A calibrated leak proves the test. }
   reference_share:       { unit: "%", default: 120 %, min: 100 %, doc: Its rate as a share of max_leak. }
   reference_tolerance:   { unit: "%", default: 7 %, min: 1 %, max: 50 %, doc: How far its reading may be from that. }
   reference_interval:    { unit: h, default: 8 h, min: 1 min }

@@ -58,7 +58,7 @@ takt_config::keys! {
         /// By name; or a list of the names of bools that need no HMI address
         outputs: Either(&Named(&OUTPUT), &List(&Text)),
         /// What was built
-        machine: Named(&SETTING),
+        machine: Named(&DATUM),
         /// What a recipe gives
         setpoints: Named(&SETPOINT),
         /// Worked out from machine data and setpoints
@@ -147,6 +147,10 @@ takt_config::keys! {
     pub(crate) SETTING: COMPOUND + LIMITS {
         /// Where a file gives none
         default: List(&Scalar),
+    }
+    pub(crate) DATUM: SETTING {
+        /// Of a bool for an option: the optional signals that the I/O map must have while it is true
+        needs: List(&Text),
     }
     pub(crate) SETPOINT: SETTING {
         /// HMIs and records go by it, so give one that no other in this list has had

@@ -3,16 +3,17 @@
 use std::ops::Range;
 
 use takt_config::reader::{Item, Section};
-use takt_core::runtime::MAX_FIELD_NUMBER;
+use takt_core::runtime::{MAX_FIELD_NUMBER, MachineOption};
 use takt_core::units::{Dimension, Unit};
 use takt_core::{Field, Kind};
 
 use super::Loader;
 use super::declaration::{Declaration, Leaf, array_of, indices};
 use super::names::{MOST_VALUES, Numbers, doc, entries, value_name};
+use super::scope::signal_named;
 use crate::expression::{Role, Stage, Type};
 use crate::keys::{
-    CHART, COMPOUND, INPUT, LIMITS, OUTPUT, SETPOINT, SETTING, SIGNAL, VALUE, VARIABLE,
+    CHART, COMPOUND, DATUM, INPUT, LIMITS, OUTPUT, SETPOINT, SETTING, SIGNAL, VALUE, VARIABLE,
 };
 
 /// Of inputs, and again of outputs.
@@ -54,8 +55,17 @@ impl<'f> Loader<'_, 'f> {
             }
             (section.get(SETTING.default), [section.get(LIMITS.min), section.get(LIMITS.max)])
         };
-        (self.blueprint.machine, self.chart.layout.machine) =
-            self.declare_settings(top.get(CHART.machine), Role::Fixed, settings, |_, _| ());
+        let mut options = Vec::new();
+        (self.blueprint.machine, self.chart.layout.machine) = self.declare_settings(
+            top.get(CHART.machine),
+            Role::Fixed,
+            settings,
+            |section, fields| {
+                options.extend(section.get(DATUM.needs).map(|needs| (needs, fields.to_vec())));
+            },
+        );
+        self.blueprint.options =
+            options.iter().filter_map(|(needs, fields)| self.option(*needs, fields)).collect();
         let mut numbers = Numbers::up_to(MAX_FIELD_NUMBER);
         (self.blueprint.setpoints, self.chart.layout.setpoints) = self.declare_settings(
             top.get(CHART.setpoints),
@@ -73,13 +83,22 @@ impl<'f> Loader<'_, 'f> {
         }
     }
 
-    /// `keys` gives an entry's default and limits, and `number` numbers its fields.
+    fn option(&self, needs: Item<'_>, fields: &[Field]) -> Option<MachineOption> {
+        let [Field { kind: Kind::Bool, name, .. }] = fields else {
+            return needs.fail("only a bool can stand for an option");
+        };
+        let signals =
+            needs.list().into_iter().filter_map(|item| signal_named(item, &self.blueprint));
+        Some(MachineOption { flag: name.clone(), signals: signals.collect() })
+    }
+
+    /// `keys` gives an entry's default and limits, and `finish` reads its other keys.
     pub(super) fn declare_settings(
         &mut self,
         list: Option<Item<'f>>,
         role: Role,
         keys: impl Fn(&Section<'f>) -> (Option<Item<'f>>, [Option<Item<'f>>; 2]),
-        mut number: impl FnMut(&Section<'f>, &mut [Field]),
+        mut finish: impl FnMut(&Section<'f>, &mut [Field]),
     ) -> (Vec<Field>, Range<usize>) {
         let (first, mut fields) = (self.scope.next_slot(), Vec::new());
         for section in entries(list, MOST_VALUES).into_iter().map(Item::section) {
@@ -99,7 +118,7 @@ impl<'f> Loader<'_, 'f> {
                 self.settings.push(Setting { slot, default, limits });
                 fields.push(leaf.into_field());
             }
-            number(&section, &mut fields[own..]);
+            finish(&section, &mut fields[own..]);
         }
         (fields, first..self.scope.next_slot())
     }

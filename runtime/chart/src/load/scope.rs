@@ -8,7 +8,7 @@ use takt_config::Diagnostic;
 use takt_config::reader::Item;
 use takt_core::runtime::{DataType, LoadWarning, WatchedVariable};
 use takt_core::units::Unit;
-use takt_core::{Field, Kind, Label};
+use takt_core::{Blueprint, Field, Kind, Label};
 
 use crate::expression::{Compiler, Fault, Operand, Parser, Role, Routine, Stage, Type};
 use crate::values::Expression;
@@ -230,4 +230,10 @@ pub(super) fn numbered<'a>(
     labels: impl IntoIterator<Item = &'a Label>,
 ) -> Option<u16> {
     item.one_of(labels.into_iter().map(|label| (&label.name, label.number)))
+}
+
+/// The name of the input or output that `item` names.
+pub(super) fn signal_named(item: Item<'_>, blueprint: &Blueprint) -> Option<String> {
+    let signals = blueprint.inputs.iter().chain(&blueprint.outputs);
+    item.one_of(signals.map(|field| (&field.name, &field.name))).cloned()
 }

@@ -5,7 +5,7 @@ use takt_core::runtime::DataType;
 use takt_core::{Master, SuspectMark};
 
 use super::Loader;
-use super::scope::{numbered, type_of, unknown};
+use super::scope::{numbered, signal_named, type_of, unknown};
 use crate::chart::{DeclaredMaster, Window};
 use crate::expression::Type;
 use crate::keys::{CHART, LIMITS, MASTER, MASTERS, SUSPECT, WINDOW};
@@ -35,13 +35,9 @@ impl Loader<'_, '_> {
         let button =
             section.get(SUSPECT.button).and_then(|item| numbered(item, &blueprint.buttons));
         mark.button = button.unwrap_or(mark.button);
-        let signal = |item: Item<'_>| {
-            let signals = blueprint.inputs.iter().chain(&blueprint.outputs);
-            item.one_of(signals.map(|field| (&field.name, field.name.clone())))
-        };
-        mark.signals = section
-            .get(SUSPECT.rests_on)
-            .map(|list| list.list().into_iter().filter_map(signal).collect());
+        mark.signals = section.get(SUSPECT.rests_on).map(|list| {
+            list.list().into_iter().filter_map(|item| signal_named(item, blueprint)).collect()
+        });
         mark
     }
 

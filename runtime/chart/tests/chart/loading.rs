@@ -173,3 +173,15 @@ fn long_a_chart_of_200_steps_and_1000_signals_loads_in_under_a_second() {
     println!("200 steps and 1,000 signals: {small:?}; 1,000 and 10,000: {large:?}");
     assert!(small < Duration::from_secs(1));
 }
+
+#[test]
+fn an_option_that_is_fitted_needs_its_signals_mapped() {
+    let chart =
+        |fitted: bool| format!("machine: {{ flap: {{ default: {fitted}, needs: [a, y] }} }}");
+    let without_y = MAP.replace("y: { device: d, coil: 1, safe: false }, ", "");
+    let accepts =
+        |fitted, map: &str| load_on(&chart(fitted), map).expect("a chart").accept().is_ok();
+    assert!(accepts(true, MAP) && accepts(false, &without_y) && !accepts(true, &without_y));
+    let faults = load("machine: { flap: { unit: m, needs: a } }").unwrap_err();
+    assert!(faults.contains("only a bool"), "{faults}");
+}

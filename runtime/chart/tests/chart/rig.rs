@@ -10,7 +10,7 @@ use takt_engine::{Controller, Tick};
 
 const SIGNALS: &str = "version: 1\nname: test
 inputs: { a: { number: 1 }, b: { number: 2, slow: true }, level: { number: 3, unit: m } }
-outputs: { x: { number: 1, jog: true }, y: { number: 2 }, flow: { number: 3, type: real } }\n";
+outputs: { x: { number: 1, jog: true }, y: { number: 2, optional: true }, flow: { number: 3, type: real } }\n";
 pub const MAP: &str = "version: 1
 devices: { d: { driver: modbus-tcp, address: '127.0.0.1:1502' } }
 inputs: { a: { device: d, discrete: 0 }, b: { device: d, discrete: 1 }, level: { device: d, holding: 1, unit: m } }
