@@ -3,6 +3,7 @@
 use takt_config::keys::{Form, Kind};
 use takt_core::runtime::{MAX_FIELD_NUMBER, MAX_LABEL_NUMBER};
 use takt_core::{IntegerType, Reaction};
+use takt_iec::syntax::Dialect;
 
 use crate::{block, equipment};
 
@@ -53,6 +54,8 @@ takt_config::keys! {
         name [required]: Text,
         /// The Structured Text files or folders whose functions, blocks and types it uses
         library: List(&Text),
+        /// Whose results the library gives, where implementations differ
+        dialect: Choice<Dialect>(&[("standard", Dialect::Standard), ("matiec", Dialect::Matiec)]),
         /// By name; or a list of the names of bools that need no HMI address
         inputs: Either(&Named(&INPUT), &List(&Text)),
         /// By name; or a list of the names of bools that need no HMI address

@@ -56,8 +56,7 @@ pub(crate) fn blueprint(
         name => Some(name),
     });
     let mut blueprint = Blueprint::named(name.unwrap_or_default());
-    let st =
-        top.get(CHART.library).and_then(|list| library::compile(list, top.item, &mut blueprint));
+    let st = library::compile(&top, &mut blueprint);
     let mut loader = Loader::new(Compiler::new(formulas, st), blueprint);
     loader.declare_values(&top);
     // A value of no known type would bring a fault at each of its uses.

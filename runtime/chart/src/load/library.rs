@@ -2,12 +2,14 @@
 
 use std::collections::BTreeSet;
 
-use takt_config::reader::Item;
+use takt_config::reader::{Item, Section};
 use takt_core::Blueprint;
 use takt_core::runtime::LoadWarning;
 use takt_iec::Options;
 use takt_iec::compiled::Library;
 use takt_iec::source::Sources;
+
+use crate::keys::CHART;
 
 /// What may name a function or a type. Only those are compiled, so that a library may hold POUs
 /// that Takt refuses.
@@ -27,18 +29,22 @@ fn gather_names<'f>(item: Item<'f>, names: &mut BTreeSet<&'f str>) {
     }
 }
 
-/// Compiles what `chart` uses of the files and folders that `list` names.
+/// Compiles what a chart uses of the files and folders that it names, if it names any.
 pub(super) fn compile(
-    list: Item<'_>,
-    chart: Item<'_>,
+    chart: &Section<'_>,
     blueprint: &mut Blueprint,
 ) -> Option<(Library, Sources)> {
+    let (list, dialect) = (chart.get(CHART.library)?, chart.read(CHART.dialect));
     let paths: Vec<_> = list.list().into_iter().filter_map(Item::path).collect();
-    let project = takt_iec::load(&paths, None);
+    let project = takt_iec::load(&paths, dialect);
     blueprint.sources.extend(project.sources.files().map(|(_, file)| file.path.clone()));
     let mut names = BTreeSet::new();
-    gather_names(chart, &mut names);
-    match takt_iec::compile_library(&project, &Options::default(), &Vec::from_iter(names)) {
+    gather_names(chart.item, &mut names);
+    match takt_iec::compile_library(
+        &project,
+        &Options { dialect, ..Options::default() },
+        &Vec::from_iter(names),
+    ) {
         Ok(library) => {
             blueprint.warnings.extend(library.warnings.iter().map(|warning| LoadWarning {
                 message: warning.message.clone(),

@@ -121,3 +121,21 @@ fn a_plant_in_a_file_of_its_own_serves_any_program() {
     let both = Library::default().plant(file, blueprint(program, "").unwrap());
     assert_eq!(Watched::start(both.expect("a plant"), &Memory::default()).scan().get("code"), "A7");
 }
+
+#[test]
+fn the_dialect_decides_where_implementations_differ() {
+    let st =
+        "FUNCTION Count : DINT VAR_INPUT t : TIME; END_VAR Count := TIME_TO_DINT(t); END_FUNCTION";
+    for (dialect, count, warnings) in
+        [("", "2000", 1), ("dialect: standard", "2000", 0), ("dialect: matiec", "2", 0)]
+    {
+        let machine = Watched::with_library(
+            &format!("library: valves.st\n{dialect}\nconstants:\n  n: Count(2 s)"),
+            st,
+        );
+        assert_eq!(
+            (machine.get("n").as_str(), machine.setup.blueprint().warnings.len()),
+            (count, warnings)
+        );
+    }
+}
