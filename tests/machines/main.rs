@@ -1,6 +1,7 @@
 //! What every bundled machine must do, shown in virtual time on its shipped files.
 
 mod allocation;
+mod code_reader;
 mod diagram;
 mod ideal_cycle;
 mod leak_tester;

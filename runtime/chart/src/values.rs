@@ -21,7 +21,7 @@ const MOST_FORMULA_INPUTS: usize = 64;
 
 /// Where an elementary value and its flag lie.
 #[derive(Debug, Clone, Copy)]
-pub(crate) struct Cell {
+pub(crate) struct Location {
     pub(crate) offset: u32,
     pub(crate) known: u32,
     pub(crate) storage: Storage,
@@ -32,7 +32,7 @@ pub(crate) struct Cell {
 pub(crate) struct Expression {
     /// A name or a constant alone needs none.
     pub(crate) routine: Option<ir::RoutineId>,
-    pub(crate) result: Option<Cell>,
+    pub(crate) result: Option<Location>,
     /// The slots that it reads.
     pub(crate) reads: Vec<usize>,
 }
@@ -48,7 +48,7 @@ impl Expression {
 pub(crate) struct Code {
     pub(crate) program: Program,
     /// The elementary values that have names. An instance of an ST block has one, for its flag.
-    pub(crate) slots: Vec<Cell>,
+    pub(crate) slots: Vec<Location>,
     /// The bytes that a snapshot holds.
     pub(crate) state: Vec<Range<usize>>,
     /// A recording of version 1 holds a real for each of these slots, and NaN for an unknown.
@@ -107,9 +107,10 @@ impl Values {
     }
 
     #[inline]
-    fn read(&self, cell: Cell) -> Option<Value<'_>> {
+    fn read(&self, location: Location) -> Option<Value<'_>> {
         let data = self.memory.data();
-        (data[cell.known as usize] != 0).then(|| cell.storage.read(&data[cell.offset as usize..]))
+        (data[location.known as usize] != 0)
+            .then(|| location.storage.read(&data[location.offset as usize..]))
     }
 
     #[inline]
@@ -125,8 +126,8 @@ impl Values {
     /// Of a bool: known to be true.
     #[inline]
     pub(crate) fn is_on(&self, slot: usize) -> bool {
-        let (cell, data) = (self.code.slots[slot], self.memory.data());
-        data[cell.known as usize] != 0 && data[cell.offset as usize] != 0
+        let (location, data) = (self.code.slots[slot], self.memory.data());
+        data[location.known as usize] != 0 && data[location.offset as usize] != 0
     }
 
     #[inline]
@@ -135,8 +136,8 @@ impl Values {
     }
 
     pub(crate) fn last_known(&self, slot: usize) -> Value<'_> {
-        let cell = self.code.slots[slot];
-        cell.storage.read(&self.memory.data()[cell.offset as usize..])
+        let location = self.code.slots[slot];
+        location.storage.read(&self.memory.data()[location.offset as usize..])
     }
 
     /// A value that is marked known again is the last known one.
@@ -148,10 +149,10 @@ impl Values {
     /// What does not fit, or is not finite, makes the slot unknown.
     #[inline]
     pub(crate) fn set(&mut self, slot: usize, value: Value<'_>) {
-        let cell = self.code.slots[slot];
-        let bytes = &mut self.memory.data_mut()[cell.offset as usize..];
+        let location = self.code.slots[slot];
+        let bytes = &mut self.memory.data_mut()[location.offset as usize..];
         let is_known = !matches!(value, Value::Real(real) if !real.is_finite())
-            && cell.storage.write(bytes, value).is_ok();
+            && location.storage.write(bytes, value).is_ok();
         self.mark(slot, is_known);
     }
 
@@ -163,8 +164,8 @@ impl Values {
     /// Of a bool.
     #[inline]
     pub(crate) fn switch(&mut self, slot: usize, on: bool) {
-        let (cell, data) = (self.code.slots[slot], self.memory.data_mut());
-        (data[cell.offset as usize], data[cell.known as usize]) = (on.into(), 1);
+        let (location, data) = (self.code.slots[slot], self.memory.data_mut());
+        (data[location.offset as usize], data[location.known as usize]) = (on.into(), 1);
     }
 
     /// Takes a table's row, which has the slot's storage.
@@ -173,8 +174,8 @@ impl Values {
         match table.row(row) {
             // Most rows are bools, and this is the cheap way for them.
             [byte] => {
-                let (cell, data) = (self.code.slots[slot], self.memory.data_mut());
-                (data[cell.offset as usize], data[cell.known as usize]) = (*byte, 1);
+                let (location, data) = (self.code.slots[slot], self.memory.data_mut());
+                (data[location.offset as usize], data[location.known as usize]) = (*byte, 1);
             }
             _ => self.set(slot, table.get(row)),
         }
@@ -246,8 +247,8 @@ impl Values {
     #[inline]
     pub(crate) fn truth(&mut self, expression: &Expression) -> Option<bool> {
         self.run(expression);
-        let (cell, data) = (expression.result?, self.memory.data());
-        (data[cell.known as usize] != 0).then(|| data[cell.offset as usize] != 0)
+        let (location, data) = (expression.result?, self.memory.data());
+        (data[location.known as usize] != 0).then(|| data[location.offset as usize] != 0)
     }
 
     /// Known to be true.

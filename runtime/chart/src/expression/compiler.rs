@@ -13,7 +13,7 @@ use takt_vm::ir;
 
 use super::symbols::{Role, Symbol, Symbols};
 use super::types::Type;
-use crate::values::{Cell, Code, Expression};
+use crate::values::{Code, Expression, Location};
 
 /// What a chart can use of its Structured Text.
 #[derive(Default)]
@@ -74,9 +74,9 @@ impl<'a> Compiler<'a> {
     }
 
     /// A place of its own for an elementary result.
-    pub(super) fn cell(&self, data_type: &DataType) -> Option<Cell> {
+    pub(super) fn location(&self, data_type: &DataType) -> Option<Location> {
         let (storage, offset) = (data_type.storage()?, self.allocate(data_type));
-        Some(Cell { offset, known: offset + storage.size() as u32, storage })
+        Some(Location { offset, known: offset + storage.size() as u32, storage })
     }
 
     /// Gives `name` the next slots, and tells whether the name was free. See [`Symbols::add`].
@@ -93,13 +93,13 @@ impl<'a> Compiler<'a> {
 
     /// Gives a slot its value at the start.
     pub(crate) fn initialise(&self, slot: usize, value: Value<'_>) {
-        self.write(self.symbols.cells[slot], value);
+        self.write(self.symbols.locations[slot], value);
     }
 
-    fn write(&self, cell: Cell, value: Value<'_>) {
+    fn write(&self, location: Location, value: Value<'_>) {
         let data = &mut self.module.borrow_mut().data;
-        let fits = cell.storage.write(&mut data[cell.offset as usize..], value).is_ok();
-        data[cell.known as usize] = fits.into();
+        let fits = location.storage.write(&mut data[location.offset as usize..], value).is_ok();
+        data[location.known as usize] = fits.into();
     }
 
     /// Starts each element of the latest declaration as `bytes`. Pointers may point into `extents`.
@@ -117,14 +117,14 @@ impl<'a> Compiler<'a> {
     }
 
     pub(crate) fn constant(&self, ty: &Type, value: Value<'_>) -> Expression {
-        let result = self.cell(&ty.data_type());
-        result.into_iter().for_each(|cell| self.write(cell, value));
+        let result = self.location(&ty.data_type());
+        result.into_iter().for_each(|location| self.write(location, value));
         Expression { result, ..Expression::default() }
     }
 
     /// The value of a slot.
     pub(crate) fn slot(&self, slot: usize) -> Expression {
-        Expression { routine: None, result: Some(self.symbols.cells[slot]), reads: vec![slot] }
+        Expression { routine: None, result: Some(self.symbols.locations[slot]), reads: vec![slot] }
     }
 
     /// Whether the uses of a slot in `K` show it to be a temperature or a difference.
@@ -146,7 +146,7 @@ impl<'a> Compiler<'a> {
         };
         let code = Code {
             program: takt_vm::compile(&self.module.into_inner())?,
-            slots: self.symbols.cells.clone(),
+            slots: self.symbols.locations.clone(),
             state: saved.clone().map(bytes).chain([self.globals]).collect(),
             slots_of_version_1: saved
                 .filter(is_of_version_1)

@@ -284,18 +284,19 @@ impl<'a> Routine<'a> {
             return Ok(self.compiler.slot(slot));
         }
         let data_type = operand.data_type();
-        let cell = self.compiler.cell(&data_type);
-        let cell = cell.ok_or_else(|| format!("expected a single value, found {}", operand.ty))?;
+        let location = self.compiler.location(&data_type);
+        let location =
+            location.ok_or_else(|| format!("expected a single value, found {}", operand.ty))?;
         let Operand { mut code, value, .. } = operand;
         if let (ir::ExpressionKind::Constant(bits), []) = (&value.kind, &code.statements[..]) {
-            let bytes = &bits.to_le_bytes()[..cell.storage.size()];
+            let bytes = &bits.to_le_bytes()[..location.storage.size()];
             let data = &mut self.compiler.module.borrow_mut().data;
-            data[cell.offset as usize..][..bytes.len()].copy_from_slice(bytes);
-            return Ok(Expression { result: Some(cell), ..Expression::default() });
+            data[location.offset as usize..][..bytes.len()].copy_from_slice(bytes);
+            return Ok(Expression { result: Some(location), ..Expression::default() });
         }
-        let place = Place::data(cell.offset, (&data_type).into());
+        let place = Place::data(location.offset, (&data_type).into());
         code.assign(&place, value.convert(place.ty));
-        let known = Place::data(cell.known, Bool);
-        Ok(Expression { result: Some(cell), ..self.finish_by_marking(code, &known) })
+        let known = Place::data(location.known, Bool);
+        Ok(Expression { result: Some(location), ..self.finish_by_marking(code, &known) })
     }
 }

@@ -84,13 +84,13 @@ impl<'a> Reference<'a> {
 
     /// The slots that it may be, or be made of, in order.
     pub(crate) fn slots(&self, routine: &Routine<'_>) -> Vec<usize> {
-        let (symbol, cells) = (self.symbol, &routine.compiler.symbols.cells);
+        let (symbol, locations) = (self.symbol, &routine.compiler.symbols.locations);
         let size = if self.is_in_instance { 1 } else { self.data_type.size() };
         // Flags lie as the values do, and an instance has one too.
         let first_from = |offset: usize| {
             let flag = symbol.offset + symbol.size() + offset as u32;
             symbol.slots.start
-                + cells[symbol.slots.clone()].partition_point(|cell| cell.known < flag)
+                + locations[symbol.slots.clone()].partition_point(|location| location.known < flag)
         };
         self.offsets
             .iter()
@@ -158,13 +158,15 @@ impl Routine<'_> {
     /// Code that leaves unless all of a value is known, and where that value lies.
     pub(super) fn locate(&mut self, reference: Reference<'_>) -> (Code, Place) {
         let slots = reference.slots(self);
-        let cells = &self.compiler.symbols.cells;
+        let locations = &self.compiler.symbols.locations;
         let own = &slots[..slots.len() / reference.offsets.len()];
         let mut code = reference.code;
         code.exits.extend(reference.outside);
         for &slot in own {
-            let flag =
-                reference.known.clone().member(cells[slot].known - cells[own[0]].known, Bool);
+            let flag = reference
+                .known
+                .clone()
+                .member(locations[slot].known - locations[own[0]].known, Bool);
             self.unknown_if(&mut code, not(ir::Expression::load(flag)));
         }
         self.reads.extend(slots);

@@ -6,7 +6,7 @@ use std::ops::Range;
 use takt_core::runtime::{DataType, Storage};
 
 use super::types::Type;
-use crate::values::Cell;
+use crate::values::Location;
 
 /// Who sets a value.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -67,7 +67,7 @@ pub(crate) struct Symbols {
     pub(crate) all: Vec<Symbol>,
     by_name: HashMap<String, usize>,
     /// By slot.
-    pub(crate) cells: Vec<Cell>,
+    pub(crate) locations: Vec<Location>,
     pub(crate) types: Vec<Type>,
 }
 
@@ -79,7 +79,7 @@ pub(crate) fn key(name: &str) -> String {
 impl Symbols {
     /// The number of slots so far, and so the next one.
     pub(crate) fn count(&self) -> usize {
-        self.cells.len()
+        self.locations.len()
     }
 
     /// Gives a value at `offset` its slots, and tells whether the name was free. `types` are those
@@ -99,9 +99,9 @@ impl Symbols {
                 given => given.cloned().unwrap_or_else(|| Type::of(&data_type)),
             });
             let (offset, known) = (offset as u32, offset as u32 + symbol.size());
-            self.cells.push(match data_type.storage() {
-                Some(storage) => Cell { offset, known, storage },
-                None => Cell { offset: known, known, storage: Storage::Bool },
+            self.locations.push(match data_type.storage() {
+                Some(storage) => Location { offset, known, storage },
+                None => Location { offset: known, known, storage: Storage::Bool },
             });
         }
         symbol.slots.end = self.count();

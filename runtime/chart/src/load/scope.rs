@@ -90,7 +90,7 @@ impl<'a> Scope<'a> {
         for symbol in symbols.all.iter().filter(|symbol| symbol.slots.start != hidden) {
             for (slot, (path, offset, data_type)) in symbol.slots.clone().zip(symbol.parts()) {
                 let mut variable = WatchedVariable::new(&path, data_type, offset);
-                variable.known_flag = Some(symbols.cells[slot].known as usize);
+                variable.known_flag = Some(symbols.locations[slot].known as usize);
                 if let Some((unit, doc)) = self.shown.get(&slot) {
                     (variable.unit, variable.doc, variable.is_in_si) =
                         (unit.clone(), doc.clone(), true);
