@@ -52,7 +52,7 @@ def test_a_ladder_drives_a_pymodbus_server_and_mbpoll_reads_it(daemon: Daemon, p
     rack = ModbusTcpClient("127.0.0.1", port=port)
 
     def polled(tag: str) -> int:
-        table = ["-t", "0"] if tag != "output.Parts" else ["-t", "4:int", "-B"]
+        table = ["-t", "4" if tag == "output.Parts" else "1"]
         command = ["mbpoll", "-1", "-0", "-o", "10", "-p", str(daemon.port), *table]
         shown = subprocess.check_output([*command, "-r", str(tags[tag]), "127.0.0.1"], text=True)
         return int(re.findall(r"^\[\d+\]:\s+(-?\d+)", shown, re.MULTILINE)[0])

@@ -20,6 +20,10 @@ pub const MAX_ELEMENTS: usize = 20_000;
 pub const MAX_CHAIN: usize = 200;
 /// Inputs, or outputs, of one element; and wires into one input.
 pub const MAX_PINS: usize = 500;
+/// Bytes in an element's variable, expression or name.
+pub const MAX_TEXT: usize = 4000;
+/// How much text counts as one operation.
+pub const CHARACTERS_PER_OPERATION: usize = 32;
 
 /// An LD, FBD or SFC body.
 #[derive(Debug, Clone)]
@@ -165,9 +169,11 @@ impl Body {
     }
 
     /// Roughly how many operations it has.
-    pub fn size(&self) -> usize {
+    pub fn operations(&self) -> usize {
         match self {
-            Self::St(text) | Self::Il(text) | Self::SfcText(text) => text.text.len() / 8,
+            Self::St(text) | Self::Il(text) | Self::SfcText(text) => {
+                text.text.len() / CHARACTERS_PER_OPERATION
+            }
             Self::Drawn(diagram) => diagram.elements.len(),
         }
     }
@@ -202,6 +208,19 @@ impl Element {
         }
     }
 
+    /// Roughly how many it takes to read it.
+    pub fn operations(&self) -> usize {
+        1 + self.label().len() / CHARACTERS_PER_OPERATION
+    }
+
+    /// Its text, or a block's instance.
+    pub fn label(&self) -> &str {
+        match &self.kind {
+            Kind::Block { instance: Some(instance) } => instance,
+            _ => &self.text,
+        }
+    }
+
     pub fn links(&self) -> impl Iterator<Item = &Link> {
         self.inputs.iter().flat_map(|input| &input.links)
     }
@@ -233,7 +252,7 @@ impl Element {
             Kind::LeftRail | Kind::RightRail => ("power rail", ""),
             Kind::Contact(_) => ("contact", self.text.as_str()),
             Kind::Coil(_) => ("coil", self.text.as_str()),
-            Kind::Block { instance } => ("block", instance.as_deref().unwrap_or(&self.text)),
+            Kind::Block { .. } => ("block", self.label()),
             Kind::Execute(_) => ("execute box", ""),
             Kind::Variable => ("variable", self.text.as_str()),
             Kind::Junction | Kind::Branch { .. } => ("branch", ""),

@@ -1,6 +1,7 @@
 //! Turns bodies in IL, LD, FBD and SFC into statements, and every body into a drawing.
 
 mod block;
+mod body;
 mod build;
 mod il;
 mod listing;
@@ -22,8 +23,8 @@ use crate::parser;
 use crate::syntax::{Action, Dialect, ForeignBody, Listing, Name, Project, Statement};
 use scope::{Declared, Scope};
 
-/// Statements that one POU's diagrams may become.
-pub const MAX_STATEMENTS: usize = 200_000;
+/// Operations that a project's diagrams may become. It bounds the time and memory of loading.
+const MAX_OPERATIONS: usize = 200_000;
 
 /// The bodies of a POU as an importer read them.
 #[derive(Debug, Default)]
@@ -50,8 +51,10 @@ pub(crate) fn project(project: &mut Project, mut drafts: Vec<Draft>, dialect: Di
         drafts.push(Draft { pou: index, body, ..Draft::default() });
     }
     let declared = Declared::of(project, &drafts);
+    let mut operations = 0;
     for draft in &drafts {
-        let mut scope = Scope::new(&mut project.pous[draft.pou], draft, &declared, dialect);
+        let mut scope =
+            Scope::new(&mut project.pous[draft.pou], draft, &declared, dialect, &mut operations);
         if let Some(body) = &draft.body {
             scope.pou.body = statements(&mut scope, body, None);
         }
@@ -92,7 +95,7 @@ fn statements(scope: &mut Scope, body: &Body, part: Option<&str>) -> Vec<Stateme
         Body::Drawn(diagram) if diagram.language == Language::Sfc => {
             return sfc::from_diagram(scope, diagram, part);
         }
-        Body::Drawn(diagram) => return network::body(scope, diagram, part),
+        Body::Drawn(diagram) => return body::statements(scope, diagram, part),
     };
     scope.list(part, language, text);
     statements

@@ -61,8 +61,9 @@ fn io_map(blueprint: &Blueprint, project: &Project) -> String {
     section(&mut text, "inputs", &blueprint.inputs, ["discrete", "input_register"]);
     section(&mut text, "outputs", &blueprint.outputs, ["coil", "holding"]);
 
-    let mapped: BTreeSet<_> =
-        blueprint.inputs.iter().chain(&blueprint.outputs).filter_map(address).collect();
+    let fields = blueprint.inputs.iter().chain(&blueprint.outputs);
+    let mapped: BTreeMap<_, _> =
+        fields.filter_map(|field| Some((address(field)?, &field.name))).collect();
     let resources =
         project.configurations.iter().flat_map(|configuration| &configuration.resources);
     let variables = (project.pous.iter().flat_map(|pou| &pou.variables))
@@ -71,13 +72,24 @@ fn io_map(blueprint: &Blueprint, project: &Project) -> String {
         .chain(resources.flat_map(|resource| &resource.globals));
     let located =
         variables.filter_map(|variable| Some((variable.address.as_ref()?, &variable.name.text)));
-    let others: BTreeSet<_> = located.filter(|(address, _)| !mapped.contains(address)).collect();
-    if !others.is_empty() {
-        text += "# These have an address, but need no device: they are memory, or the program does not write them.\n\
-                 # `takt tags machine.yaml` shows those that a panel can set.\n";
+    let (mut same, mut others) = (BTreeSet::new(), BTreeSet::new());
+    for (address, name) in located {
+        match mapped.get(address).and_then(|point| point.rsplit('.').next()) {
+            Some(point) if point.eq_ignore_ascii_case(name) => {}
+            Some(_) => _ = same.insert((address, name)),
+            None => _ = others.insert((address, name)),
+        }
     }
-    for (address, name) in others {
-        _ = writeln!(text, "#   {name} AT {address}");
+    let lists = [
+        ("These are other names for the points above.", same),
+        (
+            "These need no device: they are memory, or the program does not write them.\n# `takt tags machine.yaml` shows those that a panel can set.",
+            others,
+        ),
+    ];
+    for (heading, variables) in lists.into_iter().filter(|(_, variables)| !variables.is_empty()) {
+        _ = writeln!(text, "# {heading}");
+        variables.iter().for_each(|(address, name)| _ = writeln!(text, "#   {name} AT {address}"));
     }
     text
 }

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::{
-    Diagram, Element, ElementFault, Input, Kind, Link, MAX_ELEMENTS, MAX_PINS, Pin, Port,
+    Diagram, Element, ElementFault, Input, Kind, Link, MAX_ELEMENTS, MAX_PINS, MAX_TEXT, Pin, Port,
     chart_layout, rung_layout,
 };
 use crate::diagnostic::Diagnostic;
@@ -43,8 +43,10 @@ impl Owner<'_> {
         network: Option<u32>,
         description: String,
     ) -> Position {
-        self.sources
-            .add_element(at, source::Element { pou: self.name.clone(), network, description })
+        self.sources.add_element(
+            at,
+            source::Element { pou: format!("{:.600}", self.name), network, description },
+        )
     }
 
     pub fn refuse(&mut self, at: Position, cause: impl Into<String>) {
@@ -105,6 +107,22 @@ impl Diagram {
                 element.kind = Kind::Faulty(ElementFault::TooManyPins);
                 element.inputs.truncate(MAX_PINS);
                 element.outputs.truncate(MAX_PINS);
+            }
+            let pins = element.inputs.iter().map(|input| &input.pin).chain(&element.outputs);
+            let longest = pins
+                .map(|pin| pin.name.len())
+                .fold(element.label().len().max(element.text.len()), usize::max);
+            if longest > MAX_TEXT && !matches!(element.kind, Kind::Comment) {
+                let start = format!("{:.60}", element.text);
+                *element = Element {
+                    corner: element.corner,
+                    ..Element::new(
+                        element.id,
+                        Kind::Faulty(ElementFault::TooLong),
+                        start,
+                        element.at,
+                    )
+                };
             }
             let is_of_chart = matches!(
                 element.kind,

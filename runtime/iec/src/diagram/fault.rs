@@ -1,6 +1,6 @@
 //! What can be wrong with an element of a diagram.
 
-use super::MAX_PINS;
+use super::{MAX_PINS, MAX_TEXT};
 
 /// The element is named beside the message.
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -12,6 +12,8 @@ pub(crate) enum ElementFault {
     OutsideChart,
     #[error("it has more than {MAX_PINS} pins")]
     TooManyPins,
+    #[error("its text is longer than {MAX_TEXT} bytes")]
+    TooLong,
     #[error("more than {MAX_PINS} wires end at one pin")]
     TooManyWires,
     #[error("it is wired to id {0}, which no element has")]

@@ -3,7 +3,9 @@
 //! Signals run from left to right. An element stands in line with the source of its first wire, and
 //! every further source gets rows of its own below, so no wire crosses an element.
 
-use super::{Diagram, Element, Kind, MAX_CHAIN, Port, text_width};
+use std::collections::HashSet;
+
+use super::{Diagram, Element, Input, Kind, Link, MAX_CHAIN, Port, text_width};
 use crate::drawing::Point;
 
 const RAIL_X: i32 = 20;
@@ -18,12 +20,27 @@ struct Layout<'a> {
     diagram: &'a mut Diagram,
     consumers: Vec<Vec<(usize, usize)>>,
     is_placed: Vec<bool>,
+    /// Whether each is a variable that hangs on a block's second or later output.
+    is_tag: Vec<bool>,
+    /// The right end of each, with its name and its tags.
+    reach: Vec<i32>,
 }
 
 pub(super) fn lay_out(diagram: &mut Diagram) {
     let count = diagram.elements.len();
-    let mut layout =
-        Layout { consumers: diagram.consumers(), is_placed: vec![false; count], diagram };
+    let mut taken = HashSet::new();
+    let is_tag = diagram.elements.iter().map(|element| {
+        let sources: Vec<_> = element.links().map(|link| link.from).collect();
+        let is_variable = matches!(element.kind, Kind::Variable) && element.outputs.is_empty();
+        is_variable && matches!(sources[..], [only] if only.output > 0 && taken.insert(only))
+    });
+    let mut layout = Layout {
+        is_tag: is_tag.collect(),
+        reach: vec![0; count],
+        consumers: diagram.consumers(),
+        is_placed: vec![false; count],
+        diagram,
+    };
     let (mut top, mut network) = (10, 0);
     for index in 0..count {
         let element = &layout.diagram.elements[index];
@@ -31,7 +48,7 @@ pub(super) fn lay_out(diagram: &mut Diagram) {
             layout.consumers[index].iter().all(|&(consumer, _)| layout.is_passive(consumer));
         if element.is_rail()
             || layout.is_placed[index]
-            || layout.is_tag(index)
+            || layout.is_tag[index]
             || is_box(element)
             || !is_end
         {
@@ -50,31 +67,10 @@ pub(super) fn lay_out(diagram: &mut Diagram) {
 }
 
 impl Layout<'_> {
-    /// Whether it is a variable that hangs on a block's second or later output.
-    fn is_tag(&self, index: usize) -> bool {
-        let element = &self.diagram.elements[index];
-        let mut links = element.links();
-        let (Some(link), None) = (links.next(), links.next()) else { return false };
-        let is_variable = matches!(element.kind, Kind::Variable) && element.outputs.is_empty();
-        let is_first_there = || {
-            let feeds = |&(consumer, input): &(usize, usize)| {
-                self.diagram.elements[consumer].inputs[input]
-                    .links
-                    .iter()
-                    .any(|other| other.from == link.from)
-            };
-            self.consumers[link.from.element]
-                .iter()
-                .find(|found| feeds(found))
-                .is_some_and(|found| found.0 == index)
-        };
-        is_variable && link.from.output > 0 && is_first_there()
-    }
-
     /// Whether it does not place its sources.
     fn is_passive(&self, index: usize) -> bool {
         matches!(self.diagram.elements[index].kind, Kind::RightRail | Kind::Continuation)
-            || self.is_tag(index)
+            || self.is_tag[index]
     }
 
     fn place_note(&mut self, index: usize, top: i32) -> i32 {
@@ -118,7 +114,7 @@ impl Layout<'_> {
                 floor = Some(lowest.max(source_line + BOX_HEIGHT / 2));
                 bottom = bottom.max(lowest);
                 boxes.extend(unplaced.filter(|_| is_small));
-                left = left.max(source.map_or(0, |source| self.reach(source)));
+                left = left.max(source.map_or(0, |source| self.reach[source]));
             }
         }
         let element = &mut self.diagram.elements[index];
@@ -134,42 +130,34 @@ impl Layout<'_> {
             output.offset = Point::new(size.x, above + row * ROW);
         }
         bottom = bottom.max(element.bottom());
+        let name_end = element.corner.x + i32::midpoint(size.x, name_width);
         for source in boxes {
             let variable = &mut self.diagram.elements[source];
-            variable.corner.x = left - variable.size.x;
+            (variable.corner.x, self.reach[source]) = (left - variable.size.x, left);
         }
-        self.place_tags(index);
+        self.reach[index] = self.place_tags(index).max(name_end);
         bottom
     }
 
-    fn place_tags(&mut self, block: usize) {
-        for (tag, _) in self.consumers[block].clone() {
-            let from = self.diagram.elements[tag].links().next().map(|link| link.from);
-            if let Some(from) = from.filter(|_| self.is_tag(tag)) {
-                let pin = self.diagram.place_of(from);
-                let element = &mut self.diagram.elements[tag];
-                let (size, above) = measure(element);
-                (element.corner, element.size) = (pin + Point::new(GAP, -above), size);
-                element.inputs[0].pin.offset = Point::new(0, above);
-                self.is_placed[tag] = true;
-            }
+    /// Gives the right end of an element and its tags.
+    fn place_tags(&mut self, block: usize) -> i32 {
+        let mut right = self.diagram.elements[block].right();
+        for &(tag, _) in
+            self.consumers[block].iter().filter(|&&(consumer, _)| self.is_tag[consumer])
+        {
+            let pin = self.diagram.place_of(self.diagram.elements[tag].inputs[0].links[0].from);
+            let element = &mut self.diagram.elements[tag];
+            let (size, above) = measure(element);
+            (element.corner, element.size) = (pin + Point::new(GAP, -above), size);
+            element.inputs[0].pin.offset = Point::new(0, above);
+            right = right.max(element.right());
         }
-    }
-
-    /// The right end of an element with its name and its tags.
-    fn reach(&self, index: usize) -> i32 {
-        let element = &self.diagram.elements[index];
-        let name_end = element.corner.x + (element.size.x + text_width(&element.text)) / 2;
-        let consumers = self.consumers[index].iter().filter(|_| element.outputs.len() > 1);
-        let tags = consumers.filter(|&&(consumer, _)| self.is_tag(consumer));
-        tags.map(|&(tag, _)| self.diagram.elements[tag].right())
-            .fold(element.right().max(name_end), i32::max)
+        right
     }
 
     /// The rails span all rungs, and coils that end a rung stand at the right one.
     fn place_rails(&mut self, bottom: i32) {
-        let logic = (0..self.is_placed.len()).filter(|&index| self.is_placed[index]);
-        let right = logic.map(|index| self.reach(index)).max().unwrap_or(0) + GAP;
+        let right = self.reach.iter().max().unwrap_or(&0) + GAP;
         let mut right_rail = None;
         for (index, element) in self.diagram.elements.iter_mut().enumerate() {
             let x = match element.kind {
@@ -187,13 +175,10 @@ impl Layout<'_> {
                 element.corner.x = right
                     - GAP
                     - (text_width(&element.text).max(element.size.x) + element.size.x) / 2;
-                ends.push(super::Link {
-                    from: Port { element: index, output: 0 },
-                    route: Vec::new(),
-                });
+                ends.push(Link { from: Port { element: index, output: 0 }, route: Vec::new() });
             }
         }
-        self.diagram.elements[rail].inputs.push(super::Input { links: ends, ..Default::default() });
+        self.diagram.elements[rail].inputs.push(Input { links: ends, ..Default::default() });
     }
 
     fn route(&mut self) {
@@ -202,12 +187,12 @@ impl Layout<'_> {
             let target = &self.diagram.elements[index];
             for input in &mut inputs {
                 let end = target.corner + input.pin.offset;
-                let sources = input.links.iter().map(|link| self.reach(link.from.element));
+                let sources = input.links.iter().map(|link| self.reach[link.from.element]);
                 let meeting = sources.max().unwrap_or(0) + GAP / 2;
                 for link in &mut input.links {
                     let start = self.diagram.place_of(link.from);
                     let turn = if start.y < end.y {
-                        self.reach(link.from.element) + GAP / 2
+                        self.reach[link.from.element] + GAP / 2
                     } else {
                         meeting
                     };

@@ -4,6 +4,7 @@ use super::build::{self, assign, boolean, when};
 use super::network::Networks;
 use super::{order, typing};
 use crate::diagram::{Element, Input, Kind, Port};
+use crate::drawing::Language;
 use crate::parser;
 use crate::syntax::{Argument, Expression, Name, PouKind, Section, TypeSpec};
 
@@ -44,6 +45,7 @@ impl<'a> Networks<'a, '_> {
             || element.outputs.iter().any(|pin| pin.is("ENO")))
         .then(|| self.enabled(index));
         if let Kind::Execute(text) = &element.kind {
+            self.scope.list(Some(&format!("EXECUTE {}", element.id)), Language::St, text);
             let body = parser::body(&text.text, element.at, &mut self.scope.pou.diagnostics);
             let enable = match arguments.pop() {
                 Some(Argument::Input(_, enable)) => enable,
@@ -95,10 +97,7 @@ impl<'a> Networks<'a, '_> {
         let is_positional =
             self.is_function(element) && self.scope.declared.pou(&element.text).is_none();
         let is_extensible = EXTENSIBLE.iter().any(|name| name.eq_ignore_ascii_case(&element.text));
-        let owner = match &element.kind {
-            Kind::Block { instance: Some(instance) } => instance,
-            _ => &element.text,
-        };
+        let owner = element.label();
         let mut arguments = Vec::new();
         for input in &element.inputs {
             let (name, is_named) = (&input.pin.name, !is_positional || input.pin.is("EN"));

@@ -19,7 +19,7 @@ use instruction::{Instruction, binary_operator, liveness, parse};
 /// The inputs of standard blocks that are operators too: `IN timer`.
 const BLOCK_INPUTS: [&str; 8] = ["S1", "R1", "CLK", "CU", "CD", "PV", "IN", "PT"];
 /// Operations in a row before the result is stored, which keeps expressions shallow.
-const MAX_OPERATIONS: usize = 32;
+const MAX_IN_A_ROW: usize = 32;
 
 pub(super) fn body(scope: &mut Scope, text: &Text) -> Vec<Statement> {
     lower(scope, text, false).0
@@ -108,8 +108,13 @@ impl List<'_, '_> {
             _ => Err(Fault::Takes("one operand")),
         };
         match operator {
-            "LD" => self.result = Some(operand()?.clone()),
-            "LDN" => self.result = Some(not(operand()?)),
+            "LD" | "LDN" => {
+                self.result =
+                    Some(if operator == "LD" { operand()?.clone() } else { not(operand()?) });
+                if self.deferred.is_empty() {
+                    self.operations = 0;
+                }
+            }
             "NOT" if instruction.operands.is_empty() => self.operate(not(&self.current()?)),
             "ST" | "STN" | "S" | "R" => {
                 let (target, value) = (operand()?, self.kept(is_read_later)?);
@@ -230,7 +235,7 @@ impl List<'_, '_> {
 
     fn operate(&mut self, value: Expression) {
         self.operations += 1;
-        if self.operations < MAX_OPERATIONS {
+        if self.operations < MAX_IN_A_ROW {
             self.result = Some(value);
             return;
         }

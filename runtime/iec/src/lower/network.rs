@@ -1,4 +1,4 @@
-//! LD and FBD to statements: contacts, coils, variables and jumps.
+//! LD and FBD to statements: the wires, contacts, coils and variables.
 //!
 //! The power that leaves each contact is stored in a variable, and what follows reads that
 //! variable. So the page shows what the scan computed, and cannot differ from it.
@@ -7,13 +7,10 @@ use std::collections::HashMap;
 
 use super::build::{self, and, assign, boolean, not, set, when};
 use super::scope::Scope;
-use super::{MAX_STATEMENTS, order};
 use crate::diagram::{Carried, Diagram, Input, Kind, LiveNames, MAX_CHAIN, Port};
 use crate::drawing::{EdgeMark, Marks, StorageMark};
 use crate::source::Position;
-use crate::syntax::{
-    Expression, ExpressionKind, Name, PouKind, Statement, StatementKind, TypeSpec,
-};
+use crate::syntax::{Expression, ExpressionKind, PouKind, Statement, TypeSpec};
 
 /// Lowers one diagram.
 pub(super) struct Networks<'a, 's> {
@@ -48,68 +45,6 @@ struct Reader {
     known: HashMap<Port, Expression>,
     /// A numbered block takes other blocks' outputs as they are, and calls none.
     is_numbered_block: bool,
-}
-
-/// The statements of a whole LD or FBD body.
-pub(super) fn body(scope: &mut Scope, diagram: &Diagram, part: Option<&str>) -> Vec<Statement> {
-    let turns = order::of(scope, diagram);
-    let mut networks = Networks::new(scope, diagram);
-    // A jump or a return acts once its whole network has been evaluated.
-    let (mut leaving, mut network, mut can_skip) = (Vec::new(), 0, false);
-    for index in turns {
-        let element = &diagram.elements[index];
-        if std::mem::replace(&mut network, element.network) != element.network {
-            networks.statements.append(&mut leaving);
-        }
-        let name = || Name::new(&element.text, element.at);
-        match element.kind {
-            Kind::Block { .. } | Kind::Execute(_) => networks.call(index),
-            Kind::Label => {
-                networks.statements.append(&mut leaving);
-                networks.emit(Statement::new(StatementKind::Label(name()), element.at));
-            }
-            _ if element.links().next().is_none() => {
-                // A variable that is only read may be drawn with both pins.
-                if networks.consumers[index].is_empty() || !matches!(element.kind, Kind::Variable) {
-                    networks.scope.warn(element.at, "nothing is wired to it, so it does nothing");
-                }
-            }
-            Kind::Jump | Kind::Return => {
-                let is_jump = matches!(element.kind, Kind::Jump);
-                let kind =
-                    if is_jump { StatementKind::Jump(name()) } else { StatementKind::Return };
-                let power = networks
-                    .read(false, |networks| networks.output(Port { element: index, output: 0 }));
-                leaving.push(when(&power, vec![Statement::new(kind, element.at)]));
-                can_skip = true;
-            }
-            Kind::Coil(marks) => {
-                let power = networks
-                    .read(false, |networks| networks.output(Port { element: index, output: 0 }));
-                networks.write(index, marks, power, None);
-            }
-            Kind::Variable => {
-                let input = &element.inputs[0];
-                let value = networks.read(false, |networks| networks.input(input, element.at));
-                let guard = networks.guard(input);
-                networks.write(index, input.pin.marks, value, guard);
-            }
-            _ => drop(
-                networks
-                    .read(false, |networks| networks.output(Port { element: index, output: 0 })),
-            ),
-        }
-    }
-    for rail in diagram.elements.iter().filter(|element| matches!(element.kind, Kind::RightRail)) {
-        rail.links().for_each(|link| _ = networks.close_branches(link.from, 0));
-    }
-    let Networks { mut statements, wires, live, .. } = networks;
-    statements.append(&mut leaving);
-    if can_skip {
-        statements.splice(..0, wires.iter().map(|wire| set(wire, false)));
-    }
-    scope.drawings.push(diagram.draw(&scope.pou.name.text, part, &live));
-    statements
 }
 
 impl<'a, 's> Networks<'a, 's> {
@@ -172,15 +107,16 @@ impl<'a, 's> Networks<'a, 's> {
         build::any(&values, at)
     }
 
-    fn output(&mut self, port: Port) -> Expression {
-        let at = self.diagram.elements[port.element].at;
-        self.scope.emitted += 1;
+    pub fn output(&mut self, port: Port) -> Expression {
+        let element = &self.diagram.elements[port.element];
+        let at = element.at;
+        if !self.scope.affords(element.operations(), at) {
+            return boolean(false, at);
+        }
         if let Some(known) = self.reader.known.get(&port) {
             return known.clone();
         }
-        let fault = if self.scope.emitted > MAX_STATEMENTS {
-            Some(format!("the POU's diagrams need more than {MAX_STATEMENTS} operations"))
-        } else if self.depth == MAX_CHAIN {
+        let fault = if self.depth == MAX_CHAIN {
             Some(format!("a signal passes more than {MAX_CHAIN} elements"))
         } else {
             self.chain.contains(&port.element).then(|| "it is wired in a loop".into())
@@ -279,7 +215,7 @@ impl<'a, 's> Networks<'a, 's> {
     }
 
     /// The power where the branches of coils meet again, which only the page needs.
-    fn close_branches(&mut self, port: Port, depth: usize) -> Option<Expression> {
+    pub fn close_branches(&mut self, port: Port, depth: usize) -> Option<Expression> {
         let element = &self.diagram.elements[port.element];
         if self.wire_of.contains_key(&port.element)
             || !matches!(element.kind, Kind::Junction)
@@ -314,9 +250,7 @@ impl<'a, 's> Networks<'a, 's> {
         }
         let element = &self.diagram.elements[index];
         let operand = match &element.kind {
-            Kind::Block { instance } => {
-                self.scope.parse(instance.as_deref().unwrap_or(&element.text), element.at)
-            }
+            Kind::Block { .. } => self.scope.parse(element.label(), element.at),
             _ if element.text.is_empty() || element.text == "???" => {
                 self.scope.refuse(element.at, "it has no variable");
                 None
@@ -356,8 +290,7 @@ impl<'a, 's> Networks<'a, 's> {
             self.chain.last().map(|&index| &self.diagram.elements[index].kind),
             Some(Kind::Contact(_))
         );
-        if reads_power {
-            self.scope.emitted += self.reader.pending.len();
+        if reads_power && self.scope.affords(self.reader.pending.len(), at) {
             self.statements.extend(self.reader.pending.iter().cloned());
         }
         self.emit(build::call(&memory, vec![build::named("CLK", value, at)]));
@@ -365,7 +298,13 @@ impl<'a, 's> Networks<'a, 's> {
     }
 
     /// Writes a coil's or a box's variable, if `guard` holds.
-    fn write(&mut self, index: usize, marks: Marks, value: Expression, guard: Option<Expression>) {
+    pub fn write(
+        &mut self,
+        index: usize,
+        marks: Marks,
+        value: Expression,
+        guard: Option<Expression>,
+    ) {
         let element = &self.diagram.elements[index];
         let Some(target) = self.operand(index) else { return };
         let value = self.marked(marks, value, &format!("to_{}", element.text), element.at);

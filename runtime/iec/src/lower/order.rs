@@ -4,7 +4,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::MAX_STATEMENTS;
+use super::MAX_OPERATIONS;
 use super::scope::Scope;
 use crate::diagnostic::Diagnostic;
 use crate::diagram::{Diagram, Element, Kind};
@@ -46,7 +46,11 @@ pub(super) fn of(scope: &mut Scope, diagram: &Diagram) -> Vec<usize> {
     let turns = turns(diagram, scope.draft.order.unwrap_or(Order::Rows));
     let has_jumps =
         diagram.elements.iter().any(|element| matches!(element.kind, Kind::Jump | Kind::Return));
-    if scope.draft.order.is_none() && diagram.is_placed && !has_jumps {
+    if scope.draft.order.is_none()
+        && diagram.is_placed
+        && !has_jumps
+        && turns.first().is_some_and(|&first| scope.affords(0, diagram.elements[first].at))
+    {
         scope.pou.diagnostics.extend(doubt(diagram, &turns));
     }
     turns
@@ -147,7 +151,7 @@ impl<'a> DataFlow<'a> {
                 open.push((index, Some(sources)));
                 open.extend(calls);
             }
-            if work > MAX_STATEMENTS {
+            if work > MAX_OPERATIONS {
                 return None;
             }
         }

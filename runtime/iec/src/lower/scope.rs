@@ -2,7 +2,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::{Draft, listing};
+use super::{Draft, MAX_OPERATIONS, listing};
 use crate::diagnostic::Diagnostic;
 use crate::diagram::{Body, Text};
 use crate::drawing::{Drawing, Language};
@@ -80,8 +80,9 @@ pub(super) struct Scope<'a> {
     pub declared: &'a Declared,
     pub dialect: Dialect,
     pub drawings: Vec<Drawing>,
-    /// How many statements its diagrams have become.
-    pub emitted: usize,
+    /// How many the project's diagrams have become.
+    operations: &'a mut usize,
+    is_too_large: bool,
     /// The index of each variable, by its name in upper case.
     variables: HashMap<String, usize>,
     /// How many variables each stem has named.
@@ -98,6 +99,7 @@ impl<'a> Scope<'a> {
         draft: &'a Draft,
         declared: &'a Declared,
         dialect: Dialect,
+        operations: &'a mut usize,
     ) -> Self {
         let variables = pou.variables.iter().map(|variable| variable.name.key()).zip(0..).collect();
         Self {
@@ -106,7 +108,8 @@ impl<'a> Scope<'a> {
             declared,
             dialect,
             drawings: Vec::new(),
-            emitted: 0,
+            operations,
+            is_too_large: false,
             variables,
             stems: HashMap::new(),
             shared: HashMap::new(),
@@ -127,6 +130,18 @@ impl<'a> Scope<'a> {
 
     pub fn refuse(&mut self, at: Position, cause: impl Into<String>) {
         self.pou.diagnostics.push(Diagnostic::error(at, cause));
+    }
+
+    /// Counts operations, and tells whether there is room for them. If not, the POU is refused.
+    pub fn affords(&mut self, operations: usize, at: Position) -> bool {
+        *self.operations = self.operations.saturating_add(operations);
+        if *self.operations > MAX_OPERATIONS && !std::mem::replace(&mut self.is_too_large, true) {
+            self.refuse(
+                at,
+                format!("the project's diagrams need more than {MAX_OPERATIONS} operations"),
+            );
+        }
+        !self.is_too_large
     }
 
     pub fn warn(&mut self, at: Position, cause: impl Into<String>) {

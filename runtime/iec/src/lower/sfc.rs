@@ -18,6 +18,7 @@ use std::collections::HashMap;
 
 use super::build::{assign, binary, boolean, either, set};
 use super::scope::Scope;
+use crate::diagram::CHARACTERS_PER_OPERATION;
 use crate::source::Position;
 use crate::syntax::{
     BinaryOperator, Dialect, Expression, ExpressionKind, Initial, Literal, Name, Notes, PouKind,
@@ -112,9 +113,8 @@ impl Chart {
             let to = transition.to.iter().map(|&step| self.steps[step].name.clone()).collect();
             let condition = transition.condition.text.clone();
             let exit = SfcExit { operands: scope.operands(&condition), condition, to };
-            scope.emitted += transition.from.len() * transition.to.len();
-            if scope.emitted > super::MAX_STATEMENTS {
-                scope.refuse(transition.fired.at, "the chart has too many ways between its steps");
+            let size = transition.to.len() + exit.condition.len() / CHARACTERS_PER_OPERATION;
+            if !scope.affords(transition.from.len() * size, transition.fired.at) {
                 return Vec::new();
             }
             transition.from.iter().for_each(|&step| exits[step].push(exit.clone()));

@@ -5,6 +5,8 @@ use crate::drawing::{EdgeMark, Marks};
 
 /// Elements that one text mentions.
 const MAX_MENTIONS: usize = 60;
+/// Characters for one wire.
+const MAX_LENGTH: usize = 1000;
 
 /// What is wired to `input`: `Start AND NOT Stop`, `GT(level, 80)`, `Delay.Q`.
 pub(super) fn of(diagram: &Diagram, input: &Input) -> String {
@@ -52,7 +54,7 @@ impl Wording<'_> {
             (Kind::Variable, _) | (_, None) => element.text.clone(),
             (_, Some(input)) => self.input(input),
         };
-        marked(pin.marks, text)
+        marked(pin.marks, text.chars().take(MAX_LENGTH).collect())
     }
 }
 

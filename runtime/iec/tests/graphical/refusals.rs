@@ -27,8 +27,9 @@ fn an_error_names_the_pou_the_network_and_the_element() {
 #[test]
 fn broken_wiring_is_refused() {
     type Draw = fn(&mut Sheet) -> (u64, &'static str);
-    let cases: [(Draw, &str); 8] = [
+    let cases: [(Draw, &str); 9] = [
         (|sheet| sheet.contact("a", "", &[]), "contact `a` (id 2): nothing is wired to it"),
+        (|sheet| sheet.read(&"a OR ".repeat(801)), "longer than 4000 bytes"),
         (|sheet| sheet.contact("", "", &[RAIL]), "contact (id 2): it has no variable"),
         (|sheet| sheet.contact("a", "", &[(2, "")]), "it is wired in a loop"),
         (|sheet| sheet.contact("a", "", &[(77, "")]), "id 77, which no element has"),

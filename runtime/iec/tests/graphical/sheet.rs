@@ -198,7 +198,7 @@ pub fn compile(project: &Project, dialect: Option<Dialect>) -> Result<Compiled, 
 }
 
 pub fn refusal(text: &str) -> String {
-    compile(&load(text, None), None).err().expect("a refusal")
+    compile(&load(text, None), None).expect_err("a refusal")
 }
 
 /// Scans every 10 ms, and compares with a timing diagram. A row is `name 0110`, with a character

@@ -141,7 +141,7 @@ pub(super) fn fold_conditions(sheet: &mut Sheet) {
         let is_condition = input == 1 && matches!(sheet.elements[index].kind, Kind::Transition(_));
         let Some(&source) = boxes.get(&wire.source).filter(|_| is_condition) else { return true };
         let is_negated = sheet.elements[source].outputs.iter().any(|pin| pin.marks.negated);
-        sheet.elements[index].text = sheet.elements[source].text.clone();
+        sheet.elements[index].text = std::mem::take(&mut sheet.elements[source].text);
         if let Kind::Transition(details) = &mut sheet.elements[index].kind {
             details.is_negated ^= is_negated;
         }

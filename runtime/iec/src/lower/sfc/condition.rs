@@ -93,11 +93,8 @@ pub(super) fn of_transition(
     };
     let name = named.map(|(name, _)| name);
     // Several transitions may name one body.
-    if let Some(name) = name {
-        scope.emitted += body.size();
-        if scope.emitted > crate::lower::MAX_STATEMENTS {
-            return Condition::new(None, "", name.at);
-        }
+    if !scope.affords(body.operations(), element.at) {
+        return Condition::new(None, "", element.at);
     }
     match body {
         Body::St(text) | Body::SfcText(text) => Condition::of_st(scope, text, name),
@@ -137,7 +134,7 @@ fn of_diagram(
     };
     if scope.dialect == Dialect::Standard {
         let condition = Condition::of_result(scope, name);
-        let calls = crate::lower::network::body(scope, diagram, Some(&name.text));
+        let calls = crate::lower::body::statements(scope, diagram, Some(&name.text));
         let text = wording::of(diagram, &result.inputs[0]);
         let is_negated = result.inputs[0].pin.marks.negated
             || matches!(result.kind, Kind::Coil(marks) if marks.negated);

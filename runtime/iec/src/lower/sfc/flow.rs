@@ -110,8 +110,7 @@ fn predecessors(scope: &mut Scope, diagram: &Diagram, element: &Element) -> Vec<
     let mut open = element.inputs.first().map(sources).unwrap_or_default();
     let (mut found, mut seen) = (Vec::new(), HashSet::new());
     while let Some(index) = open.pop() {
-        scope.emitted += 1;
-        if scope.emitted > crate::lower::MAX_STATEMENTS {
+        if !scope.affords(1, element.at) {
             break;
         }
         match diagram.elements[index].kind {
