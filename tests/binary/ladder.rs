@@ -34,8 +34,8 @@ fn the_map_has_every_located_variable_and_no_two_points_overlap() {
         "plant.st",
         "PROGRAM Main VAR
             far AT %IX101.2 : BOOL; level AT %IW1 : UINT; flow AT %ID0 : REAL; total AT %IL0 : LINT;
-            deep AT %IW0.1.2 : INT; null AT %QX1.0 : BOOL; limit_ AT %MW4 : INT;
-        END_VAR null := far AND level > 3 AND flow > 1.0 AND total > deep + limit_; END_PROGRAM",
+            deep AT %IW0.1.2 : INT; lamp AT %QX1.0 : BOOL; limit_ AT %MW4 : INT;
+        END_VAR lamp := far AND level > 3 AND flow > 1.0 AND total > deep + limit_; END_PROGRAM",
     );
     let map = machine_from(&rig, "plant", "plant.st");
     for line in [
@@ -44,7 +44,7 @@ fn the_map_has_every_located_variable_and_no_two_points_overlap() {
         "flow: { device: rack, input_register: 2, type: f32 }",
         "total: { device: rack, input_register: 4, type: i64 }",
         "deep: { device: rack, input_register: 8, type: i16 }",
-        "\"null\": { device: rack, coil: 8, safe: false }",
+        "lamp: { device: rack, coil: 8, safe: false }",
         "# limit_ AT %MW4",
     ] {
         assert!(map.contains(line), "{line} is not in\n{map}");

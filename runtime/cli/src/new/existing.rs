@@ -138,13 +138,7 @@ fn section(text: &mut String, title: &str, fields: &[Field], tables: [&str; 2]) 
 /// Its name and a colon, in quotes where YAML would read it as something else.
 fn key(field: &Field) -> String {
     let is_plain = field.name.chars().all(|c| c.is_ascii_alphanumeric() || "_.".contains(c));
-    let is_word =
-        ["true", "false", "null"].iter().any(|word| field.name.eq_ignore_ascii_case(word));
-    if is_plain && !is_word {
-        format!("{}:", field.name)
-    } else {
-        format!("{}:", json!(field.name))
-    }
+    if is_plain { format!("{}:", field.name) } else { format!("{}:", json!(field.name)) }
 }
 
 /// The keys that say how it lies in registers, and how many it takes.

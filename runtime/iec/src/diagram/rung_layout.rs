@@ -200,6 +200,7 @@ impl Layout<'_> {
                         match (&self.diagram.elements[link.from.element].kind, &target.kind) {
                             (Kind::LeftRail, _) => vec![Point::new(RAIL_X, end.y), end],
                             (_, Kind::RightRail) => vec![start, Point::new(end.x, start.y)],
+                            _ if start.y == end.y => vec![start, end],
                             _ => {
                                 vec![start, Point::new(turn, start.y), Point::new(turn, end.y), end]
                             }
