@@ -94,7 +94,7 @@ impl Loader {
     }
 
     fn finish(mut self) -> Project {
-        let dialect = self.dialect.or(self.project.written_in).unwrap_or_default();
+        let dialect = self.dialect.or(self.project.written_in);
         import::complete(&mut self.project);
         split::complete(&mut self.project);
         lower::project(&mut self.project, self.drafts, dialect);

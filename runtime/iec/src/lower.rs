@@ -40,7 +40,7 @@ pub(crate) struct Draft {
 }
 
 /// Lowers the drafts, and the bodies that the parser left as text.
-pub(crate) fn project(project: &mut Project, mut drafts: Vec<Draft>, dialect: Dialect) {
+pub(crate) fn project(project: &mut Project, mut drafts: Vec<Draft>, dialect: Option<Dialect>) {
     let drafted: HashSet<_> = drafts.iter().map(|draft| draft.pou).collect();
     for (index, pou) in
         project.pous.iter_mut().enumerate().filter(|(index, _)| !drafted.contains(index))

@@ -258,9 +258,9 @@ fn configuration(resource: &Value, at: Position) -> Configuration {
         }
         let interval = text(task, "interval")
             .and_then(|interval| parser::expression(interval, at, &mut faults));
-        let priority = task["priority"]
-            .as_u64()
-            .and_then(|priority| parser::expression(&priority.to_string(), at, &mut faults));
+        let priority = task.get("priority").and_then(|priority| {
+            parser::expression(priority.to_string().trim_matches('"'), at, &mut faults)
+        });
         Task { name: name(task, "name"), interval, single: None, priority }
     };
     let tasks = list(resource, "tasks").iter().map(task).collect();

@@ -5,7 +5,7 @@ use std::collections::HashSet;
 use crate::diagnostic::Diagnostic;
 use crate::parser;
 use crate::source::{FileId, Position};
-use crate::syntax::{Name, Project, Section, TypeKind, TypeSpec, Variable};
+use crate::syntax::{Dialect, Name, Project, Section, TypeKind, TypeSpec, Variable};
 
 /// The blocks that Takt has too.
 const BLOCKS: &str = include_str!("extensions.st");
@@ -52,6 +52,10 @@ const UNSUPPORTED: [(&[&str], &str); 6] = [
 
 /// Adds the blocks that the project uses without declaring them, and says why the rest are missing.
 pub(crate) fn complete(project: &mut Project) {
+    // CODESYS's libraries have other blocks of these names.
+    if project.written_in == Some(Dialect::Standard) {
+        return;
+    }
     let names =
         project.pous.iter().map(|pou| &pou.name).chain(project.types.iter().map(|ty| &ty.name));
     let declared: HashSet<_> = names.map(Name::key).collect();

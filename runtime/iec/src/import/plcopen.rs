@@ -6,13 +6,15 @@ mod declarations;
 mod elements;
 mod sheet;
 
+use std::collections::HashSet;
+
 use crate::diagnostic::Diagnostic;
 use crate::diagram::{Body, Owner, Text};
 use crate::drawing::Language;
 use crate::lower::{Draft, Order};
 use crate::parser::{Parser, object_orientation};
 use crate::source::FileId;
-use crate::syntax::{Dialect, GlobalList, Name, Pou, PouKind, Project};
+use crate::syntax::{Dialect, GlobalList, Initial, Name, Pou, PouKind, Project, TypeKind};
 use crate::xml::{self, Node};
 
 /// Adds the declarations of a file to `project`, and its bodies to `drafts`.
@@ -30,7 +32,22 @@ pub(crate) fn add(text: &str, file: FileId, project: &mut Project, drafts: &mut 
     }
     let is_codesys = has_codesys_namespace(root) || text.contains("3s-software.com/plcopenxml");
     project.written_in = Some(if is_codesys { Dialect::Standard } else { Dialect::Matiec });
+    let first = project.pous.len();
     Reader { project, drafts, is_codesys }.objects(root);
+    drop_values_of_instances(&mut project.pous[first..]);
+}
+
+/// Beremiz keeps a variable's initial value when its type is changed to a block, and ignores it.
+fn drop_values_of_instances(pous: &mut [Pou]) {
+    let blocks = pous.iter().filter(|pou| pou.kind == PouKind::FunctionBlock);
+    let blocks: HashSet<_> = blocks.map(|block| block.name.key()).collect();
+    for variable in pous.iter_mut().flat_map(|pou| &mut pou.variables) {
+        if let TypeKind::Named(ty) = &variable.ty.kind
+            && (blocks.contains(&ty.key()) || takt_vm::ir::Block::named(&ty.key()).is_some())
+        {
+            variable.initial.take_if(|initial| matches!(initial, Initial::Value(_)));
+        }
+    }
 }
 
 struct Reader<'a> {

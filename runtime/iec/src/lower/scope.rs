@@ -78,7 +78,8 @@ pub(super) struct Scope<'a> {
     pub pou: &'a mut Pou,
     pub draft: &'a Draft,
     pub declared: &'a Declared,
-    pub dialect: Dialect,
+    /// Unless neither the user nor the files name one.
+    pub dialect: Option<Dialect>,
     pub drawings: Vec<Drawing>,
     /// How many the project's diagrams have become.
     operations: &'a mut usize,
@@ -98,7 +99,7 @@ impl<'a> Scope<'a> {
         pou: &'a mut Pou,
         draft: &'a Draft,
         declared: &'a Declared,
-        dialect: Dialect,
+        dialect: Option<Dialect>,
         operations: &'a mut usize,
     ) -> Self {
         let variables = pou.variables.iter().map(|variable| variable.name.key()).zip(0..).collect();

@@ -18,6 +18,7 @@ use std::collections::HashMap;
 
 use super::build::{assign, binary, boolean, either, set};
 use super::scope::Scope;
+use crate::diagnostic::Diagnostic;
 use crate::diagram::CHARACTERS_PER_OPERATION;
 use crate::source::Position;
 use crate::syntax::{
@@ -108,6 +109,12 @@ impl Chart {
                 "the chart has no initial step",
             );
         }
+        if scope.dialect.is_none() {
+            let help =
+                "this runs as `standard`; name the dialect, `standard` or `matiec`, to choose";
+            let cause = "under matiec a chart's steps and actions take their turns differently";
+            scope.pou.diagnostics.push(Diagnostic::warning(at, cause).help(help));
+        }
         let mut exits = vec![Vec::new(); self.steps.len()];
         for transition in &self.transitions {
             let to = transition.to.iter().map(|&step| self.steps[step].name.clone()).collect();
@@ -135,7 +142,7 @@ impl Chart {
         let elapsed = clock(scope, &self, &mut statements, at);
         let numbers: Vec<_> =
             self.uses().iter().filter_map(|users| users[0].1.action.write_number()).collect();
-        statements.extend(match scope.dialect {
+        statements.extend(match scope.dialect.unwrap_or_default() {
             Dialect::Matiec => matiec::scan(scope, self, &elapsed),
             Dialect::Standard => standard::scan(scope, &self, &elapsed),
         });

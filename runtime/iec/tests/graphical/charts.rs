@@ -52,6 +52,13 @@ fn every_qualifier_in_both_dialects() {
 }
 
 #[test]
+fn a_chart_warns_until_its_dialect_is_named() {
+    let text = "PROGRAM Main INITIAL_STEP Idle: END_STEP END_PROGRAM";
+    let warnings = |dialect| load(text, dialect).all_diagnostics().count();
+    assert_eq!([None, Some(Standard), Some(Matiec)].map(warnings), [1, 0, 0]);
+}
+
+#[test]
 fn an_integer_takes_an_actions_state_as_a_number() {
     check_text(Matiec, &with_association("m(N)"), &["go: 0110", "m 0110"]);
 }

@@ -52,6 +52,13 @@ fn a_global_of_an_extension_is_refused_with_the_extensions_name() {
 }
 
 #[test]
+fn a_value_that_the_editor_left_on_an_instance_is_ignored() {
+    let file = Sheet::new().project(&pou("program Main", "r:R_TRIG", "", &st("r(CLK := TRUE);")));
+    let value = "</type><initialValue><simpleValue value='0'/></initialValue>";
+    check(&file.replace("</type>", value), &["r.Q 10"]);
+}
+
+#[test]
 fn every_kind_of_type_and_initial_value_is_read() {
     let simple = |value| format!("<simpleValue value='{value}'/>");
     let types = format!(

@@ -114,8 +114,7 @@ fn what_is_not_supported_is_refused_by_name_where_it_is_used() {
     for (variables, parts, body, cause) in cases {
         let block = pou("functionBlock Odd", variables, &parts, &body);
         let file = |variables| {
-            Sheet::codesys()
-                .project(&(block.clone() + &pou("program Main", variables, "", &st(""))))
+            Sheet::new().project(&(block.clone() + &pou("program Main", variables, "", &st(""))))
         };
         assert_refused(&file("odd:Odd"), &["POU Odd", cause]);
         assert!(compile(&load(&file("q"), None), None).is_ok(), "{cause}");

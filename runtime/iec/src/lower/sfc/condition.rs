@@ -132,7 +132,7 @@ fn of_diagram(
         );
         return Condition::new(None, "", name.at);
     };
-    if scope.dialect == Dialect::Standard {
+    if scope.dialect != Some(Dialect::Matiec) {
         let condition = Condition::of_result(scope, name);
         let calls = crate::lower::body::statements(scope, diagram, Some(&name.text));
         let text = wording::of(diagram, &result.inputs[0]);
