@@ -4,10 +4,10 @@ use std::io;
 use std::path::Path;
 use std::sync::Arc;
 
-use rumqttc::tokio_rustls::TlsConnector;
 use rustls::pki_types::ServerName;
 use rustls::{ClientConfig, RootCertStore};
 use takt_config::MqttSettings;
+use tokio_rustls::TlsConnector;
 
 use crate::{Error, pem};
 
