@@ -213,7 +213,7 @@ impl Step {
             needs_tasks: !declared.is_written_apart(leaf.variable),
             budget: budget.and_then(|(mark, field)| declared.fixed_bound(mark, &time, &field)),
             doc: if marks.doc.is_empty() {
-                declared.short(&path).into()
+                format!("The step {} is active.", declared.short(&path))
             } else {
                 marks.doc.clone()
             },

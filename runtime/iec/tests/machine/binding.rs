@@ -1,6 +1,6 @@
 use std::time::Duration;
 
-use takt_core::runtime::Request;
+use takt_core::runtime::{Request, Signal};
 use takt_core::{Command, Mode};
 
 use crate::rig::{Rig, SEAL_IN, assert_refused, loaded, names};
@@ -102,6 +102,21 @@ fn an_interlock_holds_off_a_jog_too() {
     rig.request(Request::Jog { output: 0, on: true }).unwrap();
     assert_eq!((rig.outputs(), &rig.controller.context().missing[..]), (vec![0.0], &["start"][..]));
     assert_eq!(rig.set("start", 1.0).outputs(), [1.0]);
+}
+
+#[test]
+fn a_forced_input_reaches_the_program_and_a_forced_output_overrules_it() {
+    let mut rig = Rig::running(SEAL_IN, "");
+    rig.command(Command::Stop).request(Request::Mode(Mode::Maintenance)).unwrap();
+    let force = |signal, on: bool| Request::Force {
+        signal,
+        value: Some(on.into()),
+        lasts: Duration::from_secs(1),
+    };
+    rig.start().request(force(Signal::Input(0), true)).unwrap();
+    assert_eq!((rig.scans(1).outputs(), rig.watch("start")), (vec![1.0], "TRUE".into()));
+    rig.request(force(Signal::Output(0), false)).unwrap();
+    assert_eq!(rig.scans(1).outputs(), [0.0]);
 }
 
 #[test]
