@@ -186,7 +186,11 @@ impl Values {
         slots.zip(0..table.len()).for_each(|(slot, row)| self.take_row(slot, table, row));
     }
 
-    /// Whether an assignment did not fit since this was last asked.
+    /// Whether an assignment did not fit since that was last taken.
+    pub(crate) fn has_misfit(&self) -> bool {
+        self.memory.data()[self.code.misfit as usize] != 0
+    }
+
     pub(crate) fn take_misfit(&mut self) -> bool {
         std::mem::take(&mut self.memory.data_mut()[self.code.misfit as usize]) != 0
     }

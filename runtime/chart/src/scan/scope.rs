@@ -125,10 +125,15 @@ impl Scope<'_> {
         }
     }
 
-    /// A part whose id a record cannot hold is NOK.
+    /// A part whose id a record cannot hold is NOK. So is one whose id may be unknown for that cause.
     fn enter(&mut self, station: u16, identity: Option<&Expression>) {
         let context = &mut *self.context;
-        let id = match identity.and_then(|identity| self.values.evaluate(identity)) {
+        let Some(identity) = identity else { return context.enter(station, None) };
+        let misfits = [RuntimeAlarm::ValueDoesNotFit, RuntimeAlarm::VariableRange];
+        let may_not_fit =
+            self.values.has_misfit() || misfits.into_iter().any(|it| context.alarms.stands(it));
+        let id = match self.values.evaluate(identity) {
+            None if may_not_fit => None,
             None => return context.enter(station, None),
             // Past 2^53 a real has lost the last digits.
             Some(Value::Real(real)) => Some(real.round() as i128).filter(|whole| *whole < 1 << 53),
@@ -137,7 +142,9 @@ impl Scope<'_> {
         let id = id.and_then(|whole| u64::try_from(whole).ok());
         context.enter(station, id);
         if id.is_none() {
-            context.alarms.raise(RuntimeAlarm::ValueDoesNotFit);
+            if !may_not_fit {
+                context.alarms.raise(RuntimeAlarm::ValueDoesNotFit);
+            }
             context.reject(station, RuntimeReason::NoVerdict as u16);
         }
     }

@@ -54,6 +54,22 @@ steps:
 }
 
 #[test]
+fn an_id_that_is_lost_for_its_length_makes_the_part_nok() {
+    let chart = "inputs: { go: { number: 1 }, id: { number: 2, type: count } }
+variables: { short: { type: UDINT } }
+stations: nest
+steps:
+  wait: { number: 1, initial: true, next: { when: go, to: read } }
+  read: { number: 2, entry: [short := id, 'enter(nest, short)', judge(nest)], next: { when: NOT go, to: wait } }";
+    for (id, expected) in [("7", "7 0"), ("?", "? 0"), ("4006381333931", "? 1")] {
+        assert_eq!(
+            Watched::new(chart).set("id", id).set("go", "1").scan().all("nest.id nest.nok"),
+            expected
+        );
+    }
+}
+
+#[test]
 fn a_later_station_reads_what_an_earlier_one_recorded() {
     let chart = "inputs: { turn: { number: 1 }, id: { number: 2, type: count }, height: { number: 3, unit: mm } }
 stations: [gauge, press]

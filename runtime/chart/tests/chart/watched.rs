@@ -108,7 +108,10 @@ impl Watched {
     pub fn set(&mut self, name: &str, text: &str) -> &mut Self {
         let inputs = &self.setup.blueprint().inputs;
         let row = inputs.iter().position(|input| input.name == name).expect(name);
-        self.inputs[row] = (text != "?").then(|| inputs[row].parse_value(text).expect(text));
+        // A device can give a count that is longer than a file can.
+        let long = |_| text.parse().map(OwnedValue::Integer);
+        self.inputs[row] =
+            (text != "?").then(|| inputs[row].parse_value(text).or_else(long).expect(text));
         self
     }
 

@@ -105,10 +105,15 @@ impl Alarms {
         }
     }
 
+    /// Whether an alarm is latched, or has been raised in this scan.
+    pub fn stands(&self, alarm: impl Choice) -> bool {
+        self.latched().with(self.raised).contains(alarm.number())
+    }
+
     /// Raises `program-fault`. While that is latched, the first fault stands.
     pub fn raise_fault(&mut self, fault: ProgramFault, outbox: &mut Outbox) {
         let number = RuntimeAlarm::ProgramFault as u16;
-        if !self.latched().with(self.raised).contains(number) {
+        if !self.stands(number) {
             self.fault = Some(fault);
             outbox.push(Event::ProgramFault(fault));
         }
