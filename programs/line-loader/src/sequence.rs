@@ -37,7 +37,7 @@ pub fn budget(machine: &Machine, recipe: &Recipe, cycle: &mut CycleBudget<Step>)
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Sequence {
-    cell: StateMachine<Cell>,
+    cell: StateMachine<StateMachines>,
 }
 
 impl Sequence {
@@ -53,14 +53,14 @@ impl Sequence {
 }
 
 #[derive(Default, Serialize, Deserialize)]
-struct Cell {
+struct StateMachines {
     home: StateMachine<Home>,
     batch: StateMachine<Batch>,
     place: StateMachine<Place>,
 }
 
 #[takt_core::sequence(initial = "State::stopped()")]
-impl Cell {
+impl StateMachines {
     #[state(idle)]
     fn stopped(&mut self, scan: &mut Scan) -> Outcome<State> {
         scan.reject_all(Reason::Interrupted);
@@ -102,7 +102,7 @@ impl Cell {
     }
 }
 
-impl Cell {
+impl StateMachines {
     fn is_busy(&self) -> bool {
         self.batch.progress() == Progress::Busy || self.place.state().is_busy()
     }

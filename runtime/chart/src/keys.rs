@@ -1,14 +1,19 @@
 //! The keys of a chart.
 
-use takt_config::keys::{Form, Kind};
+use takt_config::keys::{Form, Kind, Kinds, Named, Stricter};
 use takt_core::runtime::{MAX_FIELD_NUMBER, MAX_LABEL_NUMBER};
 use takt_core::{IntegerType, Reaction};
 use takt_iec::syntax::Dialect;
 
 use crate::{block, equipment};
 
-/// The keys of a chart.
-pub const CHART_KEYS: &dyn Form = &CHART;
+/// The keys of a chart. Only with a `library` can a block be of a type that Takt does not know.
+pub const CHART_KEYS: &dyn Form = &Stricter {
+    keys: &CHART,
+    key: CHART.blocks.name,
+    form: &Named(&Kinds(block_kinds, false)),
+    unless: CHART.library.name,
+};
 /// The keys of a file that holds only a plant.
 pub const PLANT_KEYS: &dyn Form = &PLANT_FILE;
 

@@ -7,7 +7,8 @@
 mod forms;
 
 pub use forms::{
-    Choice, Either, Flag, Keys, Kind, Kinds, List, Named, Open, Scalar, Text, Time, Whole, Words,
+    Choice, Either, Flag, Keys, Kind, Kinds, List, Named, Open, Scalar, Stricter, Text, Time,
+    Whole, Words,
 };
 use serde_json::Map;
 #[doc(hidden)]

@@ -3,7 +3,7 @@
 use crate::workspace::crates_in;
 
 /// From the top down. Crates in one row do not know each other.
-const LAYERS: [&[&str]; 12] = [
+const LAYERS: &[&[&str]] = &[
     &["cli"],
     &["daemon"],
     &["hmi", "opcua"],

@@ -163,6 +163,32 @@ impl Form for Open {
     }
 }
 
+/// A section in which one key has a narrower form, unless another key is given.
+#[derive(Clone, Copy)]
+pub struct Stricter {
+    /// The section.
+    pub keys: &'static dyn Form,
+    /// The key that is narrowed.
+    pub key: &'static str,
+    /// Its narrower form.
+    pub form: &'static dyn Form,
+    /// The key that lifts this.
+    pub unless: &'static str,
+}
+
+impl Form for Stricter {
+    fn schema(&self) -> Json {
+        let mut schema = self.keys.schema();
+        schema["if"] = json!({ "not": { "required": [self.unless] } });
+        schema["then"] = json!({ "properties": { self.key: self.form.schema() } });
+        schema
+    }
+
+    fn table(&self) -> Option<KeyTable> {
+        self.keys.table()
+    }
+}
+
 /// A short form and a long one.
 #[derive(Clone, Copy)]
 pub struct Either(pub &'static dyn Form, pub &'static dyn Form);
