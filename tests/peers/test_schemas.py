@@ -26,7 +26,8 @@ def validators() -> dict[str, Draft7Validator]:
 
 def kind_of(path: Path) -> str:
     by_folder = {"io-maps": "io-map", "profiles": "profile", "scenarios": "scenario"}
-    return by_folder.get(path.parent.name, path.stem if path.stem in ("site", "chart", "faults") else "machine")
+    is_named_for_its_kind = path.stem in ("site", "chart", "plant", "faults")
+    return by_folder.get(path.parent.name, path.stem if is_named_for_its_kind else "machine")
 
 
 def test_every_shipped_file_fits_its_schema_until_a_key_is_misspelt(validators: dict[str, Draft7Validator]) -> None:

@@ -26,6 +26,7 @@ pub(crate) enum Format {
     IoMap,
     Profile,
     Chart,
+    Plant,
     Scenario,
     Faults,
 }
@@ -46,6 +47,7 @@ impl Format {
             Self::IoMap => io_map::MAP_KEYS,
             Self::Profile => io_map::PROFILE_KEYS,
             Self::Chart => takt_chart::CHART_KEYS,
+            Self::Plant => takt_chart::PLANT_KEYS,
             Self::Scenario => scenario::SCENARIO_KEYS,
             Self::Faults => faults::FAULTS_KEYS,
         };
