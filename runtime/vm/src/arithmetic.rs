@@ -1,14 +1,12 @@
 //! Every operation on scalars of every type, on their bits. The compiler folds constants with it,
-//! and the interpreter runs what has no instruction of its own.
+//! and the interpreter's handlers are made of it, in line.
 //!
 //! Bits are as they lie in memory, with zeros above the type's size.
 
-use std::cmp::Ordering;
-
-use crate::ir::{Binary, Comparison, Type, Unary};
+use crate::ir::{Binary, Type, Unary};
 
 /// The first eight bytes, or as many as there are.
-#[inline]
+#[inline(always)]
 pub fn from_bytes(bytes: &[u8]) -> u64 {
     match *bytes {
         [a] => a.into(),
@@ -19,7 +17,7 @@ pub fn from_bytes(bytes: &[u8]) -> u64 {
 }
 
 /// Fills the bytes of a scalar.
-#[inline]
+#[inline(always)]
 pub fn to_bytes(bits: u64, bytes: &mut [u8]) {
     let all = bits.to_le_bytes();
     match bytes.len() {
@@ -32,12 +30,12 @@ pub fn to_bytes(bits: u64, bytes: &mut [u8]) {
 }
 
 /// The low bits that a `ty` holds.
-#[inline]
+#[inline(always)]
 pub fn wrap(ty: Type, bits: u64) -> u64 {
     bits & (u64::MAX >> (64 - 8 * ty.size().clamp(1, 8)))
 }
 
-#[inline]
+#[inline(always)]
 pub fn integer(ty: Type, bits: u64) -> i128 {
     match ty {
         Type::Bool => (bits != 0).into(),
@@ -49,7 +47,7 @@ pub fn integer(ty: Type, bits: u64) -> i128 {
     }
 }
 
-#[inline]
+#[inline(always)]
 pub fn real(ty: Type, bits: u64) -> f64 {
     match ty {
         Type::F32 => f32::from_bits(bits as u32).into(),
@@ -61,10 +59,12 @@ pub fn real(ty: Type, bits: u64) -> f64 {
 
 /// An `f64` has more than twice the digits of an `f32`, so rounding a sum, a product or a quotient
 /// again gives what `f32` arithmetic does.
+#[inline(always)]
 fn from_real(ty: Type, value: f64) -> u64 {
     if ty == Type::F32 { (value as f32).to_bits().into() } else { value.to_bits() }
 }
 
+#[inline(always)]
 pub fn convert(from: Type, to: Type, bits: u64) -> u64 {
     match to {
         Type::Bool if from.is_real() => (real(from, bits) != 0.0).into(),
@@ -83,6 +83,7 @@ pub fn convert(from: Type, to: Type, bits: u64) -> u64 {
     }
 }
 
+#[inline(always)]
 pub fn unary(operation: Unary, ty: Type, bits: u64) -> u64 {
     if ty.is_real() {
         let value = real(ty, bits);
@@ -105,6 +106,7 @@ pub fn unary(operation: Unary, ty: Type, bits: u64) -> u64 {
 }
 
 /// `None` for a division by zero. The `right` of a shift is its count, as a `u64`.
+#[inline(always)]
 pub fn binary(operation: Binary, ty: Type, left: u64, right: u64) -> Option<u64> {
     use Binary::*;
     let truth = |bits: u64| if ty == Type::Bool { (bits != 0).into() } else { bits };
@@ -112,8 +114,8 @@ pub fn binary(operation: Binary, ty: Type, left: u64, right: u64) -> Option<u64>
     let width = u64::from(8 * ty.size());
     let signed = |bits| integer(ty, bits) as i64;
     let bits = match operation {
-        Minimum if order(ty, right, left) == Some(Ordering::Less) => right,
-        Maximum if order(ty, right, left) == Some(Ordering::Greater) => right,
+        Minimum if Relation::Less.holds(ty, right, left) => right,
+        Maximum if Relation::Less.holds(ty, left, right) => right,
         Minimum | Maximum => left,
         _ if ty.is_real() => {
             from_real(ty, real_binary(operation, real(ty, left), real(ty, right))?)
@@ -142,6 +144,7 @@ pub fn binary(operation: Binary, ty: Type, left: u64, right: u64) -> Option<u64>
     Some(wrap(ty, bits))
 }
 
+#[inline(always)]
 fn real_binary(operation: Binary, left: f64, right: f64) -> Option<f64> {
     match operation {
         Binary::Add => Some(left + right),
@@ -152,47 +155,38 @@ fn real_binary(operation: Binary, left: f64, right: f64) -> Option<f64> {
     }
 }
 
-#[inline]
-pub fn order(ty: Type, left: u64, right: u64) -> Option<Ordering> {
-    if ty.is_real() {
-        real(ty, left).partial_cmp(&real(ty, right))
-    } else {
-        Some(integer(ty, left).cmp(&integer(ty, right)))
-    }
-}
-
-/// The outcomes for which a comparison holds, a bit for each: less, equal, greater and unordered.
-/// So one instruction serves every comparison, and its opposite too.
+/// What every comparison comes down to, with its operands swapped or its result negated.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Relation(u8);
-
-impl From<Comparison> for Relation {
-    fn from(comparison: Comparison) -> Self {
-        Self(match comparison {
-            Comparison::Less => 0b0001,
-            Comparison::Equal => 0b0010,
-            Comparison::LessOrEqual => 0b0011,
-            Comparison::Greater => 0b0100,
-            Comparison::GreaterOrEqual => 0b0110,
-            Comparison::NotEqual => 0b1101,
-        })
-    }
+pub enum Relation {
+    Less,
+    Equal,
+    /// Needed only for reals: beside a NaN it is not the opposite of "greater".
+    AtMost,
 }
 
 impl Relation {
-    pub fn opposite(self) -> Self {
-        Self(self.0 ^ 0b1111)
+    #[inline(always)]
+    pub fn holds(self, ty: Type, left: u64, right: u64) -> bool {
+        match ty {
+            Type::F32 | Type::F64 => self.between(real(ty, left), real(ty, right)),
+            Type::U64 => self.between(left, right),
+            _ => self.between(integer(ty, left) as i64, integer(ty, right) as i64),
+        }
     }
 
     #[inline(always)]
-    pub fn holds(self, order: Option<Ordering>) -> bool {
-        self.0 >> order.map_or(3, |order| order as i8 + 1) & 1 != 0
+    fn between<T: PartialOrd>(self, left: T, right: T) -> bool {
+        match self {
+            Self::Less => left < right,
+            Self::Equal => left == right,
+            Self::AtMost => left <= right,
+        }
     }
 }
 
 /// A function of up to three `Bool`s: bit `a + 2b + 4c` is its result.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct TruthTable(u8);
+pub struct TruthTable(pub u8);
 
 impl TruthTable {
     pub fn of(function: impl Fn([bool; 3]) -> bool) -> Self {
@@ -203,23 +197,5 @@ impl TruthTable {
     #[inline(always)]
     pub fn result(self, [a, b, c]: [bool; 3]) -> bool {
         self.0 >> (u8::from(a) + 2 * u8::from(b) + 4 * u8::from(c)) & 1 != 0
-    }
-}
-
-/// AND, OR or XOR, as whether the result has the bits that both operands have, and those that one has.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Masks {
-    both: i8,
-    one: i8,
-}
-
-impl Masks {
-    pub fn of(operation: Binary) -> Self {
-        Self { both: -i8::from(operation != Binary::Xor), one: -i8::from(operation != Binary::And) }
-    }
-
-    #[inline(always)]
-    pub fn apply(self, left: u64, right: u64) -> u64 {
-        left & right & self.both as u64 | (left ^ right) & self.one as u64
     }
 }

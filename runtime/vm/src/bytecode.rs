@@ -4,7 +4,7 @@
 //! a scratch value, all in one memory. No routine calls itself, so its frame and its return address
 //! have fixed addresses too.
 
-use crate::arithmetic::{Masks, Relation, TruthTable};
+use crate::arithmetic::{Relation, TruthTable};
 use crate::host::Slot;
 use crate::ir::{Binary, Block, Native, Position, RealFunction, Type, Unary};
 use crate::pointer::Variables;
@@ -13,7 +13,7 @@ use crate::pointer::Variables;
 pub const PADDING: usize = 8;
 
 /// Unless its [`Op`] says otherwise: `a` is where the result goes, `b` and `c` are where the
-/// operands lie, and `d` is how many instructions a jump skips, as an `i32`.
+/// operands lie, and `d` is where a jump leads.
 #[derive(Debug, Clone, Copy)]
 pub struct Instruction {
     pub op: Op,
@@ -23,15 +23,9 @@ pub struct Instruction {
     pub d: u32,
 }
 
-/// What an [`Instruction`] does. A number in a name is a size in bits. Those that carry a
-/// [`Scalar`] serve any type, and the others are quicker forms for the common ones.
+/// What an [`Instruction`] does.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
-#[repr(u8)]
 pub enum Op {
-    Move8,
-    Move16,
-    Move32,
-    Move64,
     /// `d` bytes.
     Copy,
     /// `d` bytes at `a`.
@@ -42,84 +36,33 @@ pub enum Op {
 
     Unary(Unary, Scalar),
     Binary(Binary, Scalar),
-    /// With the type of the count.
+    /// By a count of another type.
     Shift(Binary, Scalar, Scalar),
     /// From and to.
     Convert(Scalar, Scalar),
-    Add16,
-    Add32,
-    Add64,
-    Subtract16,
-    Subtract32,
-    Subtract64,
-    Multiply32,
-    Multiply64,
-    DivideI32,
-    ModuloI32,
-    Bitwise8(Masks),
-    Bitwise16(Masks),
-    Bitwise32(Masks),
-    /// Left by the number `c`, and then right by the number `d`, with zeros coming in.
-    Shift8,
-    Shift16,
-    Shift32,
-    AddF32,
-    SubtractF32,
-    MultiplyF32,
-    DivideF32,
-    AddF64,
-    SubtractF64,
-    MultiplyF64,
-    DivideF64,
-    QuotientF64,
-    FiniteF64,
-    WidenI16,
-    WidenI32,
-    WidenU8,
-    WidenU16,
-    I16ToF32,
-    I32ToF32,
-    F32ToF64,
-    F64ToF32,
     /// Of the `Bool`s at `b`, `c` and `d`.
     Logic(TruthTable),
     /// Bit `d` of the byte at `b`.
     GetBit,
     /// The byte at `b`, with bit `d` set to the `Bool` at `c`.
     SetBit,
-    Compare(Relation, Scalar),
-    CompareI16(Relation),
-    CompareI32(Relation),
-    CompareF32(Relation),
-    CompareF64(Relation),
+    /// Whether it is as the `bool` says that the relation holds.
+    Compare(Relation, bool, Scalar),
     /// Traps unless `b` lies within [`Code::subranges`]`[d]`.
     InRange(Scalar),
 
     /// The offset at `b`, moved on by the index at `c` within [`Code::dimensions`]`[d]`.
     Index(Scalar),
+    /// The same, with the dimension's bias.
     IndexI32,
-    /// From the array that starts at `b`, by the `I32` at `c` and [`Code::dimensions`]`[d]`.
-    GetElement8,
-    GetElement16,
-    GetElement32,
-    GetElement64,
+    /// So many bytes from the array that starts at `b`, by an index as for `IndexI32`.
+    GetElement(u8),
     /// The reverse: `a` is what is stored.
-    SetElement8,
-    SetElement16,
-    SetElement32,
-    SetElement64,
+    SetElement(u8),
     /// `d` bytes from `c` past the address at `b`.
     Load,
-    Load8,
-    Load16,
-    Load32,
-    Load64,
     /// The reverse: `a` is what is stored.
     Store,
-    Store8,
-    Store16,
-    Store32,
-    Store64,
     /// A pointer to `d` bytes at the address at `b`.
     Point,
     /// The address of `d` bytes at the pointer at `b` plus the offset at `c`.
@@ -134,29 +77,16 @@ pub enum Op {
     JumpUnless,
     /// If the function of the `Bool`s at `a`, `b` and `c` is true.
     JumpLogic(TruthTable),
-    JumpU8(Relation),
-    JumpU16(Relation),
-    JumpU32(Relation),
-    JumpI16(Relation),
-    JumpI32(Relation),
-    JumpI64(Relation),
-    JumpF32(Relation),
-    JumpF64(Relation),
-    /// Adds what lies at `b` to the counter at `a`, and jumps if it then compares so with that at `c`.
-    StepI16(Relation),
-    StepI32(Relation),
-    /// By the `I32` at `a` less the number `b`, through [`Code::tables`]`[c]`; past its end, by `d`.
+    JumpCompare(Relation, bool, Scalar),
+    /// By the `I32` at `a` less the number `b`, through [`Code::tables`]`[c]`; past its end, to `d`.
     Switch,
-    /// Leaves its own address at `a`.
+    /// Leaves the return address at `a`.
     Call,
-    /// To after the call whose address is at `a`.
+    /// To the address at `a`.
     Return,
     Stop,
 
     /// On the instance at `a`.
-    OnDelay,
-    OffDelay,
-    RisingEdge,
     Block(Block),
     /// On the instance `c` past the address at `b`.
     BlockAt(Block),
@@ -166,27 +96,35 @@ pub enum Op {
     External,
 }
 
-/// A scalar [`Type`] in one byte.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub struct Scalar(u8);
+macro_rules! scalars {
+    ($($name:ident)*) => {
+        /// A scalar [`Type`] in one byte.
+        #[derive(Debug, Clone, Copy, PartialEq, Eq)]
+        pub enum Scalar {
+            Bool,
+            $($name),*
+        }
 
-const SCALARS: [Type; 11] = {
-    use Type::*;
-    [Bool, I8, I16, I32, I64, U8, U16, U32, U64, F32, F64]
-};
+        impl From<Type> for Scalar {
+            fn from(ty: Type) -> Self {
+                match ty {
+                    $(Type::$name => Self::$name,)*
+                    _ => Self::Bool,
+                }
+            }
+        }
 
-impl From<Type> for Scalar {
-    fn from(ty: Type) -> Self {
-        Self(SCALARS.iter().position(|&scalar| scalar == ty).unwrap_or_default() as u8)
-    }
+        impl Scalar {
+            pub fn ty(self) -> Type {
+                match self {
+                    Self::Bool => Type::Bool,
+                    $(Self::$name => Type::$name),*
+                }
+            }
+        }
+    };
 }
-
-impl Scalar {
-    #[inline]
-    pub fn ty(self) -> Type {
-        SCALARS[usize::from(self.0)]
-    }
-}
+scalars!(I8 I16 I32 I64 U8 U16 U32 U64 F32 F64);
 
 /// One index of an array.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]

@@ -5,13 +5,13 @@
 //! instances, and those found by an index or a pointer, share one body that reaches its instance
 //! through an address in memory.
 
+mod analysis;
 mod assembler;
 mod call;
 mod condition;
 mod error;
 mod expression;
 mod place;
-mod selection;
 mod statement;
 mod typing;
 mod verify;
@@ -21,6 +21,7 @@ use std::collections::HashMap;
 use crate::arithmetic;
 use crate::bytecode::Op;
 use crate::host::NoHost;
+use crate::interpreter::Executable;
 use crate::ir::{
     self, Expression, ExpressionKind, Extent, Module, Place, Position, Routine, RoutineId,
     StatementKind,
@@ -125,7 +126,7 @@ pub fn compile(module: &Module) -> Result<Program, CompileError> {
     }
     let (code, bytes) = compiler.out.finish().map_err(whole)?;
     let cold = Memory { bytes: bytes.into(), data_size: module.data.len() };
-    Ok(Program { code, entries, cold, budget: DEFAULT_BUDGET })
+    Ok(Program { executable: Executable::new(code), entries, cold, budget: DEFAULT_BUDGET })
 }
 
 /// The constant or literal that `expression` comes to when it is run, or why it traps. `None` if it

@@ -1,65 +1,86 @@
 //! Runs the bytecode. Every access is checked, so not even a fault of the compiler is unsound.
 
+mod actions;
 mod budget;
+mod chain;
 mod general;
-mod quick;
-mod stored;
+mod link;
 
 use crate::bytecode::{Code, Dimension, Instruction, Op};
 use crate::host::Host;
 use crate::trap::{Cause, Trap};
 use budget::Budget;
-use general::Run;
-use quick::{Cursor, Pause};
-use stored::Stored;
+use chain::{Cursor, Link, Pause, Run, STRETCH};
 
-/// Runs from the instruction at `start` to a `Stop`.
-pub fn run(
-    code: &Code,
-    start: u32,
-    memory: &mut [u8],
-    now: i64,
-    instructions: u32,
-    host: &mut dyn Host,
-) -> Result<(), Trap> {
-    let mut run = Run { code, now, host, cause: Cause::Mismatch };
-    let mut budget = Budget::new(instructions);
-    let mut cursor = Cursor { here: start as usize, deadline: budget.deadline(start) };
-    let cause = loop {
-        let pause = quick::run(code, &mut cursor, memory, now);
-        let Some(instruction) = code.instructions.get(cursor.here) else { break Cause::Mismatch };
-        match pause {
-            Pause::Stop => return Ok(()),
-            Pause::General => match run.execute(instruction, memory) {
-                Some(cost) => cursor.deadline -= i64::from(cost),
-                None => break run.cause,
-            },
-            Pause::Overdue => {
-                let (skipped, overdue) =
-                    (instruction.d as i32, cursor.here as i64 + 1 - cursor.deadline);
-                // Calls within calls can take as long as a loop.
-                let is_call = instruction.op == Op::Call;
-                if skipped < 0 && !is_call {
-                    budget.note_loop(cursor.here, skipped);
-                }
-                if (skipped < 0 || is_call) && budget.is_spent(overdue) {
-                    cursor.here = budget.culprit().unwrap_or(cursor.here);
-                    break Cause::Budget { budget: instructions };
-                }
-                cursor.deadline += i64::from(skipped);
-                cursor.here = cursor.here.wrapping_add_signed(skipped as isize);
-            }
-            Pause::DivisionByZero => break Cause::DivisionByZero,
-            Pause::Index => break bad_index(code, instruction, memory).unwrap_or(Cause::Mismatch),
-            Pause::Mismatch => break Cause::Mismatch,
-        }
-        cursor.here = cursor.here.wrapping_add(1);
-    };
-    Err(Trap { cause, position: code.positions.get(cursor.here).copied().unwrap_or_default() })
+/// Bytecode that is ready to run.
+#[derive(Debug, Clone)]
+pub struct Executable {
+    pub code: Code,
+    links: Vec<Link>,
 }
 
-fn bad_index(code: &Code, instruction: &Instruction, memory: &[u8]) -> Option<Cause> {
-    let &Dimension { low, high, bias, .. } = code.dimensions.get(instruction.d as usize)?;
-    let index = u32::read(memory, instruction.c)?.wrapping_add(bias).wrapping_add(low as u32);
-    Some(Cause::Index { index: (index as i32).into(), low, high })
+impl Executable {
+    pub fn new(code: Code) -> Self {
+        Self { links: link::link(&code), code }
+    }
+
+    /// Runs from the instruction at `start` to a `Stop`, within a budget of `instructions`.
+    pub fn run(
+        &self,
+        start: u32,
+        memory: &mut [u8],
+        now: i64,
+        instructions: u32,
+        host: &mut dyn Host,
+    ) -> Result<(), Trap> {
+        let Self { code, links } = self;
+        let mut run =
+            Run { code, links, now, host, cause: Cause::Mismatch, cursor: Cursor::default() };
+        let mut budget = Budget::new(instructions);
+        let (mut next, mut deadline) = (start as usize, budget.deadline(start));
+        loop {
+            // A nearer deadline brings the chain back here.
+            let held_back = (deadline - (next + STRETCH) as i64).max(0);
+            chain::enter(next, memory, &mut run, deadline - held_back);
+            let Cursor { pause, here, target, .. } = run.cursor;
+            deadline = run.cursor.deadline + held_back;
+            let trap = |cause, at: usize| Trap { cause, position: code.positions[at] };
+            next = match pause {
+                Pause::Stop => return Ok(()),
+                Pause::Trap => {
+                    return Err(trap(cause(code, here, memory).unwrap_or(run.cause), here));
+                }
+                Pause::Before => here,
+                Pause::Jump => {
+                    let (op, overdue) = (code.instructions[here].op, target as i64 - deadline);
+                    let is_loop = target <= here && !matches!(op, Op::Call | Op::Return);
+                    if is_loop && overdue > 0 {
+                        budget.note_loop(here, target);
+                    }
+                    // Calls within calls can take as long as a loop.
+                    if (is_loop || op == Op::Call) && budget.is_spent(overdue) {
+                        return Err(trap(
+                            Cause::Budget { budget: instructions },
+                            budget.culprit().unwrap_or(here),
+                        ));
+                    }
+                    target
+                }
+            };
+        }
+    }
+}
+
+/// Why the instruction at `address` has trapped, if it is one that does not say so itself.
+fn cause(code: &Code, address: usize, memory: &[u8]) -> Option<Cause> {
+    let &Instruction { op, c, d, .. } = code.instructions.get(address)?;
+    match op {
+        Op::Binary(..) => Some(Cause::DivisionByZero),
+        Op::IndexI32 | Op::GetElement(_) | Op::SetElement(_) => {
+            let &Dimension { low, high, bias, .. } = code.dimensions.get(d as usize)?;
+            let index = actions::word(memory, c)?.wrapping_add(bias).wrapping_add(low as u32);
+            Some(Cause::Index { index: (index as i32).into(), low, high })
+        }
+        _ => None,
+    }
 }

@@ -123,7 +123,7 @@ pub fn call(
     }
 }
 
-fn within(value: i128, range: RangeInclusive<i128>) -> Result<i128, Cause> {
+pub fn within(value: i128, range: RangeInclusive<i128>) -> Result<i128, Cause> {
     let (low, high) = (*range.start(), *range.end());
     if range.contains(&value) { Ok(value) } else { Err(Cause::Subrange { value, low, high }) }
 }

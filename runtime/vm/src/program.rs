@@ -1,15 +1,14 @@
 //! A compiled program, and the memory that it runs on.
 
-use crate::bytecode::Code;
 use crate::host::Host;
-use crate::interpreter;
+use crate::interpreter::Executable;
 use crate::ir::{Position, RoutineId};
 use crate::trap::{Cause, Trap};
 
 /// What [`compile`](crate::compile) makes. Running it does not change it.
 #[derive(Debug, Clone)]
 pub struct Program {
-    pub(crate) code: Code,
+    pub(crate) executable: Executable,
     /// Where each routine starts, if it is an entry.
     pub(crate) entries: Vec<Option<u32>>,
     pub(crate) cold: Memory,
@@ -51,7 +50,7 @@ impl Program {
 
     /// How many instructions it has.
     pub fn instructions(&self) -> usize {
-        self.code.instructions.len()
+        self.executable.code.instructions.len()
     }
 
     /// Sets how many instructions one run may take before a loop traps. One that moves or searches
@@ -70,7 +69,7 @@ impl Program {
     ) -> Result<(), Trap> {
         match self.entries.get(entry.0 as usize) {
             Some(&Some(start)) if memory.bytes.len() == self.cold.bytes.len() => {
-                interpreter::run(&self.code, start, &mut memory.bytes, now, self.budget, host)
+                self.executable.run(start, &mut memory.bytes, now, self.budget, host)
             }
             _ => Err(Trap { cause: Cause::Mismatch, position: Position::default() }),
         }

@@ -141,8 +141,7 @@ impl Assembler {
 
     pub fn copy(&mut self, to: u32, from: u32, size: u32) {
         if to != from && size > 0 {
-            let op = by_size(size, [Op::Move8, Op::Move16, Op::Move32, Op::Move64]);
-            self.emit(op.unwrap_or(Op::Copy), [to, from, 0, size]);
+            self.emit(Op::Copy, [to, from, 0, size]);
         }
     }
 
@@ -202,39 +201,10 @@ impl Assembler {
             }
             instructions[index].d = to;
         }
-        for &index in &self.jumps {
-            let skipped = |to: u32| to.wrapping_sub(index as u32 + 1);
-            let Instruction { op, c, d, .. } = instructions[index];
-            instructions[index].d = skipped(d);
-            if op == Op::Switch {
-                tables[c as usize]
-                    .iter_mut()
-                    .for_each(|entry| *entry = skipped(self.targets[*entry as usize]));
-            }
-            // The jump stays, for what leads to it. After a step that has not jumped, nor does it.
-            if let Some(step) =
-                index.checked_sub(1).and_then(|sum| step(instructions[sum], instructions[index]))
-            {
-                (instructions[index - 1], positions[index - 1]) = (step, positions[index]);
-            }
+        for entry in tables.iter_mut().flatten() {
+            *entry = self.targets[*entry as usize];
         }
         self.memory.extend([0; PADDING]);
         Ok((self.code, self.memory))
     }
-}
-
-/// A counter's sum and the backward jump after it, as one instruction in the sum's place.
-fn step(sum: Instruction, jump: Instruction) -> Option<Instruction> {
-    let op = match (sum.op, jump.op) {
-        (Op::Add16, Op::JumpI16(relation)) => Op::StepI16(relation),
-        (Op::Add32, Op::JumpI32(relation)) => Op::StepI32(relation),
-        _ => return None,
-    };
-    let is_step = sum.a == sum.b && sum.a == jump.b && (jump.d as i32) < -1;
-    is_step.then_some(Instruction { op, a: sum.a, b: sum.c, c: jump.c, d: jump.d.wrapping_add(1) })
-}
-
-/// The form of an instruction for 1, 2, 4 or 8 bytes.
-pub fn by_size(size: u32, forms: [Op; 4]) -> Option<Op> {
-    forms.get(size.trailing_zeros() as usize).copied().filter(|_| size.is_power_of_two())
 }

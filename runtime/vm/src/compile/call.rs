@@ -1,8 +1,8 @@
 //! Calls of routines, standard blocks, built-in functions and the host.
 
+use super::analysis::has_effects;
 use super::assembler::{Operand, Target, push};
 use super::place::Location;
-use super::selection::has_effects;
 use super::{Body, Compiler};
 use crate::bytecode::{Callee, ExternalCall, Op};
 use crate::host::Slot;
@@ -125,21 +125,13 @@ impl Compiler<'_> {
     }
 
     pub(super) fn call_block(&mut self, block: Block, instance: &Place) {
-        match (self.locate(instance), block) {
-            (Location::Computed { base, offset }, _) => {
+        match self.locate(instance) {
+            Location::Fixed(address) => self.out.emit(Op::Block(block), [address, 0, 0, 0]),
+            Location::Computed { base, offset } => {
                 self.out.emit(Op::BlockAt(block), [0, base, offset, 0])
             }
-            (Location::Fixed(address), _) => {
-                let op = match block {
-                    Block::OnDelay => Op::OnDelay,
-                    Block::OffDelay => Op::OffDelay,
-                    Block::RisingEdge => Op::RisingEdge,
-                    _ => Op::Block(block),
-                };
-                self.out.emit(op, [address, 0, 0, 0]);
-            }
             // These are for scalars and strings.
-            (Location::Element { .. } | Location::Pointed { .. }, _) => {}
+            Location::Element { .. } | Location::Pointed { .. } => {}
         }
     }
 

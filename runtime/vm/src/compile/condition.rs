@@ -3,8 +3,8 @@
 use arrayvec::ArrayVec;
 
 use super::Compiler;
+use super::analysis::{self, fits, has_effects, is_needed};
 use super::assembler::{Operand, Target};
-use super::selection::{self, fits, has_effects, is_needed};
 use crate::arithmetic::{self, Relation, TruthTable};
 use crate::bytecode::{Callee, Op};
 use crate::ir::{Binary, Comparison, Expression, ExpressionKind, Native, Type, Unary};
@@ -60,6 +60,23 @@ impl Gate {
     }
 }
 
+/// A comparison as a relation, whether that must hold or fail, and its operands.
+fn reduce(
+    comparison: Comparison,
+    ty: Type,
+    [left, right]: [Operand; 2],
+) -> (Relation, bool, [Operand; 2]) {
+    match comparison {
+        Comparison::Equal => (Relation::Equal, true, [left, right]),
+        Comparison::NotEqual => (Relation::Equal, false, [left, right]),
+        Comparison::Less => (Relation::Less, true, [left, right]),
+        Comparison::LessOrEqual if ty.is_real() => (Relation::AtMost, true, [left, right]),
+        Comparison::LessOrEqual => (Relation::Less, false, [right, left]),
+        Comparison::Greater => reduce(Comparison::Less, ty, [right, left]),
+        Comparison::GreaterOrEqual => reduce(Comparison::LessOrEqual, ty, [right, left]),
+    }
+}
+
 impl Compiler<'_> {
     pub(super) fn gate(&mut self, expression: &Expression) -> Gate {
         match &expression.kind {
@@ -104,7 +121,7 @@ impl Compiler<'_> {
             let order = self.call_with(Callee::Native(Native::Order), [left, right], Type::I32);
             return ([order, Operand::Constant(0)], Type::I32);
         }
-        if let Some([left, right]) = selection::as_singles(left, right) {
+        if let Some([left, right]) = analysis::as_singles(left, right) {
             return self.comparands(&left, &right);
         }
         let mut quick =
@@ -121,22 +138,25 @@ impl Compiler<'_> {
         into: Option<u32>,
     ) -> Operand {
         let (operands, ty) = self.comparands(left, right);
-        self.operate(selection::compare(comparison.into(), ty), operands, Type::Bool, into)
+        let (relation, holds, operands) = reduce(comparison, ty, operands);
+        self.operate(Op::Compare(relation, holds, ty.into()), operands, Type::Bool, into)
     }
 
-    pub(super) fn jump_if_related(
+    /// Jumps if the comparison's result is `sense`.
+    pub(super) fn jump_on_comparison(
         &mut self,
-        relation: Relation,
-        operands: [Operand; 2],
-        ty: Type,
+        comparison: Comparison,
+        (operands, ty): ([Operand; 2], Type),
+        sense: bool,
         target: Target,
     ) {
-        if let Some(op) = selection::jump(relation, ty) {
-            let [left, right] = operands.map(|operand| self.out.address(operand));
-            return self.out.jump(op, [0, left, right], target);
-        }
-        let holds = self.operate(selection::compare(relation, ty), operands, Type::Bool, None);
-        self.jump_on_gate(Gate::of(holds), true, target);
+        let (relation, holds, operands) = reduce(comparison, ty, operands);
+        let [left, right] = operands.map(|operand| self.out.address(operand));
+        self.out.jump(
+            Op::JumpCompare(relation, holds == sense, ty.into()),
+            [0, left, right],
+            target,
+        );
     }
 
     /// Jumps if `condition` is `sense`.
@@ -145,14 +165,8 @@ impl Compiler<'_> {
         match &condition.kind {
             ExpressionKind::Unary(Unary::Not, operand) => self.jump_when(operand, !sense, target),
             ExpressionKind::Compare(comparison, left, right) => {
-                let (relation, (operands, ty)) =
-                    (Relation::from(*comparison), self.comparands(left, right));
-                self.jump_if_related(
-                    if sense { relation } else { relation.opposite() },
-                    operands,
-                    ty,
-                    target,
-                );
+                let comparands = self.comparands(left, right);
+                self.jump_on_comparison(*comparison, comparands, sense, target);
             }
             // A comparison can jump by itself, so the right side is skipped where nobody can tell.
             ExpressionKind::Binary(operation @ (Binary::And | Binary::Or), left, right)

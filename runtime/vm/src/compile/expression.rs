@@ -4,12 +4,23 @@
 //! write there, since the others may still read it, or trap. Any function may ignore it.
 
 use super::Compiler;
+use super::analysis::{self, can_be_narrowed, has_effects};
 use super::assembler::{Operand, push};
 use super::place::Location;
-use super::selection::{self, can_be_narrowed, has_effects};
 use crate::arithmetic;
 use crate::bytecode::{Callee, Op};
 use crate::ir::{Binary, Expression, ExpressionKind, RealFunction, Type, Unary};
+
+/// A division by zero is left to trap when it runs.
+fn fold(op: Op, operands: &[Operand]) -> Option<u64> {
+    use Operand::Constant;
+    match (op, operands) {
+        (Op::Unary(operation, ty), &[Constant(bits)]) => Some(arithmetic::unary(operation, ty.ty(), bits)),
+        (Op::Convert(from, to), &[Constant(bits)]) => Some(arithmetic::convert(from.ty(), to.ty(), bits)),
+        (Op::Binary(operation, ty), &[Constant(left), Constant(right)]) => arithmetic::binary(operation, ty.ty(), left, right),
+        _ => None,
+    }
+}
 
 impl Compiler<'_> {
     pub(super) fn value(&mut self, expression: &Expression, into: Option<u32>) -> Operand {
@@ -72,7 +83,7 @@ impl Compiler<'_> {
         }
     }
 
-    /// One instruction on up to two operands.
+    /// One instruction on up to two operands, or its result if they are constants.
     pub(super) fn operate<const N: usize>(
         &mut self,
         op: Op,
@@ -80,6 +91,9 @@ impl Compiler<'_> {
         ty: Type,
         into: Option<u32>,
     ) -> Operand {
+        if let Some(bits) = fold(op, &operands) {
+            return Operand::Constant(bits);
+        }
         let mut fields = [self.result(into, ty), 0, 0, 0];
         for (field, operand) in fields[1..].iter_mut().zip(operands) {
             *field = self.out.address(operand);
@@ -88,8 +102,8 @@ impl Compiler<'_> {
         Operand::At(fields[0])
     }
 
-    /// Any expression as a `ty`: an integer wrapped or extended to it, or one that is a `ty` already.
-    /// A sum that is only wanted in 16 bits is computed in 16 bits.
+    /// An integer wrapped or extended to `ty`, or any expression that is a `ty` already. A sum that
+    /// is only wanted in 16 bits is computed in 16 bits.
     pub(super) fn low_bits(
         &mut self,
         expression: &Expression,
@@ -101,7 +115,7 @@ impl Compiler<'_> {
                 self.value(expression, into)
             }
             _ if expression.ty.size() < ty.size() => {
-                self.convert(selection::unwidened(expression), ty, into)
+                self.convert(analysis::unwidened(expression), ty, into)
             }
             ExpressionKind::Convert(operand) if operand.ty.is_integer() => {
                 self.low_bits(operand, ty, into)
@@ -131,12 +145,8 @@ impl Compiler<'_> {
     }
 
     fn unary(&mut self, operation: Unary, operand: &Expression, into: Option<u32>) -> Operand {
-        match self.value(operand, None) {
-            Operand::Constant(bits) => {
-                Operand::Constant(arithmetic::unary(operation, operand.ty, bits))
-            }
-            at => self.operate(selection::unary(operation, operand.ty), [at], operand.ty, into),
-        }
+        let value = self.value(operand, None);
+        self.operate(Op::Unary(operation, operand.ty.into()), [value], operand.ty, into)
     }
 
     fn binary(
@@ -147,47 +157,29 @@ impl Compiler<'_> {
         into: Option<u32>,
     ) -> Operand {
         let right_type = if operation.is_shift() { sides[1].ty } else { ty };
-        let operands = self.pair(sides, [ty, right_type]);
-        if let [Operand::Constant(left), Operand::Constant(mut right)] = operands {
-            if operation.is_shift() {
-                right = arithmetic::integer(right_type, right) as u64;
+        let mut operands = self.pair(sides, [ty, right_type]);
+        let op = match (operation, operands[1]) {
+            // Sums have the most handlers.
+            (Binary::Subtract, Operand::Constant(bits)) if ty.is_integer() => {
+                operands[1] = Operand::Constant(arithmetic::wrap(ty, bits.wrapping_neg()));
+                Op::Binary(Binary::Add, ty.into())
             }
-            if let Some(bits) = arithmetic::binary(operation, ty, left, right) {
-                return Operand::Constant(bits);
-            }
-        }
-        if let [Operand::At(value), Operand::Constant(count)] = operands
-            && let Some((op, [left, right])) = selection::constant_shift(operation, ty, count)
-        {
-            let result = self.result(into, ty);
-            self.out.emit(op, [result, value, left, right]);
-            return Operand::At(result);
-        }
-        // As a sum it can become a loop's step.
-        if let (Binary::Subtract, true, [value, Operand::Constant(bits)]) =
-            (operation, ty.is_integer(), operands)
-        {
-            let negated = Operand::Constant(arithmetic::unary(Unary::Negate, ty, bits));
-            return self.operate(selection::binary(Binary::Add, ty), [value, negated], ty, into);
-        }
-        let op = if operation.is_shift() {
-            Op::Shift(operation, ty.into(), right_type.into())
-        } else {
-            selection::binary(operation, ty)
+            // A small count reads the same in any type.
+            (_, Operand::Constant(0..64)) => Op::Binary(operation, ty.into()),
+            _ if operation.is_shift() => Op::Shift(operation, ty.into(), right_type.into()),
+            _ => Op::Binary(operation, ty.into()),
         };
         self.operate(op, operands, ty, into)
     }
 
     fn convert(&mut self, operand: &Expression, to: Type, into: Option<u32>) -> Operand {
         if let (Type::F32, ExpressionKind::Binary(operation, left, right)) = (to, &operand.kind)
-            && let Some([left, right]) = selection::as_singles(left, right)
+            && let Some([left, right]) = analysis::as_singles(left, right)
         {
             return self.binary(*operation, [&left, &right], to, into);
         }
-        match self.value(operand, None) {
-            Operand::Constant(bits) => Operand::Constant(arithmetic::convert(operand.ty, to, bits)),
-            at => self.operate(selection::convert(operand.ty, to), [at], to, into),
-        }
+        let value = self.value(operand, None);
+        self.operate(Op::Convert(operand.ty.into(), to.into()), [value], to, into)
     }
 
     fn in_range(&mut self, value: &Expression, low: i128, high: i128) -> Operand {

@@ -1,10 +1,12 @@
 //! Finding a place, and reading and writing it.
 
 use super::Compiler;
-use super::assembler::{Operand, by_size};
-use super::selection::{constant_offset, fits, has_effects, unwidened};
-use crate::bytecode::{Dimension, Op};
+use super::analysis::{constant_offset, fits, has_effects, unwidened};
+use super::assembler::Operand;
+use crate::bytecode::{Dimension, Op, Scalar};
 use crate::ir::{Binary, Expression, ExpressionKind, Place, Root, Step, Type};
+
+const ADD_ADDRESSES: Op = Op::Binary(Binary::Add, Scalar::I32);
 
 /// How a place is reached, once the instructions that find it have run.
 #[derive(Debug, Clone, Copy)]
@@ -178,13 +180,9 @@ impl Compiler<'_> {
         let size = ty.size();
         let (op, [b, c, d]) = match location {
             Location::Fixed(address) => return address,
-            Location::Computed { base, offset } => {
-                let op = by_size(size, [Op::Load8, Op::Load16, Op::Load32, Op::Load64]);
-                (op.unwrap_or(Op::Load), [base, offset, size])
-            }
+            Location::Computed { base, offset } => (Op::Load, [base, offset, size]),
             Location::Element { array, index, dimension } => {
-                let forms = [Op::GetElement8, Op::GetElement16, Op::GetElement32, Op::GetElement64];
-                (forms[size.ilog2() as usize], [array, index, dimension])
+                (Op::GetElement(size as u8), [array, index, dimension])
             }
             Location::Pointed { pointer, offset } => {
                 (Op::LoadText(is_wide(ty)), [pointer, offset, size])
@@ -208,12 +206,10 @@ impl Compiler<'_> {
                     source = self.out.scratch(size);
                     self.put(Location::Fixed(source), ty, value, from);
                 }
-                let op = by_size(size, [Op::Store8, Op::Store16, Op::Store32, Op::Store64]);
-                self.out.emit(op.unwrap_or(Op::Store), [source, base, offset, size]);
+                self.out.emit(Op::Store, [source, base, offset, size]);
             }
             Location::Element { array, index, dimension } => {
-                let forms = [Op::SetElement8, Op::SetElement16, Op::SetElement32, Op::SetElement64];
-                self.out.emit(forms[size.ilog2() as usize], [source, array, index, dimension]);
+                self.out.emit(Op::SetElement(size as u8), [source, array, index, dimension]);
             }
             Location::Pointed { pointer, offset } => {
                 self.out.emit(
@@ -262,7 +258,7 @@ impl Compiler<'_> {
             _ => return,
         };
         let offset = self.out.constant(offset.into());
-        self.out.emit(Op::Add32, [into, base, offset, 0]);
+        self.out.emit(ADD_ADDRESSES, [into, base, offset, 0]);
     }
 
     pub(super) fn pointer_to(&mut self, place: &Place) -> Operand {
@@ -274,7 +270,7 @@ impl Compiler<'_> {
         let result = self.out.scratch(4);
         if let Root::Pointer(pointer) = &place.root {
             let (pointer, offset) = self.pointer_and_offset(place, pointer, false);
-            self.out.emit(Op::Add32, [result, pointer, offset, 0]);
+            self.out.emit(ADD_ADDRESSES, [result, pointer, offset, 0]);
         } else {
             let location = self.locate(place);
             self.store_address(location, result);

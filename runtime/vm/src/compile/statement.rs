@@ -1,8 +1,8 @@
 //! Statements to instructions.
 
 use super::Compiler;
+use super::analysis::{fits, unwidened};
 use super::assembler::{Operand, Target};
-use super::selection::{fits, unwidened};
 use crate::arithmetic;
 use crate::bytecode::Op;
 use crate::ir::{
@@ -139,11 +139,11 @@ impl Compiler<'_> {
         let against = |bound: i128| [value, Operand::Constant(arithmetic::wrap(ty, bound as u64))];
         for &(low, high, target) in ranges {
             if low == high {
-                self.jump_if_related(Comparison::Equal.into(), against(low), ty, target);
+                self.jump_on_comparison(Comparison::Equal, (against(low), ty), true, target);
             } else {
                 let next = self.out.target();
-                self.jump_if_related(Comparison::Less.into(), against(low), ty, next);
-                self.jump_if_related(Comparison::LessOrEqual.into(), against(high), ty, target);
+                self.jump_on_comparison(Comparison::Less, (against(low), ty), true, next);
+                self.jump_on_comparison(Comparison::LessOrEqual, (against(high), ty), true, target);
                 self.out.place(next);
             }
         }

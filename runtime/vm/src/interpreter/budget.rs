@@ -10,7 +10,7 @@ use std::cmp::Reverse;
 pub struct Budget {
     instructions: u32,
     /// The target and the address of the outermost backward jump since the deadline.
-    outermost: Option<(i64, Reverse<usize>)>,
+    outermost: Option<(usize, Reverse<usize>)>,
 }
 
 impl Budget {
@@ -28,8 +28,8 @@ impl Budget {
     }
 
     /// Notes a backward jump past the deadline.
-    pub fn note_loop(&mut self, from: usize, skipped: i32) {
-        let jump = (from as i64 + i64::from(skipped), Reverse(from));
+    pub fn note_loop(&mut self, from: usize, to: usize) {
+        let jump = (to, Reverse(from));
         self.outermost = Some(self.outermost.map_or(jump, |outermost| outermost.min(jump)));
     }
 

@@ -1,14 +1,15 @@
-//! The instructions that serve any type or size, or that call other code.
+//! The instructions that serve any type or size, or that call other code. A function here that
+//! gives `None` has trapped.
 
-use std::cmp::Ordering;
 use std::ops::Range;
 
-use super::stored::Stored;
+use super::actions::{self, computed, get, run_block, set, word};
+use super::chain::{Link, Run};
 use crate::arithmetic;
-use crate::bytecode::{Callee, Code, Dimension, ExternalCall, Instruction, Op, Scalar};
-use crate::host::{Arguments, Host};
-use crate::ir::{RealFunction, Type};
-use crate::native::{self, block};
+use crate::bytecode::{Callee, Dimension, ExternalCall, Instruction, Op, Scalar};
+use crate::host::Arguments;
+use crate::ir::Type;
+use crate::native;
 use crate::text::Text;
 use crate::trap::Cause;
 
@@ -17,38 +18,13 @@ const BYTES_IN_A_STEP: u32 = 8;
 /// What a call of Rust code counts for, beside its bytes.
 const CALL_COST: u32 = 10;
 
-/// What a run has beside its memory. A function that gives `None` has trapped.
-pub struct Run<'a> {
-    pub code: &'a Code,
-    pub now: i64,
-    pub host: &'a mut dyn Host,
-    /// Of the trap.
-    pub cause: Cause,
-}
-
 fn span(memory: &[u8], address: u32, size: u32) -> Option<Range<usize>> {
     let bytes = address as usize..address.checked_add(size)? as usize;
     (bytes.end <= memory.len()).then_some(bytes)
 }
 
-#[inline]
-fn get(memory: &[u8], scalar: Scalar, address: u32) -> Option<u64> {
-    Some(arithmetic::from_bytes(&memory[span(memory, address, scalar.ty().size())?]))
-}
-
-#[inline]
-fn set(memory: &mut [u8], scalar: Scalar, address: u32, bits: u64) -> Option<()> {
-    let bytes = span(memory, address, scalar.ty().size())?;
-    arithmetic::to_bytes(bits, &mut memory[bytes]);
-    Some(())
-}
-
 fn integer(memory: &[u8], scalar: Scalar, address: u32) -> Option<i128> {
-    Some(arithmetic::integer(scalar.ty(), get(memory, scalar, address)?))
-}
-
-fn order(memory: &[u8], scalar: Scalar, left: u32, right: u32) -> Option<Option<Ordering>> {
-    Some(arithmetic::order(scalar.ty(), get(memory, scalar, left)?, get(memory, scalar, right)?))
+    Some(arithmetic::integer(scalar.ty(), get(memory, address, scalar.ty().size())?))
 }
 
 fn copy(memory: &mut [u8], to: u32, from: u32, size: u32) -> Option<()> {
@@ -83,42 +59,32 @@ impl Run<'_> {
         offset: u32,
         size: u32,
     ) -> Option<Range<usize>> {
-        let (pointer, offset) = (u32::read(memory, pointer)?, u32::read(memory, offset)?);
+        let (pointer, offset) = (word(memory, pointer)?, word(memory, offset)?);
         self.check(self.code.variables.reach(pointer, offset, size))
     }
 
     /// Carries out one instruction, and says how many more it counts for.
-    pub fn execute(&mut self, instruction: &Instruction, memory: &mut [u8]) -> Option<u32> {
+    #[inline(never)]
+    pub fn execute(&mut self, link: &Link, memory: &mut [u8]) -> Option<u32> {
+        let instruction = self.code.instructions.get(link.f as usize - 1)?;
         let &Instruction { op, a, b, c, d } = instruction;
         match op {
-            Op::Unary(operation, scalar) => {
-                let bits = arithmetic::unary(operation, scalar.ty(), get(memory, scalar, b)?);
-                set(memory, scalar, a, bits)
-            }
-            Op::Binary(operation, scalar) => {
-                let (left, right) = (get(memory, scalar, b)?, get(memory, scalar, c)?);
-                let bits = arithmetic::binary(operation, scalar.ty(), left, right);
-                set(memory, scalar, a, self.check(bits.ok_or(Cause::DivisionByZero))?)
-            }
+            Op::Unary(operation, scalar) => actions::unary(link, memory, operation, scalar.ty()),
+            Op::Binary(operation, scalar) => actions::binary(link, memory, operation, scalar.ty()),
+            Op::Convert(from, to) => actions::convert(link, memory, from.ty(), to.ty()),
             Op::Shift(operation, scalar, count) => {
-                let (left, count) = (get(memory, scalar, b)?, integer(memory, count, c)? as u64);
-                set(memory, scalar, a, arithmetic::binary(operation, scalar.ty(), left, count)?)
-            }
-            Op::Convert(from, to) => {
-                set(memory, to, a, arithmetic::convert(from.ty(), to.ty(), get(memory, from, b)?))
-            }
-            Op::Compare(relation, scalar) => {
-                u8::from(relation.holds(order(memory, scalar, b, c)?)).write(memory, a)
+                let (ty, count) = (scalar.ty(), integer(memory, count, c)? as u64);
+                set(
+                    memory,
+                    a,
+                    ty.size(),
+                    arithmetic::binary(operation, ty, get(memory, b, ty.size())?, count)?,
+                )
             }
             Op::InRange(scalar) => {
                 let (value, &(low, high)) =
                     (integer(memory, scalar, b)?, self.code.subranges.get(d as usize)?);
-                let is_inside = (low..=high).contains(&value);
-                self.check(if is_inside {
-                    Ok(())
-                } else {
-                    Err(Cause::Subrange { value, low, high })
-                })
+                self.check(native::within(value, low..=high)).map(|_| false)
             }
             Op::Index(scalar) => {
                 let &Dimension { low, high, stride, .. } = self.code.dimensions.get(d as usize)?;
@@ -127,24 +93,19 @@ impl Run<'_> {
                     return self.check(Err(Cause::Index { index, low, high }));
                 }
                 let element = u32::try_from(index - i128::from(low)).unwrap_or(u32::MAX);
-                u32::read(memory, b)?
-                    .saturating_add(element.saturating_mul(stride))
-                    .write(memory, a)
+                set(
+                    memory,
+                    a,
+                    4,
+                    word(memory, b)?.saturating_add(element.saturating_mul(stride)).into(),
+                )
             }
-            Op::Point => self.code.variables.pointer_to(u32::read(memory, b)?, d).write(memory, a),
-            Op::Follow => (self.follow(memory, b, c, d)?.start as u32).write(memory, a),
-            Op::Block(kind) => block::run(kind, memory.get_mut(a as usize..)?, self.now),
-            Op::BlockAt(kind) => {
-                let address = u32::read(memory, b)?.checked_add(c)?;
-                block::run(kind, memory.get_mut(address as usize..)?, self.now)
+            Op::Point => {
+                set(memory, a, 4, self.code.variables.pointer_to(word(memory, b)?, d).into())
             }
-            Op::Apply => match *self.code.functions.get(d as usize)? {
-                RealFunction::One(function) => function(f64::read(memory, b)?).write(memory, a),
-                RealFunction::Two(function) => {
-                    function(f64::read(memory, b)?, f64::read(memory, c)?).write(memory, a)
-                }
-                RealFunction::Three(_) => None,
-            },
+            Op::Follow => set(memory, a, 4, self.follow(memory, b, c, d)?.start as u64),
+            Op::Block(kind) => run_block(memory, a, kind, self.now),
+            Op::BlockAt(kind) => run_block(memory, computed(link, memory)?, kind, self.now),
             Op::External => return self.call(self.code.calls.get(d as usize)?, memory),
             _ => return self.move_bytes(instruction, memory).map(|()| d / BYTES_IN_A_STEP),
         }?;
@@ -157,8 +118,8 @@ impl Run<'_> {
         let &Instruction { op, a, b, c, d } = instruction;
         match op {
             Op::Copy => copy(memory, a, b, d),
-            Op::Load => copy(memory, a, u32::read(memory, b)?.checked_add(c)?, d),
-            Op::Store => copy(memory, u32::read(memory, b)?.checked_add(c)?, a, d),
+            Op::Load => copy(memory, a, word(memory, b)?.checked_add(c)?, d),
+            Op::Store => copy(memory, word(memory, b)?.checked_add(c)?, a, d),
             Op::Clear => span(memory, a, d).map(|bytes| memory[bytes].fill(0)),
             Op::CopyText(is_wide) => put_text(memory, text(memory, b, c, is_wide)?, a, d),
             Op::LoadText(is_wide) => {

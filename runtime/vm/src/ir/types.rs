@@ -59,6 +59,7 @@ impl Type {
     pub const NOTHING: Self = Self::Bytes(0);
 
     /// In bytes.
+    #[inline]
     pub const fn size(self) -> u32 {
         match self {
             Self::Bool | Self::I8 | Self::U8 => 1,
@@ -72,16 +73,19 @@ impl Type {
     }
 
     /// A signed integer.
+    #[inline]
     pub const fn is_signed(self) -> bool {
         matches!(self, Self::I8 | Self::I16 | Self::I32 | Self::I64)
     }
 
     /// Signed or not.
+    #[inline]
     pub const fn is_integer(self) -> bool {
         self.is_signed() || matches!(self, Self::U8 | Self::U16 | Self::U32 | Self::U64)
     }
 
     /// `F32` or `F64`.
+    #[inline]
     pub const fn is_real(self) -> bool {
         matches!(self, Self::F32 | Self::F64)
     }

@@ -35,12 +35,16 @@ pub fn size(block: Block) -> u32 {
 }
 
 /// Runs the instance at the start of `memory`; `None` if that is too short.
+#[inline(always)]
 pub fn run(block: Block, memory: &mut [u8], now: i64) -> Option<()> {
     match block {
         Block::OnDelay => on_delay(memory.first_chunk_mut()?, now),
         Block::OffDelay => off_delay(memory.first_chunk_mut()?, now),
         Block::Pulse => pulse(memory.first_chunk_mut()?, now),
-        Block::RisingEdge => rising_edge(memory.first_chunk_mut()?),
+        Block::RisingEdge => {
+            let edge: &mut [u8; 3] = memory.first_chunk_mut()?;
+            edge[1] = has_risen(edge, 0, 2).into();
+        }
         Block::FallingEdge => {
             let [clock, output, before] = memory.first_chunk_mut()?;
             *output = (*clock == 0 && *before != 0).into();
@@ -101,7 +105,7 @@ fn reset(timer: &mut Timer) {
 }
 
 #[inline(always)]
-pub fn on_delay(timer: &mut Timer, now: i64) {
+fn on_delay(timer: &mut Timer, now: i64) {
     if has_risen(timer, IN, PREV_IN) {
         start(timer, now);
     } else if timer[IN] == 0 {
@@ -113,7 +117,7 @@ pub fn on_delay(timer: &mut Timer, now: i64) {
 }
 
 #[inline(always)]
-pub fn off_delay(timer: &mut Timer, now: i64) {
+fn off_delay(timer: &mut Timer, now: i64) {
     let is_on = timer[IN] != 0;
     if is_on {
         reset(timer);
@@ -136,11 +140,6 @@ fn pulse(timer: &mut Timer, now: i64) {
         reset(timer);
     }
     timer[Q] = (timer[STATE] == TIMING).into();
-}
-
-#[inline(always)]
-pub fn rising_edge(edge: &mut [u8; 3]) {
-    edge[1] = has_risen(edge, 0, 2).into();
 }
 
 /// RTC lies as a timer does. From the rise of IN, CDT runs on from PDT; without IN it is the

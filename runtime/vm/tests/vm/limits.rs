@@ -91,6 +91,19 @@ fn instances_past_those_that_get_their_own_code_share_one_body() {
 }
 
 #[test]
+fn long_code_with_no_jump_takes_little_stack() {
+    let mut module = module(4, &[]);
+    let entry = module.add_entry(routine(vec![increment(&Place::data(0, Type::I32)); 20_000]));
+    let program = takt_vm::compile(&module).unwrap();
+    let mut memory = program.memory();
+    std::thread::scope(|scope| {
+        let run = || program.run(entry, &mut memory, 0, &mut NoHost).unwrap();
+        std::thread::Builder::new().stack_size(256 << 10).spawn_scoped(scope, run).unwrap();
+    });
+    assert_eq!(memory.data(), 20_000_i32.to_le_bytes());
+}
+
+#[test]
 fn a_chain_of_calls_may_be_of_any_length_but_no_circle() {
     let mut chain = module(4, &[]);
     let first = chain.add(routine(vec![increment(&Place::data(0, Type::I32))]));
