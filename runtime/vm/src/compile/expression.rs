@@ -15,9 +15,15 @@ use crate::ir::{Binary, Expression, ExpressionKind, RealFunction, Type, Unary};
 fn fold(op: Op, operands: &[Operand]) -> Option<u64> {
     use Operand::Constant;
     match (op, operands) {
-        (Op::Unary(operation, ty), &[Constant(bits)]) => Some(arithmetic::unary(operation, ty.ty(), bits)),
-        (Op::Convert(from, to), &[Constant(bits)]) => Some(arithmetic::convert(from.ty(), to.ty(), bits)),
-        (Op::Binary(operation, ty), &[Constant(left), Constant(right)]) => arithmetic::binary(operation, ty.ty(), left, right),
+        (Op::Unary(operation, ty), &[Constant(bits)]) => {
+            Some(arithmetic::unary(operation, ty.ty(), bits))
+        }
+        (Op::Convert(from, to), &[Constant(bits)]) => {
+            Some(arithmetic::convert(from.ty(), to.ty(), bits))
+        }
+        (Op::Binary(operation, ty), &[Constant(left), Constant(right)]) => {
+            arithmetic::binary(operation, ty.ty(), left, right)
+        }
         _ => None,
     }
 }
