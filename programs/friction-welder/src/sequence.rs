@@ -152,7 +152,12 @@ impl Cycle {
     }
 
     /// Waiting for the carriage to come home.
-    #[step(23, name = "return", budget = machine.travel_time(recipe.gap + recipe.upset), superstate = "running")]
+    #[step(
+        23,
+        name = "return",
+        budget = machine.travel_time(recipe.gap + recipe.upset),
+        superstate = "running"
+    )]
     fn retract(step: ActiveStep, scan: &mut Scan) -> Outcome<State> {
         if scan.is_halting() {
             return Super;

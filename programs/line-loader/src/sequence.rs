@@ -42,9 +42,9 @@ pub struct Sequence {
 
 impl Sequence {
     pub fn scan(&mut self, scan: &mut Scan) -> Activity {
-        let progress = self.cell.advance(&(), scan);
-        match self.cell.state() {
-            State::Work {} if scan.state() != PackMl::Completing && !self.cell.is_busy() => {
+        let progress = self.cycle.advance(&(), scan);
+        match self.cycle.state() {
+            State::Work {} if scan.state() != PackMl::Completing && !self.cycle.is_busy() => {
                 Activity::Done
             }
             _ => progress.activity(),

@@ -170,7 +170,7 @@ impl Loading {
         Handled
     }
 
-    /// Waiting for the pusher to come home from that.
+    /// Waiting for the pusher to come home from its push.
     ///
     /// The push counts only once the pusher is home, which proves that its chains are whole.
     #[step(17, name = "return", budget = Move::OneBaleBack.budget(machine, recipe))]
@@ -197,7 +197,7 @@ impl Loading {
         if down { Transition(State::release()) } else { Handled }
     }
 
-    /// Waiting for the driver to reverse out of it.
+    /// Waiting for the driver to reverse out of the bale.
     #[step(19)]
     fn release(scan: &mut Scan) -> Outcome<State> {
         scan.outputs.back_off = true;

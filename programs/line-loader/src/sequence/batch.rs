@@ -86,7 +86,7 @@ impl Batch {
         Transition(State::grip(*sighting, *nest, Attempt::Grip))
     }
 
-    /// Waiting for it to grip.
+    /// Waiting for the pick robot to grip.
     #[step(15, budget = recipe.grip_time() + MARGIN, superstate = "working")]
     fn grip(
         &mut self,
@@ -116,8 +116,9 @@ impl Batch {
         Transition(State::empty_gripper(*sighting, (*attempt == Attempt::Grip).then_some(*nest)))
     }
 
-    pub const REGRIP: Step = Step::new(16, "regrip", "Waiting for it to grip a second time.")
-        .with_budget(|_, recipe| recipe.grip_time() + MARGIN);
+    pub const REGRIP: Step =
+        Step::new(16, "regrip", "Waiting for the pick robot to grip a second time.")
+            .with_budget(|_, recipe| recipe.grip_time() + MARGIN);
 
     /// The gripper's switch may have missed a part, which must not pass for the next one.
     #[step(Home::EMPTY_GRIPPER, superstate = "working")]
@@ -207,7 +208,7 @@ impl Batch {
         Transition(State::drop_batch())
     }
 
-    /// Waiting for it to drop the batch.
+    /// Waiting for the magnet robot to drop the batch.
     #[step(11, name = "drop", budget = recipe.drop_time + MARGIN, superstate = "working")]
     fn drop_batch(&mut self, step: ActiveStep, scan: &mut Scan) -> Outcome<State> {
         let (answer, time) = (scan.inputs.drop_done, scan.recipe().drop_time);

@@ -139,10 +139,8 @@ impl Test {
             scan.note("the tool gave the readings of the run before, so the part is tested again");
             return Transition(State::release());
         }
-        scan.measure(
-            Station::Test,
-            &verdict::measurements(scan.machine(), scan.recipe(), peak, angle),
-        );
+        let measurements = verdict::measurements(scan.machine(), scan.recipe(), peak, angle);
+        scan.measure(Station::Test, &measurements);
         // Nor does a limit master pass by the readings of another.
         conclude(verdict, readings.filter(|_| !self.results.is_repeat()), scan);
         Transition(State::release())
