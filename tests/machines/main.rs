@@ -11,6 +11,7 @@ mod pump_station;
 mod replay;
 mod scenarios;
 mod starting;
+mod steps;
 mod typed_values;
 
 use std::path::PathBuf;
@@ -64,6 +65,11 @@ macro_rules! machine {
             #[test]
             fn its_scan_never_allocates() {
                 allocation::none_in_a_scan(shipped::<$plant>(), $recipe);
+            }
+
+            #[test]
+            fn its_steps_keep_their_numbers() {
+                steps::keep_their_numbers(&shipped::<$plant>().blueprint);
             }
 
             #[test]

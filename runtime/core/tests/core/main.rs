@@ -1,6 +1,7 @@
-//! The parts of the author's API that need no scan.
+//! The parts of the author's API that need no engine.
 
 mod blocks;
 mod packml;
+mod sequences;
 mod units;
 mod values;
