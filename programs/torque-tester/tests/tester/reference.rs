@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use takt_core::runtime::{Request, Signal, Table};
-use takt_core::{Blueprint, Draft, Field, Mode};
+use takt_core::{Blueprint, Draft, Field, Mode, Value};
 use takt_engine::Supervision;
 use takt_sim::SimulatedMachine;
 use takt_torque_tester::TorqueTesterPlant;
@@ -100,7 +100,7 @@ pub fn force(sim: &mut SimulatedMachine, signal: Signal, is_on: bool, lasts: Dur
 
 pub fn inject(sim: &mut SimulatedMachine, condition: &str, is_on: bool) {
     let conditions = &sim.controller.context().setup.blueprint().conditions;
-    sim.plant.inject(position(conditions, condition), is_on.into());
+    sim.plant.inject(position(conditions, condition), Value::Bool(is_on));
 }
 
 pub fn wait(sim: &mut SimulatedMachine, seconds: f64) {
