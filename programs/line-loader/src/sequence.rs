@@ -37,7 +37,8 @@ pub fn budget(machine: &Machine, recipe: &Recipe, cycle: &mut CycleBudget<Step>)
 
 #[derive(Default, Serialize, Deserialize)]
 pub struct Sequence {
-    cell: StateMachine<StateMachines>,
+    #[serde(alias = "cell")]
+    cycle: StateMachine<Cycle>,
 }
 
 impl Sequence {
@@ -53,14 +54,14 @@ impl Sequence {
 }
 
 #[derive(Default, Serialize, Deserialize)]
-struct StateMachines {
+struct Cycle {
     home: StateMachine<Home>,
     batch: StateMachine<Batch>,
     place: StateMachine<Place>,
 }
 
 #[takt_core::sequence(initial = "State::stopped()")]
-impl StateMachines {
+impl Cycle {
     #[state(idle)]
     fn stopped(&mut self, scan: &mut Scan) -> Outcome<State> {
         scan.reject_all(Reason::Interrupted);
@@ -102,7 +103,7 @@ impl StateMachines {
     }
 }
 
-impl StateMachines {
+impl Cycle {
     fn is_busy(&self) -> bool {
         self.batch.progress() == Progress::Busy || self.place.state().is_busy()
     }
