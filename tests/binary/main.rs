@@ -21,5 +21,6 @@ mod site;
 mod starting;
 mod structured_text;
 mod tutorials;
+mod watch;
 mod wear;
 mod web;

@@ -12,7 +12,7 @@ import { text } from "node:stream/consumers";
 import { setTimeout as sleep } from "node:timers/promises";
 import { fileURLToPath } from "node:url";
 
-const ROOT = fileURLToPath(new URL("../..", import.meta.url));
+export const ROOT = fileURLToPath(new URL("../..", import.meta.url));
 export const TAKT = process.env.TAKT ?? join(ROOT, "target/debug/takt");
 export const PATIENCE_MS = 60_000;
 export const TESTER = "/api/v1/machines/nut-test-1";

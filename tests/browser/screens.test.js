@@ -10,6 +10,7 @@ const SCREENS = {
   overview: ".lamp",
   machine: ".gauge.total",
   sequence: ".diagram",
+  program: "tbody tr",
   alarms: "[aria-label=History]",
   recipes: ".check",
   io: ".plot",

@@ -29,7 +29,7 @@ use crate::values::Values;
 use crate::{analysis, dataflow};
 use declare::Setting;
 use names::{Numbers, entries, label_name};
-use scope::{Scope, data_type_of, numbered, type_of};
+use scope::{Scope, numbered, type_of};
 
 /// A chart as far as it has been read. After a fault it holds stand-ins, and is never started.
 struct Loader<'a, 'f> {
@@ -107,7 +107,7 @@ pub(crate) fn with_plant(
         let first = scope.next_slot();
         for field in fields {
             let name = field.name.replace(['[', ','], "_").replace([']', '%'], "");
-            scope.compiler.declare(&name, role, data_type_of(field), &[type_of(field)]);
+            scope.compiler.declare(&name, role, field.kind.data_type(), &[type_of(field)]);
         }
         first..scope.next_slot()
     };
@@ -178,8 +178,8 @@ impl<'a, 'f> Loader<'a, 'f> {
     fn declare_runtime(&mut self, file: Item<'_>) {
         self.chart.layout.runtime = self.scope.next_slot();
         for (name, data_type) in [
-            ("state", Type::choice(State::ALL.iter().map(|it| (it.name(), it.number())))),
-            ("mode", Type::choice(Mode::ALL.iter().map(|it| (it.name(), it.number())))),
+            ("state", DataType::choice(State::ALL.iter().map(|it| (it.name(), it.number())))),
+            ("mode", DataType::choice(Mode::ALL.iter().map(|it| (it.name(), it.number())))),
             ("draining", DataType::Bool),
             ("alarmed", DataType::Bool),
         ] {

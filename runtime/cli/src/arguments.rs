@@ -211,6 +211,12 @@ pub(crate) enum Verb {
     Batch { name: String },
     /// Read the files again, and apply what changed
     Reload,
+    /// Show the program's variables: live on a terminal, and once anywhere else
+    Watch {
+        /// Variables, their parts or addresses, or instances [default: all]
+        #[arg(value_name = "NAME")]
+        names: Vec<String>,
+    },
     /// Write the flight recording, and print its path
     Record,
     /// Under --sim: set a condition of the plant, or an input that no plant drives

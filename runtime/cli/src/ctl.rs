@@ -1,11 +1,13 @@
 //! `takt ctl`.
 
+use std::path::Path;
+
 use serde_json::Value;
 use takt_config::Diagnostic;
 use takt_hmi::control::{self, Order};
 
 use crate::arguments::{Ctl, Verb};
-use crate::outcome::Outcome;
+use crate::outcome::{Failure, Outcome};
 use crate::output::print;
 use crate::table::plain;
 
@@ -25,19 +27,15 @@ pub(crate) fn run(options: Ctl) -> Outcome {
             values.iter().map(|(name, value)| format!("{name}={value}")).collect()
         }
         Verb::Inject { value: (name, value) } => vec![name, value],
+        Verb::Watch { names } => names,
         _ => Vec::new(),
     };
     let (folder, order) =
         (&options.state.state_dir, Order { machine: options.machine, verb, arguments });
-    let reply = control::send(folder, &order).map_err(|cause| {
-        Diagnostic::new(format!("no daemon answers in {}: {cause}", folder.display()))
-            .help("start it with `takt run`, or give the --state-dir that it runs on")
-    })?;
-    if options.json {
-        print(reply.clone().unwrap_or_else(|refusal| serde_json::json!({ "refused": refusal })))?;
+    if order.verb == "watch" && !options.json {
+        return crate::ctl_watch::run(|| ask(folder, &order, false));
     }
-    let status = reply
-        .map_err(|refusal| Diagnostic::new(format!("{} is refused: {refusal}", order.verb)))?;
+    let status = ask(folder, &order, options.json)?;
     if options.json {
         return Ok(());
     }
@@ -51,6 +49,19 @@ pub(crate) fn run(options: Ctl) -> Outcome {
         }
     }
     Ok(())
+}
+
+/// Gives the daemon's reply. `as_json` also prints it, or the refusal.
+fn ask(folder: &Path, order: &Order, as_json: bool) -> Result<Value, Failure> {
+    let reply = control::send(folder, order).map_err(|cause| {
+        Diagnostic::new(format!("no daemon answers in {}: {cause}", folder.display()))
+            .help("start it with `takt run`, or give the --state-dir that it runs on")
+    })?;
+    if as_json {
+        print(reply.clone().unwrap_or_else(|refusal| serde_json::json!({ "refused": refusal })))?;
+    }
+    Ok(reply
+        .map_err(|refusal| Diagnostic::new(format!("{} is refused: {refusal}", order.verb)))?)
 }
 
 fn items(list: &Value) -> impl Iterator<Item = &Value> {

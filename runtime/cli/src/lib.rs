@@ -14,6 +14,7 @@ mod check;
 mod command_line;
 mod commissioning;
 mod ctl;
+mod ctl_watch;
 mod demo;
 mod doctor;
 mod events;

@@ -43,7 +43,7 @@ fn scenario(path: &Path, machine: &MachineFile) -> Result<String, Diagnostics> {
 }
 
 fn recordings(machine: &MachineFile) -> std::io::Result<Vec<PathBuf>> {
-    takt_daemon::recordings::files_in(&machine.path.with_file_name("scenarios"))
+    takt_hmi::recording_files::files_in(&machine.path.with_file_name("scenarios"))
 }
 
 fn replay(path: &Path, machine: &MachineFile) -> Result<String, Diagnostics> {

@@ -57,7 +57,7 @@ pub mod runtime {
         AlarmBits, Alarms, Context, Freshness, Memory, Pace, SavedContext, Steps,
     };
     pub use crate::declarations::{
-        ButtonFunction, LoadWarning, MAX_FIELD_NUMBER, MAX_LABEL_NUMBER, MAX_WIRED_BUTTONS,
+        ButtonFunction, DrawnBody, LoadWarning, MAX_FIELD_NUMBER, MAX_LABEL_NUMBER, MAX_WIRED_BUTTONS,
         MachineOption, StepGraph, WatchedVariable, WiredButton,
     };
     pub use crate::events::{

@@ -7,7 +7,7 @@ mod daemon;
 mod file_audit;
 mod hashes;
 mod listeners;
-pub mod recordings;
+mod recordings;
 mod running_machine;
 pub mod safe_maps;
 mod service;

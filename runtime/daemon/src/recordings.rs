@@ -9,20 +9,12 @@ use takt_config::RecorderSettings;
 use takt_core::State;
 use takt_engine::Machine;
 use takt_engine::recorder::{Recorder, Recording, Trigger};
+use takt_hmi::recording_files::files_in;
 use takt_journal::Notices;
 
 const COLLECTION: Duration = Duration::from_millis(50);
 /// A fault that comes and goes must not wear out an SD card.
 const LEAST_PAUSE: Duration = Duration::from_secs(2);
-
-/// The recordings in a folder, by name, and so from the oldest.
-pub fn files_in(folder: &Path) -> io::Result<Vec<PathBuf>> {
-    let mut paths =
-        folder.read_dir()?.map(|entry| Ok(entry?.path())).collect::<io::Result<Vec<_>>>()?;
-    paths.retain(|path| path.extension().is_some_and(|it| it == Recording::EXTENSION));
-    paths.sort();
-    Ok(paths)
-}
 
 /// One machine's recorder, with its folder.
 pub(crate) struct Recordings {

@@ -9,7 +9,7 @@ use takt_config::{Diagnostic, Diagnostics, MachineFile, RecorderSettings, Site};
 use takt_core::{RuntimeAlarm, Setup};
 use takt_engine::recorder::Recorder;
 use takt_engine::{Clock, Controller, Image, Machine};
-use takt_hmi::Panel;
+use takt_hmi::{Panel, recording_files};
 use takt_io::{Drivers, Links, RunningDrivers};
 use takt_journal::{JournalledMachine, Notices, Restored};
 use takt_sim::Twin;
@@ -188,7 +188,7 @@ impl MachineBuilder {
         let recordings = Recordings::new(
             recorder,
             machine.clone(),
-            self.state.join("recordings").join(&file.name),
+            recording_files::folder_of(&self.state, &file.name),
             &file.path,
             self.recorder,
             notices,

@@ -18,6 +18,7 @@ pub mod recorder;
 mod scan;
 mod status;
 mod timing;
+mod watch;
 
 pub use clock::Clock;
 pub use controller::{Controller, RaisedAlarms, Tick};
@@ -36,3 +37,4 @@ pub use realtime::{Realtime, monotonic, raise_priority, realtime_refusals};
 pub use status::Status;
 pub use takt_core::runtime::{Schedule, Supervision};
 pub use timing::{Percentiles, Timing, measure_wake};
+pub use watch::{MOST_WATCHED_BYTES, Watched};

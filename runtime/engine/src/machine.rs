@@ -7,6 +7,7 @@
 mod event_feed;
 mod requests;
 
+use std::ops::Range;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError, Weak, mpsc};
 use std::thread;
@@ -24,6 +25,7 @@ use crate::recorder::Tap;
 use crate::scan::{Flags, ScanLoop};
 use crate::status::Status;
 use crate::timing::{Distribution, ScanTime, Timing};
+use crate::watch::{self, Watched, Watcher};
 pub use event_feed::EventFeed;
 
 const LONGEST_WATCHDOG_POLL: Duration = Duration::from_millis(100);
@@ -49,6 +51,7 @@ struct Shared {
     /// The machine that a reload has put in this one's place. Set under the lock of `queue`.
     successor: OnceLock<Machine>,
     status: Mutex<triple_buffer::Output<Status>>,
+    watcher: Mutex<Watcher>,
     wake_and_execution: Mutex<(Distribution, Distribution)>,
 }
 
@@ -87,6 +90,7 @@ impl Machine {
         feed.stored(controller.context().stored);
         let safe_switch = image.safe_switch.clone();
         flags.next_scan_nanos.store(monotonic().as_nanos() as u64, SeqCst);
+        let (watcher, watch_port) = watch::channel();
         let mut scan = ScanLoop {
             controller,
             image,
@@ -101,6 +105,7 @@ impl Machine {
             sent_awaited: 0,
             times,
             status,
+            watch: watch_port,
             scans: 0,
         };
 
@@ -126,6 +131,7 @@ impl Machine {
             queue: Mutex::new(queue),
             successor: OnceLock::new(),
             status: Mutex::new(status_reader),
+            watcher: Mutex::new(watcher),
             wake_and_execution: Mutex::new((Distribution::new(), Distribution::new())),
         });
         let watched = Arc::downgrade(&shared);
@@ -165,6 +171,13 @@ impl Machine {
     /// Reads [`status`](Self::status) without a copy. Other readers wait meanwhile; the scan does not.
     pub fn with_status<T>(&self, read: impl FnOnce(&Status) -> T) -> T {
         if self.is_stuck() { read(&self.status()) } else { read(lock(&self.0.status).read()) }
+    }
+
+    /// Copies these spans of the program's variables after the next scan, and blocks until then.
+    /// `None` if no scan comes, or they are longer than [`MOST_WATCHED_BYTES`](crate::MOST_WATCHED_BYTES).
+    pub fn watch(&self, spans: Vec<Range<usize>>) -> Option<Watched> {
+        let mut watcher = lock(&self.0.watcher);
+        if self.is_stuck() { None } else { watcher.read(spans) }
     }
 
     /// Whether its scan hangs or has ended.

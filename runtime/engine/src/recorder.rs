@@ -12,7 +12,7 @@ use std::time::Duration;
 
 use crate::controller::Controller;
 pub use recording::{Declared, Recording, RecordingError};
-pub use replay::Difference;
+pub use replay::{Difference, Replayed};
 pub use tap::Tap;
 use tap::{HEAD, kind};
 pub use trace::{Change, Trace};

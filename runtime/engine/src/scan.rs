@@ -16,6 +16,7 @@ use crate::realtime::{self, monotonic, sleep_until};
 use crate::recorder::Tap;
 use crate::status::Status;
 use crate::timing::ScanTime;
+use crate::watch::WatchPort;
 
 /// A sped-up clock gets at most this many periods ahead of the oldest good input.
 const MOST_PERIODS_AHEAD: u32 = 3;
@@ -67,6 +68,7 @@ pub(crate) struct ScanLoop {
     pub(crate) sent_awaited: u64,
     pub(crate) times: rtrb::Producer<ScanTime>,
     pub(crate) status: triple_buffer::Input<Status>,
+    pub(crate) watch: WatchPort,
     pub(crate) scans: u64,
     /// The real-time priority to restore after the watchdog has dropped it.
     pub(crate) priority: Option<u8>,
@@ -171,6 +173,7 @@ impl ScanLoop {
         }
         self.report();
         taken.tickets.iter().for_each(|ticket| ticket.answer(outcome));
+        self.watch.serve(&self.controller, self.scans);
         execution
     }
 

@@ -80,3 +80,40 @@ export type Report = {
   oee: (Record<"oee" | "availability" | "performance" | "quality", number | null> & { remarks: string[] }) | null;
   measurements: Capability[];
 };
+
+export type Reading = { scan: number; scans: number | null; time_s: number; state: string };
+export type Shown = { value: boolean | number | string | null; text: string | null };
+export type Variable = Shown & Record<"path" | "type" | "doc", string> & { address: string | null };
+export type Body = { body: number; pou: string; part: string | null; instances: string[] };
+export type BodyValues = Map<string, Shown>;
+export type Point = { x: number; y: number };
+export type Marks = { negated: boolean; edge: "rising" | "falling" | null; storage: "set" | "reset" | null };
+export type Pin = { name: string; at: Point; marks: Marks; value: string | null };
+/** With the keys of every kind. */
+export type Shape = Marks & {
+  id: number;
+  kind: string;
+  corner: Point;
+  size: Point;
+  text: string;
+  state: string | null;
+  value: string | null;
+  instance: string | null;
+  inputs: Pin[];
+  outputs: Pin[];
+  input: Marks | null;
+  output: Marks | null;
+  initial: boolean;
+  parallel: boolean;
+  variables: string[];
+  rows: { qualifier: string; text: string; state: string | null }[];
+};
+export type Wire = { points: Point[]; state: string | null; always_live: boolean };
+export type Line = { number: number; text: string; variables: string[] };
+export type Drawing = {
+  size: Point;
+  networks: { number: number; y: number }[];
+  shapes: Shape[];
+  wires: Wire[];
+  lines: Line[];
+};

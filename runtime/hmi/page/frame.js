@@ -8,6 +8,7 @@ import { faults } from "./screens/faults.js";
 import { io } from "./screens/io.js";
 import { machine } from "./screens/machine.js";
 import { overview } from "./screens/overview.js";
+import { program } from "./screens/program.js";
 import { quality } from "./screens/quality.js";
 import { recipes } from "./screens/recipes.js";
 import { sequence } from "./screens/sequence.js";
@@ -21,6 +22,7 @@ const SCREENS = {
   overview: ["Overview", overview, "M3 3h6v6H3zM11 3h6v6h-6zM3 11h6v6H3zM11 11h6v6h-6z"],
   machine: ["Machine", machine, "M2.5 17V8l5 3V8l5 3V3h5v14z"],
   sequence: ["Sequence", sequence, "M6 2.5h8v5H6zM6 12.5h8v5H6zM10 7.5v5M7.5 10h5"],
+  program: ["Program", program, "M2.5 3v14M17.5 3v14M2.5 10h5M7.5 6.5v7M12.5 6.5v7M12.5 10h5"],
   alarms: ["Alarms", alarms, "M3 14.5h14L15 12V8A5 5 0 0 0 5 8v4zM8 17.5h4"],
   recipes: ["Recipes", recipes, "M3 5h14M3 10h14M3 15h14M7 3v4M13 8v4M8 13v4"],
   io: ["I/O", io, "M3 6.5h13M13 3l3.5 3.5L13 10M17 13.5H4M7 10l-3.5 3.5L7 17"],

@@ -15,11 +15,13 @@ use takt_core::runtime::Origin;
 use tokio::io::{AsyncBufReadExt, AsyncReadExt, AsyncWriteExt, BufReader};
 use tokio::net::{UnixListener, UnixStream};
 use tokio::sync::{mpsc, oneshot};
+use tokio::task::spawn_blocking;
 use tokio::time::timeout;
 
 use crate::action::Action;
 use crate::panel::{Denial, Panel};
 use crate::panels::Panels;
+use crate::watch::{Selection, Source};
 
 const PATIENCE: Duration = Duration::from_secs(10);
 /// A reload may have to wait for the gap between parts.
@@ -147,6 +149,12 @@ impl Server {
                 let path =
                     self.ask_daemon(|reply| DaemonRequest::Record { machine, reply }).await?;
                 return Ok(json!({ "path": path.map_err(Denial::invalid)?.to_string_lossy() }));
+            }
+            ("watch", [(_, panel)]) => {
+                let (panel, names) = (panel.clone(), order.arguments.clone());
+                let selection = Selection { names, ..Selection::default() };
+                let table = spawn_blocking(move || panel.variables(&selection, &Source::Live));
+                return table.await.map_err(Denial::invalid)?;
             }
             (_, [(_, panel)]) => {
                 self.panels.perform(panel, action(order), origin).await?;

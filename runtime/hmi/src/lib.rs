@@ -5,18 +5,21 @@
 
 mod action;
 mod audit;
+mod catalogue;
 pub mod control;
 mod declarations;
 pub mod listening;
 mod modbus;
 mod panel;
 mod panels;
+pub mod recording_files;
 mod requesting;
 mod signals;
 mod status;
 mod tags;
 pub mod tokens;
 mod waiting;
+mod watch;
 pub mod web;
 
 pub use modbus::{serve_modbus, serve_modbus_rtu};

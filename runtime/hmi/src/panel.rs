@@ -4,7 +4,7 @@
 
 use std::collections::BTreeMap;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, OnceLock, PoisonError};
 use std::time::{Duration, Instant};
 
 use takt_config::io_map::Device;
@@ -15,6 +15,7 @@ use takt_engine::{Machine, Status};
 use takt_sim::Twin;
 
 use crate::tags::openplc::openplc_tags;
+use crate::catalogue::Catalogue;
 use crate::tags::{Tag, tags};
 
 /// How long a request may wait for the scan.
@@ -73,6 +74,8 @@ pub struct Panel {
     pub(crate) tags: Vec<Tag>,
     pub(crate) openplc_tags: Vec<Tag>,
     pub(crate) recipe_names: Vec<String>,
+    /// Made when the first variable is asked for.
+    pub(crate) catalogue: OnceLock<Catalogue>,
     /// Held through a whole change, so that two cannot overtake each other.
     recipes: tokio::sync::Mutex<Vec<Draft>>,
     modbus_state: Mutex<ModbusState>,
@@ -125,6 +128,7 @@ impl Panel {
             tags: tags(&file.blueprint),
             openplc_tags: openplc_tags(&file.blueprint),
             recipe_names: recipes.iter().map(|draft| draft.recipe.clone()).collect(),
+            catalogue: OnceLock::new(),
             recipes: recipes.into(),
             modbus_state: Mutex::default(),
             is_replaced: AtomicBool::new(false),

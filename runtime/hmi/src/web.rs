@@ -9,6 +9,7 @@ mod connections;
 mod history;
 mod metrics;
 mod page;
+mod program;
 mod token_watch;
 
 use std::io;
@@ -94,7 +95,7 @@ impl Listener {
             downloading: Arc::new(Semaphore::new(2)),
         });
         let routes = Router::new()
-            .nest("/api/v1", api::routes().merge(history::routes()))
+            .nest("/api/v1", api::routes().merge(history::routes()).merge(program::routes()))
             .route("/metrics", get(metrics::metrics))
             .route_layer(middleware::from_fn_with_state(web.clone(), access::identify))
             .route("/healthz", get(metrics::health))

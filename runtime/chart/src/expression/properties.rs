@@ -37,7 +37,7 @@ fn compile(text: &str) -> Result<(Expression, Values), Fault> {
         ("down", DataType::Bool, "", Value::Bool(false)),
         ("n", DataType::Integer(IntegerType::Lint), "", Value::Integer(4)),
         ("id", DataType::Integer(IntegerType::Ulint), "", Value::Integer(u64::MAX.into())),
-        ("size", Type::choice([("M6", 1), ("M8", 2)]), "", Value::Integer(2)),
+        ("size", DataType::choice([("M6", 1), ("M8", 2)]), "", Value::Integer(2)),
         ("code", DataType::Text(8), "", Value::Text(b"AB-1742")),
         ("row", row, "", Value::Integer(7)),
         ("air", Type::plain().data_type(), "bar", Value::Real(4e5)),

@@ -69,13 +69,6 @@ impl Type {
         }
     }
 
-    /// Of these names, each with its number.
-    pub(crate) fn choice<'a>(options: impl IntoIterator<Item = (&'a str, u16)>) -> DataType {
-        let values =
-            options.into_iter().map(|(name, number)| (name.into(), number.into())).collect();
-        DataType::Enum(Enumeration { name: "ENUM".into(), base: IntegerType::Lint, values }.into())
-    }
-
     /// How a value of it is kept, unless it is declared otherwise.
     pub(crate) fn data_type(&self) -> DataType {
         match self {

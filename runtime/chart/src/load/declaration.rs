@@ -8,7 +8,7 @@ use takt_core::units::{Dimension, Unit, parse_integer};
 use takt_core::{Field, IntegerType, Kind, Label, Scalar};
 
 use super::names::{MOST_VALUES, Numbers, doc, entries, value_name};
-use super::scope::{data_type_of, type_of};
+use super::scope::{type_of};
 use crate::expression::{Role, Type};
 use crate::keys::{COMPOUND, MEMBER, TYPE_NAMES, VALUE};
 
@@ -130,7 +130,7 @@ impl<'f> Declaration<'f> {
         let field = field(section, Kind::Bool);
         let data_type = match (&field.kind, role) {
             (Kind::Count, Role::Variable) => DataType::Subrange(IntegerType::Lint, 0, i64::MAX),
-            _ => data_type_of(&field),
+            _ => field.kind.data_type(),
         };
         Self { name: section.item.key, data_type, leaves: vec![Leaf { field, default: None }] }
     }

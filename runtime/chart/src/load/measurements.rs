@@ -5,7 +5,7 @@ use takt_core::runtime::{DataType, MAX_MEASUREMENTS};
 use takt_core::{Field, IntegerType, Scalar};
 
 use super::names::entries;
-use super::scope::{data_type_of, numbered, type_of};
+use super::scope::{numbered, type_of};
 use super::{Loader, declaration};
 use crate::chart::Measured;
 use crate::expression::Type;
@@ -34,7 +34,7 @@ impl<'f> Loader<'_, 'f> {
                 &[],
             );
             for field in &self.blueprint.measurements {
-                observe(&field.name, data_type_of(field), &[type_of(field)]);
+                observe(&field.name, field.kind.data_type(), &[type_of(field)]);
             }
             for (slot, field) in (id + 1..).zip(&self.blueprint.measurements) {
                 self.scope.show(slot, &field.unit, &field.doc);

@@ -176,7 +176,7 @@ impl<'a> Scope<'a> {
         self.parse(item, Stage::Scan, |parser| {
             let mut operand = parser.whole(Some(expected))?;
             if let Kind::Quantity(_) | Kind::Text(_) = field.kind {
-                operand = parser.routine.fitted(operand, &data_type_of(field))?;
+                operand = parser.routine.fitted(operand, &field.kind.data_type())?;
             }
             let ty = operand.ty.clone();
             Ok((parser.routine.giving(operand)?, ty))
@@ -184,23 +184,10 @@ impl<'a> Scope<'a> {
     }
 }
 
-pub(super) fn data_type_of(field: &Field) -> DataType {
-    match &field.kind {
-        Kind::Bool => DataType::Bool,
-        Kind::Count => DataType::Integer(takt_core::IntegerType::Lint),
-        Kind::Integer(integer) => DataType::Integer(*integer),
-        Kind::Text(capacity) => DataType::Text((*capacity).into()),
-        Kind::Choice(options) => {
-            Type::choice(options.iter().map(|it| (it.name.as_str(), it.number)))
-        }
-        other => DataType::LongReal(other.dimension()),
-    }
-}
-
 pub(super) fn type_of(field: &Field) -> Type {
     match field.kind {
         Kind::Quantity(_) => Type::of_unit(&field.unit),
-        _ => Type::of(&data_type_of(field)),
+        _ => Type::of(&field.kind.data_type()),
     }
 }
 

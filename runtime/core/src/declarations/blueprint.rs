@@ -8,6 +8,7 @@ use std::sync::Arc;
 
 use super::alarm::{Alarm, RuntimeAlarm};
 use super::declare::{Choice, DeclarationError};
+use super::drawn_body::DrawnBody;
 use super::machine_option::MachineOption;
 use super::reason::RuntimeReason;
 use super::suspect_mark::{RuntimeButton, SuspectMark};
@@ -75,6 +76,8 @@ pub struct Blueprint {
     pub options: Vec<MachineOption>,
     /// All its variables, for a watch table.
     pub variables: Vec<WatchedVariable>,
+    /// Its bodies, for a page to show.
+    pub bodies: Arc<[DrawnBody]>,
     /// What loading has found in it.
     pub warnings: Vec<LoadWarning>,
     /// The further files that its own file names.
@@ -110,6 +113,7 @@ impl Blueprint {
             suspect: None,
             options: Vec::new(),
             variables: Vec::new(),
+            bodies: Arc::default(),
             warnings: Vec::new(),
             sources: Vec::new(),
             rests_at_safe_values: false,

@@ -65,12 +65,13 @@ impl WatchedVariable {
             return None;
         }
         let (offset, data_type) = self.data_type.find(rest)?;
-        Some(Self {
-            path: format!("{}{rest}", self.path),
-            data_type: data_type.clone(),
-            offset: self.offset + offset,
-            ..self.clone()
-        })
+        Some(self.part_at(format!("{}{rest}", self.path), data_type, offset))
+    }
+
+    /// Its part that starts `offset` bytes into it.
+    pub fn part_at(&self, path: String, data_type: &DataType, offset: usize) -> Self {
+        let address = self.address.clone().filter(|_| offset == 0);
+        Self { path, data_type: data_type.clone(), offset: self.offset + offset, address, ..self.clone() }
     }
 
     /// Its own bytes among all of its program's; `None` while it is unknown.

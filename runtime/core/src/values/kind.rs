@@ -1,5 +1,6 @@
 //! What a declared value can be.
 
+use super::data_type::DataType;
 use super::storage::{IntegerType, Storage};
 use super::units::Dimension;
 
@@ -61,6 +62,18 @@ impl Kind {
             Self::Quantity(_) => Storage::LongReal,
             Self::Integer(integer) => Storage::Integer(*integer),
             Self::Text(capacity) => Storage::Text((*capacity).into()),
+        }
+    }
+
+    /// The type of a variable that holds it.
+    pub fn data_type(&self) -> DataType {
+        match self {
+            Self::Bool => DataType::Bool,
+            Self::Count => DataType::Integer(IntegerType::Lint),
+            Self::Quantity(dimension) => DataType::LongReal(*dimension),
+            Self::Choice(options) => DataType::choice(options.iter().map(|option| (&*option.name, option.number))),
+            Self::Integer(integer) => DataType::Integer(*integer),
+            Self::Text(capacity) => DataType::Text((*capacity).into()),
         }
     }
 

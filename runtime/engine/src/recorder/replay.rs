@@ -30,6 +30,21 @@ impl std::fmt::Display for Difference {
     }
 }
 
+/// A program as it was after one scan of a recording.
+#[non_exhaustive]
+pub struct Replayed {
+    /// The program, with its images.
+    pub controller: Controller,
+    /// That scan, counted from 1.
+    pub scan: u64,
+    /// How many the recording has.
+    pub scans: u64,
+}
+
+fn no_scan() -> RecordingError {
+    RecordingError::Mismatch("it holds no scan".into())
+}
+
 /// For each of the program's fields, its index in the recording.
 fn matched(fields: &[Field], recorded: &[Declared]) -> Vec<Option<usize>> {
     fields.iter().map(|field| recorded.iter().position(|it| it.name == field.name)).collect()
@@ -64,14 +79,7 @@ impl Recording {
         blueprint: &Arc<Blueprint>,
         mut watch: impl FnMut(TimedEvent),
     ) -> Result<Option<Difference>, RecordingError> {
-        let links = (self.inputs.len()..self.lost_after.len()).map(Some);
-        let inputs = matched(&blueprint.inputs, &self.inputs).into_iter().chain(links).collect();
-        let replay = Replay {
-            recording: self,
-            blueprint,
-            inputs,
-            outputs: matched(&blueprint.outputs, &self.outputs),
-        };
+        let replay = Replay::new(self, blueprint);
         let (mut running, mut scan, mut difference) = (None, 0, None);
         self.walk(|frame| {
             let controller = match &mut running {
@@ -87,15 +95,39 @@ impl Recording {
             std::iter::from_fn(|| controller.next_timed_event()).for_each(&mut watch);
             Ok(difference.is_none())
         })?;
-        if scan == 0 {
-            Err(RecordingError::Mismatch("it holds no scan".into()))
-        } else {
-            Ok(difference)
-        }
+        if scan == 0 { Err(no_scan()) } else { Ok(difference) }
+    }
+
+    /// Runs the program up to the scan `last`, counted from 1, or to the last one that ended.
+    /// Fails if it does not do what was recorded, since its variables would then be made up.
+    pub fn replay_to(&self, blueprint: &Arc<Blueprint>, last: u64) -> Result<Replayed, RecordingError> {
+        let (replay, last) = (Replay::new(self, blueprint), last.max(1));
+        let (mut running, mut scans) = (None, 0);
+        self.walk(|frame| {
+            scans += u64::from(frame.ended);
+            if frame.ended && scans <= last {
+                let controller = match &mut running {
+                    Some(controller) => controller,
+                    None => running.insert(replay.start(frame)?),
+                };
+                if let Some(what) = replay.scan(controller, frame)? {
+                    return Err(RecordingError::Mismatch(Difference { scan: scans, time: frame.now, what }.to_string()));
+                }
+                while controller.next_event().is_some() {}
+            }
+            Ok(true)
+        })?;
+        Ok(Replayed { controller: running.ok_or_else(no_scan)?, scan: scans.min(last), scans })
     }
 }
 
-impl Replay<'_> {
+impl<'a> Replay<'a> {
+    fn new(recording: &'a Recording, blueprint: &'a Arc<Blueprint>) -> Self {
+        let links = (recording.inputs.len()..recording.lost_after.len()).map(Some);
+        let inputs = matched(&blueprint.inputs, &recording.inputs).into_iter().chain(links).collect();
+        Self { recording, blueprint, inputs, outputs: matched(&blueprint.outputs, &recording.outputs) }
+    }
+
     fn setup(&self, values: &Values<'_>) -> Result<Arc<Setup>, RecordingError> {
         let mut draft = Draft::of_defaults(self.blueprint.clone(), values.recipe);
         let recorded = |is_setpoint: bool, numbers: &[f64], index: Option<usize>| {

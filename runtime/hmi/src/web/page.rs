@@ -10,11 +10,12 @@ macro_rules! files {
 }
 
 const FILES: &[(&str, &str)] = files!(
-    "index.html" "icon.svg" "frame.css" "controls.css" "readouts.css" "screens.css"
+    "index.html" "icon.svg" "frame.css" "controls.css" "readouts.css" "screens.css" "program.css"
     "main.js" "frame.js" "store.js" "daemon.js" "dom.js" "widgets.js" "chart.js"
     "screens/overview.js" "screens/machine.js" "screens/sequence.js" "screens/alarms.js"
     "screens/recipes.js" "screens/io.js" "screens/quality.js" "screens/timing.js"
-    "screens/faults.js"
+    "screens/faults.js" "screens/program.js" "program/diagram.js" "program/shapes.js"
+    "program/listing.js" "program/table.js"
 );
 
 pub(super) async fn file(uri: Uri) -> Result<impl IntoResponse, Failure> {

@@ -9,7 +9,12 @@ use takt_core::{Blueprint, Draft};
 use takt_vm::{Trap, ir};
 
 use super::alarms::{AlarmFlag, ButtonFlag};
+<<<<<<< HEAD
 use super::checks::Settings;
+=======
+use super::bodies::drawn_bodies;
+use super::checks::{Settings, refuse};
+>>>>>>> 7f6ec41 (Show a program at work: a watch table, and its bodies live or recorded)
 use super::coherence::find_announcers;
 use super::declared::Declared;
 use super::dependence::Dependence;
@@ -121,6 +126,8 @@ impl Program {
         find_announcers(&declared, &signals, blueprint);
         let steps = Steps::new(&declared, blueprint);
         blueprint.variables = watched(&declared, &signals);
+        let is_used = |pou| declared.scanned.contains(&pou);
+        blueprint.bodies = drawn_bodies(project, &compiled.instances, is_used).into();
         blueprint.rests_at_safe_values = true;
         let (always, checks) = compiled.apart.split_at(always.len());
         let program = Self {
