@@ -4,12 +4,9 @@
 //! Pragmas and a small library give it setpoints, alarms, steps and parts.
 
 mod alarms;
-<<<<<<< HEAD
 mod behaviour;
-=======
 mod bodies;
 mod cell;
->>>>>>> 7f6ec41 (Show a program at work: a watch table, and its bodies live or recorded)
 mod checks;
 mod coherence;
 mod declared;
