@@ -46,14 +46,27 @@ fn structured_text_is_watched_by_name_part_instance_and_address_in_one_scan() {
     rig.takt(&["ctl", "inject", "eye=true"]);
     rig.until(|| column(&watch(&rig, &["delay.Q"]), "value") == json!([true]));
     let table = watch(&rig, &["%ix0.0", "LENGTHS[2]", "main.delay"]);
-    assert_eq!(column(&table, "text"), json!(["TRUE", "8", "TRUE", "T#1s500ms", "TRUE", "T#1s500ms"]));
+    assert_eq!(
+        column(&table, "text"),
+        json!(["TRUE", "8", "TRUE", "T#1s500ms", "TRUE", "T#1s500ms"])
+    );
     let counters = column(&watch(&rig, &["rising", "falling"]), "value");
-    assert!(counters[0].as_i64() >= Some(150) && counters[0].as_i64().map(|it| -it) == counters[1].as_i64());
+    assert!(
+        counters[0].as_i64() >= Some(150)
+            && counters[0].as_i64().map(|it| -it) == counters[1].as_i64()
+    );
 
     let all = rig.takt(&["ctl", "watch"]).out;
-    assert!(all.contains("main.lengths[997]") && all.ends_with("name those that you want.\n"), "{all}");
+    assert!(
+        all.contains("main.lengths[997]") && all.ends_with("name those that you want.\n"),
+        "{all}"
+    );
     let misspelt = rig.takt(&["ctl", "watch", "risng"]);
-    assert!(misspelt.code == Some(1) && misspelt.err.contains("did you mean `rising`"), "{}", misspelt.err);
+    assert!(
+        misspelt.code == Some(1) && misspelt.err.contains("did you mean `rising`"),
+        "{}",
+        misspelt.err
+    );
 }
 
 #[test]

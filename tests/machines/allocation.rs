@@ -34,7 +34,7 @@ unsafe impl GlobalAlloc for Counting {
 pub fn none_in_a_scan(mut machine: MachineFile, recipe: Option<&str>) {
     machine.keep_recipe(recipe).expect("a recipe");
     let setup = machine.accept().expect("accepted");
-    let mut plant = setup.start_plant(&machine.conditions, 1).expect("a plant");
+    let mut plant = setup.start_simulation(&machine.conditions, 1).expect("a plant");
     let mut controller = Controller::new(&setup, &Memory::default(), machine.supervision());
     let (mut tick, mut outputs) = (Tick::default(), machine.wiring.safe.clone());
     let before = CALLS.get();

@@ -60,8 +60,7 @@ fn ask(folder: &Path, order: &Order, as_json: bool) -> Result<Value, Failure> {
     if as_json {
         print(reply.clone().unwrap_or_else(|refusal| serde_json::json!({ "refused": refusal })))?;
     }
-    Ok(reply
-        .map_err(|refusal| Diagnostic::new(format!("{} is refused: {refusal}", order.verb)))?)
+    Ok(reply.map_err(|refusal| Diagnostic::new(format!("{} is refused: {refusal}", order.verb)))?)
 }
 
 fn items(list: &Value) -> impl Iterator<Item = &Value> {

@@ -25,11 +25,17 @@ pub(crate) fn run(ask: impl Fn() -> Result<Value, Failure>) -> Outcome {
 
 fn table(reply: &Value) -> String {
     let row = |variable: &Value| {
-        let cell = |key: &str, absent| variable[key].as_str().unwrap_or(absent).replace(char::is_control, " ");
+        let cell = |key: &str, absent| {
+            variable[key].as_str().unwrap_or(absent).replace(char::is_control, " ")
+        };
         vec![cell("path", ""), cell("text", "unknown"), cell("type", ""), cell("address", "")]
     };
     let header = ["variable", "value", "type", "address"].map(String::from).to_vec();
-    let rows: Vec<_> = [header].into_iter().chain(reply["variables"].as_array().into_iter().flatten().map(row)).collect();
-    let more = if reply["more"] == true { "\nThere are more: name those that you want." } else { "" };
+    let rows: Vec<_> = [header]
+        .into_iter()
+        .chain(reply["variables"].as_array().into_iter().flatten().map(row))
+        .collect();
+    let more =
+        if reply["more"] == true { "\nThere are more: name those that you want." } else { "" };
     format!("{}, scan {}\n{}{more}", plain(&reply["state"]), reply["scan"], aligned(&rows))
 }

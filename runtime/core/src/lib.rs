@@ -57,8 +57,8 @@ pub mod runtime {
         AlarmBits, Alarms, Context, Freshness, Memory, Pace, SavedContext, Steps,
     };
     pub use crate::declarations::{
-        ButtonFunction, DrawnBody, LoadWarning, MAX_FIELD_NUMBER, MAX_LABEL_NUMBER, MAX_WIRED_BUTTONS,
-        MachineOption, StepGraph, WatchedVariable, WiredButton,
+        ButtonFunction, DrawnBody, LoadWarning, MAX_FIELD_NUMBER, MAX_LABEL_NUMBER,
+        MAX_WIRED_BUTTONS, MachineOption, StepGraph, WatchedVariable, WiredButton,
     };
     pub use crate::events::{
         AlarmChange, Event, FaultCause, Ledger, Origin, Outbox, ProgramFault, Refusal, Request,

@@ -251,7 +251,7 @@ pub async fn start_twin(
     clock: Clock,
     free_ports: bool,
 ) -> Result<Twin, Diagnostics> {
-    let plant = setup.start_plant(&machine.conditions, seed);
+    let plant = setup.start_simulation(&machine.conditions, seed);
     let plant = plant.ok_or_else(|| {
         Diagnostic::new(format!("the program {} has no plant", machine.blueprint.name))
     })?;

@@ -70,13 +70,16 @@ impl WatchPort {
 impl Watcher {
     /// Blocks until the next scan. `None` if none comes, or the spans are too long.
     pub(crate) fn read(&mut self, spans: Vec<Range<usize>>) -> Option<Watched> {
-        let size = Some(spans.iter().map(Range::len).sum()).filter(|&size| size <= MOST_WATCHED_BYTES)?;
+        let size =
+            Some(spans.iter().map(Range::len).sum()).filter(|&size| size <= MOST_WATCHED_BYTES)?;
         if self.is_awaiting {
             self.wait()?;
         }
         // Not zeros, whose pages the system would supply only when the scan first writes to them.
         let bytes = vec![u8::MAX; size];
-        self.asked.push(Watched { scan: 0, now: Duration::ZERO, state: State::Stopped, bytes, spans }).ok()?;
+        self.asked
+            .push(Watched { scan: 0, now: Duration::ZERO, state: State::Stopped, bytes, spans })
+            .ok()?;
         self.is_awaiting = true;
         self.wait()
     }

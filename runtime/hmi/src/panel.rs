@@ -14,8 +14,8 @@ use takt_core::{Blueprint, Draft, OwnedValue, Setup};
 use takt_engine::{Machine, Status};
 use takt_sim::Twin;
 
-use crate::tags::openplc::openplc_tags;
 use crate::catalogue::Catalogue;
+use crate::tags::openplc::openplc_tags;
 use crate::tags::{Tag, tags};
 
 /// How long a request may wait for the scan.

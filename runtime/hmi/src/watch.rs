@@ -11,8 +11,8 @@ use takt_core::runtime::{DrawnBody, WatchedVariable};
 use takt_engine::MOST_WATCHED_BYTES;
 use takt_engine::recorder::Recording;
 
-use crate::panel::{Denial, Panel};
 use crate::catalogue::{Catalogue, signal_bytes};
+use crate::panel::{Denial, Panel};
 
 /// Of one reply.
 const MOST_ROWS: usize = 1000;
@@ -95,28 +95,58 @@ impl Panel {
         let (blueprint, has_variables) = (&self.blueprint, !self.blueprint.variables.is_empty());
         match source {
             Source::Live if has_variables => {
-                let no_scan = || Denial { number: Denial::BUSY, text: "the machine does not scan".into() };
+                let no_scan =
+                    || Denial { number: Denial::BUSY, text: "the machine does not scan".into() };
                 let watched = self.machine.watch(gather(variables)).ok_or_else(no_scan)?;
-                Ok(Reading { scan: watched.scan, scans: None, now: watched.now, state: watched.state, bytes: watched.bytes })
+                Ok(Reading {
+                    scan: watched.scan,
+                    scans: None,
+                    now: watched.now,
+                    state: watched.state,
+                    bytes: watched.bytes,
+                })
             }
             Source::Live => Ok(self.machine.with_status(|status| {
-                let bytes = signal_bytes(blueprint, &status.inputs, [&status.outputs, &status.retained]);
-                Reading { scan: status.scans, scans: None, now: status.now, state: status.state, bytes }
+                let bytes =
+                    signal_bytes(blueprint, &status.inputs, [&status.outputs, &status.retained]);
+                Reading {
+                    scan: status.scans,
+                    scans: None,
+                    now: status.now,
+                    state: status.state,
+                    bytes,
+                }
             })),
             Source::Recorded(recording, scan) => {
-                let replayed = recording.replay_to(blueprint, scan.unwrap_or(u64::MAX)).map_err(Denial::invalid)?;
+                let replayed = recording
+                    .replay_to(blueprint, scan.unwrap_or(u64::MAX))
+                    .map_err(Denial::invalid)?;
                 let (controller, context) = (&replayed.controller, replayed.controller.context());
                 let bytes = match has_variables {
                     true => controller.variables().into(),
-                    false => signal_bytes(blueprint, controller.inputs(), [controller.outputs(), controller.retained()]),
+                    false => signal_bytes(
+                        blueprint,
+                        controller.inputs(),
+                        [controller.outputs(), controller.retained()],
+                    ),
                 };
-                Ok(Reading { scan: replayed.scan, scans: Some(replayed.scans), now: context.now(), state: context.state, bytes })
+                Ok(Reading {
+                    scan: replayed.scan,
+                    scans: Some(replayed.scans),
+                    now: context.now(),
+                    state: context.state,
+                    bytes,
+                })
             }
         }
     }
 
     /// The watch table. Its values are all of one scan.
-    pub(crate) fn variables(&self, selection: &Selection, source: &Source) -> Result<Value, Denial> {
+    pub(crate) fn variables(
+        &self,
+        selection: &Selection,
+        source: &Source,
+    ) -> Result<Value, Denial> {
         let (skip, limit) = (selection.skip, selection.limit.unwrap_or(MOST_ROWS));
         if skip > MOST_SKIPPED || limit > MOST_ROWS || selection.names.len() > MOST_ROWS {
             return Err(Denial::invalid(format!(
@@ -126,7 +156,11 @@ impl Panel {
         let (catalogue, wanted) = (self.catalogue(), skip + limit + 1);
         let mut found = Vec::new();
         for name in &selection.names {
-            found.extend(catalogue.named(name, wanted.saturating_sub(found.len()).max(1)).map_err(Denial::invalid)?);
+            found.extend(
+                catalogue
+                    .named(name, wanted.saturating_sub(found.len()).max(1))
+                    .map_err(Denial::invalid)?,
+            );
         }
         if selection.names.is_empty() {
             found.extend(catalogue.containing(&selection.contains).take(wanted));
@@ -148,17 +182,28 @@ impl Panel {
     }
 
     /// The values that a body's drawing shows for one instance, by the names that it has for them.
-    pub(crate) fn body_values(&self, body: &DrawnBody, instance: Option<&str>, source: &Source) -> Result<Value, Denial> {
+    pub(crate) fn body_values(
+        &self,
+        body: &DrawnBody,
+        instance: Option<&str>,
+        source: &Source,
+    ) -> Result<Value, Denial> {
         let instances = body.instances.iter().map(String::as_str);
-        let index = instance.map(|name| crate::action::find("instance", name, instances)).transpose()?;
+        let index =
+            instance.map(|name| crate::action::find("instance", name, instances)).transpose()?;
         let instance = body.instances.get(index.unwrap_or(0));
-        let own = instance.iter().flat_map(|instance| body.own_variables.iter().map(move |name| (name, format!("{instance}.{name}"))));
+        let own = instance.iter().flat_map(|instance| {
+            body.own_variables.iter().map(move |name| (name, format!("{instance}.{name}")))
+        });
         let paths = own.chain(body.global_variables.iter().map(|name| (name, name.clone())));
         let (names, mut variables): (Vec<_>, Vec<_>) =
             paths.filter_map(|(name, path)| Some((name, self.catalogue().at(&path)?))).unzip();
         variables.truncate(fitting(&variables));
         let reading = self.read(&mut variables, source)?;
-        let values = names.into_iter().zip(&variables).map(|(name, variable)| (name.clone(), reading.value(variable)));
+        let values = names
+            .into_iter()
+            .zip(&variables)
+            .map(|(name, variable)| (name.clone(), reading.value(variable)));
         Ok(reading.with("values", values.collect::<Map<_, _>>().into()))
     }
 }

@@ -6,7 +6,6 @@
 mod alarms;
 mod behaviour;
 mod bodies;
-mod cell;
 mod checks;
 mod coherence;
 mod declared;

@@ -322,7 +322,9 @@ pub(crate) fn start_plant(
     conditions: &Table,
     seed: u64,
 ) -> Result<Box<dyn Simulation>, Diagnostic> {
-    setup.start_plant(conditions, seed).ok_or_else(|| Diagnostic::new("the program has no plant"))
+    setup
+        .start_simulation(conditions, seed)
+        .ok_or_else(|| Diagnostic::new("the program has no plant"))
 }
 
 /// Whether only an operator gets the machine going again, though its work is not complete.

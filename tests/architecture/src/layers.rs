@@ -6,7 +6,7 @@ use crate::workspace::crates_in;
 const LAYERS: &[&[&str]] = &[
     &["cli"],
     &["daemon"],
-    &["hmi", "opcua"],
+    &["hmi"],
     &["journal"],
     &["sim"],
     &["io"],

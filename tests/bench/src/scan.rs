@@ -25,7 +25,7 @@ fn load(file: &Path) -> Result<MachineFile> {
 /// The median in microseconds, in Execute. The plant runs between the scans, and is not timed.
 fn hot_loop(machine: &MachineFile, length: Duration) -> Result<f64> {
     let setup = machine.accept()?;
-    let mut plant = setup.start_plant(&machine.conditions, 1).ok_or("no plant")?;
+    let mut plant = setup.start_simulation(&machine.conditions, 1).ok_or("no plant")?;
     let mut controller = Controller::new(&setup, &Memory::default(), machine.supervision());
     let (mut recorder, mut tap) = Recorder::new("bench", &controller, Duration::from_secs(60));
     let (mut tick, mut outputs, mut times, end) =

@@ -88,7 +88,7 @@ impl Behaviour for Wrapped {
         conditions: &Table,
         seed: u64,
     ) -> Option<Box<dyn Simulation>> {
-        self.real_setup(setup.draft()).start_plant(conditions, seed)
+        self.real_setup(setup.draft()).start_simulation(conditions, seed)
     }
 }
 

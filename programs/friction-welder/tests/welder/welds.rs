@@ -12,7 +12,7 @@ fn weld(recipe: &str, changes: Changes, seed: u64) -> PartRecord {
     let defects = machine.blueprint.conditions.iter().position(|it| it.name == "defect_rate");
     machine.conditions.set_number(defects.expect("a condition"), 0.0).expect("a share");
     let setup = machine.accept().unwrap_or_else(|faults| panic!("{faults}"));
-    let mut plant = setup.start_plant(&machine.conditions, seed).expect("a plant");
+    let mut plant = setup.start_simulation(&machine.conditions, seed).expect("a plant");
     let mut controller = Controller::new(&setup, &Memory::default(), machine.supervision());
     let mut tick = Tick::default();
     while tick.now < Duration::from_secs(120) {

@@ -55,7 +55,7 @@ fn the_scan_thread_neither_allocates_nor_frees_through_production_changeover_and
     let setup = draft(&[]).accept().expect("accepted");
     let blueprint = setup.blueprint().clone();
     let conditions = conditions(&blueprint, &[("next_weld", "weak")]);
-    let mut plant = setup.start_plant(&conditions, 1).expect("a plant");
+    let mut plant = setup.start_simulation(&conditions, 1).expect("a plant");
     let supervision = supervision(&blueprint);
     let mut image = Image::new(supervision.safe.clone());
     let (inputs, outputs) =

@@ -58,7 +58,7 @@ pub fn supervision(blueprint: &Blueprint) -> Supervision {
 fn stopped(changes: &[(&str, &str)], seed: u64) -> SimulatedMachine {
     let setup = draft(changes).accept().expect("accepted");
     let conditions = conditions(setup.blueprint(), changes);
-    let plant = setup.start_plant(&conditions, seed).expect("a plant");
+    let plant = setup.start_simulation(&conditions, seed).expect("a plant");
     SimulatedMachine::new(&setup, plant, supervision(setup.blueprint()), Duration::from_millis(10))
 }
 

@@ -8,7 +8,7 @@ use takt_core::units::{Dimension, Unit, parse_integer};
 use takt_core::{Field, IntegerType, Kind, Label, Scalar};
 
 use super::names::{MOST_VALUES, Numbers, doc, entries, value_name};
-use super::scope::{type_of};
+use super::scope::type_of;
 use crate::expression::{Role, Type};
 use crate::keys::{COMPOUND, MEMBER, TYPE_NAMES, VALUE};
 

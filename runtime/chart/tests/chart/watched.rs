@@ -53,7 +53,7 @@ impl Watched {
         let mut watched = Self {
             controller: Controller::new(&setup, memory, supervision),
             inputs: (0..zeros.len()).map(|row| Some(zeros.owned(row))).collect(),
-            plant: setup.start_plant(&Table::of_defaults(&blueprint.conditions), 1),
+            plant: setup.start_simulation(&Table::of_defaults(&blueprint.conditions), 1),
             events: Vec::new(),
             tick: Tick::default(),
             setup,

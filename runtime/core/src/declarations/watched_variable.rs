@@ -71,7 +71,13 @@ impl WatchedVariable {
     /// Its part that starts `offset` bytes into it.
     pub fn part_at(&self, path: String, data_type: &DataType, offset: usize) -> Self {
         let address = self.address.clone().filter(|_| offset == 0);
-        Self { path, data_type: data_type.clone(), offset: self.offset + offset, address, ..self.clone() }
+        Self {
+            path,
+            data_type: data_type.clone(),
+            offset: self.offset + offset,
+            address,
+            ..self.clone()
+        }
     }
 
     /// Its own bytes among all of its program's; `None` while it is unknown.

@@ -72,8 +72,18 @@ impl Setup {
         self.behaviour().start(self.clone(), memory)
     }
 
+    /// As [`start_simulation`](Self::start_simulation), under conditions that are all numbers, in SI units.
+    #[deprecated = "use `start_simulation`, whose conditions can be of any type"]
+    pub fn start_plant(&self, conditions: &[f64], seed: u64) -> Option<Box<dyn Simulation>> {
+        let mut table = Table::of_defaults(&self.blueprint().conditions);
+        for (index, &number) in conditions.iter().enumerate().take(table.len()) {
+            table.set_number(index, number).ok()?;
+        }
+        self.start_simulation(&table, seed)
+    }
+
     /// Starts what simulates the machine under `conditions`: its plant, and its hand-set inputs.
-    pub fn start_plant(&self, conditions: &Table, seed: u64) -> Option<Box<dyn Simulation>> {
+    pub fn start_simulation(&self, conditions: &Table, seed: u64) -> Option<Box<dyn Simulation>> {
         let blueprint = self.blueprint();
         let first_condition = conditions.len().saturating_sub(blueprint.hand_set_inputs);
         let own = conditions.select(&Vec::from_iter(0..first_condition));

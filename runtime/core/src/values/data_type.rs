@@ -119,7 +119,8 @@ impl Structure {
 impl DataType {
     /// An enum of these names, each with its number, as a table keeps one.
     pub fn choice<'a>(options: impl IntoIterator<Item = (&'a str, u16)>) -> Self {
-        let values = options.into_iter().map(|(name, number)| (name.into(), number.into())).collect();
+        let values =
+            options.into_iter().map(|(name, number)| (name.into(), number.into())).collect();
         Self::Enum(Enumeration { name: "ENUM".into(), base: IntegerType::Lint, values }.into())
     }
 

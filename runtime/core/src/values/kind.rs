@@ -71,7 +71,9 @@ impl Kind {
             Self::Bool => DataType::Bool,
             Self::Count => DataType::Integer(IntegerType::Lint),
             Self::Quantity(dimension) => DataType::LongReal(*dimension),
-            Self::Choice(options) => DataType::choice(options.iter().map(|option| (&*option.name, option.number))),
+            Self::Choice(options) => {
+                DataType::choice(options.iter().map(|option| (&*option.name, option.number)))
+            }
             Self::Integer(integer) => DataType::Integer(*integer),
             Self::Text(capacity) => DataType::Text((*capacity).into()),
         }

@@ -174,6 +174,12 @@ impl OwnedValue {
     }
 }
 
+impl From<bool> for Value<'_> {
+    fn from(on: bool) -> Self {
+        Self::Bool(on)
+    }
+}
+
 impl From<f64> for Value<'_> {
     fn from(real: f64) -> Self {
         Self::Real(real)

@@ -100,7 +100,11 @@ impl Recording {
 
     /// Runs the program up to the scan `last`, counted from 1, or to the last one that ended.
     /// Fails if it does not do what was recorded, since its variables would then be made up.
-    pub fn replay_to(&self, blueprint: &Arc<Blueprint>, last: u64) -> Result<Replayed, RecordingError> {
+    pub fn replay_to(
+        &self,
+        blueprint: &Arc<Blueprint>,
+        last: u64,
+    ) -> Result<Replayed, RecordingError> {
         let (replay, last) = (Replay::new(self, blueprint), last.max(1));
         let (mut running, mut scans) = (None, 0);
         self.walk(|frame| {
@@ -111,7 +115,9 @@ impl Recording {
                     None => running.insert(replay.start(frame)?),
                 };
                 if let Some(what) = replay.scan(controller, frame)? {
-                    return Err(RecordingError::Mismatch(Difference { scan: scans, time: frame.now, what }.to_string()));
+                    return Err(RecordingError::Mismatch(
+                        Difference { scan: scans, time: frame.now, what }.to_string(),
+                    ));
                 }
                 while controller.next_event().is_some() {}
             }
@@ -124,8 +130,14 @@ impl Recording {
 impl<'a> Replay<'a> {
     fn new(recording: &'a Recording, blueprint: &'a Arc<Blueprint>) -> Self {
         let links = (recording.inputs.len()..recording.lost_after.len()).map(Some);
-        let inputs = matched(&blueprint.inputs, &recording.inputs).into_iter().chain(links).collect();
-        Self { recording, blueprint, inputs, outputs: matched(&blueprint.outputs, &recording.outputs) }
+        let inputs =
+            matched(&blueprint.inputs, &recording.inputs).into_iter().chain(links).collect();
+        Self {
+            recording,
+            blueprint,
+            inputs,
+            outputs: matched(&blueprint.outputs, &recording.outputs),
+        }
     }
 
     fn setup(&self, values: &Values<'_>) -> Result<Arc<Setup>, RecordingError> {

@@ -5,8 +5,8 @@
 use std::collections::HashMap;
 
 use takt_config::io_map::Table;
+use takt_core::Blueprint;
 use takt_core::runtime::{DataType, Storage, WatchedVariable};
-use takt_core::{Blueprint, Field};
 
 use super::{Source, Tag};
 
@@ -60,8 +60,8 @@ fn format(data_type: &DataType, table: Table, words: u16) -> Option<&'static str
 /// The tags of a program's located variables at OpenPLC's addresses, by table and address.
 pub fn openplc_tags(blueprint: &Blueprint) -> Vec<Tag> {
     let mut sources = HashMap::new();
-    let lists: [(&[Field], fn(usize) -> Source); 3] = [
-        (&blueprint.inputs, Source::Input),
+    let lists = [
+        (&blueprint.inputs, Source::Input as fn(usize) -> Source),
         (&blueprint.outputs, Source::Output),
         (&blueprint.setpoints, Source::Setpoint),
     ];

@@ -59,8 +59,14 @@ async fn variables(
     QueryParameters(query): QueryParameters<VariablesQuery>,
 ) -> Result<Json<Value>, Failure> {
     let VariablesQuery { names, contains, skip, limit, recording, scan } = query;
-    let selection = Selection { names: names.split_whitespace().map(String::from).collect(), contains, skip, limit };
-    read(&web, panel, recording, scan, move |panel, source| panel.variables(&selection, source)).await
+    let selection = Selection {
+        names: names.split_whitespace().map(String::from).collect(),
+        contains,
+        skip,
+        limit,
+    };
+    read(&web, panel, recording, scan, move |panel, source| panel.variables(&selection, source))
+        .await
 }
 
 async fn bodies(Named(panel): Named) -> Json<Value> {
@@ -73,7 +79,10 @@ fn body<'a>(panel: &'a Panel, number: &str) -> Result<&'a DrawnBody, Failure> {
     body.ok_or_else(|| Failure(StatusCode::NOT_FOUND, "the program has no such body".into()))
 }
 
-async fn drawing(Named(panel): Named, Path((_, number)): Path<(String, String)>) -> Result<impl IntoResponse, Failure> {
+async fn drawing(
+    Named(panel): Named,
+    Path((_, number)): Path<(String, String)>,
+) -> Result<impl IntoResponse, Failure> {
     Ok(([(header::CONTENT_TYPE, "application/json")], body(&panel, &number)?.drawing.clone()))
 }
 
@@ -84,10 +93,16 @@ async fn body_values(
     QueryParameters(ValuesQuery { instance, recording, scan }): QueryParameters<ValuesQuery>,
 ) -> Result<Json<Value>, Failure> {
     let body = body(&panel, &number)?.clone();
-    read(&web, panel, recording, scan, move |panel, source| panel.body_values(&body, instance.as_deref(), source)).await
+    read(&web, panel, recording, scan, move |panel, source| {
+        panel.body_values(&body, instance.as_deref(), source)
+    })
+    .await
 }
 
-async fn recordings(State(web): State<Arc<Web>>, Named(panel): Named) -> Result<Json<Value>, Failure> {
+async fn recordings(
+    State(web): State<Arc<Web>>,
+    Named(panel): Named,
+) -> Result<Json<Value>, Failure> {
     let files = recording_files(&web, &panel).map_err(Failure::internal)?;
     Ok(Json(files.iter().rev().filter_map(|file| file.file_name()?.to_str()).collect()))
 }
@@ -116,9 +131,12 @@ async fn read(
     };
     let files = recording_files(web, &panel).map_err(Failure::internal)?;
     let file = files.into_iter().find(|file| file.file_name().is_some_and(|own| *own == *name));
-    let file = file.ok_or_else(|| Failure(StatusCode::NOT_FOUND, "the machine has no such recording".into()))?;
+    let file = file.ok_or_else(|| {
+        Failure(StatusCode::NOT_FOUND, "the machine has no such recording".into())
+    })?;
     let replayed = web.compute(move || {
-        let recording = Recording::read(File::open(file).map_err(Denial::invalid)?).map_err(Denial::invalid)?;
+        let recording =
+            Recording::read(File::open(file).map_err(Denial::invalid)?).map_err(Denial::invalid)?;
         reader(&panel, &Source::Recorded(recording.into(), scan))
     });
     Ok(Json(replayed.await??))

@@ -9,7 +9,11 @@ use crate::drawing::{Drawing, ShapeKind};
 use crate::syntax::{Pou, PouKind, Project, Section};
 
 /// Programs first. A function has no instance, and shows no values of its own.
-pub(super) fn drawn_bodies(project: &Project, instances: &[Instance], is_used: impl Fn(usize) -> bool) -> Vec<DrawnBody> {
+pub(super) fn drawn_bodies(
+    project: &Project,
+    instances: &[Instance],
+    is_used: impl Fn(usize) -> bool,
+) -> Vec<DrawnBody> {
     let mut paths: HashMap<_, Vec<_>> = HashMap::new();
     for instance in instances {
         paths.entry(instance.pou.to_ascii_uppercase()).or_default().push(instance.path.clone());
@@ -23,9 +27,13 @@ pub(super) fn drawn_bodies(project: &Project, instances: &[Instance], is_used: i
     drawn.sort_by_key(|(pou, _)| pou.kind != PouKind::Program);
     let body = |(pou, drawing): (&Pou, &Drawing)| {
         let own = pou.variables.iter().filter(|variable| variable.section != Section::External);
-        let own: HashSet<_> = own.map(|variable| variable.name.key()).chain([pou.name.key()]).collect();
-        let is_own = |path: &String| own.contains(&path.split(['.', '[']).next().unwrap_or(path).to_ascii_uppercase());
-        let (own_variables, global_variables) = named_variables(drawing).into_iter().cloned().partition(is_own);
+        let own: HashSet<_> =
+            own.map(|variable| variable.name.key()).chain([pou.name.key()]).collect();
+        let is_own = |path: &String| {
+            own.contains(&path.split(['.', '[']).next().unwrap_or(path).to_ascii_uppercase())
+        };
+        let (own_variables, global_variables) =
+            named_variables(drawing).into_iter().cloned().partition(is_own);
         DrawnBody {
             pou: drawing.pou.clone(),
             part: drawing.part.clone(),
@@ -45,7 +53,9 @@ fn named_variables(drawing: &Drawing) -> BTreeSet<&String> {
     for shape in &drawing.shapes {
         names.extend(shape.state.iter().chain(&shape.value));
         match &shape.kind {
-            ShapeKind::Block { inputs, outputs, .. } => names.extend(inputs.iter().chain(outputs).flat_map(|pin| &pin.value)),
+            ShapeKind::Block { inputs, outputs, .. } => {
+                names.extend(inputs.iter().chain(outputs).flat_map(|pin| &pin.value))
+            }
             ShapeKind::Transition { variables } => names.extend(variables),
             ShapeKind::Actions { rows } => names.extend(rows.iter().flat_map(|row| &row.state)),
             _ => {}

@@ -9,12 +9,8 @@ use takt_core::{Blueprint, Draft};
 use takt_vm::{Trap, ir};
 
 use super::alarms::{AlarmFlag, ButtonFlag};
-<<<<<<< HEAD
-use super::checks::Settings;
-=======
 use super::bodies::drawn_bodies;
-use super::checks::{Settings, refuse};
->>>>>>> 7f6ec41 (Show a program at work: a watch table, and its bodies live or recorded)
+use super::checks::Settings;
 use super::coherence::find_announcers;
 use super::declared::Declared;
 use super::dependence::Dependence;
