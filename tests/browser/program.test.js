@@ -79,7 +79,10 @@ test("power is followed through a rung as it seals in and drops out, live and sc
     };
     while (!(await hasBeenPressed(pressed + stride))) pressed += stride;
   }
-  assert.deepEqual([(await values(pressed)).variables[0].value, (await values(pressed + 1)).variables[0].value], [false, true]);
+  assert.deepEqual(
+    [(await values(pressed)).variables[0].value, (await values(pressed + 1)).variables[0].value],
+    [false, true],
+  );
   await page.getByLabel("Source").selectOption(recording);
   await page.getByLabel("Scan", { exact: true }).fill(String(pressed));
   await page.getByText(`Scan ${pressed} of`).waitFor();

@@ -3,7 +3,6 @@
 use std::fmt;
 use std::sync::Arc;
 
-use takt_core::IntegerType;
 use takt_core::runtime::{DataType, Enumeration};
 use takt_core::units::{Dimension, Powers, Unit};
 

@@ -31,7 +31,8 @@ const shorten = (text, letters) => (text.length > letters ? `${text.slice(0, Mat
  * @param {string} text @param {{ x: number, y: number, width: number, height: number }} room */
 function paragraph(text, { x, y, width, height }) {
   const letters = Math.max(Math.floor(width / LETTER_WIDTH), 4);
-  const wrap = (/** @type {string} */ line) => line.match(new RegExp(`.{1,${letters}}(\\s|$)|.{1,${letters}}`, "g")) ?? [""];
+  const wrap = (/** @type {string} */ line) =>
+    line.match(new RegExp(`.{1,${letters}}(\\s|$)|.{1,${letters}}`, "g")) ?? [""];
   const lines = text.trim().split("\n").flatMap(wrap);
   const shown = lines.slice(0, Math.max(Math.floor(height / LINE_HEIGHT), 1));
   if (shown.length < lines.length) shown.push(shorten(`${shown.pop()?.trimEnd()} …`, letters));
@@ -193,7 +194,10 @@ const SHAPES = {
   jump: tag("» ", ""),
   label: tag("", ":"),
   return: tag("RETURN", ""),
-  comment: (shape) => [box(shape), paragraph(shape.text, { x: 6, y: 2, width: shape.size.x - 10, height: shape.size.y - 4 })],
+  comment: (shape) => [
+    box(shape),
+    paragraph(shape.text, { x: 6, y: 2, width: shape.size.x - 10, height: shape.size.y - 4 }),
+  ],
   step,
   transition,
   branch: ({ size, parallel }) => [

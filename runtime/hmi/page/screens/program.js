@@ -46,7 +46,12 @@ export function program() {
     source.recording !== LIVE && reading && stepper(source, reading),
     problem(error),
     isAtRest &&
-      h("p.rest", {}, h("span.tag.warning", {}, reading.state), "Outside Execute, only a program marked always runs. The others show what they left."),
+      h(
+        "p.rest",
+        {},
+        h("span.tag.warning", {}, reading.state),
+        "Outside Execute, only a program marked always runs. The others show what they left.",
+      ),
     h("section.card.sheet", { key: view.title, class: (error || isAtRest) && "resting" }, content),
   ];
 }
