@@ -146,8 +146,8 @@ impl Generator {
                 let mix = |a: i32, b: i32| {
                     if a < b { b.wrapping_sub(a) } else { a.wrapping_mul(2).wrapping_add(b) }
                 };
-                let functions: [(&str, fn(i32, i32) -> i32); 3] =
-                    [("Mix", mix), ("MIN", i32::min), ("MAX", i32::max)];
+                let functions =
+                    [("Mix", mix as fn(i32, i32) -> i32), ("MIN", i32::min), ("MAX", i32::max)];
                 let (name, function) = functions[self.below(3)];
                 Term::primary(format!("{name}({}, {})", a.text, b.text), move |state| {
                     Ok(function((a.code)(state)?, (b.code)(state)?))

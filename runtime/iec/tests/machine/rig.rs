@@ -119,7 +119,7 @@ impl Rig {
         self.tick.now += self.machine.scan.period;
         for (index, value) in self.inputs.iter().enumerate() {
             value.iter().for_each(|&value| {
-                _ = self.controller.inputs_mut().take(index, value.into(), self.tick.now)
+                self.controller.inputs_mut().take(index, value.into(), self.tick.now)
             });
         }
         self.tap.before_scan(&self.controller, &self.tick, request.as_ref());
