@@ -3,12 +3,14 @@
 /** @import { BodyValues, Marks, Pin, Shape } from "../api.js" */
 /** @import { Child } from "../dom.js" */
 import { h } from "../dom.js";
+import { textOf } from "./table.js";
 
 const LINE_HEIGHT = 14;
 const LETTER_WIDTH = 6.6;
+const WIDE_LETTER = 8;
 const LETTERS = { rising: "P", falling: "N", set: "S", reset: "R" };
 
-/** @typedef {(shape: Shape, values: BodyValues) => (Child | Child[])[]} Draw */
+/** @typedef {(shape: Shape, values: BodyValues, room: number) => (Child | Child[])[]} Draw */
 
 /** @param {string} classes @param {number} x @param {number} y @param {Child} content */
 const label = (classes, x, y, content) => h(`text${classes}`, { x, y }, content);
@@ -21,7 +23,7 @@ const isOn = (values, name) => values.get(name ?? "")?.value === true;
 /** A value that is not a BOOL: those show as power. @param {BodyValues} values @param {string | null} name */
 function figure(values, name) {
   const shown = values.get(name ?? "");
-  return shown && typeof shown.value !== "boolean" ? shorten(shown.text ?? "?", 18) : null;
+  return shown && typeof shown.value !== "boolean" ? shorten(textOf(shown), 18) : null;
 }
 
 /** @param {string} text @param {number} letters */
@@ -45,6 +47,14 @@ function paragraph(text, { x, y, width, height }) {
   );
 }
 
+/** Above a contact or a coil, and narrowed where it would run into its neighbour's.
+ * @param {Shape} shape @param {number} room */
+function name({ size, text }, room) {
+  const isTight = text.length * WIDE_LETTER > room && text.length * LETTER_WIDTH > room * 0.8;
+  const squeeze = isTight ? { textLength: room, lengthAdjust: "spacingAndGlyphs" } : {};
+  return h("text.centred", { x: size.x / 2, y: -9, ...squeeze }, text);
+}
+
 /** What stands between a contact's bars or in a coil. @param {Shape} shape */
 function sign({ size, negated, edge, storage }) {
   const letter = storage ?? edge;
@@ -65,7 +75,7 @@ function pinMarks(marks, x, y, side) {
 }
 
 /** @type {Draw} */
-function contact(shape, values) {
+function contact(shape, values, room) {
   const { x: width, y: height } = shape.size;
   const value = values.get(shape.value ?? "")?.value;
   const isClosed = shape.edge ? isOn(values, shape.state) : value === !shape.negated;
@@ -73,12 +83,12 @@ function contact(shape, values) {
     h("rect.gap", { class: isClosed && "closed", x: 3, width: Math.max(width - 6, 0), height }),
     path(`M1.5 0V${height}M${width - 1.5} 0V${height}`, ".bars"),
     sign(shape),
-    label(".centred", width / 2, -9, shape.text),
+    name(shape, room),
   ];
 }
 
 /** @type {Draw} */
-function coil(shape, values) {
+function coil(shape, values, room) {
   const { x: width, y: height } = shape.size;
   const [inset, bow] = [width * 0.25, `${height * 0.65} ${height * 0.65} 0 0`];
   return [
@@ -91,7 +101,7 @@ function coil(shape, values) {
     }),
     path(`M${inset} 0A${bow} 0 ${inset} ${height}M${width - inset} 0A${bow} 1 ${width - inset} ${height}`, ".bars"),
     sign(shape),
-    label(".centred", width / 2, -9, shape.text),
+    name(shape, room),
   ];
 }
 
@@ -140,7 +150,7 @@ function step(shape, values) {
     box(shape),
     shape.initial && h("rect", { x: 3, y: 3, width: width - 6, height: height - 6 }),
     label(".centred", width / 2, height / 2, shape.text),
-    label(".figure", width / 2 + 6, height + 9, isOn(values, shape.state) && figure(values, shape.value)),
+    label(".figure", width / 2 + 6, -8, isOn(values, shape.state) && figure(values, shape.value)),
   ];
 }
 
@@ -148,7 +158,7 @@ function step(shape, values) {
 function transition({ size, text, variables }, values) {
   const operands = variables.flatMap((name) => {
     const shown = values.get(name);
-    return shown ? [variables.length > 1 || name !== text.trim() ? `${name} = ${shown.text}` : shown.text] : [];
+    return shown ? [variables.length > 1 || name !== text.trim() ? `${name} = ${textOf(shown)}` : textOf(shown)] : [];
   });
   const condition = text.replace(/\s+/g, " ");
   return [
@@ -162,7 +172,7 @@ function transition({ size, text, variables }, values) {
 /** @type {Draw} */
 function actions({ size, rows }, values) {
   const height = size.y / rows.length;
-  const left = 10 + LETTER_WIDTH * Math.max(...rows.map((row) => row.qualifier.length));
+  const left = 8 + WIDE_LETTER * Math.max(...rows.map((row) => row.qualifier.length));
   return rows.map(({ qualifier, text, state }, row) =>
     h(
       "g.action",
@@ -211,10 +221,10 @@ const SHAPES = {
 };
 
 /**
- * @param {Shape} shape @param {BodyValues} values
+ * @param {Shape} shape @param {BodyValues} values @param {number} room The width that its name may take.
  * @param {(instance: string) => ((event: Event) => unknown) | undefined} opener
  */
-export function shape(shape, values, opener) {
+export function shape(shape, values, room, opener) {
   const onclick = shape.instance ? opener(shape.instance) : undefined;
   return h(
     `g.element.${shape.kind}`,
@@ -223,6 +233,6 @@ export function shape(shape, values, opener) {
       transform: `translate(${shape.corner.x} ${shape.corner.y})`,
       onclick,
     },
-    ...SHAPES[shape.kind](shape, values),
+    ...SHAPES[shape.kind](shape, values, room),
   );
 }

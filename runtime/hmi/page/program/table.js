@@ -4,9 +4,12 @@
 import { h } from "../dom.js";
 import { table } from "../widgets.js";
 
+/** A running time ends at its milliseconds: the rest is the scan's jitter. @param {Shown} shown */
+export const textOf = ({ text }) => text?.replace(/^(T#.*\d(?:ms|[dhms]))(\d+us)?(\d+ns)?$/, "$1") ?? "unknown";
+
 /** @param {Shown} shown */
-export const valueTag = ({ value, text }) =>
-  h("b.value", { class: value === true ? "on" : text === null && "quiet" }, text ?? "unknown");
+export const valueTag = (shown) =>
+  h("b.value", { class: shown.value === true ? "on" : shown.text === null && "quiet" }, textOf(shown));
 
 /** @param {Variable[]} variables */
 export function watchTable(variables) {

@@ -52,7 +52,11 @@ export function program() {
         h("span.tag.warning", {}, reading.state),
         "Outside Execute, only a program marked always runs. The others show what they left.",
       ),
-    h("section.card.sheet", { key: view.title, class: (error || isAtRest) && "resting" }, content),
+    h(
+      "section.card.sheet",
+      { key: view.title, class: (error || isAtRest) && "resting" },
+      h("div.pane.scrolls", {}, content),
+    ),
   ];
 }
 

@@ -57,6 +57,8 @@ impl Diagram {
             let is_shown = self.is_placed || element.size != Point::default();
             if let Some(kind) = self.shape_kind(index, live, shift).filter(|_| is_shown) {
                 let corner = element.corner + shift;
+                // A contact that leads nowhere is not lowered, but is open or closed all the same.
+                let unevaluated = matches!(element.kind, Kind::Contact(_)).then_some(&element.text);
                 drawing.shapes.push(Shape {
                     id: element.id,
                     kind,
@@ -64,7 +66,7 @@ impl Diagram {
                     size: element.size,
                     text: element.text.clone(),
                     state: live.states.get(&index).cloned(),
-                    value: live.values.get(&index).cloned(),
+                    value: live.values.get(&index).or(unevaluated).cloned(),
                 });
                 let top = tops.entry(element.network).or_insert(corner.y);
                 *top = corner.y.min(*top);
