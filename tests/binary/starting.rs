@@ -8,8 +8,7 @@ const CHART: &str = "version: 1
 name: relay
 inputs: { upstream: { number: 1, unit: mm } }
 outputs: { downstream: { number: 1, unit: m } }
-variables: { seen: { unit: mm, retain: true, number: 1 } }
-always: ['seen := upstream', 'downstream := upstream + 1 mm']
+always: ['downstream := upstream + 1 mm']
 ";
 const PATIENT: &str =
     "scan: { period: 10 ms, overruns_to_fault: 1000, watchdog: 30 s, priority: 0 }";
@@ -59,8 +58,8 @@ fn two_machines_pass_a_value_round_really_and_in_simulation_and_one_replays_alon
         relay(&rig, "washer.yaml", "press", "washer", "");
         let _daemon = rig.daemon(&[&["washer.yaml"], options].concat());
         let upstream = || {
-            let press = rig.wait_for(|_| true);
-            press["retained"]["seen"].as_f64().expect("a reading")
+            let watched = rig.takt(&["ctl", "watch", "upstream", "--machine", "press", "--json"]);
+            watched.json()["variables"][0]["value"].as_f64().expect("a reading")
         };
         rig.until(|| upstream() > 10.0);
         rig.takt(&["ctl", "abort", "--machine", "washer"]);
@@ -74,23 +73,19 @@ fn two_machines_pass_a_value_round_really_and_in_simulation_and_one_replays_alon
 #[test]
 fn a_signal_needs_one_writer_of_its_own_kind() {
     let rig = Rig::new();
-    let refusal = |files: &[&str]| {
-        let check = rig.takt(&[&["check"], files].concat());
+    rig.write("site.yaml", "version: 1\nmachines: [machine.yaml, washer.yaml]\n");
+    let refusal = || {
+        let check = rig.takt(&["check", "site.yaml"]);
         assert_eq!(check.code, Some(1));
         check.err
     };
     relay(&rig, MACHINE, "wahser", "press", "");
     relay(&rig, "washer.yaml", "press", "washer", "");
-    assert!(refusal(&[MACHINE, "washer.yaml"]).contains("did you mean `washer`"));
+    assert!(refusal().contains("did you mean `washer`"));
     rig.edit(MACHINE, "wahser", "washer");
     rig.write("scale.yaml", CHART.replace("unit: mm", "unit: kg").replace("upstream + ", ""));
     rig.edit("washer.yaml", "relay.yaml", "scale.yaml");
-    assert!(
-        refusal(&[MACHINE, "washer.yaml"])
-            .contains("read as a real in kg, but written as a real in m")
-    );
+    assert!(refusal().contains("read as a real in kg, but written as a real in m"));
     rig.edit("washer.yaml", "signal: washer", "signal: press");
-    assert!(
-        refusal(&[MACHINE, "washer.yaml"]).contains("two outputs write the site's signal `press`")
-    );
+    assert!(refusal().contains("two outputs write the site's signal `press`"));
 }

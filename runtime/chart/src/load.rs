@@ -69,6 +69,7 @@ pub(crate) fn blueprint(
     let state_ends = loader.scope.next_slot();
     loader.read_plant(top.get(CHART.plant));
     loader.settle_kelvins();
+    loader.settle_signals_in_kelvins();
     loader.read_limits();
 
     let file = top.item;

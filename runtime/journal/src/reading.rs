@@ -57,7 +57,9 @@ impl Reading {
         let is_whole = matches!(field.kind, Kind::Count | Kind::Integer(_));
         let shown = |value: Value<'_>| {
             let si = Some(value.number()).filter(|si| si.is_finite())?;
-            Some(if is_whole { si } else { round_to_digits(field.unit.express(si), 7) })
+            // A whole number with no unit may be an id or a date, and keeps all its digits.
+            let is_exact = is_whole || (field.unit.symbol().is_empty() && si.fract() == 0.0);
+            Some(if is_exact { si } else { round_to_digits(field.unit.express(si), 7) })
         };
         Self {
             value: shown(value),
@@ -79,4 +81,22 @@ pub(crate) fn readings(
     declared
         .filter_map(|(field, taken)| Some((field.name.clone(), Reading::new(field, taken?))))
         .collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use takt_core::units::Dimension;
+
+    use super::*;
+
+    #[test]
+    fn a_real_has_seven_digits_unless_it_is_a_plain_whole_number() {
+        let recorded = |dimension, number: f64| {
+            let field = Field::new("it", "", Kind::Quantity(dimension), None).unwrap();
+            Reading::new(&field, Measurement::new(number).map(Value::Real)).value
+        };
+        assert_eq!(recorded(Dimension::Ratio, 4006381333931.0), Some(4006381333931.0));
+        assert_eq!(recorded(Dimension::Ratio, 0.123456789), Some(0.1234568));
+        assert_eq!(recorded(Dimension::Pressure, 20261221.0), Some(20261220.0));
+    }
 }

@@ -3,6 +3,7 @@
 use std::ops::RangeInclusive;
 
 use takt_config::reader::{Item, Section};
+use takt_core::blocks::Ramp;
 use takt_core::units::Unit;
 use takt_core::{Field, Kind};
 use takt_iec::compiled::LibraryBlock;
@@ -49,7 +50,10 @@ impl<'f> Loader<'_, 'f> {
             }
             match kind.zip(indices).filter(|_| count <= MOST_VALUES) {
                 Some((Ok(model), indices)) => {
-                    let declared = Declared::new(section, model, indices, &mut self.scope);
+                    let mut declared = Declared::new(section, model, indices, &mut self.scope);
+                    if let Instance::Ramp(ramp) = &mut declared.model.initial {
+                        *ramp = Ramp::at(declared.zero);
+                    }
                     self.retain_result(&declared);
                     Some(Entry::Standard(declared))
                 }

@@ -140,6 +140,18 @@ impl<'f> Loader<'_, 'f> {
         }
     }
 
+    /// A signal in `K` is a temperature, unless its uses show it to be a difference.
+    pub(super) fn settle_signals_in_kelvins(&mut self) {
+        let (blueprint, difference) = (&mut self.blueprint, Dimension::TemperatureDifference);
+        let outputs = self.chart.layout.outputs.clone().zip(&mut blueprint.outputs);
+        for (slot, field) in blueprint.inputs.iter_mut().enumerate().chain(outputs) {
+            if field.unit.is_ambiguous() {
+                let is_difference = self.scope.compiler.kelvins_of(slot) == Some(difference);
+                read_as(field, if is_difference { difference } else { Dimension::Temperature });
+            }
+        }
+    }
+
     fn declare_signals(&mut self, list: Option<Item<'f>>, role: Role) -> Vec<Field> {
         let (mut numbers, mut signals) = (Numbers::up_to(MAX_FIELD_NUMBER), Vec::new());
         let is_map = list.is_some_and(Item::is_map);
@@ -164,10 +176,6 @@ impl<'f> Loader<'_, 'f> {
             };
             let own = signals.len();
             signals.extend(declaration.leaves.into_iter().map(|leaf| leaf.field));
-            // The I/O map's own unit says what a device's number is.
-            for field in signals[own..].iter_mut().filter(|field| field.unit.is_ambiguous()) {
-                read_as(field, Dimension::Temperature);
-            }
             if let Some(section) = section {
                 mark_signals(&section, role, &mut signals[own..]);
                 let number = section.get(SIGNAL.number);

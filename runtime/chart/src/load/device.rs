@@ -50,6 +50,8 @@ pub(super) struct Declared<'f, State> {
     pub(super) model: Model<State>,
     pub(super) indices: Option<RangeInclusive<i64>>,
     own: Type,
+    /// Zero in its own unit, in SI units: 273.15 for °C.
+    pub(super) zero: f64,
     /// Of its first result.
     slot: usize,
 }
@@ -73,8 +75,14 @@ impl<'f, State: Clone> Declared<'f, State> {
             pins.iter().for_each(|pin| _ = section.declared(pin).or_else(|| section.missing(pin)));
             model.results.push(result);
         }
-        let declared =
-            Self { section, model, indices, own: Type::of_unit(&unit), slot: scope.next_slot() };
+        let declared = Self {
+            section,
+            model,
+            indices,
+            own: Type::of_unit(&unit),
+            zero: unit.to_si(0.0),
+            slot: scope.next_slot(),
+        };
         let results = declared.model.results.iter();
         let (members, types): (Vec<_>, Vec<_>) = results
             .map(|&(name, shape)| {

@@ -243,3 +243,15 @@ fn wrong_types_are_refused_with_their_cause() {
         );
     }
 }
+
+#[test]
+fn an_input_in_kelvins_is_a_difference_only_if_its_uses_show_that() {
+    let kind = |cause: &str| {
+        let inputs = "inputs: { temp: { number: 1, unit: °C }, k: { number: 2, unit: K } }";
+        let chart =
+            format!("{inputs}\nalarms: {{ hot: {{ number: 1, reaction: warn, when: {cause} }} }}");
+        blueprint(&chart, "").unwrap().inputs[1].kind.dimension()
+    };
+    assert_eq!(kind("temp + k > 200 °C"), Dimension::TemperatureDifference);
+    assert_eq!([kind("temp > k"), kind("k > 5 K")], [Dimension::Temperature; 2]);
+}
