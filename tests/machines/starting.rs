@@ -208,9 +208,9 @@ fn a_scenario_checks_any_variable_in_any_unit() {
     };
     assert_eq!(with("fastest: 30 m/min"), Ok(()));
     assert_eq!(with("FASTEST: '> 400 mm/s'"), Ok(()));
-    assert!(
-        with("fastest: 0.1 m/s").is_err_and(|cause| cause.contains("expected `fastest: 0.1 m/s`"))
-    );
+    assert!(with("fastest: 0.1 m/s").is_err_and(
+        |cause| cause.contains("`fastest: 0.1 m/s`") && cause.contains("it is 0.5 m/s")
+    ));
     assert!(with("fastset: 0").is_err_and(|cause| cause.contains("did you mean `fastest`")));
 }
 

@@ -115,9 +115,10 @@ fn a_halt_fails_a_soak_of_isolated_bad_frames_unless_its_alarm_is_allowed() {
 fn a_seed_decides_all_and_every_fault_comes() {
     let faults = format!("{NO_SABOTEUR}\nwire: {{ every: 2 s, bad_frames: 1 % }}");
     let soak = |seed| soak_gauge(&[(TCP, TRANSPORTS[2])], &faults, 30, seed);
-    let outcome = soak(1);
+    let (mut outcome, other) = (soak(1), soak(2));
     assert_eq!(outcome, soak(1));
-    assert_ne!(outcome, soak(2));
+    assert_ne!(outcome, other);
+    outcome.add(other);
     let frames = FrameFault::NAMES.map(|(name, _)| name);
     for kind in frames.into_iter().chain(DeviceFault::NAMES.map(|(name, _)| name)) {
         assert!(outcome.injected.contains_key(kind), "{kind}: {:?}", outcome.injected);

@@ -226,14 +226,17 @@ impl Controller {
         (context.stored, context.journal_behind) = (tick.stored, tick.journal_behind);
         let stood = context.alarms.active();
         self.jogs.expire(tick.now);
+        let has_program_run = self.connected;
         let io_lost = self.age_inputs();
         self.raise_runtime_alarms(io_lost);
         let pressed = self.read_buttons();
         let is_halted_by_request = request.as_ref().is_some_and(|(request, _)| request.is_halt());
         let outcome = request.map(|(request, origin)| self.serve(request, origin));
         self.obey_buttons(pressed, is_halted_by_request);
-        self.continue_start_up();
-        self.one_shot = None;
+        // Until then, no alarm of the program could refuse a command.
+        if has_program_run {
+            self.continue_start_up();
+        }
 
         self.force_inputs();
         self.logic.context_mut().completion_owed = self.owed.complete;
@@ -333,7 +336,7 @@ impl Controller {
             (RuntimeAlarm::Journal, self.tick.journal_failing || context.outbox.is_backed_up()),
         ];
         let raised = causes.into_iter().filter(|&(_, cause)| cause).map(|(alarm, _)| alarm);
-        for alarm in self.one_shot.into_iter().chain(raised) {
+        for alarm in self.one_shot.take().into_iter().chain(raised) {
             context.alarms.raise(alarm);
         }
         self.tick.raised.numbers().for_each(|number| context.alarms.raise_number(number));

@@ -93,7 +93,7 @@ mod tests {
     fn a_real_has_seven_digits_unless_it_is_a_plain_whole_number() {
         let recorded = |dimension, number: f64| {
             let field = Field::new("it", "", Kind::Quantity(dimension), None).unwrap();
-            Reading::new(&field, Measurement::new(number).map(Value::Real)).value
+            Reading::new(&field, Measurement::of(Value::Real(number), None, None)).value
         };
         assert_eq!(recorded(Dimension::Ratio, 4006381333931.0), Some(4006381333931.0));
         assert_eq!(recorded(Dimension::Ratio, 0.123456789), Some(0.1234568));

@@ -33,10 +33,10 @@ enum StepFailure {
     NotRefused,
     #[error("it was refused: {0}")]
     Refused(ActionRefused),
-    #[error("expected {what} at once, as the step has no `within`")]
-    NotAtOnce { what: String },
-    #[error("expected {what} within {within:?}")]
-    NotInTime { what: String, within: Duration },
+    #[error("expected {what} at once, as the step has no `within`{found}")]
+    NotAtOnce { what: String, found: String },
+    #[error("expected {what} within {within:?}{found}")]
+    NotInTime { what: String, within: Duration, found: String },
     #[error("`{what}` held for only {held:?}")]
     DidNotHold { what: String, held: Duration },
 }
@@ -91,9 +91,10 @@ impl Run {
                     Some(never) => format!("`{}`", never.wording),
                     None => format!("`{}` together with the rest", unmet.wording),
                 };
+                let found = self.found(never_met.first().unwrap_or(&unmet));
                 return Err(match step.within {
-                    Duration::ZERO => StepFailure::NotAtOnce { what },
-                    within => StepFailure::NotInTime { what, within },
+                    Duration::ZERO => StepFailure::NotAtOnce { what, found },
+                    within => StepFailure::NotInTime { what, within, found },
                 });
             }
             self.scan();
@@ -153,6 +154,27 @@ impl Run {
 
     fn meets(&self, expectation: &Expectation) -> bool {
         expectation.is_met_by(self.look_at(&expectation.subject))
+    }
+
+    /// The end of a message, for what the machine's description does not show.
+    fn found(&self, expectation: &Expectation) -> String {
+        let (controller, subject) = (&self.sim.controller, &expectation.subject);
+        let blueprint = controller.context().setup.blueprint();
+        let field = match *subject {
+            Subject::Input(index) => &blueprint.inputs[index],
+            Subject::Output(index) => &blueprint.outputs[index],
+            Subject::Retained(index) => &blueprint.retained[index],
+            Subject::Setpoint(index) => &blueprint.setpoints[index],
+            Subject::Variable(ref variable) => {
+                let shown = variable.show(controller.variables());
+                return format!("; it is {}", shown.as_deref().unwrap_or("unknown"));
+            }
+            _ => return String::new(),
+        };
+        match self.look_at(subject) {
+            Value::Real(real) if real.is_nan() => "; it is invalid".into(),
+            value => format!("; it is {}", field.show_value(value)),
+        }
     }
 
     fn look_at(&self, subject: &Subject) -> Value<'_> {

@@ -52,11 +52,9 @@ impl Controller {
     pub(super) fn continue_start_up(&mut self) {
         let Some(pending) = self.start_up.pending else { return };
         let context = self.context();
-        // The first scan raises it, so it would undo a Clear in that scan and refuse one in the next.
-        let crash = RuntimeAlarm::Crash;
-        let tells_of_crash =
-            self.one_shot == Some(crash) || context.alarms.active().contains(crash as u16);
-        if !self.connected || context.state.when_done().is_some() || tells_of_crash {
+        // It is active in the first scan alone, and would refuse a Clear in the second.
+        let tells_of_crash = context.alarms.active().contains(RuntimeAlarm::Crash as u16);
+        if context.state.when_done().is_some() || tells_of_crash {
             return;
         }
         if self.serve(Request::Command(pending.next), pending.origin).is_err() {
