@@ -7,6 +7,7 @@ mod il;
 mod listing;
 mod network;
 mod order;
+mod review;
 mod scope;
 mod sfc;
 mod typing;

@@ -11,4 +11,5 @@ mod graphical {
     mod projects;
     mod refusals;
     mod sheet;
+    mod warnings;
 }

@@ -1,10 +1,13 @@
 //! `VAR_CONFIG`, and what deserves a word about a project's direct addresses as a whole.
 
+use std::collections::HashMap;
+
 use takt_vm::ir;
 
 use super::initial::Filling;
 use super::listing::Listing;
 use super::programs::Plan;
+use super::report::UnitId;
 use super::state::{Checked, Compiler, Located, Mode};
 use super::types::Type;
 use crate::diagnostic::Diagnostic;
@@ -128,6 +131,26 @@ impl<'p> Compiler<'p> {
                     format!("`{}` is at %M*, and nothing completes the address", variable.path),
                     help,
                 );
+            }
+        }
+    }
+
+    /// Two names for one output are usually a slip. One name in several POUs is how they share it.
+    pub fn warn_of_shared_outputs(&mut self, is_used: &dyn Fn(UnitId) -> bool) {
+        let mut names = HashMap::new();
+        for variable in self.variables.iter().filter(|variable| is_used(variable.unit)) {
+            let (name, Some(address)) = (&variable.syntax.name, &variable.syntax.address) else {
+                continue;
+            };
+            if address.area != Area::Output || address.path.is_empty() || name.text.starts_with('%')
+            {
+                continue;
+            }
+            let first = *names.entry(address).or_insert(name);
+            if !first.is(&name.text) {
+                let message =
+                    format!("`{name}` and `{first}` are both at {address}, so the last write wins");
+                self.report.add(variable.unit, Diagnostic::warning(name.at, message));
             }
         }
     }

@@ -87,6 +87,7 @@ impl Compiler<'_> {
         if self.dialect == Dialect::Standard {
             self.warn_of_overlaps();
         }
+        self.warn_of_shared_outputs(&is_used);
         let entries = self.entries(&plan, &schedule, apart, &is_used);
 
         diagnostics.extend(self.report.gather(self.report.used_by(root)));

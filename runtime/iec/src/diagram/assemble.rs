@@ -3,8 +3,8 @@
 use std::collections::HashMap;
 
 use super::{
-    Diagram, Element, ElementFault, Input, Kind, Link, MAX_ELEMENTS, MAX_PINS, MAX_TEXT, Pin, Port,
-    chart_layout, rung_layout,
+    Body, Diagram, Element, ElementFault, Input, Kind, Link, MAX_ELEMENTS, MAX_PINS, MAX_TEXT, Pin,
+    Port, chart_layout, rung_layout,
 };
 use crate::diagnostic::Diagnostic;
 use crate::drawing::{Language, Point};
@@ -55,6 +55,20 @@ impl Owner<'_> {
     }
 }
 
+/// Makes an error in an inline condition or action name its element.
+fn name_in_inline_texts(element: &mut Element) {
+    let bodies = match &mut element.kind {
+        Kind::Transition(details) => details.body.iter_mut().collect(),
+        Kind::Actions(rows) => rows.iter_mut().filter_map(|row| row.body.as_mut()).collect(),
+        _ => Vec::new(),
+    };
+    for body in bodies {
+        if let Body::St(text) | Body::Il(text) = body {
+            text.at.element = element.at.element;
+        }
+    }
+}
+
 /// What is wrong with an element, before its network is known.
 type Fault = (usize, ElementFault);
 
@@ -81,6 +95,7 @@ impl Diagram {
         for element in &mut diagram.elements {
             let network = Some(element.network).filter(|&number| number > 0);
             element.at = owner.locate_part(element.at, network, element.describe());
+            name_in_inline_texts(element);
         }
         let located = |(index, cause): Fault| {
             Diagnostic::error(diagram.elements[index].at, cause.to_string())

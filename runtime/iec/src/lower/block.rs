@@ -2,7 +2,7 @@
 
 use super::build::{self, assign, boolean, when};
 use super::network::Networks;
-use super::{order, typing};
+use super::{order, review, typing};
 use crate::diagram::{Element, Input, Kind, Port};
 use crate::drawing::Language;
 use crate::parser;
@@ -39,6 +39,7 @@ impl<'a> Networks<'a, '_> {
                 false => self.scope.refuse(element.at, "no input is wired"),
             };
         }
+        review::block(self.scope, element);
         let mut arguments =
             self.read(order::is_numbered(element), |networks| networks.arguments(element));
         let enabled = (element.enable().is_some()
@@ -108,9 +109,11 @@ impl<'a> Networks<'a, '_> {
                 );
             }
             if input.links.is_empty() {
+                let cause = format!("nothing is wired to its input `{name}`");
                 if !is_named && !is_extensible {
-                    self.scope
-                        .refuse(element.at, format!("nothing is wired to its input `{name}`"));
+                    self.scope.refuse(element.at, cause);
+                } else if self.is_function(element) && !input.pin.is("EN") {
+                    self.scope.warn(element.at, format!("{cause}, so it is left out of the call"));
                 }
                 continue;
             }

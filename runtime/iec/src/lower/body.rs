@@ -2,8 +2,8 @@
 
 use super::build::{set, when};
 use super::network::Networks;
-use super::order;
 use super::scope::Scope;
+use super::{order, review};
 use crate::diagram::{Diagram, Kind, Port};
 use crate::syntax::{Expression, Name, Statement, StatementKind};
 
@@ -14,6 +14,8 @@ pub(super) fn statements(
     part: Option<&str>,
 ) -> Vec<Statement> {
     let turns = order::of(scope, diagram);
+    review::dead_ends(scope, diagram);
+    review::writes(scope, diagram, &turns);
     let mut networks = Networks::new(scope, diagram);
     // A jump or a return acts once its whole network has been evaluated.
     let (mut leaving, mut network, mut can_skip) = (Vec::new(), 0, false);

@@ -31,6 +31,8 @@ pub(super) struct Declared {
     pous: HashMap<String, Signature>,
     /// Globals, their lists, and programs: what a path can start with outside its POU.
     roots: HashSet<String>,
+    /// Each global by its name, and by `LIST.NAME`.
+    globals: HashMap<String, Variable>,
     /// The actions of all POUs.
     actions: HashSet<String>,
 }
@@ -53,10 +55,16 @@ impl Declared {
         let parsed = project.pous.iter().flat_map(|pou| &pou.actions).map(|action| &action.name);
         let drafted = drafts.iter().flat_map(|draft| &draft.actions).map(|(name, _)| name);
         let programs = project.pous.iter().filter(|pou| pou.kind == PouKind::Program);
-        let roots = (globals.map(|variable| &variable.name))
+        let roots = (globals.clone().map(|variable| &variable.name))
             .chain(project.globals.iter().map(|list| &list.name))
             .chain(programs.map(|program| &program.name));
+        let qualified = project.globals.iter().flat_map(|list| {
+            let path = |global: &Variable| format!("{}.{}", list.name.key(), global.name.key());
+            list.variables.iter().map(move |global| (path(global), global.clone()))
+        });
+        let globals = globals.map(|global| (global.name.key(), global.clone()));
         Self {
+            globals: globals.chain(qualified).collect(),
             pous: project.pous.iter().map(signature).collect(),
             roots: roots.map(Name::key).collect(),
             actions: parsed.chain(drafted).map(Name::key).collect(),
@@ -155,6 +163,12 @@ impl<'a> Scope<'a> {
 
     pub fn variable(&self, name: &str) -> Option<&Variable> {
         self.variables.get(&name.to_ascii_uppercase()).map(|&index| &self.pou.variables[index])
+    }
+
+    /// The POU's own variable, or else the global.
+    pub fn declaration(&self, name: &str) -> Option<&Variable> {
+        let own = self.variable(name).filter(|own| own.section != Section::External);
+        own.or_else(|| self.declared.globals.get(&name.to_ascii_uppercase()))
     }
 
     pub fn declare(&mut self, variable: Variable) -> Expression {

@@ -117,10 +117,12 @@ impl Chart {
         }
         let mut exits = vec![Vec::new(); self.steps.len()];
         for transition in &self.transitions {
-            let to = transition.to.iter().map(|&step| self.steps[step].name.clone()).collect();
+            let [from, to] = [&transition.from, &transition.to]
+                .map(|steps| steps.iter().map(|&step| self.steps[step].name.clone()).collect());
             let condition = transition.condition.text.clone();
-            let exit = SfcExit { operands: scope.operands(&condition), condition, to };
-            let size = transition.to.len() + exit.condition.len() / CHARACTERS_PER_OPERATION;
+            let exit = SfcExit { operands: scope.operands(&condition), condition, from, to };
+            let size =
+                exit.from.len() + exit.to.len() + exit.condition.len() / CHARACTERS_PER_OPERATION;
             if !scope.affords(transition.from.len() * size, transition.fired.at) {
                 return Vec::new();
             }

@@ -13,8 +13,8 @@ use super::marks::Marks;
 use crate::compiled::Instance;
 use crate::diagnostic::Diagnostic;
 use crate::syntax::{
-    CaseLabel, EnumValue, Expression, ExpressionKind, Name, Pou, SfcStep, Statement, StatementKind,
-    TypeKind,
+    CaseLabel, EnumValue, Expression, ExpressionKind, Name, Pou, SfcExit, SfcStep, Statement,
+    StatementKind, TypeKind,
 };
 
 /// The most steps of one machine.
@@ -99,7 +99,7 @@ impl Steps {
                 drawn.budget.map(|nanoseconds| OwnedValue::from(nanoseconds as f64 / 1e9));
             step.budget = step.budget.or(seconds.map(|seconds| Bound::Constant(Box::new(seconds))));
             let conditions: Vec<_> =
-                drawn.exits.iter().map(|exit| exit.condition.as_str()).collect();
+                drawn.exits.iter().map(|exit| awaited(exit, &drawn.name)).collect();
             if !conditions.is_empty() {
                 step.doc = format!(
                     "{} waits for {}. {}",
@@ -224,6 +224,16 @@ impl Step {
 
     fn is_active(&self, data: &[u8]) -> bool {
         self.leaf.location.get(data).integer() == Some(self.value)
+    }
+}
+
+/// What `step` needs to leave by `exit`: its condition, and at a join the other steps.
+fn awaited(exit: &SfcExit, step: &Name) -> String {
+    let others = exit.from.iter().filter(|other| !other.is(&step.text));
+    let others: Vec<_> = others.map(|other| other.text.as_str()).collect();
+    match others.is_empty() {
+        true => exit.condition.clone(),
+        false => format!("{} to be active, and for {}", others.join(" and "), exit.condition),
     }
 }
 

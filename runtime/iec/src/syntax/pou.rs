@@ -130,6 +130,8 @@ pub struct SfcExit {
     pub condition: String,
     /// The variables that the condition reads, as paths in the POU's scope.
     pub operands: Vec<String>,
+    /// The steps that must all be active: several where parallel branches join.
+    pub from: Vec<Name>,
     /// The steps that it leads to.
     pub to: Vec<Name>,
 }

@@ -99,6 +99,8 @@ fn an_sfc_s_steps_are_the_machine_s_and_say_what_they_wait_for() {
         (rig.steps(), &*rig.machine.blueprint.steps[0].doc),
         (vec!["Rest"], "Rest waits for go.")
     );
+    let at_join = &*rig.machine.blueprint.steps[1].doc;
+    assert_eq!(at_join, "Left waits for Right to be active, and for NOT go.");
     rig.set("go", 1.0).scans(9);
     assert_eq!((rig.steps(), rig.alarms()), (vec!["Left", "Right"], vec!["step-budget"]));
     assert_eq!(rig.command(Command::Stop).set("go", 0.0).start().steps(), ["Rest"]);

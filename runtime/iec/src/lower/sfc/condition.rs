@@ -4,7 +4,7 @@ use crate::diagram::{Body, Diagram, Element, Input, Kind, Text, TransitionDetail
 use crate::lower::build::boolean;
 use crate::lower::network::Networks;
 use crate::lower::scope::Scope;
-use crate::lower::{il, wording};
+use crate::lower::{il, review, wording};
 use crate::parser::{self, Parser};
 use crate::source::Position;
 use crate::syntax::{Dialect, Expression, Name, Statement, TypeSpec, Variable};
@@ -145,6 +145,7 @@ fn of_diagram(
         };
     }
     // OpenPLC evaluates only what leads to the result.
+    review::dead_ends(scope, diagram);
     let mut networks = Networks::new(scope, diagram);
     let condition = of_input(&mut networks, &result.inputs[0], result);
     let Networks { live, wires: mut own, .. } = networks;

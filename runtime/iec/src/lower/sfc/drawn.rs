@@ -10,6 +10,7 @@ use crate::diagram::{ActionUse, Carried, Diagram, Element, Kind, LiveNames, Port
 use crate::lexer::tokenize;
 use crate::lower::build::{not, path_of};
 use crate::lower::network::Networks;
+use crate::lower::review;
 use crate::lower::scope::Scope;
 use crate::syntax::{Name, Statement};
 
@@ -24,6 +25,7 @@ pub(in crate::lower) fn from_diagram(
     // Its own drawing comes before those of its actions.
     let place = scope.drawings.len();
     let mut flow = Flow::trace(scope, diagram);
+    review::dead_ends(scope, diagram);
     let mut networks = Networks::new(scope, diagram);
     let mut chart = Chart::default();
     let (steps, transitions) = flow.walk(diagram);

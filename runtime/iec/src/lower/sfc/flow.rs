@@ -78,7 +78,39 @@ impl Flow {
                 _ => {}
             }
         }
+        flow.warn_of_loose_steps(scope, diagram);
         flow
+    }
+
+    /// A chart may end in a step, but a parallel leg that does so is not waited for.
+    fn warn_of_loose_steps(&self, scope: &mut Scope, diagram: &Diagram) {
+        let is_later_step = |index: usize| matches!(&diagram.elements[index].kind, Kind::Step(step) if !step.is_initial);
+        let entered: HashSet<_> = self.transitions.values().flat_map(|ends| &ends.to).collect();
+        let forks = self.transitions.values().filter(|ends| ends.to.len() > 1);
+        let mut open: Vec<usize> = forks.flat_map(|ends| &ends.to).copied().collect();
+        let mut in_legs = HashSet::new();
+        while let Some(step) = open.pop() {
+            if is_later_step(step) && in_legs.insert(step) {
+                let exits = self.exits.get(&step).into_iter().flatten();
+                let onward = exits.filter_map(|exit| self.transitions.get(exit));
+                open.extend(onward.filter(|ends| ends.from.len() == 1).flat_map(|ends| &ends.to));
+            }
+        }
+        for (index, element) in diagram.elements.iter().enumerate() {
+            let is_end = is_later_step(index) && !self.exits.contains_key(&index);
+            let has_open_pin = || element.inputs.iter().any(|input| input.links.is_empty());
+            let cause = match element.kind {
+                Kind::Branch { is_parallel: true } if has_open_pin() => {
+                    "nothing is wired to one of its legs, so that leg is not waited for"
+                }
+                _ if is_end && in_legs.contains(&index) => {
+                    "nothing leaves it, so it stays active and no parallel leg waits for it"
+                }
+                _ if is_end && !entered.contains(&index) => "nothing enters or leaves it",
+                _ => continue,
+            };
+            scope.warn(element.at, cause);
+        }
     }
 
     /// The steps and the transitions, depth first from the initial steps as OpenPLC lists them.
