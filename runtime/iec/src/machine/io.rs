@@ -3,8 +3,6 @@
 //! A program keeps an input's last good value. While that input is not good, every output that
 //! depends on it is off, unless the program asks for its quality and so answers for it.
 
-use std::collections::HashMap;
-
 use takt_core::runtime::{Context, DataType, InputTable, Table, interned};
 use takt_core::{Blueprint, Field, Mode, Quality, RuntimeAlarm, State, Value};
 
@@ -150,12 +148,10 @@ impl Io {
         outputs: &[Leaf],
         blueprint: &mut Blueprint,
     ) {
-        let mut by_node = HashMap::<_, Vec<_>>::new();
-        for (index, leaf) in
-            outputs.iter().enumerate().filter(|&(it, _)| !blueprint.outputs[it].is_lamp())
-        {
-            by_node.entry(declared.node(leaf.variable)).or_default().push(index);
-        }
+        let actuators: Vec<_> = (outputs.iter().enumerate())
+            .filter(|&(index, _)| !blueprint.outputs[index].is_lamp())
+            .filter_map(|(index, leaf)| Some((index, declared.node(leaf.variable)?)))
+            .collect();
         let unanswered = self
             .inputs
             .iter_mut()
@@ -165,12 +161,8 @@ impl Io {
         for (index, (input, leaf)) in unanswered {
             let effects =
                 declared.dependence.reach(declared.node(leaf.variable), Direction::ToEffects);
-            input.guards = effects
-                .iter()
-                .filter_map(|node| by_node.get(&Some(node)))
-                .flatten()
-                .copied()
-                .collect();
+            let guarded = actuators.iter().filter(|&&(_, node)| effects.contains(node));
+            input.guards = guarded.map(|&(output, _)| output).collect();
             input.guards.iter().for_each(|&output| blueprint.outputs[output].follows.push(index));
         }
     }
