@@ -20,8 +20,8 @@ VAR
     meter       : TAKT_HOUR_METER;
 END_VAR
 VAR RETAIN
-    hours  : LREAL;      {takt unit := h}      // How long it has run
-    starts : UDINT;                            // How often it has started
+    hours  : LREAL;      {takt keep, unit := h}  // How long it has run
+    starts : UDINT;      {takt keep}             // How often it has started
 END_VAR
     tripped := NOT healthy;
     response(IN := run AND NOT running, PT := T#3s);

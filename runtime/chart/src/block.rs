@@ -57,11 +57,13 @@ pub(crate) struct Block {
     /// Of a user's block: the bytes of its instance, and the slots of its in-outs.
     pub(crate) instance: Range<usize>,
     pub(crate) in_outs: Vec<usize>,
+    /// The bytes of its instance that outlast a Reset, in order.
+    pub(crate) kept: Vec<Range<usize>>,
 }
 
 impl From<Device<Instance>> for Block {
     fn from(device: Device<Instance>) -> Self {
-        Self { device, instance: 0..0, in_outs: Vec::new() }
+        Self { device, instance: 0..0, in_outs: Vec::new(), kept: Vec::new() }
     }
 }
 
@@ -96,6 +98,16 @@ impl Block {
             matches!(initial, Instance::OnDelay(_)) && values.number(results.start) == 0.0;
         (is_waiting && values.holds(&pins[0]))
             .then(|| (results.start, Duration::from_si(values.calculate(&pins[1]))))
+    }
+
+    /// Starts a user's block afresh, so that no seal-in within it brings an output back.
+    pub(crate) fn reset(&self, values: &mut Values) {
+        let mut from = self.instance.start;
+        for kept in &self.kept {
+            values.start_afresh(from..kept.start);
+            from = kept.end;
+        }
+        values.start_afresh(from..self.instance.end);
     }
 
     pub(crate) fn update(

@@ -14,7 +14,7 @@ use serde::{Deserialize, Serialize};
 use takt_core::runtime::{
     Context, InputTable, Logic, Memory, ProgramFault, Retained, SnapshotError, Table,
 };
-use takt_core::{Activity, Mode, OwnedValue, Quality, RuntimeAlarm, Setup};
+use takt_core::{Activity, Mode, OwnedValue, Quality, RuntimeAlarm, Setup, State};
 
 use crate::block::Instance;
 use crate::chart::Chart;
@@ -41,7 +41,7 @@ pub(crate) struct RunningChart {
 struct SavedSequence<Steps, Stored> {
     active: Steps,
     stored: Stored,
-    state: Option<takt_core::State>,
+    state: Option<State>,
 }
 
 impl RunningChart {
@@ -198,6 +198,9 @@ impl Logic for RunningChart {
     fn sequence(&mut self, inputs: &InputTable, outputs: &mut Table) -> Activity {
         self.show_inputs(inputs);
         self.show_runtime();
+        if self.context.state == State::Resetting && self.sequence.state != Some(State::Resetting) {
+            self.chart.blocks.iter().for_each(|block| block.reset(&mut self.values));
+        }
         let mut scope = Scope {
             chart: &self.chart,
             values: &mut self.values,

@@ -34,6 +34,7 @@ use takt_core::runtime::LoadWarning;
 use takt_core::{Blueprint, Formula};
 
 pub use library::TaktLibrary;
+pub use marks::is_marked_keep;
 
 use crate::diagnostic::Diagnostic;
 use crate::source::{Position, Sources};

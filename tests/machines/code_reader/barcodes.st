@@ -11,8 +11,8 @@ END_FUNCTION
 
 FUNCTION_BLOCK Tally
 VAR_INPUT pulse : BOOL; END_VAR
-VAR_OUTPUT count : UDINT; END_VAR
-VAR edge : R_TRIG; END_VAR
+VAR_OUTPUT count : UDINT; {takt keep} END_VAR
+VAR edge : R_TRIG; {takt keep} END_VAR
 edge(CLK := pulse);
 IF edge.Q THEN count := count + 1; END_IF;
 END_FUNCTION_BLOCK

@@ -1,12 +1,13 @@
 //! The `blocks` section: standard blocks, a user's ST blocks, and arrays of either.
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 
 use takt_config::reader::{Item, Section};
 use takt_core::blocks::Ramp;
 use takt_core::units::Unit;
 use takt_core::{Field, Kind};
 use takt_iec::compiled::LibraryBlock;
+use takt_iec::machine::is_marked_keep;
 use takt_iec::syntax::Section as VariableBlock;
 
 use super::Loader;
@@ -125,7 +126,7 @@ impl<'f> Loader<'_, 'f> {
         );
         if let Some(member) = members.iter().find(|member| member.is_retained) {
             let cause = format!(
-                "`{}` is RETAIN, but a chart starts its ST blocks afresh at a restart",
+                "`{}` is RETAIN, so it outlasts a Reset, but a chart does not store it over a restart",
                 member.name
             );
             self.scope.warn(
@@ -202,6 +203,20 @@ impl<'f> Loader<'_, 'f> {
             device: Device { initial, pins, results: slot..slot + 1 },
             instance: start..start + size,
             in_outs,
+            kept: kept_bytes(block, start),
         }
     }
+}
+
+/// Where the `RETAIN` and `keep` variables of the instance at `start` lie, in order.
+fn kept_bytes(block: &LibraryBlock, start: usize) -> Vec<Range<usize>> {
+    use VariableBlock::{Input, Local, Output};
+    let mut kept: Vec<_> = (block.members.iter())
+        .filter(|member| matches!(member.section, Input | Local | Output))
+        .filter(|member| member.is_retained || is_marked_keep(&member.notes))
+        .map(|member| (start + member.offset as usize, member.data_type.size()))
+        .map(|(first, size)| first..first + size)
+        .collect();
+    kept.sort_by_key(|bytes| bytes.start);
+    kept
 }

@@ -63,8 +63,9 @@ fn a_trap_aborts_with_file_and_line_and_a_clear_starts_the_block_afresh() {
         );
         let fault = machine.controller.context().alarms.fault().expect("a fault");
         assert_eq!(machine.setup.blueprint().describe(&fault), expected);
-        machine.set("n", "0").command(Command::Clear).restart();
+        machine.set("n", "0").command(Command::Clear);
         assert_eq!(machine.get("own.seen[1]") == "0", n == "4");
+        machine.restart();
     }
 }
 
@@ -137,5 +138,24 @@ fn the_dialect_decides_where_implementations_differ() {
             (machine.get("n").as_str(), machine.setup.blueprint().warnings.len()),
             (count, warnings)
         );
+    }
+}
+
+#[test]
+fn a_reset_starts_a_block_afresh_but_for_what_it_keeps_and_a_hold_does_not() {
+    let st = "FUNCTION_BLOCK Seal VAR_INPUT on : BOOL; END_VAR
+        VAR RETAIN ran : BOOL; END_VAR VAR_OUTPUT q : BOOL; END_VAR
+        VAR seen : BOOL; {takt keep}
+            last : BOOL; END_VAR
+        q := on OR q; ran := ran OR on; seen := seen OR on; last := last OR on; END_FUNCTION_BLOCK";
+    let chart =
+        "library: valves.st\ninputs: { go: { number: 1 } }\noutputs: { motor: { number: 1 } }
+blocks: { s: { type: Seal, array: 1..2, on: go } }\nalways: motor := s[2].q";
+    for halt in [&[Command::Stop][..], &[Command::Abort, Command::Clear]] {
+        let mut machine = Watched::with_library(chart, st);
+        machine.set("go", "1").scan().set("go", "0").scan().command(Command::Hold);
+        assert_eq!(machine.get("motor"), "1");
+        halt.iter().for_each(|&command| _ = machine.command(command));
+        assert_eq!(machine.restart().scan().all("motor s[2].last s[2].ran s[2].seen"), "0 0 1 1");
     }
 }

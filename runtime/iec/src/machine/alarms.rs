@@ -9,6 +9,7 @@ use takt_core::{Alarm, Blueprint, Label, Reaction};
 use super::declared::{Declared, Leaf, Role};
 use super::io::Driving;
 use super::location::Location;
+use crate::diagnostic::Diagnostic;
 
 const REACTIONS: [(&str, Reaction); 5] = [
     ("warn", Reaction::Warn),
@@ -38,6 +39,18 @@ fn flags(declared: &Declared<'_>, role: Role) -> Vec<Leaf> {
     declared.with_role(role).filter_map(|variable| declared.flag(variable)).collect()
 }
 
+fn warn_if_never_set(declared: &Declared<'_>, alarm: &Leaf) {
+    let is_assigned = |node| declared.dependence.is_assigned(node);
+    if !declared.is_written(alarm.variable)
+        && !declared.node(alarm.variable).is_some_and(is_assigned)
+    {
+        let cause = format!("nothing sets the alarm `{}`", alarm.path);
+        let help = format!("assign its cause to it: `{} := ...;`", declared.short(&alarm.path));
+        declared
+            .report(Diagnostic::warning(declared.variable(alarm.variable).at, cause).help(help));
+    }
+}
+
 impl AlarmFlag {
     /// Declares them in `blueprint`.
     pub fn all(declared: &Declared<'_>, blueprint: &mut Blueprint) -> Vec<Self> {
@@ -46,6 +59,7 @@ impl AlarmFlag {
         let alarm = |(leaf, label): (Leaf, Label)| {
             let mark =
                 declared.marks[leaf.variable].get("alarm").filter(|mark| !mark.value.is_empty())?;
+            warn_if_never_set(declared, &leaf);
             let needs_tasks = !declared.is_written_apart(leaf.variable);
             let reaction = match REACTIONS
                 .iter()

@@ -62,9 +62,7 @@ pub(super) fn find_announcers(
             add(&lead_to_verdicts, &|signal| !acts_directly.contains(signal));
         } else {
             let carries = graph.reach_by(Link::Data, *node, ToEffects);
-            let takes = carries
-                .iter()
-                .filter(|&node| matches!(graph.kind(node), NodeKind::Copy | NodeKind::Statement));
+            let takes = carries.iter().filter(|&node| graph.kind(node) == NodeKind::Statement);
             let conditions = graph.reach_by(Link::Control, takes, ToCauses);
             let conditions =
                 conditions.iter().filter(|&node| graph.kind(node) == NodeKind::Condition);

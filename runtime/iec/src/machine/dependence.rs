@@ -12,7 +12,7 @@ use std::collections::{BTreeSet, HashMap};
 pub(super) use graph::{Direction, Graph, Link, Node, NodeKind, Nodes};
 
 use crate::compiled::{Compiled, Variable};
-use crate::syntax::Project;
+use crate::syntax::{Name, Project};
 use walk::{Walk, Walked};
 
 /// The effects within one program.
@@ -127,9 +127,12 @@ impl Dependence {
         self.walked.writes.get(&node).is_some_and(|writes| writes.is_assigned)
     }
 
-    /// The variables that only ever count up in constant steps, or go back to 0.
-    pub fn counters(&self) -> impl Iterator<Item = Node> {
-        let writes = self.walked.writes.iter();
-        writes.filter(|(_, writes)| writes.counts && !writes.does_more).map(|(&node, _)| node)
+    /// The timers that are read and never called.
+    pub fn idle_timers(&self) -> impl Iterator<Item = &Name> {
+        let may_be_called = |node| self.walked.writes.get(node).is_some_and(|it| it.may_be_called);
+        let timers = self.walked.timers.iter();
+        timers
+            .filter(move |(node, _)| self.has_effects(*node) && !may_be_called(node))
+            .map(|(_, name)| name)
     }
 }

@@ -7,7 +7,7 @@ use takt_config::suggest;
 
 use crate::diagnostic::Diagnostic;
 use crate::source::Position;
-use crate::syntax::Notes;
+use crate::syntax::{Notes, Pragma};
 
 /// The words that need a value. No other may have one.
 const WITH_VALUE: [&str; 11] = [
@@ -22,6 +22,27 @@ const WITH_VALUE: [&str; 11] = [
     "reason",
     "station",
     "budget",
+];
+
+/// The words that make sense with no other.
+const ALONE: [&str; 17] = [
+    "input",
+    "output",
+    "setpoint",
+    "machine",
+    "check",
+    "button",
+    "steps",
+    "step",
+    "measurement",
+    "keep",
+    "jog",
+    "lamp",
+    "held",
+    "always",
+    "checks",
+    "stations",
+    "reasons",
 ];
 
 /// One word of a pragma.
@@ -44,6 +65,8 @@ impl Mark {
 #[derive(Debug, Clone, Default)]
 pub(super) struct Marks {
     marks: Vec<Mark>,
+    /// Warnings of what seems meant as a pragma, and is none.
+    slips: Vec<Diagnostic>,
     /// Its comment, without any pragma.
     pub doc: String,
 }
@@ -53,10 +76,9 @@ impl Marks {
     pub fn of(notes: &Notes, at: Position) -> Self {
         let mut marks = Self::default();
         for pragma in &notes.pragmas {
-            let attribute =
-                pragma.attribute().filter(|(name, _)| name.eq_ignore_ascii_case("takt"));
-            if let Some(words) = attribute.map(|(_, words)| words).or(after_takt(&pragma.text)) {
-                marks.add(words, pragma.at);
+            match pragma.takt_words() {
+                Some(words) => marks.add(words, pragma.at),
+                None => marks.slips.extend(misspelt(pragma)),
             }
         }
         let mut rest = notes.comment.as_deref().unwrap_or("");
@@ -64,13 +86,17 @@ impl Marks {
             && let Some((pragma, after)) = inner.split_once('}')
         {
             marks.doc.push_str(before);
-            match after_takt(pragma) {
+            match Pragma::after_takt(pragma) {
                 Some(words) => marks.add(words, at),
-                None => marks.doc.extend(["{", pragma, "}"]),
+                None => {
+                    marks.slips.extend(misspelt(&Pragma { text: pragma.trim().into(), at }));
+                    marks.doc.extend(["{", pragma, "}"]);
+                }
             }
             rest = after;
         }
         marks.doc = (marks.doc + rest).split_whitespace().collect::<Vec<_>>().join(" ");
+        marks.slips.extend(without_braces(&marks.doc, at));
         marks
     }
 
@@ -115,11 +141,41 @@ impl Marks {
                 _ => None,
             }
         };
-        self.marks.iter().filter_map(fault).collect()
+        self.marks.iter().filter_map(fault).chain(self.slips.iter().cloned()).collect()
     }
 }
 
-fn after_takt(pragma: &str) -> Option<&str> {
-    let (word, rest) = pragma.trim().split_once(|c: char| c.is_whitespace() || c == ':')?;
-    word.eq_ignore_ascii_case("takt").then_some(rest)
+/// Whether a declaration is marked to keep its value over a halt.
+pub fn is_marked_keep(notes: &Notes) -> bool {
+    Marks::of(notes, Position::default()).has("keep")
+}
+
+/// Whether a text starts as the words of a pragma do, and not as prose.
+fn reads_as_marks(text: &str) -> bool {
+    let first = text.split([',', '}']).next().unwrap_or("").to_lowercase();
+    match first.split_once(":=") {
+        Some((word, _)) => WITH_VALUE.contains(&word.trim()),
+        None => ALONE.contains(&first.trim()),
+    }
+}
+
+fn slip(at: Position, cause: &str, words: &str) -> Diagnostic {
+    Diagnostic::warning(at, cause).help(format!("write `{{takt {:.80}}}`", words.trim()))
+}
+
+/// Of a pragma that has Takt's words, but not its name.
+fn misspelt(pragma: &Pragma) -> Option<Diagnostic> {
+    let named = pragma.attribute().or_else(|| pragma.text.split_once(char::is_whitespace));
+    let after_name = named.filter(|(name, _)| !name.eq_ignore_ascii_case("region"));
+    let unnamed = Some(&*pragma.text).filter(|text| text.contains(":="));
+    let mut readings = unnamed.into_iter().chain(after_name.map(|(_, words)| words));
+    let words = readings.find(|words| reads_as_marks(words))?;
+    Some(slip(pragma.at, "this pragma does not start with `takt`, so it has no effect", words))
+}
+
+/// Of a comment that has a pragma's words, but not its braces.
+fn without_braces(comment: &str, at: Position) -> Option<Diagnostic> {
+    let words = &comment[comment.to_ascii_lowercase().rfind("takt ")? + "takt ".len()..];
+    let cause = "this comment reads as a pragma, but has no effect without its braces";
+    reads_as_marks(words).then(|| slip(at, cause, words))
 }

@@ -85,6 +85,14 @@ fn marked_programs(project: &Project, faults: &mut Vec<Diagnostic>) -> [Vec<usiz
     [always, checks]
 }
 
+fn idle_timer(name: &Name) -> Diagnostic {
+    Diagnostic::warning(
+        name.at,
+        format!("the timer `{name}` is read but never called, so it never runs"),
+    )
+    .help(format!("call it in each scan: `{name}(IN := ..., PT := ...);`"))
+}
+
 impl Program {
     /// Declares it in `blueprint`, and gives it with its warnings. `places` are those of the
     /// request's pragmas.
@@ -118,6 +126,7 @@ impl Program {
         let mut declared = Declared::new(project, &compiled, dependence, &always);
         let signals = declared.assign_roles(request, places);
         faults.extend(formulas_in_scan(&declared, &library));
+        faults.extend(declared.dependence.idle_timers().map(idle_timer));
         let io = Io::new(&declared, &signals, blueprint);
         find_announcers(&declared, &signals, blueprint);
         let steps = Steps::new(&declared, blueprint);

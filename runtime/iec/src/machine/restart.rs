@@ -3,15 +3,16 @@
 //! A program that knows nothing of Takt has not seen the halt, nor a Stop button that was pressed
 //! during it. If it went on where it was, a sealed-in motor would come back by itself. So every
 //! variable that can have an effect on an output, an alarm, a step or a part goes back to its
-//! initial value, and those behave as after a power-up. All others keep their values.
+//! initial value, and those behave as after a power-up. All others keep their values, and
+//! so does what only a lamp shows.
 
+use std::collections::{BTreeSet, HashSet};
 use std::ops::Range;
 
-use takt_core::runtime::DataType;
-
 use super::declared::{Declared, Role};
-use super::dependence::Direction::{ToCauses, ToEffects};
-use super::dependence::{Node, NodeKind, Nodes};
+use super::dependence::Direction::ToCauses;
+use super::dependence::Nodes;
+use super::marks::is_marked_keep;
 use super::roles::Signals;
 use crate::diagnostic::Diagnostic;
 
@@ -52,7 +53,9 @@ impl Restarts {
     pub fn new(declared: &Declared<'_>, signals: &Signals, steps: &[usize]) -> Self {
         let graph = &declared.dependence;
         let node = |variable| declared.node(variable);
-        let outputs = || signals.outputs.iter().filter_map(|signal| node(signal.leaf.variable));
+        let is_lamp = |it: usize| declared.marks[it].has("lamp") && !declared.marks[it].has("jog");
+        let outputs = signals.outputs.iter().map(|signal| signal.leaf.variable);
+        let outputs = || outputs.clone().filter(|&output| !is_lamp(output)).filter_map(node);
         let others =
             [Role::Alarm, Role::Measurement].into_iter().flat_map(|role| declared.with_role(role));
         let roots: Nodes = others
@@ -63,23 +66,8 @@ impl Restarts {
             .collect();
 
         let effective = graph.reach(roots.iter(), ToCauses);
-        let is_only_shown = |&counter: &Node| {
-            let effects =
-                graph.reach_where([counter], ToEffects, |next, _| effective.contains(next));
-            effects
-                .iter()
-                .skip(1)
-                .all(|effect| matches!(graph.kind(effect), NodeKind::Number | NodeKind::Copy))
-        };
-        // A count that decides nothing is no command, even where an output displays it.
-        let counters: Nodes = graph.counters().filter(is_only_shown).collect();
-        let is_no_counter = |node| !counters.contains(node);
-        let effective = graph.reach_where(
-            roots.iter().filter(|&root| is_no_counter(root)),
-            ToCauses,
-            |next, _| is_no_counter(next),
-        );
-        warn_of_retained_latches(declared, &graph.reach(outputs(), ToCauses));
+        let marked_keep = marked_keep(declared);
+        warn_of_retained_commands(declared, &graph.reach(outputs(), ToCauses), &marked_keep);
 
         let is_kept = |index: usize| {
             let is_given = matches!(
@@ -88,7 +76,7 @@ impl Restarts {
             );
             is_given
                 || declared.variable(index).is_retained
-                || declared.marks[index].has("keep")
+                || marked_keep[index]
                 || declared
                     .node(index)
                     .is_some_and(|node| !effective.contains(node) || !declared.is_written(index))
@@ -111,20 +99,38 @@ impl Restarts {
     }
 }
 
-fn warn_of_retained_latches(declared: &Declared<'_>, drive_outputs: &Nodes) {
+/// For each variable, whether it is marked `keep`, or lies in an instance that is.
+fn marked_keep(declared: &Declared<'_>) -> Vec<bool> {
+    let instances = declared.compiled.instances.iter();
+    let kept: HashSet<_> =
+        instances.filter(|it| is_marked_keep(&it.notes)).map(|it| &*it.path).collect();
+    let in_kept = |path: &str| path.match_indices('.').any(|(dot, _)| kept.contains(&path[..dot]));
+    let variables = declared.compiled.variables.iter().zip(&declared.marks);
+    variables.map(|(variable, marks)| marks.has("keep") || in_kept(&variable.path)).collect()
+}
+
+fn warn_of_retained_commands(declared: &Declared<'_>, drive_outputs: &Nodes, marked_keep: &[bool]) {
+    // One warning for a declaration, however many members or instances it has.
+    let mut warned = BTreeSet::new();
     for (index, variable) in declared.compiled.variables.iter().enumerate() {
-        let is_latch = variable.is_retained
-            && matches!(variable.data_type, DataType::Bool | DataType::Enum(_))
-            && !variable.is_generated;
-        let is_own = matches!(declared.roles[index], Role::Plain | Role::Output)
-            && !declared.marks[index].has("keep");
-        if is_latch
-            && is_own
+        if variable.is_retained
+            && !variable.is_generated
+            && !marked_keep[index]
+            && matches!(
+                declared.roles[index],
+                Role::Plain
+                    | Role::Output
+                    | Role::Step
+                    | Role::Steps
+                    | Role::Alarm
+                    | Role::Measurement
+            )
             && declared.is_written(index)
             && declared.node(index).is_some_and(|it| drive_outputs.contains(it))
+            && warned.insert(variable.at)
         {
             let cause = format!(
-                "`{}` is retained and acts on an output, which can come back on at the first scan after a halt or a power cut",
+                "`{}` is retained and can act on an output, which can come back on at the first scan after a halt or a power cut",
                 variable.path
             );
             let help = "do not retain it; or, if that is meant, give it the pragma `{takt keep}`";

@@ -1,6 +1,7 @@
 //! Gives comments and pragmas to the declarations that they stand by.
 
 use super::cursor::Parser;
+use crate::diagnostic::Diagnostic;
 use crate::lexer::{Trivia, TriviaKind};
 use crate::syntax::{Notes, Pragma};
 
@@ -43,5 +44,22 @@ impl Parser<'_> {
         let lines = || above.iter().map(|comment| comment.text).collect::<Vec<_>>().join(" ");
         notes.comment = beside.map(String::from).or_else(|| is_just_above.then(lines));
         notes
+    }
+
+    /// Refuses Takt's pragmas between the last declaration and the next token, since none takes them.
+    pub(super) fn refuse_stray_pragmas(&mut self) {
+        for index in self.previous().trivia_before..self.peek().trivia_before {
+            let Some(Trivia { kind, text, at, .. }) = self.trivia[index].clone() else { continue };
+            let is_for_takt = match kind {
+                TriviaKind::Pragma => Pragma { text: text.into(), at }.takt_words().is_some(),
+                TriviaKind::Comment => text.starts_with("{takt ") && text.ends_with('}'),
+            };
+            if is_for_takt {
+                let fault = Diagnostic::error(at, "this pragma belongs to no variable");
+                self.report(
+                    fault.help("put it before its declaration, or after it on the same line"),
+                );
+            }
+        }
     }
 }

@@ -76,6 +76,7 @@ impl Parser<'_> {
                 self.skip_until(|parser| parser.at(";") || parser.at_end_of_declarations());
             }
         }
+        self.refuse_stray_pragmas();
     }
 
     fn declaration(&mut self, section: Section, variables: &mut Vec<Variable>) -> Parsed<()> {

@@ -65,6 +65,18 @@ impl Notes {
 }
 
 impl Pragma {
+    /// What it says to Takt, as `{takt ...}` or `{attribute 'takt' := '...'}`.
+    pub(crate) fn takt_words(&self) -> Option<&str> {
+        let attribute = self.attribute().filter(|(name, _)| name.eq_ignore_ascii_case("takt"));
+        attribute.map(|(_, words)| words).or(Self::after_takt(&self.text))
+    }
+
+    /// The rest of a text whose first word is `takt`.
+    pub(crate) fn after_takt(text: &str) -> Option<&str> {
+        let (word, rest) = text.trim().split_once(|c: char| c.is_whitespace() || c == ':')?;
+        word.eq_ignore_ascii_case("takt").then_some(rest)
+    }
+
     /// The name and the value of `{attribute 'name' := 'value'}`.
     pub fn attribute(&self) -> Option<(&str, &str)> {
         let (word, rest) = self.text.split_once('\'')?;

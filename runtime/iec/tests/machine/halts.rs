@@ -1,7 +1,7 @@
 use takt_core::runtime::{Event, Memory};
 use takt_core::{Command, State};
 
-use crate::rig::{Rig, SEAL_IN, loaded};
+use crate::rig::{Rig, SEAL_IN, loaded, warnings};
 
 /// The ways in which programs keep a motor on after its Start button is let go.
 const LATCHES: [(&str, &str); 14] = [
@@ -66,6 +66,9 @@ fn a_count_that_works_out_a_speed_is_a_command_too() {
         "IF start THEN n := n + 1; END_IF; speed := SEL(n > 0, 0, 1);",
         "c(CU := start, PV := 1); speed := BOOL_TO_INT(c.Q);",
         "IF start THEN speed := 1; END_IF;",
+        "IF start THEN speed := speed + 1; END_IF;",
+        "IF start THEN n := n + 1; END_IF; speed := n;",
+        "c(CU := start, PV := 9); speed := c.CV;",
     ] {
         let mut rig = Rig::running(
             &format!(
@@ -86,9 +89,10 @@ fn a_start_button_counts_only_in_execute() {
 }
 
 #[test]
-fn what_acts_on_no_output_outlives_a_halt_and_a_timer_does_not_run_in_it() {
+fn what_at_most_a_lamp_shows_outlives_a_halt_and_a_timer_does_not_run_in_it() {
     let mut rig = Rig::running(
-        "PROGRAM main VAR eye AT %IX0.0 : BOOL; shown AT %QW0 : INT; gate AT %QX0.0 : BOOL;
+        "PROGRAM main VAR eye AT %IX0.0 : BOOL; shown AT %QW0 : INT; {takt lamp}
+           gate AT %QX0.0 : BOOL;
            edge : R_TRIG; count : INT; last : BOOL; delay, age : TON; END_VAR
          edge(CLK := eye); IF edge.Q THEN count := count + 1; last := TRUE; END_IF; shown := count;
          delay(IN := TRUE, PT := T#1s, Q => gate); age(IN := TRUE, PT := T#1h); END_PROGRAM",
@@ -166,17 +170,33 @@ fn a_trap_aborts_with_its_place_and_does_the_same_in_replay() {
 }
 
 #[test]
-fn a_retained_latch_is_pointed_out_unless_it_is_meant() {
-    let program = "PROGRAM main VAR start AT %IX0.0 : BOOL; motor AT %QX0.0 : BOOL; END_VAR
-        VAR RETAIN run, seen : BOOL; END_VAR run := run OR start; seen := run; motor := run; END_PROGRAM";
-    let warnings = |keys| {
-        loaded(program, keys)
-            .blueprint
-            .warnings
-            .iter()
-            .map(|it| it.message.clone())
-            .collect::<Vec<_>>()
-    };
-    assert!(matches!(&warnings("")[..], [only] if only.starts_with("`main.run` is retained")));
-    assert_eq!(warnings("pragmas: { run: keep }"), [""; 0]);
+fn a_retained_command_is_pointed_out_unless_it_is_meant() {
+    for (ty, body) in [
+        ("BOOL", "run := run OR start; motor := run;"),
+        ("INT", "CASE run OF 0: IF start THEN run := 10; END_IF; END_CASE; motor := run = 10;"),
+        ("WORD", "IF start THEN run.0 := TRUE; END_IF; motor := run.0;"),
+        ("ARRAY[0..1] OF BOOL", "run[1] := run[1] OR start; motor := run[1];"),
+        ("CTU", "run(CU := start, PV := 1); motor := run.Q;"),
+    ] {
+        let program = |mark| {
+            format!(
+                "PROGRAM main VAR start AT %IX0.0 : BOOL; motor AT %QX0.0 : BOOL; END_VAR
+                VAR RETAIN run : {ty}; {mark}\n seen : BOOL; END_VAR {body} seen := motor; END_PROGRAM"
+            )
+        };
+        let found = warnings(&program(""));
+        assert!(matches!(&found[..], [only] if only.starts_with("`main.run")), "{ty}: {found:?}");
+        assert_eq!(warnings(&program("{takt keep}")), [""; 0], "{ty}");
+    }
+}
+
+#[test]
+fn an_instance_marked_keep_outlives_a_halt() {
+    let mut rig = Rig::running(
+        "PROGRAM main VAR eye AT %IX0.0 : BOOL; n AT %QW0 : INT;
+         c : CTU; {takt keep} END_VAR
+         c(CU := eye, PV := 9); n := c.CV; END_PROGRAM",
+        "",
+    );
+    assert_eq!(rig.pulse("eye").command(Command::Stop).start().outputs(), [1.0]);
 }

@@ -8,3 +8,4 @@ mod memory;
 mod parts;
 mod rig;
 mod setpoints;
+mod slips;

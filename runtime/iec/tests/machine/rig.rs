@@ -50,6 +50,11 @@ pub fn assert_refused(program: &str, keys: &str, cause: &str) {
     assert!(found.contains(cause), "{program}\n{found}");
 }
 
+#[track_caller]
+pub fn warnings(program: &str) -> Vec<String> {
+    loaded(program, "").blueprint.warnings.iter().map(|it| it.message.clone()).collect()
+}
+
 pub fn names(fields: &[Field]) -> Vec<&str> {
     fields.iter().map(|field| field.name.as_str()).collect()
 }

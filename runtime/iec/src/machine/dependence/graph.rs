@@ -40,13 +40,8 @@ impl FromIterator<Node> for Nodes {
 /// What a node stands for.
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(crate) enum NodeKind {
-    /// A variable of a numeric type.
-    Number,
-    /// Any other variable, or what a POU reads or writes beyond its own.
-    Other,
-    /// A statement that hands a number on as it is, or counts.
-    Copy,
-    /// Any other statement.
+    /// A variable, or what a POU reads or writes beyond its own.
+    Value,
     Statement,
     /// The condition of a branch or a loop, or all that decides whether a POU's statements run.
     Condition,
@@ -88,6 +83,10 @@ impl Graph {
 
     pub fn kind(&self, node: Node) -> NodeKind {
         self.kinds[node]
+    }
+
+    pub fn has_effects(&self, node: Node) -> bool {
+        !self.links[node][Direction::ToEffects as usize].is_empty()
     }
 
     /// `from`, and every node on the ways from there whose every step `passes`.

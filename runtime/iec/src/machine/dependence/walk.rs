@@ -7,13 +7,10 @@ use std::collections::{BTreeSet, HashMap, HashSet};
 
 use super::graph::{Graph, Link, Node, NodeKind, Nodes};
 use crate::syntax::{
-    Argument, Expression, PouKind, Project, Section, TypeKind, TypeSpec, Variable,
+    Argument, Expression, Name, PouKind, Project, Section, TypeKind, TypeSpec, Variable,
 };
 
-const NUMBERS: [&str; 14] = [
-    "SINT", "INT", "DINT", "LINT", "USINT", "UINT", "UDINT", "ULINT", "BYTE", "WORD", "DWORD",
-    "LWORD", "REAL", "LREAL",
-];
+const TIMERS: [&str; 3] = ["TON", "TOF", "TP"];
 
 /// How a variable is changed.
 #[derive(Default)]
@@ -23,10 +20,8 @@ pub(super) struct Writes {
     pub is_assigned: bool,
     /// Its address is taken, so any POU may change it.
     pub is_pointed_at: bool,
-    /// It is counted up somewhere.
-    pub counts: bool,
-    /// Somewhere it is neither counted up nor set to 0.
-    pub does_more: bool,
+    /// It is called as an instance, or handed to what may call it.
+    pub may_be_called: bool,
 }
 
 /// What a walk has found. POUs are indices into the project's.
@@ -40,6 +35,8 @@ pub(super) struct Walked {
     pub uses: Vec<BTreeSet<usize>>,
     /// The variables of programs that are named from outside them.
     pub connected: Nodes,
+    /// The timers that are nodes by themselves.
+    pub timers: Vec<(Node, Name)>,
     pub parts: Node,
     pub verdicts: Node,
 }
@@ -84,22 +81,22 @@ pub(super) struct Walk<'p> {
 impl<'p> Walk<'p> {
     pub fn new(project: &'p Project) -> Self {
         let mut graph = Graph::default();
-        let [pointed_at, parts, verdicts] = [NodeKind::Other; 3].map(|kind| graph.add(kind));
+        let [pointed_at, parts, verdicts] = [NodeKind::Value; 3].map(|kind| graph.add(kind));
         let ports = |_| Ports {
-            reads: graph.add(NodeKind::Other),
-            writes: graph.add(NodeKind::Other),
+            reads: graph.add(NodeKind::Value),
+            writes: graph.add(NodeKind::Value),
             entry: graph.add(NodeKind::Condition),
         };
         let ports = project.pous.iter().map(ports).collect();
         let parameters = project.pous.iter().flat_map(|pou| &pou.variables).filter(|variable| {
             variable.section == Section::InOut || matches!(variable.ty.kind, TypeKind::Reference(_))
         });
-        let (names, writes, connected) = Default::default();
+        let (names, writes, connected, timers) = Default::default();
         let uses = vec![BTreeSet::new(); project.pous.len()];
         let pous =
             project.pous.iter().enumerate().rev().map(|(at, pou)| (pou.name.key(), at)).collect();
         Self {
-            found: Walked { graph, pous, names, writes, uses, connected, parts, verdicts },
+            found: Walked { graph, pous, names, writes, uses, connected, timers, parts, verdicts },
             types: project
                 .types
                 .iter()
@@ -218,31 +215,23 @@ impl<'p> Walk<'p> {
     }
 
     fn declare(&mut self, scope: Option<usize>, variable: &Variable) {
-        let type_name = match &variable.ty.kind {
-            TypeKind::Named(name) | TypeKind::Subrange(name, _) => name.key(),
-            _ => String::new(),
-        };
-        let is_number = NUMBERS.contains(&&*type_name) || variable.ty.kind == TypeKind::Inferred;
-        let kind = if is_number { NodeKind::Number } else { NodeKind::Other };
         let key = (scope, variable.name.key());
         let node = match variable.address.as_ref().filter(|address| !address.path.is_empty()) {
-            Some(address) => self.named((None, address.to_string()), kind),
-            None => self.named(key.clone(), kind),
+            Some(address) => self.named((None, address.to_string())),
+            None => self.named(key.clone()),
         };
         if let Some(other) = self.found.names.insert(key, node).filter(|&other| other != node) {
             self.link_both_ways(node, other);
         }
-        if type_name.starts_with("CTU")
-            && !type_name.starts_with("CTUD")
-            && self.found.pou(&type_name).is_none()
+        if matches!(&variable.ty.kind, TypeKind::Named(name) if TIMERS.iter().any(|it| name.is(it)))
         {
-            self.found.writes.entry(node).or_default().counts = true;
+            self.found.timers.push((node, variable.name.clone()));
         }
         self.link_type(&variable.ty, Some(node), &mut HashSet::new());
     }
 
-    fn named(&mut self, key: (Option<usize>, String), kind: NodeKind) -> Node {
-        *self.found.names.entry(key).or_insert_with(|| self.found.graph.add(kind))
+    fn named(&mut self, key: (Option<usize>, String)) -> Node {
+        *self.found.names.entry(key).or_insert_with(|| self.found.graph.add(NodeKind::Value))
     }
 
     fn link_both_ways(&mut self, one: Node, other: Node) {

@@ -3,17 +3,13 @@
 use super::Walk;
 use crate::machine::dependence::graph::{Link, Node, NodeKind};
 use crate::syntax::{
-    Argument, Assignment, BinaryOperator, Branch, Expression, ExpressionKind, Initial, Literal,
-    Name, PouKind, Statement, StatementKind,
+    Assignment, Branch, Expression, ExpressionKind, Initial, Name, PouKind, Statement,
+    StatementKind,
 };
 
 /// How a statement changes a variable.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Change {
-    /// `n := n + 1`.
-    CountsUp,
-    /// `n := 0`.
-    Clears,
     Assigns,
     /// It calls the instance.
     Calls,
@@ -27,23 +23,15 @@ impl Walk<'_> {
         for statement in body {
             match &statement.kind {
                 StatementKind::Assign { target, how, value } => {
-                    let change = change(target, *how, value);
-                    let is_copy = change == Change::CountsUp || is_number_as_it_is(value);
-                    let node = self
-                        .under(guard, if is_copy { NodeKind::Copy } else { NodeKind::Statement });
+                    let node = self.under(guard, NodeKind::Statement);
                     self.read(value, node);
-                    self.write(target, node, change);
+                    self.write(target, node, Change::Assigns);
                     if *how == Assignment::Reference {
                         self.point_at(value, node);
                     }
                 }
                 StatementKind::Call(call) => {
-                    // What an instance makes of its arguments, it makes in its own node.
-                    let is_instance = matches!(&call.callee.kind, ExpressionKind::Name(name) if self.is_variable(name));
-                    let node = self.under(
-                        guard,
-                        if is_instance { NodeKind::Copy } else { NodeKind::Statement },
-                    );
+                    let node = self.under(guard, NodeKind::Statement);
                     self.call(call, node);
                 }
                 StatementKind::If { branches, otherwise } => {
@@ -161,18 +149,15 @@ impl Walk<'_> {
         self.flows_out(from, variable);
         let writes = self.found.writes.entry(variable).or_default();
         writes.by.extend(self.scope);
-        writes.is_assigned |= !matches!(change, Change::Calls | Change::Lends);
-        writes.counts |= change == Change::CountsUp;
-        writes.does_more |= matches!(change, Change::Assigns | Change::Lends);
+        writes.is_assigned |= change == Change::Assigns;
+        writes.may_be_called |= change != Change::Assigns;
     }
 
     /// The node of the variable that a place lies in. Its indices are read `into` a node.
     fn root(&mut self, place: &Expression, into: Node) -> Option<Node> {
         match &place.kind {
             ExpressionKind::Name(name) => self.variable(name),
-            ExpressionKind::Address(address) => {
-                Some(self.named((None, address.to_string()), NodeKind::Other))
-            }
+            ExpressionKind::Address(address) => Some(self.named((None, address.to_string()))),
             ExpressionKind::Member(base, member) => match &base.kind {
                 ExpressionKind::Name(owner) if !self.is_variable(owner) => {
                     let program = self.program(owner);
@@ -246,43 +231,5 @@ impl Walk<'_> {
         }
         self.flows_in(self.pointed_at, node);
         self.flows_out(node, self.pointed_at);
-    }
-}
-
-/// `n`, `counter.CV`, or a conversion of one.
-fn is_number_as_it_is(value: &Expression) -> bool {
-    match &value.kind {
-        ExpressionKind::Name(_) => true,
-        ExpressionKind::Member(_, member) => !member.is("Q"),
-        ExpressionKind::Call(call) => match (&call.callee.kind, &call.arguments[..]) {
-            (ExpressionKind::Name(name), [Argument::Positional(value)]) => {
-                name.key().contains("INT_TO_") && is_number_as_it_is(value)
-            }
-            _ => false,
-        },
-        _ => false,
-    }
-}
-
-fn change(target: &Expression, how: Assignment, value: &Expression) -> Change {
-    let integer = |value: &Expression| match value.kind {
-        ExpressionKind::Literal(Literal::Integer(whole))
-        | ExpressionKind::TypedLiteral(_, Literal::Integer(whole)) => Some(whole),
-        _ => None,
-    };
-    let is_target = |value: &Expression| match (&value.kind, &target.kind) {
-        (ExpressionKind::Name(one), ExpressionKind::Name(other)) => one.is(&other.text),
-        (ExpressionKind::Member(_, one), ExpressionKind::Member(_, other)) => one.is(&other.text),
-        _ => false,
-    };
-    match &value.kind {
-        _ if how != Assignment::Value => Change::Assigns,
-        ExpressionKind::Binary(BinaryOperator::Add, left, right)
-            if is_target(left) && integer(right).is_some() =>
-        {
-            Change::CountsUp
-        }
-        _ if integer(value) == Some(0) => Change::Clears,
-        _ => Change::Assigns,
     }
 }
