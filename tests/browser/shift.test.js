@@ -122,7 +122,7 @@ test("a force shows on every screen, until the mode changes", async () => {
   await inspect(page, "forced");
   for (const screen of await page.locator("nav a").allTextContents()) {
     await go(screen);
-    assert.ok(await page.locator("footer").getByText("1 forced").isVisible(), screen);
+    await page.locator("footer").getByText("1 forced").waitFor();
   }
   await go("Machine");
   await key("Manual").click();
