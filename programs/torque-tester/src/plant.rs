@@ -47,6 +47,8 @@ pub struct TorqueTesterPlant {
     lift: Stroke,
     contact: WeldedContact,
     was_lifted: bool,
+    /// The safety circuit has cut the tool, and its start signal has not dropped since.
+    is_tool_cut: bool,
     /// While lift and chain are in each other's way: which of them began it.
     collision: Option<Hazard>,
     abuse: Abuse,
@@ -68,6 +70,7 @@ impl Plant for TorqueTesterPlant {
             lift: Stroke::default(),
             contact: WeldedContact::default(),
             was_lifted: false,
+            is_tool_cut: false,
             collision: None,
             abuse: Abuse::default(),
             chain: Default::default(),
@@ -81,12 +84,7 @@ impl Plant for TorqueTesterPlant {
     fn step(&mut self, elapsed: Duration, world: &mut World) {
         let seconds = elapsed.as_secs_f64();
         self.weld_relay(world);
-        // The hard-wired safety circuit cuts every drive, whatever the controller says.
-        if world.conditions.estop_pressed || world.conditions.guard_open {
-            let outputs = &mut world.outputs;
-            (outputs.index, outputs.lift, outputs.tool_run, outputs.eject) =
-                (false, false, false, false);
-        }
+        self.cut_drives(world);
         if self.chain.step(seconds, world) {
             self.carry_parts_on(world);
         }
@@ -112,6 +110,18 @@ impl Plant for TorqueTesterPlant {
 }
 
 impl TorqueTesterPlant {
+    /// The hard-wired safety circuit cuts every drive, whatever the controller says.
+    fn cut_drives(&mut self, world: &mut World) {
+        let is_open = world.conditions.estop_pressed || world.conditions.guard_open;
+        let outputs = &mut world.outputs;
+        if is_open {
+            (outputs.index, outputs.lift, outputs.eject) = (false, false, false);
+        }
+        // The tool starts on an edge of its signal, so a circuit that closes does not start it.
+        self.is_tool_cut = outputs.tool_run && (is_open || self.is_tool_cut);
+        outputs.tool_run &= !self.is_tool_cut;
+    }
+
     fn weld_relay(&mut self, world: &mut World) {
         let outputs = &mut world.outputs;
         self.contact.hold(match world.conditions.welded {
