@@ -3,7 +3,9 @@ use std::time::Duration;
 use takt_core::runtime::Request;
 use takt_core::{Command, State};
 
-use crate::reference::producing;
+use crate::reference::{
+    MINUTE, NO_MASTERS, force, in_maintenance, inject, input, producing, shows, wait,
+};
 
 const HOUR: Duration = Duration::from_secs(3600);
 
@@ -34,4 +36,23 @@ fn a_restart_while_the_welder_is_placing_puts_no_part_on_another() {
         bench.run_until(Duration::from_secs(4), |_| false);
         assert_eq!(bench.plant.tally().last_damage, None, "killed after {scans} scans");
     }
+}
+
+#[test]
+fn a_safety_circuit_that_closes_does_not_restart_the_tool() {
+    let mut sim = in_maintenance(&[NO_MASTERS, ("welds", "good")]);
+    assert!(sim.run_until(MINUTE, |sim| sim.controller.context().state == State::Held));
+    sim.request(Request::Command(Command::Unhold)).expect("the next cycle");
+    assert!(sim.run_until(MINUTE, |sim| shows(sim, "tool_busy")));
+    // The coil stays on, as it does while a bus has yet to switch it off.
+    for name in ["guard_closed", "lift_up"] {
+        let switch = input(&sim, name);
+        force(&mut sim, switch, true, MINUTE);
+    }
+    inject(&mut sim, "guard_open", true);
+    wait(&mut sim, 0.05);
+    inject(&mut sim, "guard_open", false);
+    wait(&mut sim, 0.2);
+    assert!(!shows(&sim, "tool_busy"));
+    assert_eq!(sim.plant.tally().last_damage, None);
 }
