@@ -20,6 +20,15 @@ struct Undelivered {
     is_needed: bool,
 }
 
+/// How far the scan knows that the device has been away.
+#[derive(Clone, Copy, PartialEq)]
+enum Absence {
+    None,
+    Begun,
+    Published,
+    Seen,
+}
+
 pub(super) struct Report {
     pub(super) inputs: Inputs,
     port: InputPort,
@@ -33,6 +42,7 @@ pub(super) struct Report {
     /// The device's latest answer, and its first after it was lost.
     heard: Duration,
     back_since: Option<Duration>,
+    absence: Absence,
     undelivered: Option<Undelivered>,
     /// Faults of one moment: those that have just happened, and those that wait for the scan.
     pub(super) events: LinkFaults,
@@ -57,6 +67,7 @@ impl Report {
             link: Quality::Unknown,
             heard: Duration::ZERO,
             back_since: None,
+            absence: Absence::None,
             undelivered: None,
             events: LinkFaults::default(),
             unread_events: LinkFaults::default(),
@@ -80,6 +91,12 @@ impl Report {
     /// Whether the device has been silent for longer than its values are carried.
     pub(super) fn is_away(&self, now: Duration) -> bool {
         self.silence(now) > (self.period + self.carry).min(self.lost_after)
+    }
+
+    /// The scan's outputs then date from before the device may have dropped them.
+    pub(super) fn is_absence_unseen(&self) -> bool {
+        self.absence == Absence::Begun
+            || (self.absence == Absence::Published && !self.port.was_read())
     }
 
     pub(super) fn hear(&mut self, now: Duration) {
@@ -120,7 +137,15 @@ impl Report {
         let limit = self.own_time(now).checked_sub(self.carry);
         limit.into_iter().for_each(|limit| self.inputs.expire(limit));
         // With `carry: 0`, a request that is under way may take until `lost_after`.
-        if self.is_away(now) && (!self.carry.is_zero() || self.silence(now) > self.lost_after) {
+        let is_gone =
+            self.is_away(now) && (!self.carry.is_zero() || self.silence(now) > self.lost_after);
+        self.absence = match self.absence {
+            Absence::None if is_gone && self.back_since.is_some() => Absence::Begun,
+            Absence::Published if self.port.was_read() => Absence::Seen,
+            Absence::Seen if !is_gone => Absence::None,
+            unchanged => unchanged,
+        };
+        if is_gone || self.is_absence_unseen() {
             self.inputs.expire_all();
             self.miss_reply();
         }
@@ -137,6 +162,9 @@ impl Report {
         let at = now.saturating_sub(self.silence(now));
         let link = OwnedSample { value: faults.to_value().into(), quality: self.link, at };
         self.port.publish(self.inputs.shown().chain([(link, SampleTimes::default())]));
+        if self.absence == Absence::Begun {
+            self.absence = Absence::Published;
+        }
     }
 
     fn faults(&self, now: Duration) -> LinkFaults {

@@ -128,6 +128,12 @@ impl<S: ScanSchedule> Task<S> {
             (self.is_wanted, self.poll_is_due) = (true, true);
         }
         self.paused_until.take_if(|until| *until <= Instant::now());
+        // A scan that has stalled must learn of the loss before its outputs are written again.
+        let is_safe = has_aborted || self.driver.outputs.port.is_safe();
+        if self.driver.report.is_absence_unseen() && !is_safe {
+            self.paused_until.get_or_insert(Instant::now() + RETRY_PAUSE);
+            self.poll_is_due = true;
+        }
         if self.paused_until.is_none() && !self.read_comes_first {
             self.write(has_aborted).await;
         }

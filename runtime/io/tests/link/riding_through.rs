@@ -166,3 +166,33 @@ outputs: {{ pump: {{ device: a, coil: 0, safe: false }}, fan: {{ device: a, coil
     rig.assert_shows(State::Execute, &[RuntimeAlarm::InputFailed, RuntimeAlarm::OutputDropped]);
     assert_eq!(rig.a.writes(COIL, 0), [0, 1, 0]);
 }
+
+#[tokio::test(start_paused = true)]
+async fn a_device_that_leaves_and_returns_while_the_scan_stalls_gets_no_output_back() {
+    let chart = format!(
+        "inputs: {{ guard: {{ number: 1 }} }}\noutputs: {{ motor: {{ number: 1 }} }}
+interlocks: {{ motor: {{ the guard closed: guard }} }}\nalways: motor\n{IDLE}"
+    );
+    for link in [A, LINE] {
+        let map = format!(
+            "devices: {{ a: {{ {link}, timeout: 30 ms, carry: 200 ms }} }}
+inputs: {{ guard: {{ device: a, discrete: 0 }} }}
+outputs: {{ motor: {{ device: a, coil: 0, safe: false, refresh: 50 ms }} }}"
+        );
+        let mut rig = Rig::new(&chart, &map);
+        rig.a.set(DISCRETE, 0, 1);
+        rig.start().await;
+        assert_eq!(rig.a.get(COIL, 0), 1);
+        rig.a.behave(|_, _| Reply::Lost);
+        rig.run(20).await;
+        rig.stall(400).await;
+        // Its own watchdog has tripped.
+        rig.a.set(COIL, 0, 0);
+        rig.a.behave(|_, _| Reply::Normal);
+        rig.stall(550).await;
+        assert_eq!(rig.a.get(COIL, 0), 0, "{link}");
+        rig.run(2000).await;
+        rig.assert_shows(State::Aborted, &[RuntimeAlarm::IoLost]);
+        assert_eq!((rig.input(0).quality, rig.a.get(COIL, 0)), (Quality::Good, 0));
+    }
+}

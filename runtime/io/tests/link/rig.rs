@@ -107,6 +107,12 @@ impl Rig {
         self.scan_with(None).await;
     }
 
+    /// Lets the drivers run on with no scan.
+    pub async fn stall(&mut self, milliseconds: u64) {
+        self.tick.now += Duration::from_millis(milliseconds);
+        self.scan.wait_for_scan(self.tick.now).await;
+    }
+
     pub async fn scan_with(&mut self, request: Option<Request>) {
         self.tick.now += PERIOD;
         self.scan.wait_for_scan(self.tick.now).await;

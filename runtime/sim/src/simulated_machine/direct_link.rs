@@ -37,6 +37,8 @@ pub(super) struct DirectLink {
     /// In the controller's time.
     now: Duration,
     down_since: Option<Duration>,
+    /// As a driver does, it stays down until a scan has seen that a device was away.
+    is_absence_unseen: bool,
 }
 
 impl DirectLink {
@@ -56,6 +58,7 @@ impl DirectLink {
             chance: Pcg64Mcg::seed_from_u64(0),
             now: Duration::ZERO,
             down_since: None,
+            is_absence_unseen: false,
         }
     }
 
@@ -118,14 +121,18 @@ fn go_stale(input: &mut Stamp) {
 impl Link for DirectLink {
     fn pass(&mut self, mut period: Period<'_>) {
         self.now = period.end - period.started;
-        self.down_since = (!period.link_up).then(|| self.down_since.unwrap_or(self.now));
+        let is_up = period.link_up && !self.is_absence_unseen;
+        self.down_since = (!is_up).then(|| self.down_since.unwrap_or(self.now));
+        self.is_absence_unseen = self.down_since.is_some_and(|since| {
+            self.devices.iter().any(|device| self.now.saturating_sub(since) >= device.carry)
+        });
         let lead = self.draw_lead(period.length);
         let is_held = |since| {
             let silence = self.now.saturating_sub(since);
             period.devices_hold_outputs && self.devices.iter().any(|device| silence < device.carry)
         };
         if !self.down_since.is_some_and(is_held) {
-            let is_driven = period.link_up && !period.watchdog_fired;
+            let is_driven = is_up && !period.watchdog_fired;
             let outputs = if is_driven { period.controller.outputs() } else { &self.safe };
             self.delivered.copy_from(outputs);
         }
@@ -138,6 +145,7 @@ impl Link for DirectLink {
     }
 
     fn read_inputs(&mut self, inputs: &mut InputTable) {
+        self.is_absence_unseen = false;
         let link = self.readings.stamps.len()..inputs.stamps.len();
         if let Some(since) = self.down_since {
             inputs.stamps[link].iter_mut().for_each(go_stale);
@@ -163,7 +171,7 @@ impl Link for DirectLink {
     }
 
     fn restart(&mut self) {
-        self.down_since = None;
+        (self.down_since, self.is_absence_unseen) = (None, false);
         self.delivered.copy_from(&self.safe);
         self.announcements.forget();
         self.slow_inputs.iter_mut().for_each(SlowInput::forget);
